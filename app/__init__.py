@@ -1,0 +1,1 @@
+"""Commands, the window and, beneath both, the live engine and profiles."""

@@ -1,0 +1,1 @@
+"""Speed and delay, measured beside a plain baseline."""

@@ -1,0 +1,1 @@
+"""A simulated speaker, for trying the product with no amplifier."""

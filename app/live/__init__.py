@@ -1,0 +1,1 @@
+"""Live speech: a source, a voice and an output, joined by one thread. No Qt."""

@@ -1,0 +1,56 @@
+"""The folder layout of the EMG-UKA corpus."""
+
+import re
+from functools import partial
+from pathlib import Path
+
+from emgvoice.drivers.files.formats import read_signal
+from emgvoice.drivers.files.listing import Entry
+from emgvoice.drivers.files.wav import read_audio
+from emgvoice.dsp.errors import EmgvoiceError, file_errors
+from emgvoice.dsp.signals import MODES, Signal, Take
+
+_TAKE = re.compile(r"emg_(\d+)-(\d+)-(\d+)")
+
+
+def matches(folder: Path) -> bool:
+    return (folder / "Subsets").is_dir() and (folder / "emg").is_dir()
+
+
+def entries(root: Path) -> list[Entry]:
+    found = []
+    for split in ("train", "test"):
+        for mode in MODES:
+            subset = root / "Subsets" / f"{split}.{mode}"
+            for parts in sorted(_TAKE.findall(_text(subset))) if subset.exists() else []:
+                sitting = "-".join(parts[:2])
+                found.append(Entry(partial(_read, root, parts, mode), mode, sitting, split))
+    return found
+
+
+def _read(root: Path, parts: tuple[str, ...], mode: str, with_audio: bool) -> Take:
+    """One take, cut so that its EMG and audio start together."""
+    folder, name = Path(*parts[:2]), "_".join(parts)
+    emg = read_signal(root / "emg" / folder / f"e07_{name}.adc")
+    offsets = root / "offset" / folder / f"offset_{name}.txt"
+    numbers = _text(offsets).split()
+    if len(numbers) != 4 or not all(number.isdecimal() for number in numbers):
+        raise EmgvoiceError(f"{offsets} should hold two lines of two numbers. Copy it again.")
+    audio_start, audio_stop, start, stop = map(int, numbers)
+    if not start < stop <= len(emg.samples):
+        raise EmgvoiceError(
+            f"{emg.layout.name} is cut short: it has {len(emg.samples)} samples, and its take "
+            f"lies from {start} to {stop}. Copy it again."
+        )
+    audio = None
+    if with_audio and mode != "silent":
+        files = (root / "audio" / folder / f"a_{name}{suffix}" for suffix in (".wav", ".flac"))
+        if file := next((file for file in files if file.exists()), None):
+            audio = read_audio(file, audio_start, audio_stop)
+    text = _text(root / "Transcripts" / folder / f"transcript_{name}.txt").strip()
+    return Take(Signal(emg.layout, emg.samples[start:stop]), text, audio, mode, "-".join(parts[:2]))
+
+
+def _text(path: Path) -> str:
+    with file_errors("read", path):
+        return path.read_text(encoding="utf-8", errors="replace")

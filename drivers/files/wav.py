@@ -1,0 +1,76 @@
+"""WAV files of EMG, and sound files.
+
+WAV has no field for a unit. A comment such as `emgvoice unit=uV simulated` supplies one, and
+marks a generated signal.
+"""
+
+import struct
+from pathlib import Path
+
+import numpy as np
+import soundfile
+import soxr
+
+from emgvoice.dsp.errors import EmgvoiceError, file_errors
+from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.signals import MICROVOLTS_PER, Layout, Signal, numbered_labels
+from emgvoice.dsp.speech.frames import RATE_HZ
+
+_FULL_SCALE = {"PCM_U8": 2**7, "PCM_16": 2**15, "PCM_24": 2**23, "PCM_32": 2**31}
+# Programs that write to a pipe cannot fill in the size, and put a value near 2 or 4 GiB.
+_SIZE_UNKNOWN = 0x7FFF0000
+
+
+def matches(path: Path, head: bytes) -> bool:
+    return head[:4] in (b"RIFF", b"RF64") and head[8:12] == b"WAVE"
+
+
+def read(path: Path) -> Signal:
+    """Whole-number samples keep their values, so that they are the converter's counts."""
+    samples, rate_hz, subtype, comment = _load(path)
+    tags = comment.split() if comment.startswith("emgvoice") else []
+    unit = next((unit for unit in MICROVOLTS_PER if f"unit={unit}" in tags), None)
+    labels = numbered_labels(samples.shape[1])
+    layout = Layout(str(path), labels, rate_hz, unit, "simulated" in tags)
+    return Signal(layout, samples * _FULL_SCALE.get(subtype, 1))
+
+
+def read_audio(path: Path, start: int = 0, stop: int | None = None) -> Floats:
+    """The first channel of any sound file at 16 kHz; `start` and `stop` count its own samples."""
+    samples, rate_hz, _, _ = _load(path)
+    sound = np.ascontiguousarray(samples[start:stop, 0], dtype=np.float32)
+    if not len(sound) or not np.isfinite(sound).all():
+        raise EmgvoiceError(f"{path} holds no usable sound. Record it again or leave it out.")
+    return sound if rate_hz == RATE_HZ else np.asarray(soxr.resample(sound, rate_hz, RATE_HZ))
+
+
+def _load(path: Path) -> tuple[Floats, float, str, str]:
+    with file_errors("read", path), path.open("rb") as file:
+        _refuse_if_cut(path)
+        try:
+            with soundfile.SoundFile(file) as sound:
+                samples = sound.read(always_2d=True)
+                return samples, float(sound.samplerate), sound.subtype, sound.comment
+        except soundfile.LibsndfileError as error:
+            raise EmgvoiceError(
+                f"{path} is empty, damaged or not a sound file ({error.error_string}) "
+                "Copy it again, or save it as WAV."
+            ) from error
+
+
+def _refuse_if_cut(path: Path) -> None:
+    """libsndfile reads a cut WAV without a word, as if it had always been shorter."""
+    size = path.stat().st_size
+    with path.open("rb") as file:
+        if file.read(12)[:4] != b"RIFF":
+            return
+        while len(header := file.read(8)) == 8:
+            name, length = struct.unpack("<4sI", header)
+            if name == b"data":
+                if size - file.tell() < length < _SIZE_UNKNOWN:
+                    raise EmgvoiceError(
+                        f"{path} is cut short: it has {size - file.tell()} of {length} bytes "
+                        "of samples. Copy or record it again."
+                    )
+                return
+            file.seek(length + length % 2, 1)

@@ -1,0 +1,62 @@
+"""Loads the libraries that depend on the system, and says how to get one that is missing.
+
+They are loaded late so that help and the file commands work without them.
+"""
+
+import importlib
+import os
+import sys
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from emgvoice.dsp.errors import EmgvoiceError
+
+# Without KnownPeers, liblsl finds only one of several outlets on the same machine.
+LOCAL_LSL_CONFIG = """\
+[ports]
+IPv6 = disable
+[multicast]
+ResolveScope = machine
+ListenAddress = 127.0.0.1
+[lab]
+KnownPeers = {127.0.0.1}
+[log]
+level = -3
+"""
+
+
+@cache
+def pylsl() -> Any:
+    """pylsl, with discovery kept to this machine unless LSLAPICFG names the user's own set-up."""
+    config = os.environ.get("LSLAPICFG")
+    if config and not Path(config).is_file():
+        # liblsl would only log this, and then search the whole network.
+        raise EmgvoiceError(f"LSLAPICFG names {config}, which is not a file. Correct or unset it.")
+    try:
+        module = importlib.import_module("pylsl")
+        if not config:
+            module.set_config_content(LOCAL_LSL_CONFIG)
+    except (ImportError, OSError, RuntimeError) as error:
+        raise EmgvoiceError(
+            "liblsl, the streaming library, is missing or older than 1.17.7. Run "
+            "'pip install --force-reinstall pylsl', or set PYLSL_LIB to a copy of liblsl."
+        ) from error
+    return module
+
+
+@cache
+def sounddevice() -> Any:
+    try:
+        return importlib.import_module("sounddevice")
+    except (ImportError, OSError) as error:
+        cure = "pip install --force-reinstall sounddevice"
+        if sys.platform == "linux":
+            cure = "sudo apt-get install libportaudio2"
+        raise EmgvoiceError(
+            f"PortAudio, the sound library, is missing. Run '{cure}', or write a file with --out."
+        ) from error
+    except Exception as error:  # PortAudioError, whose class is lost with the failed import
+        raise EmgvoiceError(
+            f"The sound system did not start ({error}). Restart it, or write a file with --out."
+        ) from error

@@ -1,0 +1,1 @@
+"""Where sound goes: a speaker or a file."""

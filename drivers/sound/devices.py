@@ -1,0 +1,66 @@
+"""The list of sound devices. They are known by name, since indices change on replugging."""
+
+import threading
+from dataclasses import dataclass
+
+from emgvoice.drivers.libraries import sounddevice
+from emgvoice.dsp.errors import EmgvoiceError
+
+LOCK = threading.RLock()
+IN_USE: set[object] = set()
+
+
+@dataclass(frozen=True)
+class Device:
+    name: str
+    index: int
+    rate_hz: float
+    channels: int
+    is_default: bool
+
+
+def outputs() -> list[Device]:
+    """Today's devices. While one is playing, those of when it was opened."""
+    library = sounddevice()
+    with LOCK:
+        try:
+            if not IN_USE:
+                # PortAudio lists devices only as it starts, and a restart ends all streams.
+                if library._initialized:
+                    library._terminate()
+                library._initialize()
+            hosts, default = library.query_hostapis(), library.default.device[1]
+            return [
+                Device(
+                    f"{device['name']}, {hosts[device['hostapi']]['name']}",
+                    device["index"],
+                    device["default_samplerate"],
+                    device["max_output_channels"],
+                    device["index"] == default,
+                )
+                for device in library.query_devices()
+                if device["max_output_channels"] > 0
+            ]
+        except library.PortAudioError:
+            return []  # the sound server is down
+
+
+def choose(name: str | None) -> Device:
+    """The device with that name, or with a name that holds it; for None, the default."""
+    devices = outputs()
+    if not devices:
+        raise EmgvoiceError(
+            "There is no sound device. Connect a speaker or headset, or write a file with --out."
+        )
+    if name is None:
+        return next((device for device in devices if device.is_default), devices[0])
+    wanted = name.casefold()
+    exact = [
+        d for d in devices if wanted in (d.name.casefold(), d.name.casefold().rsplit(", ", 1)[0])
+    ]
+    found = exact or [device for device in devices if wanted in device.name.casefold()]
+    if len(found) != 1:
+        listed = "; ".join(f"'{device.name}'" for device in found or devices)
+        problem = "Several sound devices match" if found else "No sound device is named"
+        raise EmgvoiceError(f"{problem} '{name}'. Choose one of: {listed}.")
+    return found[0]

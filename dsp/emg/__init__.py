@@ -1,0 +1,1 @@
+"""The causal front end: raw EMG to feature frames."""

@@ -1,0 +1,80 @@
+"""Causal time-domain features, C-TD1 and C-TD15 (Diener et al. 2020)."""
+
+from functools import cache
+
+import numpy as np
+from scipy import signal
+
+from emgvoice.dsp.emg.filters import Cascade
+from emgvoice.dsp.emg.framing import History
+from emgvoice.dsp.kernel import Floats, Ints, kernel
+
+SPLIT_HZ = 134.0
+WINDOW_MS = 32.0
+CONTEXT = 15
+LOW_POWER, LOW_MEAN, HIGH_POWER, HIGH_CROSSINGS, HIGH_MAGNITUDE = range(5)
+PER_CHANNEL = 5
+
+
+def split_for(rate_hz: float) -> float:
+    """134 Hz, or where that leaves too thin a high band, the middle of the band there is."""
+    return SPLIT_HZ if 0.7 * rate_hz / 2 >= SPLIT_HZ else rate_hz / 4
+
+
+def blackman(rate_hz: float) -> Floats:
+    """Without the two zeros at its ends, which at 125 Hz would be half of the window."""
+    return np.blackman(round(rate_hz * WINDOW_MS / 1000) + 2)[1:-1].copy()
+
+
+@cache
+def band_sections(split_hz: float, rate_hz: float, band: str) -> Floats:
+    return np.asarray(signal.butter(3, split_hz, band, fs=rate_hz, output="sos"))
+
+
+class TimeDomain:
+    """C-TD1: normalised (samples, channels) to (frames, PER_CHANNEL, channels)."""
+
+    def __init__(self, rate_hz: float, channels: int, split_hz: float) -> None:
+        self._window = blackman(rate_hz)
+        self._low = Cascade(band_sections(split_hz, rate_hz, "lowpass"), channels)
+        self._high = Cascade(band_sections(split_hz, rate_hz, "highpass"), channels)
+        self._low_history = History(len(self._window), channels)
+        self._high_history = History(len(self._window), channels)
+
+    def __call__(self, samples: Floats, ends: Ints) -> Floats:
+        low, high = self._low_history(self._low(samples)), self._high_history(self._high(samples))
+        return _measure(low, high, ends, self._window)
+
+
+@kernel
+def _measure(low: Floats, high: Floats, ends: Ints, window: Floats) -> Floats:
+    channels = low.shape[1]
+    out = np.zeros((len(ends), PER_CHANNEL, channels))
+    for k in range(len(ends)):
+        low_power, low_mean = out[k, LOW_POWER], out[k, LOW_MEAN]
+        high_power, high_magnitude = out[k, HIGH_POWER], out[k, HIGH_MAGNITUDE]
+        crossings = out[k, HIGH_CROSSINGS]
+        for i in range(len(window)):
+            t, weight = ends[k] + i, window[i]
+            lows, highs, earlier = low[t], high[t], high[t - 1 if i else t]
+            for c in range(channels):
+                low_power[c] += (weight * lows[c]) ** 2
+                low_mean[c] += weight * lows[c]
+            for c in range(channels):
+                high_power[c] += (weight * highs[c]) ** 2
+                high_magnitude[c] += abs(weight * highs[c])
+            for c in range(channels):
+                # The margin keeps rounding noise on a flat channel from counting.
+                crossings[c] += 1.0 if highs[c] * earlier[c] < -1e-18 else 0.0
+    return out / len(window)
+
+
+class Stacker:
+    """C-TD15: each of (frames, width) after its 14 predecessors, as (frames, CONTEXT · width)."""
+
+    def __init__(self, width: int) -> None:
+        self._history = History(CONTEXT - 1, width)
+
+    def __call__(self, frames: Floats) -> Floats:
+        joined = self._history(frames)
+        return np.hstack([joined[age : age + len(frames)] for age in range(CONTEXT)])

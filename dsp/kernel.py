@@ -1,0 +1,34 @@
+"""What every compiled stage shares: array types and the numba settings."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+# Added to the input of recursive filters. On silence their state would otherwise decay into
+# subnormal numbers, which are many times slower to compute with.
+TINY = 1e-30
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile with numba: cached on disk, and without the GIL so that playback never waits.
+
+    Only fused multiply-add is allowed of the fast-math options. The others would let a result
+    depend on where a block starts, and would remove the checks for NaN.
+    """
+    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
+    return cast(_Function, compiler(function))
+
+
+def block(samples: Floats) -> Floats:
+    """The one memory layout that kernels are compiled for; any other would compile anew."""
+    array = np.ascontiguousarray(samples, dtype=np.float64)
+    return array if array.flags.writeable else array.copy()

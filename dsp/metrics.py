@@ -1,0 +1,51 @@
+"""Distances between speech frames."""
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from emgvoice.dsp.kernel import Floats, kernel
+from emgvoice.dsp.speech.frames import LOG_F0, ORDER, VOICING
+
+DB_PER_DISTANCE = float(10 / np.log(10) * np.sqrt(2))
+SHAPE = slice(1, ORDER + 1)  # the cepstrum without c0, which is loudness
+
+
+def distortion_db(predicted: Floats, reference: Floats) -> Floats:
+    """Mel-cepstral distortion of each pair of frames (Kubichek 1993)."""
+    difference = predicted[:, SHAPE] - reference[:, SHAPE]
+    return np.asarray(DB_PER_DISTANCE * np.linalg.norm(difference, axis=1))
+
+
+def warped_distortion_db(predicted: Floats, reference: Floats) -> float:
+    """Mean distortion along the cheapest time warp between two takes of any lengths."""
+    return DB_PER_DISTANCE * _mean_path_cost(cdist(predicted[:, SHAPE], reference[:, SHAPE]))
+
+
+@kernel
+def _mean_path_cost(cost: Floats) -> float:
+    total, steps = np.full(cost.shape[1] + 1, np.inf), np.zeros(cost.shape[1] + 1)
+    total[0] = 0.0
+    for i in range(len(cost)):
+        above, steps_above = total.copy(), steps.copy()
+        total[0] = np.inf
+        for j in range(cost.shape[1]):
+            best, length = above[j], steps_above[j]
+            if above[j + 1] < best:
+                best, length = above[j + 1], steps_above[j + 1]
+            if total[j] < best:
+                best, length = total[j], steps[j]
+            total[j + 1], steps[j + 1] = best + cost[i, j], length + 1
+    return float(total[-1] / steps[-1])
+
+
+def voicing_accuracy(predicted: Floats, reference: Floats) -> float:
+    return float(np.mean((predicted[:, VOICING] > 0.5) == (reference[:, VOICING] > 0.5)))
+
+
+def f0_correlation(predicted: Floats, reference: Floats) -> float:
+    """Pearson's r of F0 in Hz over frames that both call voiced; 0 if either has no contour."""
+    both = (predicted[:, VOICING] > 0.5) & (reference[:, VOICING] > 0.5)
+    contours = np.exp([predicted[both, LOG_F0], reference[both, LOG_F0]])
+    if both.sum() < 2 or np.ptp(contours, axis=1).min() == 0:
+        return 0.0
+    return float(np.corrcoef(contours)[0, 1])

@@ -1,0 +1,72 @@
+"""Streaming rate conversion that holds nothing back.
+
+soxr's streams return sound in bursts of 20 to 30 ms, more than the whole delay budget, so the
+live path uses this short polyphase filter. Whole files go through soxr.
+"""
+
+from functools import cache
+
+import numpy as np
+from scipy import signal
+
+from emgvoice.dsp.kernel import Floats, block, kernel
+
+_PHASES = 64
+_SPAN = 24  # filter length, in samples of the lower rate
+
+
+class Resampler:
+    """Converts (samples, channels). Each output depends only on input up to its own time.
+
+    `minimum_phase` gives up the waveform's shape for a delay of about 2 rather than 12 samples
+    of the lower rate. `speed` may be changed between calls, to follow a drifting clock.
+    """
+
+    def __init__(
+        self, from_hz: float, to_hz: float, channels: int, *, minimum_phase: bool = False
+    ) -> None:
+        self._step = from_hz / to_hz
+        self._table = _phase_table(max(self._step, 1.0), minimum_phase)
+        self._history = np.zeros((self._table.shape[1] - 1, channels))
+        self._position = np.zeros(2)  # whole samples and fraction, apart so that cuts round alike
+        self.delay_s = int(np.argmax(self._table[0])) / from_hz
+        self.speed = 1.0
+
+    def __call__(self, samples: Floats) -> Floats:
+        step = self._step * self.speed
+        return _resample(block(samples), self._history, self._table, step, self._position)
+
+
+@cache
+def _phase_table(stretch: float, minimum_phase: bool) -> Floats:
+    """Row p holds the taps for an output that lies p/_PHASES after the newest input."""
+    taps = round(_SPAN * stretch)
+    response = signal.firwin(taps * _PHASES + 1, 1 / (stretch * _PHASES), window=("kaiser", 7.0))
+    if minimum_phase:
+        response = signal.minimum_phase(response, half=False, n_fft=1 << 17)
+    table = np.stack([response[p::_PHASES][:taps] for p in range(_PHASES + 1)])
+    return block(table / table.sum(axis=1, keepdims=True))
+
+
+@kernel
+def _resample(
+    samples: Floats, history: Floats, table: Floats, step: float, position: Floats
+) -> Floats:
+    past = len(history)
+    joined = np.concatenate((history, samples))
+    out = np.zeros((int(len(samples) / step) + 2, samples.shape[1]))
+    whole, fraction, count = int(position[0]), position[1], 0
+    while whole < len(samples):
+        phase = int(fraction * _PHASES)
+        blend = fraction * _PHASES - phase
+        for k in range(past + 1):
+            tap = table[phase, k] + blend * (table[phase + 1, k] - table[phase, k])
+            for c in range(samples.shape[1]):
+                out[count, c] += tap * joined[past + whole - k, c]
+        count += 1
+        fraction += step
+        whole += int(fraction)
+        fraction -= int(fraction)
+    position[0], position[1] = whole - len(samples), fraction
+    history[:] = joined[len(samples) :]
+    return out[:count]

@@ -1,0 +1,105 @@
+"""Signals and takes, as drivers deliver them and models use them."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.kernel import Floats
+
+MICROVOLTS_PER = {"uV": 1.0, "mV": 1e3, "V": 1e6}
+MODES = ("audible", "whispered", "silent")
+_SPELLINGS = {"uv": "uV", "μv": "uV", "microvolt": "uV", "mv": "mV", "millivolt": "mV"}
+_SPELLINGS |= {"v": "V", "volt": "V"}
+
+
+def parse_unit(text: str) -> str | None:
+    """`uV`, `mV` or `V` for the usual spellings of these, else None."""
+    return _SPELLINGS.get(text.strip().casefold().removesuffix("s"))
+
+
+def numbered_labels(count: int) -> tuple[str, ...]:
+    return tuple(f"EMG{number}" for number in range(1, count + 1))
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What a file or stream holds. `name` is how messages call it; None means it doesn't say."""
+
+    name: str
+    labels: tuple[str, ...]
+    rate_hz: float | None
+    unit: str | None
+    simulated: bool = False
+
+    @property
+    def channels(self) -> int:
+        return len(self.labels)
+
+    def known_rate_hz(self) -> float:
+        if self.rate_hz is None:
+            raise EmgvoiceError(
+                f"{self.name} does not state its sampling rate. "
+                "Give it with --rate HZ, or in a manifest's `rate` column."
+            )
+        return self.rate_hz
+
+    def columns(self, wanted: Sequence[str] | None) -> list[int]:
+        """The columns of channels given by label or by number from 1; all of them for None."""
+        if wanted is None:
+            return list(range(self.channels))
+        columns = [self._column(item) for item in wanted]
+        if len(set(columns)) < len(columns) or not columns:
+            raise EmgvoiceError(f"Name each channel once, not as '{','.join(wanted)}'.")
+        return columns
+
+    def _column(self, item: str) -> int:
+        if item.isdecimal() and 1 <= int(item) <= self.channels:
+            return int(item) - 1
+        labels = [label.casefold() for label in self.labels]
+        if item.casefold() in labels:
+            return labels.index(item.casefold())
+        raise EmgvoiceError(
+            f"{self.name} has no channel '{item}'. With --channels, choose numbers from 1 to "
+            f"{self.channels} or these labels: {', '.join(self.labels)}."
+        )
+
+
+@dataclass(frozen=True)
+class Signal:
+    """Raw EMG as (samples, channels), DC offset and all, in the layout's unit."""
+
+    layout: Layout
+    samples: Floats
+
+    @property
+    def seconds(self) -> float:
+        return len(self.samples) / self.layout.known_rate_hz()
+
+    def fingerprint(self) -> str:
+        """Recognises the same samples under another name, unit or channel choice."""
+        return hashlib.sha256(self.samples.astype("<f4").tobytes()).hexdigest()[:16]
+
+
+@dataclass(frozen=True)
+class Take:
+    """One utterance. `audio` is mono at 16 kHz, and starts together with the EMG."""
+
+    emg: Signal
+    text: str = ""
+    audio: Floats | None = None
+    mode: str = "silent"
+    sitting: str = ""
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Samples as a live source hands them over."""
+
+    samples: Floats
+    # When the last sample was taken, on the clock of `time.perf_counter`.
+    taken_at: float
+    # How many stale samples were thrown away just before these.
+    dropped: int = 0

@@ -1,0 +1,1 @@
+"""Speech to vocoder frames, and back."""

@@ -1,0 +1,77 @@
+"""Speech frames to sound: pulses or noise through the MLSA filter."""
+
+import numpy as np
+
+from emgvoice.dsp.kernel import Floats, block, kernel
+from emgvoice.dsp.speech.frames import (
+    CEPSTRUM,
+    HIGHEST_F0_HZ,
+    HOP,
+    LOG_F0,
+    LOWEST_F0_HZ,
+    RATE_HZ,
+    VOICING,
+)
+from emgvoice.dsp.speech.mlsa import MlsaFilter
+
+# Speech is analysed at a peak of 1. A hop this far above that is a fault, not a loud sound.
+_FAULT_PEAK = 30.0
+
+
+class Excitation:
+    """Unit-power pulses where voiced, with gliding pitch and unbroken phase; else seeded noise."""
+
+    def __init__(self, seed: int = 0) -> None:
+        self._noise = np.random.default_rng(seed)
+        self._state = np.zeros(2)  # phase in cycles, and the last frame's F0 or 0 if unvoiced
+
+    def __call__(self, frames: Floats) -> Floats:
+        return _excite(block(frames), self._noise.standard_normal(len(frames) * HOP), self._state)
+
+
+@kernel
+def _excite(frames: Floats, out: Floats, state: Floats) -> Floats:
+    phase, last_hz = state
+    for k in range(len(frames)):
+        f0_hz = 0.0
+        if frames[k, VOICING] > 0.5:
+            f0_hz = min(max(np.exp(frames[k, LOG_F0]), LOWEST_F0_HZ), HIGHEST_F0_HZ)
+            if last_hz == 0.0:
+                phase, last_hz = 1.0, f0_hz
+            for t in range(HOP):
+                step = (last_hz + (f0_hz - last_hz) * t / HOP) / RATE_HZ
+                out[k * HOP + t] = 0.0
+                if phase >= 1.0:
+                    phase -= 1.0
+                    out[k * HOP + t] = step**-0.5
+                phase += step
+        last_hz = f0_hz
+    state[0], state[1] = phase, last_hz
+    return out
+
+
+class Vocoder:
+    """Gives HOP samples a frame. A bad frame is silent, is counted, and restarts the filter."""
+
+    def __init__(self, seed: int = 0) -> None:
+        self._excitation = Excitation(seed)
+        self._filter = MlsaFilter()
+        self.faults = 0
+
+    def __call__(self, frames: Floats) -> Floats:
+        sound = np.zeros((len(frames), HOP))
+        for k in range(len(frames)):
+            frame = frames[k : k + 1]
+            if _within(frame[0], np.inf):
+                hop = self._filter(self._excitation(frame), frame[:, CEPSTRUM])
+                if _within(hop, _FAULT_PEAK):
+                    sound[k] = hop
+                    continue
+            self._filter = MlsaFilter()
+            self.faults += 1
+        return sound.ravel()
+
+
+@kernel
+def _within(values: Floats, bound: float) -> bool:
+    return bool((np.abs(values) < bound).all())
