@@ -33,3 +33,15 @@ def file_errors(action: str, path: Path) -> Iterator[None]:
         raise EmgvoiceError(
             f"Cannot {action} {path}: {error.strerror or error}. {cure}."
         ) from error
+
+
+def explain(error: Exception) -> str:
+    """One message for any failure, for where a traceback would help nobody."""
+    if isinstance(error, EmgvoiceError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "There is not enough memory. Close other programs, or use fewer or shorter takes."
+    return (
+        f"Unexpected {type(error).__name__}: {error}. This is a fault in emgvoice; "
+        "set EMGVOICE_DEBUG=1 for the details to report."
+    )

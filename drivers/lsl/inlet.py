@@ -13,7 +13,7 @@ from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Chunk, Layout, numbered_labels, parse_unit
 
 _CONNECT_S = 2.0
-_BUFFER_S = 2
+_BUFFER_S = 10
 # A sender that vanishes without closing its socket raises nothing.
 _RECONNECT_AFTER_S = 5.0
 # A least age under this shows that the sender stamps by our own clock.
@@ -43,7 +43,7 @@ class Inlet:
                 f"The stream '{name}' is visible but does not answer. Restart its sender, and "
                 "check that no firewall blocks ports 16572-16604."
             ) from error
-        self._most = round(_BUFFER_S * self.layout.known_rate_hz()) + 1
+        self._most = round(self.layout.known_rate_hz()) + 1
         self._nothing = np.empty((0, self.layout.channels))
 
     def _connect(self, stream: Any) -> Layout:

@@ -1,7 +1,11 @@
 """Publishing a signal on LSL."""
 
+import math
 import threading
 import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 
 from emgvoice.drivers.libraries import pylsl
 from emgvoice.drivers.player import Player
@@ -10,7 +14,7 @@ from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import MICROVOLTS_PER, Layout
 
 _PUSH_EVERY_S = 0.002
-_BUFFER_S = 2
+_BUFFER_S = 10
 _LINGER_S = 0.3
 
 
@@ -58,3 +62,16 @@ def broadcast(player: Player, outlet: Outlet, stop: threading.Event, wait_s: flo
         stop.wait(_LINGER_S)  # closing discards what listeners have not yet taken
     finally:
         outlet.close()
+
+
+@contextmanager
+def broadcasting(player: Player, name: str) -> Iterator[None]:
+    """Broadcast in the background, from the first listener on. A failure is raised on leaving."""
+    outlet, stop = Outlet(name, player.layout), threading.Event()
+    with ThreadPoolExecutor(1, "broadcast") as pool:
+        sending = pool.submit(broadcast, player, outlet, stop, math.inf)
+        try:
+            yield
+        finally:
+            stop.set()
+            sending.result()

@@ -33,6 +33,7 @@ class PlayBuffer:
     def __init__(self, rate_hz: float) -> None:
         self._rate_hz = rate_hz
         self._resampler = Resampler(RATE_HZ, rate_hz, 1)
+        self._resampler(np.zeros((0, 1)))  # loads its kernel before the first sound
         self._ring = np.zeros(round(2 * _CAPACITY_S * rate_hz), np.float32)
         self._ramp = np.linspace(0, 1, round(_FADE_S * rate_hz), dtype=np.float32)
         self._written = self._played = self._skip_to = 0

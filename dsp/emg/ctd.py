@@ -31,31 +31,30 @@ def band_sections(split_hz: float, rate_hz: float, band: str) -> Floats:
     return np.asarray(signal.butter(3, split_hz, band, fs=rate_hz, output="sos"))
 
 
-class TimeDomain:
-    """C-TD1: normalised (samples, channels) to (frames, PER_CHANNEL, channels)."""
+class Bands:
+    """Splits (samples, channels) into a low and a high band, each behind a window of history."""
 
     def __init__(self, rate_hz: float, channels: int, split_hz: float) -> None:
-        self._window = blackman(rate_hz)
+        length = len(blackman(rate_hz))
         self._low = Cascade(band_sections(split_hz, rate_hz, "lowpass"), channels)
         self._high = Cascade(band_sections(split_hz, rate_hz, "highpass"), channels)
-        self._low_history = History(len(self._window), channels)
-        self._high_history = History(len(self._window), channels)
+        self._low_history, self._high_history = History(length, channels), History(length, channels)
 
-    def __call__(self, samples: Floats, ends: Ints) -> Floats:
-        low, high = self._low_history(self._low(samples)), self._high_history(self._high(samples))
-        return _measure(low, high, ends, self._window)
+    def __call__(self, samples: Floats) -> tuple[Floats, Floats]:
+        return self._low_history(self._low(samples)), self._high_history(self._high(samples))
 
 
 @kernel
-def _measure(low: Floats, high: Floats, ends: Ints, window: Floats) -> Floats:
+def measure(low: Floats, high: Floats, starts: Ints, window: Floats) -> Floats:
+    """C-TD1 of the windows that begin at `starts`, as (frames, PER_CHANNEL, channels)."""
     channels = low.shape[1]
-    out = np.zeros((len(ends), PER_CHANNEL, channels))
-    for k in range(len(ends)):
+    out = np.zeros((len(starts), PER_CHANNEL, channels))
+    for k in range(len(starts)):
         low_power, low_mean = out[k, LOW_POWER], out[k, LOW_MEAN]
         high_power, high_magnitude = out[k, HIGH_POWER], out[k, HIGH_MAGNITUDE]
         crossings = out[k, HIGH_CROSSINGS]
         for i in range(len(window)):
-            t, weight = ends[k] + i, window[i]
+            t, weight = starts[k] + i, window[i]
             lows, highs, earlier = low[t], high[t], high[t - 1 if i else t]
             for c in range(channels):
                 low_power[c] += (weight * lows[c]) ** 2

@@ -1,1 +1,10 @@
 """Ways to train a voice, one a file."""
+
+from emgvoice.models.training.recipes.base import Recipe
+from emgvoice.models.training.recipes.diener import Diener
+from emgvoice.models.training.recipes.lstm import Lstm
+
+RECIPES: dict[str, type[Recipe]] = {"lstm": Lstm, "diener": Diener}
+DEFAULT = "lstm"
+
+__all__ = ["DEFAULT", "RECIPES", "Recipe"]

@@ -1,0 +1,47 @@
+"""The delay from a sample's push into LSL to its sound entering the audio callback."""
+
+import logging
+import secrets
+import threading
+from contextlib import closing
+from typing import Any
+
+from emgvoice.app.live.engine import Engine
+from emgvoice.drivers.lsl.inlet import Inlet
+from emgvoice.drivers.lsl.outlet import broadcasting
+from emgvoice.drivers.player import Player
+from emgvoice.drivers.sound.clocked import ClockedOutput
+from emgvoice.drivers.sound.speaker import Speaker
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.signals import Signal
+from emgvoice.models.voice import VoiceModel
+
+log = logging.getLogger(__name__)
+
+
+def time_delay(model: VoiceModel, signal: Signal, seconds: float) -> dict[str, Any]:
+    """Runs the real engine, muted. Each hop counts with its oldest sample, which waits longest."""
+    name = f"Simulated benchmark signal {secrets.token_hex(2)}"
+    with (
+        broadcasting(Player(signal, loop=True), name),
+        closing(Inlet(name)) as inlet,
+        closing(_output()) as output,
+    ):
+        engine = Engine(model, model.intake(inlet.layout), inlet, output)
+        engine.muted = True
+        engine.run(threading.Event(), seconds)
+        return {
+            "latency_p50_ms": engine.delay_ms(50),
+            "latency_p99_ms": engine.delay_ms(99),
+            "latency_worst_ms": engine.delay_ms(100),
+            "latency_output": "sound device" if isinstance(output, Speaker) else "simulated device",
+            "underruns": output.underruns,
+        }
+
+
+def _output() -> Speaker | ClockedOutput:
+    try:
+        return Speaker()
+    except EmgvoiceError:
+        log.warning("There is no sound device: timing the delay against a simulated one.")
+        return ClockedOutput()

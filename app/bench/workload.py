@@ -1,0 +1,34 @@
+"""What the benchmarks run on: a simulated 40-channel signal and an untrained default voice."""
+
+import numpy as np
+
+from emgvoice.dsp.emg.ctd import SPLIT_HZ
+from emgvoice.dsp.signals import Layout, Signal, numbered_labels
+from emgvoice.dsp.speech.frames import LOG_F0, VOICING, WIDTH
+from emgvoice.dsp.speech.gate import GateSettings
+from emgvoice.models.spec import InputSpec, VoiceSpec
+from emgvoice.models.training.trainer import untrained_network
+from emgvoice.models.voice import VoiceModel
+
+RATE_HZ = 2048.0
+CHANNELS = 40
+
+
+def simulated_signal(seconds: float = 4.0) -> Signal:
+    """Noise that swells and fades as syllables do, which keeps the normaliser working."""
+    rng = np.random.default_rng(0)
+    time_s = np.arange(round(seconds * RATE_HZ))[:, None] / RATE_HZ
+    swell = np.exp(1.5 * np.sin(2 * np.pi * (4 * time_s + rng.random(CHANNELS))))
+    layout = Layout("simulated signal", numbered_labels(CHANNELS), RATE_HZ, "uV", simulated=True)
+    return Signal(layout, 50 * swell * rng.standard_normal(swell.shape))
+
+
+def untrained_voice() -> VoiceModel:
+    """Always voiced and never gated."""
+    mean_frame = np.zeros(WIDTH)
+    mean_frame[[0, 1, LOG_F0, VOICING]] = -4, 1, np.log(120), 1
+    front_end, network = untrained_network(RATE_HZ, CHANNELS, SPLIT_HZ, mean_frame)
+    source = InputSpec(CHANNELS, None, "uV", 1.0, RATE_HZ / 2)
+    gate = GateSettings((50.0,) * CHANNELS, 0.0, -np.inf)
+    spec = VoiceSpec("untrained", source, front_end, gate, tuple(mean_frame), (), np.nan, True)
+    return VoiceModel(spec, network)

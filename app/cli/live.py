@@ -1,0 +1,86 @@
+"""`speak`, `demo` and the window."""
+
+import logging
+from argparse import Namespace
+from dataclasses import replace
+from itertools import count
+from pathlib import Path
+
+from emgvoice.app.cli.shared import selection, stop_request
+from emgvoice.app.demo import speaker as simulated
+from emgvoice.app.live.engine import Engine
+from emgvoice.app.live.wiring import Request, open_engine
+from emgvoice.app.window import launch
+from emgvoice.drivers.files.formats import read_signal
+from emgvoice.drivers.sound import devices
+from emgvoice.dsp.errors import EmgvoiceError
+
+log = logging.getLogger(__name__)
+
+
+def window(args: Namespace) -> None:
+    launch.check_display()
+    with stop_request() as stop:
+        launch.show_window(stop)
+
+
+def speak(args: Namespace) -> None:
+    where = args.source, args.profile, args.output_device, args.out
+    _run(Request(*where, args.seconds, selection(args), args.channels))
+
+
+def demo(args: Namespace) -> None:
+    request = Request(None, simulated.PROFILE, args.output_device, args.out, args.seconds)
+    log.info("A simulated speaker: its EMG is made from synthetic speech, not from a person.")
+    if not request.out and not request.speaker:
+        try:
+            devices.choose(None)
+        except EmgvoiceError as error:
+            request = replace(request, out=_unused_name())
+            log.warning("%s Writing %s instead.", str(error).split(". ")[0] + ".", request.out)
+    windowed = not args.no_gui
+    if windowed:
+        try:
+            launch.check_display()
+        except EmgvoiceError as error:
+            log.warning("%s Going on without the window.", error)
+            windowed = False
+    if not request.seconds and (request.out or not windowed):
+        request = replace(request, seconds=read_signal(simulated.SIGNAL).seconds)
+    log.info("It says: %s", " ".join(simulated.SPOKEN.read_text(encoding="utf-8").splitlines()))
+    if windowed:
+        with stop_request() as stop:
+            launch.show_window(stop, request, close_at_end=args.seconds is not None)
+    else:
+        _run(request)
+    if request.out:
+        print(f"Wrote the simulated speaker's voice to {request.out}")
+
+
+def _unused_name() -> Path:
+    names = (Path(f"emgvoice-demo{f'-{n}' if n > 1 else ''}.wav") for n in count(1))
+    return next(name for name in names if not name.exists())
+
+
+def _run(request: Request) -> None:
+    with stop_request() as stop, open_engine(request, stop) as engine:
+        label = " (simulated)" if engine.simulated else ""
+        log.info("Speaking from %s%s. Ctrl-C stops.", engine.layout.name, label)
+        engine.run(stop, request.seconds)
+        log.info("%s", _summary(engine))
+        if not engine.status.has_spoken:
+            log.warning("Nothing was said: no signal came, the face rested, or the unit is wrong.")
+
+
+def _summary(engine: Engine) -> str:
+    status = engine.status
+    parts = [f"Ran for {status.seconds:.1f} s"]
+    if status.measured_rate_hz:
+        parts.append(f"measured rate {status.measured_rate_hz:.1f} Hz")
+    if (typical := engine.delay_ms()) is not None:
+        parts.append(f"delay {typical:.1f} ms, 99th percentile {engine.delay_ms(99):.1f} ms")
+        parts.append(f"{engine.output.underruns} underruns")
+    parts.append(f"{status.dropped_samples} samples dropped")
+    if status.bad_frames:
+        parts.append(f"{status.bad_frames} bad frames muted")
+    return "; ".join(parts) + "."

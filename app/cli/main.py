@@ -1,0 +1,54 @@
+"""The `emgvoice` command: runs one command, and turns any failure into one message."""
+
+import importlib
+import io
+import logging
+import os
+import sys
+from collections.abc import Sequence
+
+from emgvoice.app.cli.parser import COMMANDS, build_parser
+from emgvoice.dsp.errors import EmgvoiceError, explain
+
+
+class _Report(logging.Handler):
+    """Prints warnings. One about the data is said once, however many takes it applies to."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        message = self.format(record)
+        if record.name.startswith("emgvoice.app.live") or message not in self._said:
+            self._said.add(message)
+            print(message, file=sys.stderr, flush=True)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # for consoles without µ
+    args = build_parser().parse_args(argv)
+    log, report = logging.getLogger("emgvoice"), _Report()
+    log.setLevel(logging.DEBUG if os.environ.get("EMGVOICE_DEBUG") else logging.INFO)
+    log.addHandler(report)
+    module, function = ("live", "window")
+    if args.version:
+        module, function = "machine", "version"
+    elif args.command:
+        module, function = COMMANDS[args.command][0], args.command
+    try:
+        command = getattr(importlib.import_module(f"emgvoice.app.cli.{module}"), function)
+        return int(command(args) or 0)
+    except KeyboardInterrupt:
+        log.error("Interrupted.")
+        return 130
+    except BrokenPipeError:
+        return 141
+    except Exception as error:
+        log.debug("The command failed.", exc_info=True)
+        log.error("emgvoice: %s", explain(error))
+        return 2 if isinstance(error, EmgvoiceError) else 1
+    finally:
+        log.removeHandler(report)

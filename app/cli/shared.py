@@ -1,0 +1,30 @@
+"""What several commands do alike."""
+
+import signal
+import threading
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from emgvoice.drivers.files.takes import Selection
+
+
+def selection(args: Namespace) -> Selection:
+    return Selection(args.sitting, args.mode, args.split, args.rate, args.unit)
+
+
+@contextmanager
+def stop_request() -> Iterator[threading.Event]:
+    """An event that Ctrl-C or a polite kill sets, so that files and devices close in order."""
+    stop = threading.Event()
+
+    def request(*_: object) -> None:
+        # Set from a new thread: this one may have been interrupted holding the event's lock.
+        threading.Thread(target=stop.set).start()
+
+    before = {number: signal.signal(number, request) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield stop
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)

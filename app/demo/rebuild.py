@@ -1,0 +1,48 @@
+"""Rebuilds the demo's signal and profile: `python3 dev.py rebuild-demo`."""
+
+import sys
+
+import numpy as np
+import soundfile
+
+from emgvoice.app.demo import speaker
+from emgvoice.app.demo.simulate import CHANNELS, EMG_RATE_HZ, emg_for, synthesise
+from emgvoice.app.profile import save_voice
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.signals import Layout, Signal, Take, numbered_labels
+from emgvoice.models.training.trainer import train_voice
+
+_PACES = (125, 140, 155, 170)
+_LAYOUT = Layout("simulated speaker", numbered_labels(CHANNELS), EMG_RATE_HZ, "uV", simulated=True)
+
+
+def rebuild() -> None:
+    """The demo speaks sentences that are not among the training prompts."""
+    rng = np.random.default_rng(0)
+    lines = speaker.SPOKEN.read_text(encoding="utf-8").splitlines()
+    # Rests come after the sentences, so that the first sound does not wait for one.
+    speech = np.concatenate([np.pad(synthesise(line, pause_s=0.2), (0, 8000)) for line in lines])
+    takes = []
+    for prompt in speaker.PROMPTS.read_text(encoding="utf-8").splitlines():
+        for pace in _PACES:
+            audio = synthesise(prompt, pace)
+            # A trace of noise, as in any room: digital silence would dominate the loss.
+            heard = audio + rng.normal(0, 1e-4, len(audio))
+            takes.append(Take(Signal(_LAYOUT, emg_for(audio, rng)), prompt, heard, "audible"))
+    model = train_voice(
+        takes, recipe_name=None, chosen=None, mains_hz=None, limit_s=1800, seed=0, progress=True
+    )
+    save_voice(speaker.PROFILE, model)
+    with soundfile.SoundFile(speaker.SIGNAL, "w", EMG_RATE_HZ, CHANNELS, "PCM_16") as file:
+        file.comment = "emgvoice unit=uV simulated"
+        file.write(np.round(emg_for(speech, rng)).clip(-32768, 32767).astype(np.int16))
+    (speaker.PROFILE / ".lock").unlink(missing_ok=True)
+    for path in (speaker.PROFILE, *speaker.PROFILE.iterdir()):  # this profile is everyone's
+        path.chmod(0o755 if path.is_dir() else 0o644)
+
+
+if __name__ == "__main__":
+    try:
+        rebuild()
+    except EmgvoiceError as error:
+        sys.exit(str(error))

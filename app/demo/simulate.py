@@ -1,0 +1,55 @@
+"""Makes up EMG from synthetic speech.
+
+Each channel is noise whose strength follows one band of the speech a little ahead of it, as
+muscles lead sound. That is far more telling than any real face: the demo shows the machinery,
+not the quality to expect.
+"""
+
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from scipy import signal
+
+from emgvoice.drivers.files.wav import read_audio
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.speech.frames import RATE_HZ
+
+EMG_RATE_HZ = 1000
+CHANNELS = 16
+_LEAD_S = 0.05
+_REST_UV = 2.0
+_STRONG_UV = 400.0
+
+
+def synthesise(text: str, words_per_minute: int = 140, pause_s: float = 0.3) -> Floats:
+    """espeak-ng's reading of the text, with silence on both sides."""
+    if not shutil.which("espeak-ng"):
+        raise EmgvoiceError("espeak-ng is missing. Run 'sudo apt-get install espeak-ng'.")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "speech.wav")
+        command = ["espeak-ng", "-v", "en-us", "-s", str(words_per_minute), "-w", str(path)]
+        subprocess.run(command, input=text.encode(), check=True)
+        return np.pad(np.trim_zeros(read_audio(path)), round(pause_s * RATE_HZ))
+
+
+def emg_for(speech: Floats, rng: np.random.Generator) -> Floats:
+    """(samples, CHANNELS) in µV, as long as the speech, with an offset on each electrode."""
+    step = RATE_HZ // EMG_RATE_HZ
+    ahead = np.pad(speech[round(_LEAD_S * RATE_HZ) :], (0, round(_LEAD_S * RATE_HZ)))
+    edges_hz = 700 * (np.geomspace(1 + 80 / 700, 1 + 6500 / 700, CHANNELS + 1) - 1)  # even in mel
+    smooth = signal.windows.hann(RATE_HZ // 50)
+    strengths = []
+    for band_hz in np.column_stack([edges_hz[:-1], edges_hz[1:]]):
+        band = signal.sosfiltfilt(
+            signal.butter(3, band_hz, "band", fs=RATE_HZ, output="sos"), ahead
+        )
+        power = signal.fftconvolve(band**2, smooth / smooth.sum(), "same")[::step]
+        strengths.append(np.sqrt(np.maximum(power, 0)) * np.sqrt(band_hz.mean() / 500))
+    strength_uv = _REST_UV + _STRONG_UV * np.column_stack(strengths) / 0.05
+    muscle_band = signal.butter(2, (20, 450), "band", fs=EMG_RATE_HZ, output="sos")
+    noise = signal.sosfilt(muscle_band, rng.standard_normal(strength_uv.shape), axis=0)
+    return np.asarray(noise * strength_uv + rng.uniform(-2000, 2000, CHANNELS))

@@ -1,0 +1,25 @@
+"""The shipped simulated speaker, as a stream on LSL."""
+
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from emgvoice import assets
+from emgvoice.drivers.files.formats import read_signal
+from emgvoice.drivers.lsl.outlet import broadcasting
+from emgvoice.drivers.player import Player
+
+FOLDER = Path(assets.__file__).parent / "demo"
+PROFILE = FOLDER / "profile"
+SIGNAL = FOLDER / "simulated-emg.wav"
+SPOKEN = FOLDER / "spoken.txt"
+PROMPTS = FOLDER / "training-prompts.txt"
+
+
+@contextmanager
+def simulated_stream() -> Iterator[str]:
+    """Plays in a loop from when it is first listened to. Gives the stream's name."""
+    name = f"Simulated speaker {secrets.token_hex(2)}"
+    with broadcasting(Player(read_signal(SIGNAL), loop=True), name):
+        yield name

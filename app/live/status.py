@@ -1,0 +1,21 @@
+"""What the engine tells about itself. It writes; any thread may read."""
+
+from collections import deque
+from dataclasses import dataclass, field
+
+from emgvoice.dsp.kernel import Floats
+
+
+@dataclass
+class Status:
+    signal_lost: bool = False
+    speaker_lost: bool = False
+    # Whether the last hop had sound in it, and whether any had.
+    speaking: bool = False
+    has_spoken: bool = False
+    seconds: float = 0.0
+    measured_rate_hz: float | None = None
+    dropped_samples: int = 0
+    bad_frames: int = 0
+    # The newest raw EMG and sound, for display. Bounded, so a slow viewer costs nothing.
+    recent: deque[tuple[Floats, Floats]] = field(default_factory=lambda: deque(maxlen=200))

@@ -1,0 +1,97 @@
+"""The feature sets that a network can be trained on. A profile stores its set's name."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from emgvoice.dsp.emg import ctd
+from emgvoice.dsp.emg.framing import HOP_MS
+from emgvoice.dsp.kernel import Floats, Ints, kernel
+
+LOG_ROWS = 2 * ctd.PER_CHANNEL + 1
+WAVE_RATE_HZ = 600.0
+WAVE_POINTS = 10
+
+
+@dataclass(frozen=True, slots=True)
+class Windows:
+    """A block's signals as (history + samples, channels): frame k begins at `starts[k]`."""
+
+    clean_uv: Floats
+    low: Floats
+    high: Floats
+    starts: Ints
+    divisors_uv: Floats  # the normaliser's, at each frame's end: (frames, channels)
+
+
+class CTd15:
+    """The paper's features, as (frames, 15 · 5 · channels), the oldest frame first."""
+
+    def __init__(self, rate_hz: float, channels: int) -> None:
+        self._window = ctd.blackman(rate_hz)
+        self._one = ctd.PER_CHANNEL * channels
+        self._stacker = ctd.Stacker(self._one)
+        self.width = ctd.CONTEXT * self._one
+
+    def __call__(self, windows: Windows) -> Floats:
+        frames = ctd.measure(windows.low, windows.high, windows.starts, self._window)
+        return self._stacker(frames.reshape(-1, self._one))
+
+
+class LogTd:
+    """C-TD1 with what it leaves out, as (frames, rows · channels). The network keeps the context.
+
+    The LOG_ROWS first rows are C-TD1 with its powers as logarithms; the same over the last hop
+    alone, which the Blackman window all but hides; and the log of the normaliser's divisor, which
+    is the loudness. The other rows are the newest waveform, thinned to about WAVE_RATE_HZ.
+    """
+
+    def __init__(self, rate_hz: float, channels: int) -> None:
+        self._window = ctd.blackman(rate_hz)
+        self._hop = np.ones(max(2, round(rate_hz * HOP_MS / 1000)))
+        self._group = max(1, round(rate_hz / WAVE_RATE_HZ))
+        self._points = min(WAVE_POINTS, len(self._window) // self._group)
+        self.width = (LOG_ROWS + self._points) * channels
+
+    def __call__(self, windows: Windows) -> Floats:
+        ends = windows.starts + len(self._window)
+        whole = ctd.measure(windows.low, windows.high, windows.starts, self._window)
+        newest = ctd.measure(windows.low, windows.high, ends - len(self._hop), self._hop)
+        rows = _log_rows(
+            whole, newest, windows.divisors_uv, windows.clean_uv, ends, self._group, self._points
+        )
+        return rows.reshape(-1, self.width)
+
+
+_LOGGED = (ctd.LOW_POWER, ctd.HIGH_POWER, ctd.HIGH_MAGNITUDE)
+_MEASURES = ctd.PER_CHANNEL
+
+
+@kernel
+def _log_rows(
+    whole: Floats,
+    newest: Floats,
+    divisors: Floats,
+    clean: Floats,
+    ends: Ints,
+    group: int,
+    points: int,
+) -> Floats:
+    channels = clean.shape[1]
+    out = np.zeros((len(ends), LOG_ROWS + points, channels))
+    for k in range(len(ends)):
+        for row in range(2 * _MEASURES):
+            values = whole[k, row] if row < _MEASURES else newest[k, row - _MEASURES]
+            logged = row % _MEASURES in _LOGGED
+            for c in range(channels):
+                out[k, row, c] = np.log(values[c] + 1e-4) if logged else values[c]
+        for c in range(channels):
+            out[k, LOG_ROWS - 1, c] = np.log(divisors[k, c])
+        for i in range(points * group):
+            point, sample = out[k, LOG_ROWS + i // group], clean[ends[k] - points * group + i]
+            for c in range(channels):
+                point[c] += sample[c] / group
+    return out
+
+
+FEATURE_SETS: dict[str, type[CTd15 | LogTd]] = {"c-td15": CTd15, "log-td": LogTd}

@@ -1,0 +1,87 @@
+"""The whole front end: raw EMG in µV to one row of features every 10 ms."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from emgvoice.dsp.emg import ctd
+from emgvoice.dsp.emg.features import FEATURE_SETS, Windows
+from emgvoice.dsp.emg.filters import Cleaner
+from emgvoice.dsp.emg.framing import HOP_MS, History, HopClock
+from emgvoice.dsp.emg.normaliser import Normaliser
+from emgvoice.dsp.kernel import Floats, Ints, kernel
+from emgvoice.dsp.resample import Resampler
+
+LOWEST_RATE_HZ = 125.0
+HIGHEST_RATE_HZ = 10_240.0
+
+
+@dataclass(frozen=True)
+class FrontEndSettings:
+    rate_hz: float
+    channels: int
+    split_hz: float
+    features: str
+    mains_hz: float | None = None
+
+    def __post_init__(self) -> None:
+        if not (
+            LOWEST_RATE_HZ <= self.rate_hz <= HIGHEST_RATE_HZ
+            and 0 < self.split_hz < self.rate_hz / 2
+            and self.channels > 0
+            and self.features in FEATURE_SETS
+            and self.mains_hz in (None, 50, 60)
+        ):
+            raise ValueError(f"no front end has the settings {self}")
+
+
+class FrontEnd:
+    """Takes samples at `source_hz`, by default the settings' rate. Training varies `hop_ms`."""
+
+    def __init__(
+        self, settings: FrontEndSettings, source_hz: float | None = None, hop_ms: float = HOP_MS
+    ) -> None:
+        rate_hz, channels = settings.rate_hz, settings.channels
+        source_hz = source_hz or rate_hz
+        # Cleaning comes first, so that neither the offset nor a NaN spreads through resampling.
+        self._cleaner = Cleaner(source_hz, channels, settings.mains_hz)
+        self._resampler = None
+        if source_hz != rate_hz:
+            self._resampler = Resampler(source_hz, rate_hz, channels, minimum_phase=True)
+        self._source_per_sample = source_hz / rate_hz
+        self._normaliser = Normaliser(rate_hz, channels)
+        self._bands = ctd.Bands(rate_hz, channels, settings.split_hz)
+        self._length = len(ctd.blackman(rate_hz))
+        self._history = History(self._length, channels)
+        self._clock = HopClock(rate_hz, hop_ms)
+        self._features = FEATURE_SETS[settings.features](rate_hz, channels)
+        self.width = self._features.width
+        self.delay_s = self._resampler.delay_s if self._resampler else 0.0
+
+    @property
+    def missing(self) -> int:
+        """No frame can be complete before this many more samples have come."""
+        return max(1, int((self._clock.missing - 1) * self._source_per_sample) + 1)
+
+    def __call__(self, samples_uv: Floats) -> tuple[Floats, Floats]:
+        """(samples, channels) to features (frames, width) and RMS in µV (frames, channels)."""
+        clean = self._cleaner(samples_uv)
+        if self._resampler:
+            clean = self._resampler(clean)
+        normalised, divisors = self._normaliser(clean)
+        ends = self._clock.advance(len(clean))
+        windows = Windows(self._history(clean), *self._bands(normalised), ends, divisors[ends - 1])
+        return self._features(windows), _levels(windows.clean_uv, ends, self._length)
+
+
+@kernel
+def _levels(clean: Floats, starts: Ints, length: int) -> Floats:
+    """RMS about each window's own mean, so that a drifting baseline is not taken for activity."""
+    sums = np.zeros((len(starts), clean.shape[1]))
+    squares = np.zeros_like(sums)
+    for k in range(len(starts)):
+        for t in range(starts[k], starts[k] + length):
+            for c in range(clean.shape[1]):
+                sums[k, c] += clean[t, c]
+                squares[k, c] += clean[t, c] ** 2
+    return np.sqrt(np.maximum(squares / length - (sums / length) ** 2, 0.0))

@@ -1,0 +1,59 @@
+"""Everything that a trained voice is, beside its network's weights."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from emgvoice.dsp.emg.frontend import FrontEndSettings
+from emgvoice.dsp.signals import MICROVOLTS_PER
+from emgvoice.dsp.speech.frames import WIDTH
+from emgvoice.dsp.speech.gate import GateSettings
+
+
+@dataclass(frozen=True)
+class InputSpec:
+    """The signal that a model learnt from."""
+
+    source_channels: int
+    # The channels chosen from the source, by number or label; None is all of them.
+    chosen: tuple[str, ...] | None
+    # None is counts, for which `uv_per_unit` was set from the data's own level.
+    unit: str | None
+    uv_per_unit: float
+    # The top of the band that held the signal.
+    band_hz: float
+
+
+@dataclass(frozen=True)
+class VoiceSpec:
+    recipe: str
+    source: InputSpec
+    front_end: FrontEndSettings
+    gate: GateSettings
+    mean_frame: tuple[float, ...]
+    # Fingerprints of the takes that training saw, which evaluation leaves out.
+    seen: tuple[str, ...]
+    held_aside_mcd_db: float
+    simulated: bool
+
+    def __post_init__(self) -> None:
+        if not (
+            len(self.gate.speaking_uv) == self.front_end.channels
+            and len(self.mean_frame) == WIDTH
+            and self.source.unit in (None, *MICROVOLTS_PER)
+            and min(self.source.uv_per_unit, self.source.band_hz) > 0
+        ):
+            raise ValueError("the voice's settings contradict each other")
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "VoiceSpec":
+        """Raises KeyError, TypeError, AttributeError or ValueError for damaged settings."""
+        parts = {"source": InputSpec, "front_end": FrontEndSettings, "gate": GateSettings}
+        built = {name: part(**_with_tuples(stored[name])) for name, part in parts.items()}
+        return cls(**_with_tuples(stored) | built)
+
+
+def _with_tuples(stored: dict[str, Any]) -> dict[str, Any]:
+    return {key: tuple(v) if isinstance(v, list) else v for key, v in stored.items()}

@@ -1,0 +1,52 @@
+"""torch to ONNX, checked frame by frame before anything is saved."""
+
+import io
+import warnings
+
+import numpy as np
+import onnx
+import torch
+
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.kernel import Floats
+from emgvoice.models.network import INPUTS, OUTPUTS, Network, NetworkRun
+from emgvoice.models.training.fit import predict
+from emgvoice.models.training.recipes.base import Recipe
+
+# Fixed, so that a profile trained with a newer onnx still opens in an older runtime.
+OPSET = 17
+IR_VERSION = 8
+TOLERANCE = 2e-3
+
+
+def export(recipe: Recipe, features: Floats) -> Network:
+    """The network for one hop. Run hop by hop on `features`, it must agree with torch's one pass."""
+    network = Network(_graph(recipe, features.shape[1]), "The exported network")
+    worst = np.abs(NetworkRun(network)(features) - predict(recipe, features)).max(axis=1)
+    wrong = np.flatnonzero(~(worst <= TOLERANCE))
+    if len(wrong):
+        raise EmgvoiceError(
+            f"The exported network differs from the trained one by {worst[wrong[0]]:.3g} at frame "
+            f"{wrong[0]}, so it was not saved. Install the tested versions of torch and onnx: "
+            "pip install '.[train]'"
+        )
+    return network
+
+
+def _graph(recipe: Recipe, width: int) -> bytes:
+    file = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        # The dynamo exporter has written wrong recurrent layers without an error.
+        torch.onnx.export(
+            recipe.eval(),
+            (torch.zeros(1, 1, width), recipe.start()),
+            file,  # type: ignore[arg-type]
+            input_names=INPUTS,
+            output_names=OUTPUTS,
+            opset_version=OPSET,
+            dynamo=False,
+        )
+    model = onnx.load_from_string(file.getvalue())
+    model.ir_version = IR_VERSION
+    return bytes(model.SerializeToString())

@@ -1,0 +1,69 @@
+"""What a recipe must provide, and the parts that all recipes share."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from typing import ClassVar
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from emgvoice.dsp.emg.frontend import FrontEndSettings
+from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.speech.frames import WIDTH
+from emgvoice.models.training.examples import Example
+
+
+class Recipe(nn.Module, ABC):
+    """A causal network, and how to train it."""
+
+    FEATURES: ClassVar[str]
+    PITCH: ClassVar[str]
+    state_size: int
+    feature_mean: Tensor
+    feature_spread: Tensor
+    frame_mean: Tensor
+    frame_spread: Tensor
+
+    def __init__(self, width: int, channels: int) -> None:
+        super().__init__()
+        for name, size in (("feature", width), ("frame", WIDTH)):
+            self.register_buffer(f"{name}_mean", torch.zeros(size))
+            self.register_buffer(f"{name}_spread", torch.ones(size))
+
+    def learn_scales(self, features: Floats, frames: Floats) -> None:
+        for values, mean, spread in (
+            (features, self.feature_mean, self.feature_spread),
+            (frames, self.frame_mean, self.frame_spread),
+        ):
+            mean.copy_(torch.from_numpy(values.mean(axis=0)))
+            deviation = values.std(axis=0)
+            # What never varied in training must not be magnified when it does later.
+            spread.copy_(torch.from_numpy(np.where(deviation > 1e-4, deviation, 1.0)))
+
+    def standardised(self, features: Tensor) -> Tensor:
+        return ((features - self.feature_mean) / self.feature_spread).clamp(-20, 20)
+
+    def start(self, lanes: int = 1) -> Tensor:
+        return torch.zeros(lanes, self.state_size)
+
+    @abstractmethod
+    def forward(self, features: Tensor, state: Tensor) -> tuple[Tensor, Tensor]:
+        """(lanes, hops, width) and (lanes, state_size) to speech frames and the next state."""
+
+    @abstractmethod
+    def steps(self, frames: int) -> int:
+        """How many steps to plan for that many training frames."""
+
+    @abstractmethod
+    def optimisers(self) -> list[torch.optim.Optimizer]: ...
+
+    def rate_share(self, progress: float) -> float:
+        """The share of the full learning rate to use, with `progress` from 0 to 1."""
+        return 1.0
+
+    @abstractmethod
+    def losses(
+        self, examples: Sequence[Example], settings: FrontEndSettings, rng: np.random.Generator
+    ) -> Iterator[Tensor]:
+        """The loss of one batch after another, without end."""
