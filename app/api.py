@@ -91,7 +91,7 @@ def train(
     seed: int = 0,
     progress: bool = False,
 ) -> dict[str, Any]:
-    """Train a voice into the profile. Returns `recipe`, `takes`, `held_aside_mcd_db`, `simulated`."""
+    """Train the profile's voice. Gives `recipe`, `takes`, `held_aside_mcd_db`, `simulated`."""
     if not minutes > 0 or mains_hz not in (None, 50, 60):
         raise EmgvoiceError("Give a positive number of minutes, and mains of 50 or 60 Hz or none.")
     profiles.check_writable(Path(profile))

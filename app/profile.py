@@ -11,8 +11,6 @@ import re
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock
-
 from emgvoice.drivers.files.atomic import write_atomically
 from emgvoice.dsp.emg.frontend import FrontEnd
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
@@ -60,6 +58,8 @@ def check_writable(folder: Path) -> None:
 
 def save_voice(folder: Path, model: VoiceModel) -> None:
     """Make the profile, or replace its voice and keep all else."""
+    from filelock import FileLock  # slow to import, and speaking does not need it
+
     name = _network_name(model.network.graph)
     with file_errors("write", folder):
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)

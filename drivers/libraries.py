@@ -12,7 +12,8 @@ from typing import Any
 
 from emgvoice.dsp.errors import EmgvoiceError
 
-# Without KnownPeers, liblsl finds only one of several outlets on the same machine.
+# Without KnownPeers, liblsl finds only one of several outlets on the same machine. It asks the
+# known peers only after MulticastMinRTT, which by default is half a second.
 LOCAL_LSL_CONFIG = """\
 [ports]
 IPv6 = disable
@@ -21,6 +22,8 @@ ResolveScope = machine
 ListenAddress = 127.0.0.1
 [lab]
 KnownPeers = {127.0.0.1}
+[tuning]
+MulticastMinRTT = 0.01
 [log]
 level = -3
 """

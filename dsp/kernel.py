@@ -23,6 +23,9 @@ def kernel(function: _Function) -> _Function:
 
     Only fused multiply-add is allowed of the fast-math options. The others would let a result
     depend on where a block starts, and would remove the checks for NaN.
+
+    Even small steps of a hop are kernels. A thread that has slept for 10 ms wakes with cold
+    caches, and each different numpy function that it then calls costs tens of microseconds.
     """
     compiler = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
     return cast(_Function, compiler(function))
@@ -32,3 +35,12 @@ def block(samples: Floats) -> Floats:
     """The one memory layout that kernels are compiled for; any other would compile anew."""
     array = np.ascontiguousarray(samples, dtype=np.float64)
     return array if array.flags.writeable else array.copy()
+
+
+@kernel
+def within(values: Floats, bound: float) -> bool:
+    """Whether every magnitude is under the bound. NaN is not."""
+    outside = 0
+    for value in values.flat:
+        outside += not abs(value) < bound
+    return outside == 0

@@ -7,7 +7,6 @@ live path uses this short polyphase filter. Whole files go through soxr.
 from functools import cache
 
 import numpy as np
-from scipy import signal
 
 from emgvoice.dsp.kernel import Floats, block, kernel
 
@@ -41,8 +40,11 @@ class Resampler:
 def _phase_table(stretch: float, minimum_phase: bool) -> Floats:
     """Row p holds the taps for an output that lies p/_PHASES after the newest input."""
     taps = round(_SPAN * stretch)
-    response = signal.firwin(taps * _PHASES + 1, 1 / (stretch * _PHASES), window=("kaiser", 7.0))
+    time = (np.arange(taps * _PHASES + 1) / _PHASES - taps / 2) / stretch
+    response = np.sinc(time) * np.kaiser(len(time), 7.0)
     if minimum_phase:
+        from scipy import signal  # slow to import, and most sources need no resampling
+
         response = signal.minimum_phase(response, half=False, n_fft=1 << 17)
     table = np.stack([response[p::_PHASES][:taps] for p in range(_PHASES + 1)])
     return block(table / table.sum(axis=1, keepdims=True))
@@ -59,10 +61,14 @@ def _resample(
     while whole < len(samples):
         phase = int(fraction * _PHASES)
         blend = fraction * _PHASES - phase
-        for k in range(past + 1):
-            tap = table[phase, k] + blend * (table[phase + 1, k] - table[phase, k])
-            for c in range(samples.shape[1]):
-                out[count, c] += tap * joined[past + whole - k, c]
+        early, late = table[phase], table[phase + 1]
+        for c in range(samples.shape[1]):
+            first = second = 0.0
+            for k in range(past + 1):
+                value = joined[np.uint64(past + whole - k), c]
+                first += early[k] * value
+                second += late[k] * value
+            out[count, c] = first + blend * (second - first)
         count += 1
         fraction += step
         whole += int(fraction)

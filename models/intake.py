@@ -8,7 +8,7 @@ import numpy as np
 
 from emgvoice.dsp.emg.frontend import HIGHEST_RATE_HZ, LOWEST_RATE_HZ, FrontEndSettings
 from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.dsp.kernel import Floats, Ints
+from emgvoice.dsp.kernel import Floats, Ints, block, kernel
 from emgvoice.dsp.signals import MICROVOLTS_PER, Layout
 from emgvoice.models.spec import InputSpec
 
@@ -24,7 +24,16 @@ class Intake:
     rate_hz: float
 
     def __call__(self, samples: Floats) -> Floats:
-        return np.multiply(samples.take(self.columns, axis=1), self.uv_per_unit, dtype=np.float64)
+        return _pick(block(samples), self.columns, float(self.uv_per_unit))
+
+
+@kernel
+def _pick(samples: Floats, columns: Ints, scale: float) -> Floats:
+    picked = np.empty((len(samples), len(columns)))
+    for t in range(len(samples)):
+        for c in range(len(columns)):
+            picked[t, c] = samples[t, columns[c]] * scale
+    return picked
 
 
 def usable_rate_hz(layout: Layout) -> float:

@@ -10,7 +10,7 @@ import numpy as np
 import onnxruntime
 
 from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.kernel import Floats, kernel, within
 from emgvoice.dsp.speech.frames import WIDTH
 
 INPUTS = ("features", "state")
@@ -72,9 +72,22 @@ class NetworkRun:
         """(frames, width) features to (frames, WIDTH) speech frames."""
         frames = np.empty((len(features), WIDTH))
         for k in range(len(features)):
-            self._features[0, 0] = features[k]
+            _load(features, k, self._features)
             self._session.run_with_iobinding(self._binding)
-            frames[k] = self._frame[0, 0]
-            # A NaN kept in the state would silence the voice for good.
-            self._state[:] = self._next_state if np.isfinite(self._next_state).all() else 0
+            _unload(self._frame, frames, k, self._next_state, self._state)
         return frames
+
+
+@kernel
+def _load(features: Floats, k: int, bound: Floats) -> None:
+    for i in range(bound.shape[2]):
+        bound[0, 0, i] = features[k, i]
+
+
+@kernel
+def _unload(frame: Floats, frames: Floats, k: int, next_state: Floats, state: Floats) -> None:
+    for i in range(frames.shape[1]):
+        frames[k, i] = frame[0, 0, i]
+    healthy = within(next_state, np.inf)  # a NaN kept in the state would silence the voice for good
+    for i in range(state.shape[1]):
+        state[0, i] = next_state[0, i] if healthy else 0.0

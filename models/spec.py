@@ -1,5 +1,6 @@
 """Everything that a trained voice is, beside its network's weights."""
 
+import math
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -36,10 +37,12 @@ class VoiceSpec:
     simulated: bool
 
     def __post_init__(self) -> None:
+        thresholds = self.gate.still_below, self.gate.quiet_below_c0
         if not (
             len(self.gate.speaking_uv) == self.front_end.channels
             and len(self.mean_frame) == WIDTH
             and self.source.unit in (None, *MICROVOLTS_PER)
+            and all(map(math.isfinite, (*self.gate.speaking_uv, *thresholds, *self.mean_frame)))
             and min(self.source.uv_per_unit, self.source.band_hz) > 0
         ):
             raise ValueError("the voice's settings contradict each other")

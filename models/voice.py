@@ -29,6 +29,10 @@ class VoiceModel:
     def intake(self, layout: Layout, chosen: Sequence[str] | None = None) -> Intake:
         return intake_for(layout, self.spec.source, self.spec.front_end, chosen)
 
+    def warm_up(self, intake: Intake) -> None:
+        """Load every kernel. Do it before a sound device opens, since loading would starve it."""
+        VoiceStream(self, intake)(np.zeros((round(intake.rate_hz / 20), intake.columns.max() + 1)))
+
     def convert(self, signal: Signal, chosen: Sequence[str] | None = None) -> tuple[Floats, Floats]:
         """What the live voice would have said, as long as the signal; and the frames behind it."""
         intake = self.intake(signal.layout, chosen)

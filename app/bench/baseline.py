@@ -22,7 +22,10 @@ class Baseline:
     def __init__(self, rate_hz: float, channels: int, mean_frame: Floats) -> None:
         self._recent = np.zeros((round(rate_hz * normaliser.WINDOW_MS / 1000), channels))
         self._window = ctd.blackman(rate_hz)[:, None]
-        self._sections = [ctd.band_sections(ctd.SPLIT_HZ, rate_hz, b) for b in ("low", "high")]
+        self._sections = [
+            signal.butter(3, ctd.SPLIT_HZ, band, fs=rate_hz, output="sos")
+            for band in ("low", "high")
+        ]
         self._filter_states = np.zeros((2, 2, 2, channels))
         self._bands = np.zeros((2, len(self._window), channels))
         self._stack = np.zeros((ctd.CONTEXT, ctd.PER_CHANNEL * channels), np.float32)

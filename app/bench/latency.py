@@ -21,15 +21,19 @@ log = logging.getLogger(__name__)
 
 def time_delay(model: VoiceModel, signal: Signal, seconds: float) -> dict[str, Any]:
     """Runs the real engine, muted. Each hop counts with its oldest sample, which waits longest."""
+    intake = model.intake(signal.layout)
+    model.warm_up(intake)
     name = f"Simulated benchmark signal {secrets.token_hex(2)}"
     with (
         broadcasting(Player(signal, loop=True), name),
         closing(Inlet(name)) as inlet,
         closing(_output()) as output,
     ):
-        engine = Engine(model, model.intake(inlet.layout), inlet, output)
+        engine = Engine(model, intake, inlet, output)
         engine.muted = True
         engine.run(threading.Event(), seconds)
+        if not output.delays_s:
+            raise EmgvoiceError("The sound device took no sound. Check it with 'emgvoice doctor'.")
         return {
             "latency_p50_ms": engine.delay_ms(50),
             "latency_p99_ms": engine.delay_ms(99),

@@ -29,6 +29,6 @@ def untrained_voice() -> VoiceModel:
     mean_frame[[0, 1, LOG_F0, VOICING]] = -4, 1, np.log(120), 1
     front_end, network = untrained_network(RATE_HZ, CHANNELS, SPLIT_HZ, mean_frame)
     source = InputSpec(CHANNELS, None, "uV", 1.0, RATE_HZ / 2)
-    gate = GateSettings((50.0,) * CHANNELS, 0.0, -np.inf)
+    gate = GateSettings((50.0,) * CHANNELS, 0.0, -100.0)
     spec = VoiceSpec("untrained", source, front_end, gate, tuple(mean_frame), (), np.nan, True)
     return VoiceModel(spec, network)

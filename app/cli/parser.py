@@ -109,7 +109,7 @@ COMMANDS = {
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="emgvoice",
-        description="Turns facial EMG into speech as it happens. With no command, opens the window.",
+        description="Turns facial EMG into speech as it happens. No command opens the window.",
     )
     parser.add_argument("--version", action="store_true", help="print the version")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")

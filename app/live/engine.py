@@ -10,6 +10,7 @@ import numpy as np
 
 from emgvoice.app.live.ports import Output, Source
 from emgvoice.app.live.status import Status
+from emgvoice.dsp.kernel import within
 from emgvoice.dsp.signals import Chunk
 from emgvoice.dsp.speech.frames import HOP, RATE_HZ
 from emgvoice.dsp.speech.level import Fader
@@ -20,6 +21,7 @@ log = logging.getLogger(__name__)
 
 # Longer than the half-second bursts of a slow USB adapter. The sound has faded long before.
 LOST_AFTER_S = 0.7
+_SILENT = 1e-9
 _POLL_S = 0.05
 _MUTE_RAMP_MS = 5.0
 _RATE_KNOWN_AFTER_S = 2.0
@@ -58,9 +60,6 @@ class Engine:
         self._stretch: _Stretch | None = None
         self._mute = Fader(_MUTE_RAMP_MS, is_open=True)
         self._heard_at = self._covered_until = 0.0
-        # Load every kernel now, so that the first samples don't wait for it.
-        rest = np.zeros((round(intake.rate_hz / 20), source.layout.channels))
-        VoiceStream(model, intake)(rest)
 
     def delay_ms(self, percentile: float = 50, hops: int = 0) -> float | None:
         """From sample to audio callback, over the last `hops` or all that are remembered."""
@@ -126,7 +125,7 @@ class Engine:
             sound = self._mute(sound, not self.muted)
             self.output.write(sound, stretch.next_hop_began_at(chunk.taken_at))
             stretch.hops += len(frames)
-            status.speaking = bool(sound.any())
+            status.speaking = not within(sound, _SILENT)
             status.has_spoken |= status.speaking
         self._covered_until = chunk.taken_at
         status.seconds += len(chunk.samples) / self.intake.rate_hz

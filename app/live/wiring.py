@@ -57,6 +57,7 @@ def open_engine(request: Request, cancel: threading.Event) -> Iterator[Engine]:
             intake = model.intake(signal.layout, request.channels)
             signal = Signal(replace(signal.layout, rate_hz=intake.rate_hz), signal.samples)
             source, seconds = Player(signal), min(seconds or signal.seconds, signal.seconds)
+        model.warm_up(intake)
         output: Output = opened.enter_context(
             closing(WavFile(request.out, seconds) if request.out else Speaker(request.speaker))
         )

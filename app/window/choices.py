@@ -23,17 +23,17 @@ class Choices(QWidget):
             self.choose(self.speaker, self._preset.speaker, self._preset.speaker)
         if self._preset.out:
             self.choose(self.speaker, f"File: {self._preset.out}", self._preset.out)
-        recording, folder = QPushButton("&Recording…"), QPushButton("&Folder…")
+        self.recording, self.folder = QPushButton("&Recording…"), QPushButton("&Folder…")
         self.refresh = QPushButton("Find &devices")
         self.refresh.setToolTip("Look again for LSL streams and speakers")
-        recording.clicked.connect(self._pick_recording)
-        folder.clicked.connect(self._pick_profile)
+        self.recording.clicked.connect(self._pick_recording)
+        self.folder.clicked.connect(self._pick_profile)
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setColumnStretch(1, 1)
         rows = (
-            ("S&ource", self.source, recording),
-            ("&Profile", self.profile, folder),
+            ("S&ource", self.source, self.recording),
+            ("&Profile", self.profile, self.folder),
             ("Spea&ker", self.speaker, self.refresh),
         )
         for row, (title, box, button) in enumerate(rows):

@@ -28,17 +28,19 @@ def read_table(path: Path, required: tuple[str, ...]) -> list[tuple[int, dict[st
     """The line number and cells of each row under the header that has the required columns."""
     text = read_text(path)
     for delimiter in ",;\t":
-        reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, strict=False)
+        reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, strict=True)
+        rows, broken = [], None
         try:
-            rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
+            for row in reader:
+                rows.append((reader.line_num, [cell.strip() for cell in row]))
         except csv.Error as error:
-            raise EmgvoiceError(
-                f"{path}, line {reader.line_num}: {error}. Look for a quote that is not closed."
-            ) from error
+            broken = f"{path}, after line {rows[-1][0] if rows else 0}: {error}."
         rows = [(line, cells) for line, cells in rows if any(cells)]
         for index, (_, cells) in enumerate(rows[:_HEADER_WITHIN_ROWS]):
             names = [cell.casefold() for cell in cells]
             if set(required) <= set(names):
+                if broken:
+                    raise EmgvoiceError(f"{broken} Look for a quote that is not closed.")
                 return [(n, _named(path, n, names, row)) for n, row in rows[index + 1 :]]
     raise EmgvoiceError(
         f"{path} has no header row with the columns {' and '.join(required)}. "

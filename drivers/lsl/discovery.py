@@ -1,5 +1,6 @@
 """Finding streams by name."""
 
+import os
 import threading
 import time
 from typing import Any
@@ -8,21 +9,23 @@ from emgvoice.drivers.libraries import pylsl
 from emgvoice.dsp.errors import EmgvoiceError
 
 PATIENCE_S = 5.0
-_ROUND_S = 0.15
+# A search ends when its time is up. With liblsl's default timing, all have answered by 0.7 s.
+_LOCAL_ROUND_S, _ROUND_S = 0.15, 0.7
 
 
 def is_signal(stream: Any) -> bool:
     return bool(stream.nominal_srate() > 0 and stream.channel_format() != pylsl().cf_string)
 
 
-def signal_names(wait_s: float = 0.6) -> list[str]:
+def signal_names(wait_s: float = _ROUND_S) -> list[str]:
     """The visible streams that carry numbers at a steady rate, whatever type they claim."""
     return sorted({s.name() for s in pylsl().resolve_streams(wait_s) if is_signal(s)})
 
 
 def look_for(name: str) -> list[Any]:
     """One short search. Names are compared here because liblsl's queries break on quotes."""
-    return [s for s in pylsl().resolve_streams(_ROUND_S) if s.name() == name]
+    wait_s = _ROUND_S if os.environ.get("LSLAPICFG") else _LOCAL_ROUND_S
+    return [s for s in pylsl().resolve_streams(wait_s) if s.name() == name]
 
 
 def find(name: str, cancel: threading.Event, patience_s: float = PATIENCE_S) -> Any:

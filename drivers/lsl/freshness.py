@@ -19,6 +19,7 @@ class Freshness:
     def __init__(self) -> None:
         self.least_age_s = np.inf
         self._last_call: float | None = None
+        self._last_data = -np.inf
         self._catching_up = False
         self._stale_since: float | None = None
 
@@ -30,14 +31,18 @@ class Freshness:
             self._catching_up, self._stale_since = True, None
         if not len(stamps):
             return 0
-        age_s = now - stamps[-1]
-        self.least_age_s = min(self.least_age_s + _DRIFT * min(away_s, STALL_S), age_s)
+        newest = float(stamps[-1])
+        age_s = now - newest
+        self.least_age_s = min(
+            self.least_age_s + _DRIFT * min(now - self._last_data, BURST_S), age_s
+        )
+        self._last_data = now
         if self._stale_since is not None and now - self._stale_since > _GIVE_UP_S:
             # A backlog drains at once. Samples that stay old come from a clock that was reset.
             self.least_age_s = age_s
         oldest = now - self.least_age_s - (CAUGHT_UP_S if self._catching_up else BURST_S)
-        if stamps[-1] < oldest:
+        if newest < oldest:
             self._stale_since = now if self._stale_since is None else self._stale_since
             return len(stamps)
         self._catching_up, self._stale_since = False, None
-        return int(np.argmax(stamps >= oldest))
+        return 0 if float(stamps[0]) >= oldest else int(np.argmax(stamps >= oldest))

@@ -43,7 +43,8 @@ class Inlet:
                 f"The stream '{name}' is visible but does not answer. Restart its sender, and "
                 "check that no firewall blocks ports 16572-16604."
             ) from error
-        self._most = round(self.layout.known_rate_hz()) + 1
+        self._rate_hz, self._taken_at = self.layout.known_rate_hz(), 0.0
+        self._most = round(self._rate_hz) + 1
         self._nothing = np.empty((0, self.layout.channels))
 
     def _connect(self, stream: Any) -> Layout:
@@ -84,6 +85,10 @@ class Inlet:
             # Only now do samples queue, so a reader that is slow to get ready misses none.
             self._inlet.open_stream(_CONNECT_S)
             self._opened, self._heard_at = True, time.perf_counter()
+        # liblsl would wake this thread for every sample on the way.
+        due_in_s = self._taken_at + (wanted - 1) / self._rate_hz - time.perf_counter()
+        if due_in_s > 0:
+            time.sleep(min(due_in_s, timeout_s))
         samples, stamps = self._inlet.pull_chunk(
             timeout_s, self._most, min_samples=min(wanted, self._most), as_numpy=True
         )
@@ -97,7 +102,8 @@ class Inlet:
         age_s, least_s = lsl_now - stamps[-1], self._freshness.least_age_s
         if not 0 <= least_s < _SAME_CLOCK_S:
             age_s -= least_s
-        return Chunk(samples[stale:].astype(np.float64), now - age_s, stale)
+        self._taken_at = now - age_s
+        return Chunk(samples[stale:], self._taken_at, stale)
 
     def close(self) -> None:
         self._inlet = None  # pylsl ends an inlet's threads when the object goes

@@ -13,7 +13,7 @@ from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import MICROVOLTS_PER, Layout
 
-_PUSH_EVERY_S = 0.002
+_PUSH_EVERY_S = 0.005
 _BUFFER_S = 10
 _LINGER_S = 0.3
 

@@ -2,7 +2,8 @@
 
 The amplifier and the sound card run on different clocks. The least that the queue holds over a
 stretch of time is delay that serves nothing: a little too much or too little is corrected by
-playing 0.4 % faster or slower, far too much is skipped. In between, the sound is untouched.
+playing up to 0.4 % faster or slower, far too much is skipped. In between, the sound is untouched.
+While underruns keep recurring the margin grows, since a little delay is better than crackle.
 """
 
 import time
@@ -12,15 +13,19 @@ import numpy as np
 
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.resample import Resampler
-from emgvoice.dsp.speech.frames import RATE_HZ
+from emgvoice.dsp.speech.frames import HOP, RATE_HZ
 from emgvoice.dsp.speech.level import dying_echo
 
-MARGIN_S = 0.006
-_LEAST_SLACK_S = 0.002
-_MOST_SLACK_S = 0.009
-_SKIP_ABOVE_S = 0.015
+MARGIN_S = 0.004
+# How far the least slack may lie from the margin.
+_SLOWER_BELOW_S, _FASTER_ABOVE_S, _SKIP_ABOVE_S = -0.003, 0.001, 0.003
 _NUDGE = 0.004
-_WATCH_S = 0.25
+# The slack is judged over this many deliveries; writes closer than _APART_S are one delivery.
+_WATCH, _APART_S = 10, 0.002
+# After a late hop, this much is skipped at once. More than that is a source that sends in bursts.
+_LATE_S = 0.03
+# Recent underruns are forgotten at this rate for each watch; all but the first few add margin.
+_FORGETTING, _EXCUSED, _PER_UNDERRUN_S, _MOST_ADDED_S = 0.98, 8, 0.002, 0.04
 # With no callback for this long, what is queued is stale.
 _STARVED_S = 0.1
 _CAPACITY_S = 1.0
@@ -37,11 +42,13 @@ class PlayBuffer:
         self._ring = np.zeros(round(2 * _CAPACITY_S * rate_hz), np.float32)
         self._ramp = np.linspace(0, 1, round(_FADE_S * rate_hz), dtype=np.float32)
         self._written = self._played = self._skip_to = 0
+        self._hop = round(HOP * rate_hz / RATE_HZ)
         self._marks: deque[tuple[int, float]] = deque(maxlen=1000)
-        self._watch_from, self._least_slack_s = 0, np.inf
-        self._called_at = -np.inf
+        self._watch_from, self._deliveries, self._least_slack_s = 0, 0, np.inf
+        self._called_at = self._wrote_at = -np.inf
         self._playing = False
-        self._faded_in = self._waited = 0
+        self._faded_in = 0
+        self._recent_underruns = 0.0
         self._echo: Floats = np.zeros(0)
         self.underruns = 0
         self.delays_s: deque[float] = deque(maxlen=6000)
@@ -50,31 +57,42 @@ class PlayBuffer:
     def queued_s(self) -> float:
         return (self._written - max(self._played, self._skip_to)) / self._rate_hz
 
+    @property
+    def _margin_s(self) -> float:
+        added_s = max(self._recent_underruns - _EXCUSED, 0) * _PER_UNDERRUN_S
+        return MARGIN_S + min(added_s, _MOST_ADDED_S)
+
     def write(self, sound: Floats, taken_at: float, now: float | None = None) -> None:
         """Queue 16 kHz sound whose oldest cause was sampled at `taken_at`."""
         now = time.perf_counter() if now is None else now
         if now - self._called_at > _STARVED_S or self.queued_s > _CAPACITY_S:
             self._skip_to = self._written
-        self._steer()
+        self._steer(now)
         resampled = self._resampler(sound[-round(_CAPACITY_S * RATE_HZ) :, None])[:, 0]
         start = self._written % len(self._ring)
         head = resampled[: len(self._ring) - start]
         self._ring[start : start + len(head)] = head
         self._ring[: len(resampled) - len(head)] = resampled[len(head) :]
         self._marks.append((self._written, taken_at - self._resampler.delay_s))
+        self._wrote_at = now
         self._written += len(resampled)
 
-    def _steer(self) -> None:
-        self._least_slack_s = min(self._least_slack_s, self.queued_s)
-        if self._written - self._watch_from < _WATCH_S * self._rate_hz:
+    def _steer(self, now: float) -> None:
+        # What the device is about to ask for is as good as gone.
+        slack_s = self.queued_s - (now - self._called_at) if self._playing else 0.0
+        self._least_slack_s = min(self._least_slack_s, slack_s)
+        self._deliveries += now - self._wrote_at > _APART_S
+        if self._deliveries < _WATCH:
             return
-        slack_s = self._least_slack_s
-        self._watch_from, self._least_slack_s = self._written, np.inf
-        if slack_s > _SKIP_ABOVE_S:
-            kept_s = self.queued_s - slack_s + MARGIN_S
-            self._skip_to, slack_s = self._written - round(kept_s * self._rate_hz), MARGIN_S
-        too_much, too_little = slack_s > _MOST_SLACK_S, slack_s < _LEAST_SLACK_S
-        self._resampler.speed = 1 + _NUDGE * (too_much - too_little)
+        excess_s = self._least_slack_s - self._margin_s
+        watched_s = (self._written - self._watch_from) / self._rate_hz
+        self._watch_from, self._deliveries, self._least_slack_s = self._written, 0, np.inf
+        self._recent_underruns *= _FORGETTING
+        self._resampler.speed = 1.0
+        if excess_s > _SKIP_ABOVE_S:
+            self._skip_to = self._written - round((self.queued_s - excess_s) * self._rate_hz)
+        elif not _SLOWER_BELOW_S < excess_s < _FASTER_ABOVE_S:
+            self._resampler.speed += min(max(excess_s / max(watched_s, 0.1), -_NUDGE), _NUDGE)
 
     def fill(self, out: Floats, now: float | None = None) -> None:
         """The callback's work: copy what is ready into all of `out`, and silence for the rest."""
@@ -83,19 +101,23 @@ class PlayBuffer:
         if self._skip_to > self._played:
             self._break_off()
             self._played = self._skip_to
-        ready = self._written - self._played
+        ready, free = self._written - self._played, out
         if not self._playing and ready:
-            # Start a margin late, so that the next hop is here before this one has been played.
-            self._waited += len(out)
-            self._playing = self._waited > MARGIN_S * self._rate_hz + len(out) / 2
-        count = min(ready, len(out)) if self._playing else 0
-        if count:
-            self._copy(out[:count], now)
+            # Start just so late that every hop is here a margin before a callback asks for it.
+            next_hop_in_s = max(HOP / RATE_HZ - (now - self._wrote_at), 0)
+            wait = round((next_hop_in_s + self._margin_s) * self._rate_hz) + len(out) - ready
+            if -_LATE_S * self._rate_hz < wait < 0:
+                self._played, ready = self._played - wait, ready + wait
+            free = out[max(wait, 0) :]
+            self._playing = len(free) > 0
         rest = out
-        if self._playing and count < len(out):
-            self.underruns += 1
-            self._break_off()
-            self._waited, rest = 0, out[count:]
+        if self._playing:
+            self._copy(free[:ready], now)
+            if ready < len(free):
+                self.underruns += 1
+                self._recent_underruns += 1
+                rest = free[ready:]
+                self._break_off()
         if len(self._echo):
             rest[: len(self._echo)] += self._echo[: len(rest)]
             self._echo = self._echo[len(rest) :]
@@ -112,7 +134,7 @@ class PlayBuffer:
             self._faded_in += len(ramp)
         while self._marks and self._marks[0][0] < self._played + len(out):
             position, taken_at = self._marks.popleft()
-            if position >= self._played:
+            if position >= self._played - self._hop:  # else the whole hop was skipped
                 self.delays_s.append(now - taken_at)
         self._played += len(out)
 

@@ -1,5 +1,6 @@
 """A sound device, chosen by name, that is reopened when it disappears."""
 
+import contextlib
 import time
 from collections.abc import Sequence
 from typing import Any
@@ -9,12 +10,17 @@ from emgvoice.drivers.sound import devices
 from emgvoice.drivers.sound.buffer import PlayBuffer
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.speech.frames import RATE_HZ
 
 # PortAudio has no event for an unplugged device: its callbacks just stop.
 LOST_AFTER_S = 1.0
 RETRY_EVERY_S = 0.5
-# An idle sound server can hold back the first callbacks for two seconds.
-_FIRST_CALL_S = 3.0
+# PortAudio's 'low' is 9 ms on Linux: twice the callbacks, and any hiccup empties it.
+_DEVICE_BUFFER_S = 0.02
+# An idle sound server can hold callbacks back for two seconds, and again after each reopening.
+_PATIENCE_S = 3.0
+# Callbacks have settled once they have come for this long with no gap as long.
+_SETTLED_S = 0.1
 
 
 class Speaker:
@@ -24,21 +30,24 @@ class Speaker:
         self._name = name
         self._stream: Any = None
         self._earlier_underruns = self._device_underruns = 0
+        self._buffer = PlayBuffer(RATE_HZ)
+        self._retry_at = 0.0
         self._open()
 
     def _open(self) -> None:
         library = sounddevice()
         with devices.LOCK:
             device = devices.choose(self._name)
+            self._earlier_underruns += self._buffer.underruns
             self._buffer = PlayBuffer(device.rate_hz)
-            self._calls, self._lost_at = 0, time.perf_counter() + _FIRST_CALL_S
+            self._called_at = self._steady_from = time.perf_counter()
             try:
                 self._stream = library.OutputStream(
                     device=device.index,
                     samplerate=device.rate_hz,
                     channels=min(device.channels, 2),
                     dtype="float32",
-                    latency="low",
+                    latency=_DEVICE_BUFFER_S,
                     callback=self._callback,
                 )
                 devices.IN_USE.add(self)
@@ -54,28 +63,31 @@ class Speaker:
         self._buffer.fill(out[:, 0])
         out[:, 1:] = out[:, :1]
         self._device_underruns += bool(status.output_underflow)
-        self._calls += 1
-        self._lost_at = time.perf_counter() + (LOST_AFTER_S if self._steady else _FIRST_CALL_S)
-
-    @property
-    def _steady(self) -> bool:
-        return self._calls > 12  # more than it takes to fill the device's own buffer
+        now = time.perf_counter()
+        if now - self._called_at > _SETTLED_S:
+            self._steady_from = now
+        self._called_at = now
 
     def wait_until_ready(self) -> None:
-        while not self._steady and time.perf_counter() < self._lost_at:
+        deadline = time.perf_counter() + _PATIENCE_S
+        while self._called_at - self._steady_from < _SETTLED_S and time.perf_counter() < deadline:
             time.sleep(0.005)
 
     def is_working(self) -> bool:
         """Call this often: it also reopens a lost device."""
-        if time.perf_counter() < self._lost_at:
-            return self._stream is not None
+        now = time.perf_counter()
+        silent_s = now - self._called_at
+        if self._stream is not None:
+            if silent_s < _SETTLED_S:
+                return True
+            if silent_s < _PATIENCE_S and self._stream.active:
+                return silent_s < LOST_AFTER_S
+        if now < self._retry_at:
+            return False
+        self._retry_at = now + RETRY_EVERY_S
         self._release()
-        try:
-            underruns = self._buffer.underruns
+        with contextlib.suppress(EmgvoiceError):  # not back yet
             self._open()
-            self._earlier_underruns += underruns
-        except EmgvoiceError:
-            self._lost_at = time.perf_counter() + RETRY_EVERY_S
         return False
 
     @property

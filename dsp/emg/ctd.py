@@ -1,10 +1,8 @@
 """Causal time-domain features, C-TD1 and C-TD15 (Diener et al. 2020)."""
 
-from functools import cache
-
 import numpy as np
-from scipy import signal
 
+from emgvoice.dsp.emg.design import butterworth3
 from emgvoice.dsp.emg.filters import Cascade
 from emgvoice.dsp.emg.framing import History
 from emgvoice.dsp.kernel import Floats, Ints, kernel
@@ -26,18 +24,13 @@ def blackman(rate_hz: float) -> Floats:
     return np.blackman(round(rate_hz * WINDOW_MS / 1000) + 2)[1:-1].copy()
 
 
-@cache
-def band_sections(split_hz: float, rate_hz: float, band: str) -> Floats:
-    return np.asarray(signal.butter(3, split_hz, band, fs=rate_hz, output="sos"))
-
-
 class Bands:
     """Splits (samples, channels) into a low and a high band, each behind a window of history."""
 
     def __init__(self, rate_hz: float, channels: int, split_hz: float) -> None:
         length = len(blackman(rate_hz))
-        self._low = Cascade(band_sections(split_hz, rate_hz, "lowpass"), channels)
-        self._high = Cascade(band_sections(split_hz, rate_hz, "highpass"), channels)
+        self._low = Cascade(butterworth3(split_hz, rate_hz, high=False), channels)
+        self._high = Cascade(butterworth3(split_hz, rate_hz, high=True), channels)
         self._low_history, self._high_history = History(length, channels), History(length, channels)
 
     def __call__(self, samples: Floats) -> tuple[Floats, Floats]:
@@ -45,8 +38,8 @@ class Bands:
 
 
 @kernel
-def measure(low: Floats, high: Floats, starts: Ints, window: Floats) -> Floats:
-    """C-TD1 of the windows that begin at `starts`, as (frames, PER_CHANNEL, channels)."""
+def measure(low: Floats, high: Floats, starts: Ints, window: Floats, skip: int) -> Floats:
+    """C-TD1 as (frames, PER_CHANNEL, channels), over `window` from `skip` after each start."""
     channels = low.shape[1]
     out = np.zeros((len(starts), PER_CHANNEL, channels))
     for k in range(len(starts)):
@@ -54,7 +47,7 @@ def measure(low: Floats, high: Floats, starts: Ints, window: Floats) -> Floats:
         high_power, high_magnitude = out[k, HIGH_POWER], out[k, HIGH_MAGNITUDE]
         crossings = out[k, HIGH_CROSSINGS]
         for i in range(len(window)):
-            t, weight = starts[k] + i, window[i]
+            t, weight = starts[k] + skip + i, window[i]
             lows, highs, earlier = low[t], high[t], high[t - 1 if i else t]
             for c in range(channels):
                 low_power[c] += (weight * lows[c]) ** 2

@@ -13,7 +13,7 @@ WAVE_RATE_HZ = 600.0
 WAVE_POINTS = 10
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Windows:
     """A block's signals as (history + samples, channels): frame k begins at `starts[k]`."""
 
@@ -21,7 +21,7 @@ class Windows:
     low: Floats
     high: Floats
     starts: Ints
-    divisors_uv: Floats  # the normaliser's, at each frame's end: (frames, channels)
+    divisors_uv: Floats  # the normaliser's, for the block alone: frame k ends before starts[k]
 
 
 class CTd15:
@@ -34,7 +34,7 @@ class CTd15:
         self.width = ctd.CONTEXT * self._one
 
     def __call__(self, windows: Windows) -> Floats:
-        frames = ctd.measure(windows.low, windows.high, windows.starts, self._window)
+        frames = ctd.measure(windows.low, windows.high, windows.starts, self._window, 0)
         return self._stacker(frames.reshape(-1, self._one))
 
 
@@ -54,13 +54,12 @@ class LogTd:
         self.width = (LOG_ROWS + self._points) * channels
 
     def __call__(self, windows: Windows) -> Floats:
-        ends = windows.starts + len(self._window)
-        whole = ctd.measure(windows.low, windows.high, windows.starts, self._window)
-        newest = ctd.measure(windows.low, windows.high, ends - len(self._hop), self._hop)
-        rows = _log_rows(
-            whole, newest, windows.divisors_uv, windows.clean_uv, ends, self._group, self._points
+        low, high, starts, length = windows.low, windows.high, windows.starts, len(self._window)
+        whole = ctd.measure(low, high, starts, self._window, 0)
+        newest = ctd.measure(low, high, starts, self._hop, length - len(self._hop))
+        return _log_rows(
+            whole, newest, windows.divisors_uv, windows.clean_uv, starts, self._group, self._points
         )
-        return rows.reshape(-1, self.width)
 
 
 _LOGGED = (ctd.LOW_POWER, ctd.HIGH_POWER, ctd.HIGH_MAGNITUDE)
@@ -73,25 +72,26 @@ def _log_rows(
     newest: Floats,
     divisors: Floats,
     clean: Floats,
-    ends: Ints,
+    starts: Ints,
     group: int,
     points: int,
 ) -> Floats:
     channels = clean.shape[1]
-    out = np.zeros((len(ends), LOG_ROWS + points, channels))
-    for k in range(len(ends)):
+    out = np.zeros((len(starts), LOG_ROWS + points, channels))
+    for k in range(len(starts)):
         for row in range(2 * _MEASURES):
             values = whole[k, row] if row < _MEASURES else newest[k, row - _MEASURES]
             logged = row % _MEASURES in _LOGGED
             for c in range(channels):
                 out[k, row, c] = np.log(values[c] + 1e-4) if logged else values[c]
         for c in range(channels):
-            out[k, LOG_ROWS - 1, c] = np.log(divisors[k, c])
+            out[k, LOG_ROWS - 1, c] = np.log(divisors[starts[k] - 1, c])
+        first = starts[k] + len(clean) - len(divisors) - points * group
         for i in range(points * group):
-            point, sample = out[k, LOG_ROWS + i // group], clean[ends[k] - points * group + i]
+            point, sample = out[k, LOG_ROWS + i // group], clean[first + i]
             for c in range(channels):
                 point[c] += sample[c] / group
-    return out
+    return out.reshape(len(starts), out.shape[1] * channels)
 
 
 FEATURE_SETS: dict[str, type[CTd15 | LogTd]] = {"c-td15": CTd15, "log-td": LogTd}

@@ -1,13 +1,11 @@
 """Recursive filters over many channels, and the cleaning of raw EMG."""
 
 import numpy as np
-from scipy import signal
 
+from emgvoice.dsp.emg.design import notches
 from emgvoice.dsp.kernel import TINY, Floats, block, kernel
 
 DC_CUTOFF_HZ = 2.0
-NOTCH_WIDTH_HZ = 2.0
-NOTCH_HARMONICS = 5
 # No amplifier delivers 10 V: a larger value is a transmission error.
 LARGEST_UV = 1e7
 
@@ -40,14 +38,6 @@ def _cascade(samples: Floats, sections: Floats, state: Floats) -> Floats:
     return out
 
 
-def notch_sections(mains_hz: float, rate_hz: float) -> Floats:
-    """Notches at the mains frequency and those of its first harmonics that the rate can hold."""
-    tones = [k * mains_hz for k in range(1, NOTCH_HARMONICS + 1)]
-    held = [hz for hz in tones if hz < rate_hz / 2 - NOTCH_WIDTH_HZ / 2]
-    rows = [np.concatenate(signal.iirnotch(hz, hz / NOTCH_WIDTH_HZ, rate_hz)) for hz in held]
-    return np.array(rows).reshape(-1, 6)
-
-
 class Cleaner:
     """Removes the DC offset and, if asked, mains hum from (samples, channels) in µV.
 
@@ -59,7 +49,7 @@ class Cleaner:
     def __init__(self, rate_hz: float, channels: int, mains_hz: float | None = None) -> None:
         self._pole = float(np.exp(-2 * np.pi * DC_CUTOFF_HZ / rate_hz))
         self._offset = np.full(channels, np.nan)
-        self._notch = Cascade(notch_sections(mains_hz, rate_hz), channels) if mains_hz else None
+        self._notch = Cascade(notches(mains_hz, rate_hz), channels) if mains_hz else None
 
     def __call__(self, samples_uv: Floats) -> Floats:
         centred = _remove_offset(block(samples_uv), self._pole, self._offset)

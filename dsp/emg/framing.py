@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from emgvoice.dsp.kernel import Floats, Ints
+from emgvoice.dsp.kernel import Floats, Ints, block, kernel
 
 HOP_MS = 10.0
 
@@ -16,7 +16,7 @@ class HopClock:
     """
 
     def __init__(self, rate_hz: float, hop_ms: float = HOP_MS) -> None:
-        self._hop_in_thousandths = rate_hz * hop_ms
+        self._hop_in_thousandths = float(rate_hz * hop_ms)
         self._frames = self._samples = 0
 
     @property
@@ -26,12 +26,18 @@ class HopClock:
 
     def advance(self, count: int) -> Ints:
         """Pass `count` samples. For each frame completed, how many of them come before its end."""
-        ends = []
-        while (end := self.missing) <= count:
-            ends.append(end)
-            self._frames += 1
+        ends = _ends(self._frames, self._samples, count, self._hop_in_thousandths)
+        self._frames += len(ends)
         self._samples += count
-        return np.array(ends, dtype=np.int64)
+        return ends
+
+
+@kernel
+def _ends(frames: int, samples: int, count: int, hop_in_thousandths: float) -> Ints:
+    ends = np.empty(int(1000 * count / hop_in_thousandths) + 2, np.int64)
+    for k in range(len(ends)):
+        ends[k] = math.ceil((frames + k + 1) * hop_in_thousandths / 1000) - samples
+    return ends[: np.sum(ends <= count)]
 
 
 class History:
@@ -41,9 +47,21 @@ class History:
     """
 
     def __init__(self, length: int, channels: int) -> None:
-        self._past: Floats = np.zeros((length, channels))
+        self._past = np.zeros((length, channels))
 
     def __call__(self, samples: Floats) -> Floats:
-        joined = np.concatenate((self._past, samples))
-        self._past = joined[len(samples) :]
-        return joined
+        return _join(self._past, block(samples))
+
+
+@kernel
+def _join(past: Floats, samples: Floats) -> Floats:
+    joined = np.empty((len(past) + len(samples), past.shape[1]))
+    old, new, flat = past.ravel(), samples.ravel(), joined.ravel()
+    behind, newest = flat[len(old) :], flat[len(new) :]
+    for i in range(len(old)):
+        flat[i] = old[i]
+    for i in range(len(new)):
+        behind[i] = new[i]
+    for i in range(len(old)):
+        old[i] = newest[i]
+    return joined

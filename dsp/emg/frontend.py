@@ -70,7 +70,7 @@ class FrontEnd:
             clean = self._resampler(clean)
         normalised, divisors = self._normaliser(clean)
         ends = self._clock.advance(len(clean))
-        windows = Windows(self._history(clean), *self._bands(normalised), ends, divisors[ends - 1])
+        windows = Windows(self._history(clean), *self._bands(normalised), ends, divisors)
         return self._features(windows), _levels(windows.clean_uv, ends, self._length)
 
 

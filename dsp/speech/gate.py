@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.kernel import Floats, kernel
 
 # Pauses inside a sentence are shorter than these, and keep the network's own quiet sound.
 STILL_HOPS = 40
@@ -36,6 +36,11 @@ def _weights(speaking_uv: Floats) -> Floats:
     return np.asarray(alive / np.maximum(speaking_uv, _FLAT_UV) / max(alive.sum(), 1))
 
 
+@kernel
+def _activity(levels_uv: Floats, weights: Floats) -> float:
+    return float((levels_uv * weights).sum())
+
+
 class RestGate:
     """Closed once the muscles have been still, or the predicted sound quiet, for a while."""
 
@@ -46,7 +51,7 @@ class RestGate:
 
     def is_open(self, levels_uv: Floats, c0: float) -> bool:
         """Call once for each frame, in order."""
-        moving = levels_uv.dot(self._weights) > self._settings.still_below
+        moving = _activity(levels_uv, self._weights) > self._settings.still_below
         self._still = 0 if moving else self._still + 1
         sounding = c0 > self._settings.quiet_below_c0
         # Counting only while moving lets a sentence start before the network is sure of it.

@@ -29,8 +29,8 @@ class MlsaFilter:
 
     def __init__(self) -> None:
         self._previous = np.full(ORDER + 1, np.nan)
-        self._first_stage = np.zeros((2, _TERMS))
-        self._second_stage = np.zeros((ORDER + 1, _TERMS))
+        self._first_stage = np.zeros((_TERMS, 2))
+        self._second_stage = np.zeros((_TERMS, ORDER + 1))
 
     def __call__(self, excitation: Floats, cepstra: Floats) -> Floats:
         """(frames · HOP,) excitation and (frames, ORDER + 1) finite cepstra to sound."""
@@ -57,48 +57,40 @@ def _stable_coefficients(cepstrum: Floats) -> Floats:
 
 
 @kernel
-def _close_loop(x: float, powers: Floats, inputs: Floats) -> float:
-    """Combine the outputs of F, F², … into exp(F), and queue each one's next input."""
-    forward = 0.0
-    for term in range(_TERMS):
-        weighted = _PADE[term] * powers[term]
-        x += weighted if term % 2 == 0 else -weighted
-        forward += weighted
-    inputs[0] = x
-    for term in range(1, _TERMS):
-        inputs[term] = powers[term - 1]
-    return x + forward
-
-
-@kernel
 def _filter(
     excitation: Floats, cepstra: Floats, previous: Floats, first: Floats, second: Floats
 ) -> Floats:
-    # Row 0 of a stage holds its pending inputs, row m the output of basis filter m.
+    """Two stages in series: exp(F) for coefficient 1 alone, then for all the higher ones."""
     sound = np.empty(len(cepstra) * HOP)
-    powers, before = np.empty(_TERMS), np.empty(_TERMS)
-    first_inputs, second_inputs = first[0], second[0]
     for frame in range(len(cepstra)):
         target = _stable_coefficients(cepstra[frame])
         b = target.copy() if np.isnan(previous[0]) else previous.copy()
         slope = (target - b) / HOP
+        gain, growth = np.exp(b[0]), np.exp(slope[0])
         for t in range(frame * HOP, (frame + 1) * HOP):
-            for term in range(_TERMS):
-                first[1, term] = (1 - ALPHA**2) * first[0, term] + ALPHA * first[1, term]
-                powers[term] = b[1] * first[1, term]
-            x = _close_loop(excitation[t] * np.exp(b[0]) + TINY, powers, first_inputs)
-            for term in range(_TERMS):
-                before[term] = second[1, term]
-                second[1, term] = (1 - ALPHA**2) * second[0, term] + ALPHA * second[1, term]
-                powers[term] = 0.0
-            for m in range(2, ORDER + 1):
-                for term in range(_TERMS):
-                    old = second[m, term]
-                    new = before[term] + ALPHA * (old - second[m - 1, term])
-                    second[m, term], before[term] = new, old
-                    powers[term] += b[m] * new
-            sound[t] = _close_loop(x, powers, second_inputs)
-            for m in range(ORDER + 1):
+            x = excitation[t] * gain + TINY
+            for state in (first, second):
+                # Row n applies F for the (n + 1)th time. Column 0 is its pending input, and
+                # column m the output of basis filter m.
+                top, forward = state.shape[1], 0.0
+                for n in range(_TERMS - 1, -1, -1):
+                    before = state[n, 1]
+                    new = state[n, 1] = (1 - ALPHA**2) * state[n, 0] + ALPHA * before
+                    power = b[1] * new if top == 2 else 0.0
+                    for m in range(2, top):
+                        old = state[n, m]
+                        new = state[n, m] = (before + ALPHA * old) - ALPHA * new
+                        power += b[m] * new
+                        before = old
+                    if n + 1 < _TERMS:
+                        state[n + 1, 0] = power
+                    forward += _PADE[n] * power
+                    x += _PADE[n] * (-power if n % 2 else power)
+                state[0, 0] = x
+                x += forward
+            sound[t] = x
+            gain *= growth
+            for m in range(1, ORDER + 1):
                 b[m] += slope[m]
         previous[:] = target
     return sound

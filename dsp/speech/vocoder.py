@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from emgvoice.dsp.kernel import Floats, block, kernel
+from emgvoice.dsp.kernel import Floats, block, kernel, within
 from emgvoice.dsp.speech.frames import (
     CEPSTRUM,
     HIGHEST_F0_HZ,
@@ -59,19 +59,15 @@ class Vocoder:
         self.faults = 0
 
     def __call__(self, frames: Floats) -> Floats:
-        sound = np.zeros((len(frames), HOP))
+        sound = np.empty(len(frames) * HOP)
         for k in range(len(frames)):
             frame = frames[k : k + 1]
-            if _within(frame[0], np.inf):
+            if within(frame, np.inf):
                 hop = self._filter(self._excitation(frame), frame[:, CEPSTRUM])
-                if _within(hop, _FAULT_PEAK):
-                    sound[k] = hop
+                if within(hop, _FAULT_PEAK):
+                    sound[k * HOP : (k + 1) * HOP] = hop
                     continue
+            sound[k * HOP : (k + 1) * HOP] = 0
             self._filter = MlsaFilter()
             self.faults += 1
-        return sound.ravel()
-
-
-@kernel
-def _within(values: Floats, bound: float) -> bool:
-    return bool((np.abs(values) < bound).all())
+        return sound

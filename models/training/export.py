@@ -20,7 +20,7 @@ TOLERANCE = 2e-3
 
 
 def export(recipe: Recipe, features: Floats) -> Network:
-    """The network for one hop. Run hop by hop on `features`, it must agree with torch's one pass."""
+    """The network for one hop. Run over `features`, it must agree with torch's single pass."""
     network = Network(_graph(recipe, features.shape[1]), "The exported network")
     worst = np.abs(NetworkRun(network)(features) - predict(recipe, features)).max(axis=1)
     wrong = np.flatnonzero(~(worst <= TOLERANCE))
