@@ -1,0 +1,132 @@
+"""Sets up what is missing, then runs emgvoice or its checks. Standard library only.
+
+python3 dev.py run [demo's options]    play the demo
+python3 dev.py test [pytest's options] run the tests
+python3 dev.py check                   run ruff and mypy
+python3 dev.py rebuild-demo            make the demo's signal and profile again
+"""
+
+import ctypes.util
+import hashlib
+import importlib.util
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+FOLDERS = ("app", "assets", "drivers", "dsp", "models")
+
+# Debian's package for each shared library that sound and the window need.
+LIBRARIES = {
+    "portaudio": "libportaudio2",
+    "EGL": "libegl1",
+    "GL": "libgl1",
+    "fontconfig": "libfontconfig1",
+    "dbus-1": "libdbus-1-3",
+    "glib-2.0": "libglib2.0-0",
+    "xkbcommon-x11": "libxkbcommon-x11-0",
+    "xcb-cursor": "libxcb-cursor0",
+    "xcb-icccm": "libxcb-icccm4",
+    "xcb-keysyms": "libxcb-keysyms1",
+    "xcb-shape": "libxcb-shape0",
+}
+# And for each program that development needs. pysptk and pyworld are compiled as they install.
+PROGRAMS = {
+    "g++": "g++",
+    "espeak-ng": "espeak-ng",
+    "pulseaudio": "pulseaudio",
+    "parec": "pulseaudio-utils",
+}
+
+
+def call(*command: object, **environment: str) -> None:
+    status = subprocess.call([str(part) for part in command], env=os.environ | environment)
+    if status:
+        sys.exit(status)
+
+
+def missing_packages(developing: bool) -> list[str]:
+    missing = [package for name, package in LIBRARIES.items() if not ctypes.util.find_library(name)]
+    if not importlib.util.find_spec("ensurepip"):
+        missing.append("python3-venv")
+    if developing:
+        missing += [package for name, package in PROGRAMS.items() if not shutil.which(name)]
+        if not list(Path("/usr/lib").glob("*/alsa-lib/libasound_module_pcm_pulse.so")):
+            missing.append("libasound2-plugins")
+        if not Path(sysconfig.get_path("include"), "Python.h").exists():
+            missing.append("python3-dev")
+    return missing
+
+
+def install_system_packages(developing: bool) -> None:
+    """Where that is not allowed, name the command and go on: much works without them."""
+    missing = missing_packages(developing) if sys.platform == "linux" else []
+    if not missing:
+        return
+    if not shutil.which("apt-get"):
+        print("Install your system's versions of:", *missing, file=sys.stderr)
+        return
+    sudo = [] if os.geteuid() == 0 else ["sudo", "-n"]
+    if not sudo or shutil.which("sudo"):
+        apt = [*sudo, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]
+        print("Installing", *missing, file=sys.stderr)
+        subprocess.call([*apt, "update"], stdout=sys.stderr)
+        if subprocess.call([*apt, "install", "-y", *missing], stdout=sys.stderr) == 0:
+            return
+    print("Some system packages are missing. Run: sudo apt-get install", *missing, file=sys.stderr)
+
+
+def prepare(developing: bool) -> None:
+    install_system_packages(developing)
+    project = hashlib.sha256(bytes(ROOT) + (ROOT / "pyproject.toml").read_bytes()).hexdigest()[:12]
+    core, everything = (VENV / f"installed-{what}-{project}" for what in ("core", "all"))
+    if everything.exists() or (core.exists() and not developing):
+        return
+    print(f"Installing into {VENV}. This takes a few minutes, once.", file=sys.stderr)
+    if not PYTHON.with_stem("pip").exists():
+        call(sys.executable, "-m", "venv", VENV)
+    call(PYTHON, "-m", "pip", "install", "-q", "-e", f"{ROOT}[train,dev]" if developing else ROOT)
+    (everything if developing else core).touch()
+
+
+def check() -> None:
+    # mypy finds `emgvoice.app` and the rest only under a folder of that name.
+    link = VENV / "mypy" / "emgvoice"
+    link.parent.mkdir(exist_ok=True)
+    link.unlink(missing_ok=True)
+    link.symlink_to(ROOT, target_is_directory=True)
+    call(PYTHON, "-m", "ruff", "check", ROOT)
+    call(PYTHON, "-m", "ruff", "format", "--check", ROOT)
+    mypy = (PYTHON, "-m", "mypy", "--config-file", ROOT / "pyproject.toml")
+    call(*mypy, *(f"--package=emgvoice.{name}" for name in FOLDERS), MYPYPATH=str(link.parent))
+    call(*mypy, ROOT / "dev.py")
+
+
+def main(command: str = "", *options: str) -> None:
+    if command not in ("run", "test", "check", "rebuild-demo"):
+        sys.exit(__doc__)
+    if sys.version_info[:2] < (3, 11):  # noqa: UP036, RUF100
+        sys.exit("emgvoice needs Python 3.11 or newer. Run dev.py with such a Python.")
+    prepare(developing=command != "run")
+    if command == "run":
+        call(PYTHON, "-m", "emgvoice.app", "demo", *options)
+        return
+    os.chdir(ROOT)
+    if command == "test":
+        call(PYTHON, "-m", "pytest", *options)
+    elif command == "check":
+        check()
+    else:
+        call(PYTHON, "-m", "emgvoice.app.demo.rebuild")
+
+
+if __name__ == "__main__":
+    try:
+        main(*sys.argv[1:])
+    except KeyboardInterrupt:
+        sys.exit(130)

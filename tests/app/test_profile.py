@@ -1,0 +1,85 @@
+import json
+import shutil
+from dataclasses import replace
+
+import onnx
+import pytest
+
+from emgvoice.app import profile
+from emgvoice.app.demo.speaker import PROFILE
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.models.network import Network
+from emgvoice.models.voice import VoiceModel
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return shutil.copytree(PROFILE, tmp_path / "profile")
+
+
+@pytest.fixture
+def newer(model):
+    graph = onnx.load_from_string(model.network.graph)
+    graph.doc_string = "another network"
+    return VoiceModel(replace(model.spec, recipe="newer"), Network(graph.SerializeToString()))
+
+
+def edit(folder, change):
+    index = json.loads((folder / "profile.json").read_text())
+    change(index)
+    (folder / "profile.json").write_text(json.dumps(index))
+
+
+def test_a_new_profile_is_private_and_reads_back_whole(model, tmp_path):
+    profile.save_voice(tmp_path / "new", model)
+    assert profile.load_voice(tmp_path / "new").spec == model.spec
+    assert (tmp_path / "new").stat().st_mode & 0o077 == 0
+
+
+def test_saving_replaces_the_voice_and_keeps_all_else(folder, newer):
+    edit(folder, lambda index: index["models"].update(other={"kept": 1}))
+    profile.save_voice(folder, newer)
+    assert profile.load_voice(folder).spec.recipe == "newer"
+    assert json.loads((folder / "profile.json").read_text())["models"]["other"] == {"kept": 1}
+    assert len(list(folder.glob("*.onnx"))) == 1
+
+
+@pytest.mark.parametrize("writes", [0, 1])
+def test_a_full_disk_leaves_the_old_voice(folder, model, newer, monkeypatch, writes):
+    done = []
+
+    def fsync(_):
+        if len(done) == writes:
+            raise OSError(28, "No space left on device")
+        done.append(1)
+
+    monkeypatch.setattr("os.fsync", fsync)
+    with pytest.raises(EmgvoiceError, match="No space left"):
+        profile.save_voice(folder, newer)
+    assert profile.load_voice(folder).spec == model.spec
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda index: index.update(format=2), "format 2.*Upgrade"),
+        (lambda index: index.update(models=[]), "damaged"),
+        (lambda index: index.update(models={}), "no voice yet"),
+        (lambda index: index["models"]["voice"].update(network="../x.onnx"), "damaged"),
+        (lambda index: index["models"]["voice"]["settings"].pop("gate"), "damaged"),
+        (lambda i: i["models"]["voice"]["settings"]["front_end"].update(rate_hz=0), "damaged"),
+        (lambda i: i["models"]["voice"]["settings"]["gate"].update(still_below="x"), "damaged"),
+    ],
+)
+def test_damaged_settings_are_explained(folder, change, cause):
+    edit(folder, change)
+    with pytest.raises(EmgvoiceError, match=cause):
+        profile.load_voice(folder)
+
+
+@pytest.mark.parametrize("pattern", ["*.json", "*.onnx"])
+def test_a_cut_file_is_named(folder, pattern):
+    (path,) = folder.glob(pattern)
+    path.write_bytes(path.read_bytes()[:500])
+    with pytest.raises(EmgvoiceError, match=path.name):
+        profile.load_voice(folder)

@@ -1,0 +1,68 @@
+import os
+import secrets
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import settings
+
+from emgvoice.app.cli.main import main
+from emgvoice.app.demo import speaker
+from emgvoice.app.profile import load_voice
+from emgvoice.drivers import libraries
+from emgvoice.drivers.files.formats import read_signal
+from support.fake_sound import FakeSound
+
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+os.environ.pop("LSLAPICFG", None)  # keeps discovery on this machine
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_cache(tmp_path_factory):
+    os.environ["EMGVOICE_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+
+
+@pytest.fixture(autouse=True)
+def sound(monkeypatch):
+    """Stands in for sounddevice everywhere, so that no test plays through a real speaker."""
+    fake = FakeSound()
+    monkeypatch.setitem(sys.modules, "sounddevice", fake)
+    libraries.sounddevice.cache_clear()
+    return fake
+
+
+@pytest.fixture(scope="session")
+def model():
+    return load_voice(speaker.PROFILE)
+
+
+@pytest.fixture(scope="session")
+def emg():
+    """The simulated speaker: 16 channels at 1000 Hz, in µV."""
+    return read_signal(speaker.SIGNAL)
+
+
+@pytest.fixture
+def name():
+    return f"test {secrets.token_hex(4)}"
+
+
+@pytest.fixture
+def cli(capsys):
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        return SimpleNamespace(status=status, out=out, err=err)
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    folder = Path(__file__).parents[2] / "shared" / "data"
+    if not (folder / "emg-uka").is_dir():
+        pytest.skip("the real recordings are not in ../shared/data")
+    return folder
