@@ -18,6 +18,8 @@ from emgvoice.models.voice import VoiceModel
 
 log = logging.getLogger(__name__)
 
+_PUSH_EVERY_S = 0.002
+
 
 def time_delay(model: VoiceModel, signal: Signal, seconds: float) -> dict[str, Any]:
     """Runs the real engine, muted. Each hop counts with its oldest sample, which waits longest."""
@@ -25,7 +27,7 @@ def time_delay(model: VoiceModel, signal: Signal, seconds: float) -> dict[str, A
     model.warm_up(intake)
     name = f"Simulated benchmark signal {secrets.token_hex(2)}"
     with (
-        broadcasting(Player(signal, loop=True), name),
+        broadcasting(Player(signal, loop=True), name, _PUSH_EVERY_S),
         closing(Inlet(name)) as inlet,
         closing(_output()) as output,
     ):

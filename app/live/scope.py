@@ -25,7 +25,7 @@ class Scope:
         self._cleaner = Cleaner(engine.intake.rate_hz, len(self.labels))
         self._sound = History(_FFT, 1)
         self._waiting: Floats = np.zeros((0, len(self.labels)))
-        self._extremes_uv = np.zeros((COLUMNS, 2, len(self.labels)))
+        self._extremes_uv: Floats = np.zeros((COLUMNS, 2, len(self.labels)))
         self.spectra_db = np.full((COLUMNS, _FFT // 2 + 1), FLOOR_DB)
 
     def update(self) -> bool:

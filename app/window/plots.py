@@ -9,7 +9,6 @@ from emgvoice.app.live.scope import COLUMNS, FLOOR_DB, SECONDS, Scope
 from emgvoice.dsp.speech.frames import RATE_HZ
 
 _BACKGROUND, _TEXT, _TRACE = (16, 20, 26), (200, 206, 214), (110, 200, 235)
-_PIXEL_ROWS = 480
 _MOST_LABELS = 16
 
 
@@ -57,7 +56,8 @@ class Plots(QWidget):
             self._labels = scope.labels
             ticks = [((row + 0.5) / channels, label) for row, label in enumerate(scope.labels)]
             self._emg_plot.getAxis("left").setTicks([ticks[:: -(-channels // _MOST_LABELS)]])
-        half = max(_PIXEL_ROWS // channels // 2, 1)
+        # No more rows than the screen has, or thin lines would vanish in the scaling.
+        half = max(int(self._emg_plot.getViewBox().height()) // channels // 2, 1)
         low, high = np.rint(scope.bands() * (half - 0.6)).astype(np.int16).transpose(1, 2, 0)
         heights = np.arange(half, -half, -1, dtype=np.int16)[:, None]
         inked = (heights >= low[:, None]) & (heights <= high[:, None])

@@ -50,13 +50,19 @@ class Outlet:
         self._outlet = None  # pylsl withdraws a stream when the object goes
 
 
-def broadcast(player: Player, outlet: Outlet, stop: threading.Event, wait_s: float) -> None:
+def broadcast(
+    player: Player,
+    outlet: Outlet,
+    stop: threading.Event,
+    wait_s: float,
+    every_s: float = _PUSH_EVERY_S,
+) -> None:
     """Play to the end or until stopped, after waiting up to `wait_s` for a first listener."""
     try:
         deadline = time.monotonic() + wait_s
         while not outlet.has_listener and time.monotonic() < deadline and not stop.wait(0.005):
             pass
-        wanted = max(1, int(_PUSH_EVERY_S * player.layout.known_rate_hz()))
+        wanted = max(1, int(every_s * player.layout.known_rate_hz()))
         while not stop.is_set() and (chunk := player.read(wanted, 0.1)):
             outlet.push(chunk.samples)
         stop.wait(_LINGER_S)  # closing discards what listeners have not yet taken
@@ -65,11 +71,11 @@ def broadcast(player: Player, outlet: Outlet, stop: threading.Event, wait_s: flo
 
 
 @contextmanager
-def broadcasting(player: Player, name: str) -> Iterator[None]:
+def broadcasting(player: Player, name: str, every_s: float = _PUSH_EVERY_S) -> Iterator[None]:
     """Broadcast in the background, from the first listener on. A failure is raised on leaving."""
     outlet, stop = Outlet(name, player.layout), threading.Event()
     with ThreadPoolExecutor(1, "broadcast") as pool:
-        sending = pool.submit(broadcast, player, outlet, stop, math.inf)
+        sending = pool.submit(broadcast, player, outlet, stop, math.inf, every_s)
         try:
             yield
         finally:

@@ -36,7 +36,7 @@ class Augmenter:
             features, frames = features[length:], frames[length:]
 
     def _piece(self) -> tuple[Floats, Floats]:
-        example = self._examples[self._rng.integers(len(self._examples))]
+        example = self._examples[int(self._rng.integers(len(self._examples)))]
         return self._rest(example) if self._rng.random() < _REST_SHARE else self._varied(example)
 
     def _varied(self, example: Example) -> tuple[Floats, Floats]:

@@ -1,6 +1,5 @@
 import json
 from dataclasses import replace
-from itertools import repeat
 
 import numpy as np
 import onnx
@@ -121,7 +120,7 @@ def test_training_stops_early_and_keeps_the_weights_that_were_best(monkeypatch):
     held_aside = [(FEATURES, fit.predict(recipe, FEATURES))]  # so every step makes it worse
 
     def losses():
-        for _ in repeat(None):
+        while True:
             taken.append(1)
             yield recipe(torch.from_numpy(FEATURES), recipe.start())[0].sum()
 

@@ -1,7 +1,6 @@
 """The default voice: learned filters and log features, a short convolution, two LSTM layers."""
 
 from collections.abc import Iterator, Sequence
-from itertools import count
 
 import numpy as np
 import torch
@@ -82,7 +81,7 @@ class Lstm(Recipe):
         augmenter = Augmenter(examples, settings, rng)
         lanes = [augmenter.lane(_HOPS) for _ in range(_LANES)]
         state = self.start(_LANES)
-        for _ in count():
+        while True:
             pieces = zip(*(next(lane) for lane in lanes), strict=True)
             features, frames = (torch.from_numpy(np.array(part, np.float32)) for part in pieces)
             # The state runs on from batch to batch as it does live, and now and then starts anew.
