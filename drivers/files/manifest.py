@@ -57,7 +57,7 @@ def _beside(manifest: Path, cell: str) -> Path:
 
 def _rate(cell: str) -> float:
     # Three decimals after one or two digits could as well be a thousands separator.
-    plain = re.fullmatch(r"(\d+(?:[.,]\d+)?)\s*(?:Hz)?", cell, re.IGNORECASE)
+    plain = re.fullmatch(r"(\d+(?:[.,]\d+)?(?:e\+?\d\d?)?)\s*(?:Hz)?", cell, re.IGNORECASE)
     if plain and not re.fullmatch(r"\d\d?[.,]\d{3}", plain[1]):
         rate_hz = float(plain[1].replace(",", "."))
         if rate_hz > 0:
