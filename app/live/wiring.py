@@ -1,5 +1,6 @@
 """Opens what a user asked for by name, and joins it into an engine."""
 
+import logging
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
@@ -17,8 +18,13 @@ from emgvoice.drivers.sound.speaker import Speaker
 from emgvoice.drivers.sound.wavfile import WavFile
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Signal
+from emgvoice.models.intake import Intake
+from emgvoice.models.voice import VoiceModel
+
+log = logging.getLogger(__name__)
 
 LSL = "lsl:"
+_SLOW_START_S = 2.0
 
 
 @dataclass(frozen=True)
@@ -57,8 +63,17 @@ def open_engine(request: Request, cancel: threading.Event) -> Iterator[Engine]:
             intake = model.intake(signal.layout, request.channels)
             signal = Signal(replace(signal.layout, rate_hz=intake.rate_hz), signal.samples)
             source, seconds = Player(signal), min(seconds or signal.seconds, signal.seconds)
-        model.warm_up(intake)
+        _warm_up(model, intake)
         output: Output = opened.enter_context(
             closing(WavFile(request.out, seconds) if request.out else Speaker(request.speaker))
         )
         yield Engine(model, intake, source, output)
+
+
+def _warm_up(model: VoiceModel, intake: Intake) -> None:
+    notice = threading.Timer(_SLOW_START_S, log.info, ["Compiling. Only the first start is slow."])
+    notice.start()
+    try:
+        model.warm_up(intake)
+    finally:
+        notice.cancel()
