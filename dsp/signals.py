@@ -81,6 +81,11 @@ class Signal:
         return hashlib.sha256(self.samples.astype("<f4").tobytes()).hexdigest()[:16]
 
 
+def alike(signals: Sequence[Signal]) -> bool:
+    """Whether all have the same channel count, rate and unit."""
+    return len({(s.layout.channels, s.layout.rate_hz, s.layout.unit) for s in signals}) <= 1
+
+
 @dataclass(frozen=True)
 class Take:
     """One utterance. `audio` is mono at 16 kHz, and starts together with the EMG."""

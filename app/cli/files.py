@@ -10,6 +10,7 @@ from emgvoice.app.cli.shared import selection
 from emgvoice.drivers.files.formats import read_signal
 from emgvoice.drivers.files.takes import read_takes
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.signals import alike
 
 log = logging.getLogger(__name__)
 
@@ -17,7 +18,7 @@ log = logging.getLogger(__name__)
 def info(args: Namespace) -> None:
     signals = [take.emg for take in read_takes([args.path], selection(args), audio=False)]
     layout = max((signal.layout for signal in signals), key=lambda each: each.rate_hz or 0)
-    if len({(s.layout.channels, s.layout.rate_hz, s.layout.unit) for s in signals}) > 1:
+    if not alike(signals):
         log.warning("The takes differ in channels, rate or unit: describing %s.", layout.name)
     labels = [layout.labels[column] for column in layout.columns(args.channels)]
     timed = all(signal.layout.rate_hz for signal in signals)

@@ -10,7 +10,7 @@ from emgvoice.drivers.files import manifest, uka
 from emgvoice.drivers.files.formats import format_of, read_signal
 from emgvoice.drivers.files.listing import Entry
 from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.dsp.signals import Signal, Take
+from emgvoice.dsp.signals import Signal, Take, alike
 
 CORPORA = {"EMG-UKA": uka}
 _MANIFEST_SUFFIXES = (".csv", ".tsv", ".txt")
@@ -55,7 +55,7 @@ def read_takes(paths: Sequence[Path], selection: Selection, *, audio: bool = Tru
 def read_joined(path: Path, selection: Selection) -> Signal:
     """The EMG of the chosen takes, one after the other."""
     signals = [take.emg for take in read_takes([path], selection, audio=False)]
-    if len({(s.layout.channels, s.layout.rate_hz, s.layout.unit) for s in signals}) > 1:
+    if not alike(signals):
         raise EmgvoiceError(
             f"The takes in {path} differ in channels, rate or unit, so they cannot be played as "
             "one signal. Choose one sitting with --sitting."
