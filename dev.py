@@ -90,7 +90,8 @@ def prepare(developing: bool) -> None:
     print(f"Installing into {VENV}. This takes a few minutes, once.", file=sys.stderr)
     if not PYTHON.with_stem("pip").exists():
         call(sys.executable, "-m", "venv", VENV)
-    call(PYTHON, "-m", "pip", "install", "-q", "-e", f"{ROOT}[train,dev]" if developing else ROOT)
+    extras = "[brainflow,dev,train]" if developing else ""
+    call(PYTHON, "-m", "pip", "install", "-q", "-e", f"{ROOT}{extras}")
     (everything if developing else core).touch()
 
 

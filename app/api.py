@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from emgvoice.app import profile as profiles
+from emgvoice.drivers.files.hints import Hints
 from emgvoice.drivers.files.takes import Selection, read_takes
 from emgvoice.dsp.errors import EmgvoiceError, train_extra
 from emgvoice.dsp.kernel import Floats
@@ -85,6 +86,7 @@ def train(
     split: str = "train",
     rate_hz: float | None = None,
     unit: str | None = None,
+    stream: str | None = None,
     channels: _Channels = None,
     mains_hz: float | None = None,
     minutes: float = 7.0,
@@ -95,7 +97,8 @@ def train(
     if not minutes > 0 or mains_hz not in (None, 50, 60):
         raise EmgvoiceError("Give a positive number of minutes, and mains of 50 or 60 Hz or none.")
     profiles.check_writable(Path(profile))
-    takes = read_takes(_paths(data), Selection(sitting, mode, split, rate_hz, _checked_unit(unit)))
+    hints = Hints(rate_hz, _checked_unit(unit), stream)
+    takes = read_takes(_paths(data), Selection(sitting, mode, split, hints))
     with train_extra("Training a voice"):
         from emgvoice.models.training.trainer import train_voice
     model = train_voice(
@@ -125,12 +128,14 @@ def evaluate(
     split: str = "test",
     rate_hz: float | None = None,
     unit: str | None = None,
+    stream: str | None = None,
     channels: _Channels = None,
     progress: bool = False,
 ) -> dict[str, Any]:
     """Score the profile's voice. Returns what `emgvoice evaluate --json` prints."""
     model = profiles.load_voice(Path(profile))
-    takes = read_takes(_paths(data), Selection(sitting, mode, split, rate_hz, _checked_unit(unit)))
+    hints = Hints(rate_hz, _checked_unit(unit), stream)
+    takes = read_takes(_paths(data), Selection(sitting, mode, split, hints))
     with train_extra("Evaluating a voice"):
         from emgvoice.models.evaluation import evaluate_voice
     return evaluate_voice(model, takes, _named(channels), progress=progress)

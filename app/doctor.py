@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 from emgvoice.app.demo import speaker
 from emgvoice.app.window.launch import check_display
+from emgvoice.drivers.description import Description
 from emgvoice.drivers.files.formats import read_signal
 from emgvoice.drivers.libraries import pylsl
 from emgvoice.drivers.lsl.discovery import signal_names
@@ -35,7 +36,7 @@ def _voice() -> str:
 def _streams() -> str:
     """Two outlets, since badly configured discovery finds only the newer one."""
     names = {f"emgvoice check {secrets.token_hex(4)}" for _ in range(2)}
-    outlets = [Outlet(name, Layout(name, ("check",), 1.0, None)) for name in names]
+    outlets = [Outlet(Description.of(name, Layout(name, ("EMG1",), 1.0, None))) for name in names]
     found = set(signal_names(1.0))
     for outlet in outlets:
         outlet.close()

@@ -1,7 +1,7 @@
 """Signals and takes, as drivers deliver them and models use them."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from emgvoice.dsp.errors import EmgvoiceError
@@ -10,7 +10,9 @@ from emgvoice.dsp.kernel import Floats
 MICROVOLTS_PER = {"uV": 1.0, "mV": 1e3, "V": 1e6}
 MODES = ("audible", "whispered", "silent")
 _SPELLINGS = {"uv": "uV", "μv": "uV", "microvolt": "uV", "mv": "mV", "millivolt": "mV"}
-_SPELLINGS |= {"v": "V", "volt": "V"}
+_SPELLINGS |= {"v": "V", "volt": "V", "microv": "uV", "uvolt": "uV"}
+# The micro sign as UTF-8 read as Latin-1, and the powers of ten that MNE-LSL sends.
+_SPELLINGS |= {"âμv": "uV", "-6": "uV", "-3": "mV"}
 
 
 def parse_unit(text: str) -> str | None:
@@ -81,9 +83,9 @@ class Signal:
         return hashlib.sha256(self.samples.astype("<f4").tobytes()).hexdigest()[:16]
 
 
-def alike(signals: Sequence[Signal]) -> bool:
+def alike(layouts: Iterable[Layout]) -> bool:
     """Whether all have the same channel count, rate and unit."""
-    return len({(s.layout.channels, s.layout.rate_hz, s.layout.unit) for s in signals}) <= 1
+    return len({(layout.channels, layout.rate_hz, layout.unit) for layout in layouts}) <= 1
 
 
 @dataclass(frozen=True)
@@ -106,3 +108,5 @@ class Chunk:
     taken_at: float
     # How many stale samples were thrown away just before these.
     dropped: int = 0
+    # When each marker among these samples was set, on the same clock, and its text.
+    markers: tuple[tuple[float, str], ...] = ()

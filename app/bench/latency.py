@@ -7,8 +7,8 @@ from contextlib import closing
 from typing import Any
 
 from emgvoice.app.live.engine import Engine
+from emgvoice.drivers.lsl.broadcast import broadcasting
 from emgvoice.drivers.lsl.inlet import Inlet
-from emgvoice.drivers.lsl.outlet import broadcasting
 from emgvoice.drivers.player import Player
 from emgvoice.drivers.sound.clocked import ClockedOutput
 from emgvoice.drivers.sound.speaker import Speaker

@@ -14,6 +14,7 @@ def _data_options(args: Namespace, default_split: str) -> dict[str, Any]:
         "split": args.split or default_split,
         "rate_hz": args.rate,
         "unit": args.unit,
+        "stream": args.stream,
         "channels": args.channels,
         "progress": True,
     }

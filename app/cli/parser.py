@@ -45,7 +45,7 @@ _DATA = "a recording, a manifest or a corpus folder"
 _OPTIONS = {
     "data": _option(_DATA, "DATA", nargs="+", type=Path),
     "files": _option("EMG recordings", "FILE", nargs="+", type=Path),
-    "path": _option(_DATA, "PATH", type=Path),
+    "path": _option(_DATA, "PATH"),
     "--profile": _option("the person's profile folder", "DIR", type=Path, required=True),
     "--source": _option("lsl:NAME, or a recording", "SOURCE", required=True),
     "--model": _option("the way of speaking", choices=["voice"], default="voice"),
@@ -55,10 +55,11 @@ _OPTIONS = {
     "--seed": _option("seed of the training's random choices", "N", type=_seed, default=0),
     "--rate": _option("sampling rate of files that don't state one", "HZ", type=_positive),
     "--unit": _option("unit of signals that don't state one", choices=["uV", "mV", "V"]),
+    "--stream": _option("which stream of an XDF or EDF file; info lists them", "ID"),
     "--channels": _option("labels or numbers from 1, as in 1-4,6", "LIST", type=_channels),
     "--sitting": _option("only this sitting's takes", "NAME"),
     "--mode": _option("only takes in this mode", choices=["audible", "whispered", "silent"]),
-    "--split": _option("which of a corpus's takes", choices=["train", "test", "all"]),
+    "--split": _option("which of a corpus's takes", choices=["train", "dev", "test", "all"]),
     "--json": _option("print JSON", action="store_true"),
     "--seconds": _option("stop after this long", "S", type=_positive),
     "--out": _option("write the sound here instead of playing it", "WAV", type=Path),
@@ -69,13 +70,17 @@ _OPTIONS = {
     "--speed": _option("times faster than recorded", "X", type=_positive, default=1.0),
     "--wait": _option("wait this long for a listener (default 5)", "S", type=_number, default=5.0),
 }
-_FILE = "--rate --unit"
+_FILE = "--rate --unit --stream"
 _TAKES = f"{_FILE} --sitting --mode --split"
 
 # Command: the module that holds a function of its name, its summary, its options.
 COMMANDS = {
     "demo": ("live", "hear a simulated speaker", "--no-gui --seconds --out --output-device"),
-    "info": ("files", "describe a recording or corpus", f"path --json --channels {_TAKES}"),
+    "info": (
+        "describe",
+        "describe a recording, a corpus or lsl:NAME",
+        f"path --json --channels {_TAKES}",
+    ),
     "train": (
         "models",
         "train a voice into a profile",
@@ -87,7 +92,7 @@ COMMANDS = {
         f"data --profile --model --json --channels {_TAKES}",
     ),
     "convert": (
-        "files",
+        "convert",
         "write what the live voice would have said",
         f"files --profile --channels {_FILE}",
     ),

@@ -6,11 +6,16 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from emgvoice.drivers.files.hints import Hints
 from emgvoice.drivers.files.takes import Selection
 
 
+def hints(args: Namespace) -> Hints:
+    return Hints(args.rate, args.unit, args.stream)
+
+
 def selection(args: Namespace) -> Selection:
-    return Selection(args.sitting, args.mode, args.split, args.rate, args.unit)
+    return Selection(args.sitting, args.mode, args.split, hints(args))
 
 
 @contextmanager

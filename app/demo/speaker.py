@@ -7,7 +7,7 @@ from pathlib import Path
 
 from emgvoice import assets
 from emgvoice.drivers.files.formats import read_signal
-from emgvoice.drivers.lsl.outlet import broadcasting
+from emgvoice.drivers.lsl.broadcast import broadcasting
 from emgvoice.drivers.player import Player
 
 FOLDER = Path(assets.__file__).parent / "demo"

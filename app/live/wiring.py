@@ -11,19 +11,18 @@ from emgvoice.app.demo.speaker import simulated_stream
 from emgvoice.app.live.engine import Engine
 from emgvoice.app.live.ports import Output, Source
 from emgvoice.app.profile import load_voice
-from emgvoice.drivers.files.takes import Selection, read_joined
+from emgvoice.drivers.files.takes import Selection, open_joined
+from emgvoice.drivers.lsl.discovery import PREFIX
 from emgvoice.drivers.lsl.inlet import Inlet
 from emgvoice.drivers.player import Player
 from emgvoice.drivers.sound.speaker import Speaker
 from emgvoice.drivers.sound.wavfile import WavFile
 from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.dsp.signals import Signal
 from emgvoice.models.intake import Intake
 from emgvoice.models.voice import VoiceModel
 
 log = logging.getLogger(__name__)
 
-LSL = "lsl:"
 _SLOW_START_S = 2.0
 
 
@@ -50,19 +49,21 @@ def open_engine(request: Request, cancel: threading.Event) -> Iterator[Engine]:
     with ExitStack() as opened:
         where = request.source
         if where is None:
-            where = LSL + opened.enter_context(simulated_stream())
+            where = PREFIX + opened.enter_context(simulated_stream())
         source: Source
-        if where.startswith(LSL):
-            inlet = Inlet(where.removeprefix(LSL), request.selection.unit, cancel)
+        if where.startswith(PREFIX):
+            hints = request.selection.hints
+            inlet = Inlet(where.removeprefix(PREFIX), hints.unit, cancel, rate_hz=hints.rate_hz)
             source = opened.enter_context(closing(inlet))
             intake = model.intake(source.layout, request.channels)
         else:
             if request.out and request.out.resolve() == Path(where).resolve():
                 raise EmgvoiceError(f"--out would overwrite the source {where}. Name another file.")
-            signal = read_joined(Path(where), request.selection)
-            intake = model.intake(signal.layout, request.channels)
-            signal = Signal(replace(signal.layout, rate_hz=intake.rate_hz), signal.samples)
-            source, seconds = Player(signal), min(seconds or signal.seconds, signal.seconds)
+            whole = open_joined(Path(where), request.selection)
+            intake = model.intake(whole.layout, request.channels)
+            # Played as the missing values that they are, pauses come out as silence.
+            whole = replace(whole, layout=replace(whole.layout, rate_hz=intake.rate_hz), pauses=())
+            source, seconds = Player(whole), min(seconds or whole.seconds, whole.seconds)
         _warm_up(model, intake)
         output: Output = opened.enter_context(
             closing(WavFile(request.out, seconds) if request.out else Speaker(request.speaker))

@@ -6,7 +6,8 @@ from pathlib import Path
 from PyQt6.QtWidgets import QComboBox, QFileDialog, QGridLayout, QLabel, QPushButton, QWidget
 
 from emgvoice.app.demo.speaker import PROFILE
-from emgvoice.app.live.wiring import LSL, Request
+from emgvoice.app.live.wiring import Request
+from emgvoice.drivers.lsl.discovery import PREFIX
 
 
 class Choices(QWidget):
@@ -63,7 +64,11 @@ class Choices(QWidget):
         if (streams, speakers) == self._listed:
             return
         lists = zip(
-            (self.source, self.speaker), (LSL, ""), self._listed, (streams, speakers), strict=True
+            (self.source, self.speaker),
+            (PREFIX, ""),
+            self._listed,
+            (streams, speakers),
+            strict=True,
         )
         for box, prefix, before, now in lists:
             for name in set(before) - set(now):

@@ -1,41 +1,64 @@
-"""Recognises a recording's format and reads it."""
+"""Recognises a recording's format by its content, and opens it."""
 
-import logging
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from emgvoice.drivers.files import adc, npy, wav
+from emgvoice.drivers.files.binary import adc, edf, npy, wav, xdf
+from emgvoice.drivers.files.corpora import csl, gaddy
+from emgvoice.drivers.files.hints import Hints
+from emgvoice.drivers.files.text import brainflow, emotiv, openbci, opensignals, plain
+from emgvoice.drivers.files.text.sheet import sheet_of
+from emgvoice.drivers.markers import SIMULATED
+from emgvoice.drivers.recording import Recording
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 from emgvoice.dsp.signals import Signal
 
-log = logging.getLogger(__name__)
+# The first that matches reads the file.
+BINARY = (csl, gaddy, npy, wav, xdf, edf, adc)
+TEXT = (opensignals, openbci, emotiv, brainflow, plain)
+_HEAD_BYTES = 1 << 16
+_PACKED = {
+    b"\x1f\x8b": "is compressed. Unpack it with gunzip",
+    b"PK\x03\x04": "is a ZIP archive, a workbook or an .npz file. Unpack it, or save it as CSV",
+    b"\xd0\xcf\x11\xe0": "is a workbook. Save it as CSV",
+    b"version https://git-lfs": "only points to the data. Fetch that with 'git lfs pull'",
+}
 
-FORMATS = {"NumPy": npy, "WAV": wav, "EMG-UKA .adc": adc}
+
+def reader_of(path: Path) -> Callable[[Hints], Recording] | None:
+    with file_errors("read", path):
+        with path.open("rb") as file:
+            head = file.read(_HEAD_BYTES)
+        if not head:
+            raise EmgvoiceError(f"{path} is empty. Copy or record it again.")
+        if module := next((each for each in BINARY if each.matches(path, head)), None):
+            return partial(module.read, path)
+        for magic, problem in _PACKED.items():
+            if head.startswith(magic):
+                raise EmgvoiceError(f"{path} {problem}.")
+        sheet = sheet_of(path, head)
+    if sheet is None:
+        return None
+    return partial(next(each for each in TEXT if each.matches(sheet)).read, sheet)
 
 
-def format_of(path: Path) -> str | None:
-    with file_errors("read", path), path.open("rb") as file:
-        head = file.read(64)
-    if not head:
-        raise EmgvoiceError(f"{path} is empty. Copy or record it again.")
-    return next((name for name, module in FORMATS.items() if module.matches(path, head)), None)
-
-
-def read_signal(path: Path, rate_hz: float | None = None, unit: str | None = None) -> Signal:
-    """Read one recording. `rate_hz` and `unit` serve a file that doesn't state its own."""
-    name = format_of(path)
-    if name is None:
+def open_recording(path: Path, hints: Hints) -> Recording:
+    read = reader_of(path)
+    if read is None:
         raise EmgvoiceError(
-            f"{path} is damaged, or in no format that emgvoice reads. "
-            f"Save it as one of these: {', '.join(FORMATS)}."
+            f"{path} is damaged, holds no samples, or is in no format that emgvoice reads. "
+            "Save it as XDF, EDF, BDF, WAV, NumPy, or CSV with a column for each channel. "
+            "A manifest needs the columns emg and text."
         )
     with file_errors("read", path):
-        signal: Signal = FORMATS[name].read(path)
-    if not signal.samples.size:
-        raise EmgvoiceError(f"{path} holds no samples. Copy or record it again.")
-    layout = signal.layout
-    for stated, given in ((layout.rate_hz, rate_hz), (layout.unit, unit)):
-        if stated and given and stated != given:
-            log.warning("Using the %s that a file states, not the %s given.", stated, given)
-    layout = replace(layout, rate_hz=layout.rate_hz or rate_hz, unit=layout.unit or unit)
-    return Signal(layout, signal.samples)
+        recording = read(hints)
+    markers = tuple(marker for marker in recording.markers if marker.text != SIMULATED)
+    if len(markers) < len(recording.markers):
+        return replace(recording, layout=replace(recording.layout, simulated=True), markers=markers)
+    return recording
+
+
+def read_signal(path: Path, hints: Hints | None = None) -> Signal:
+    return open_recording(path, hints or Hints()).signal()

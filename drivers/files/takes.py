@@ -1,79 +1,121 @@
 """Finds the takes in recordings, manifests and corpus folders."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
-import numpy as np
+from emgvoice.drivers.files.corpora import csl, gaddy, manifest, uka
+from emgvoice.drivers.files.corpora.listing import Entry, Opened
+from emgvoice.drivers.files.formats import open_recording
+from emgvoice.drivers.files.hints import Hints
+from emgvoice.drivers.markers import TAKE_END, Span, take_start, takes_in
+from emgvoice.drivers.recording import Marker, Recording, joined
+from emgvoice.dsp.errors import EmgvoiceError, file_errors
+from emgvoice.dsp.signals import Take, alike
 
-from emgvoice.drivers.files import manifest, uka
-from emgvoice.drivers.files.formats import format_of, read_signal
-from emgvoice.drivers.files.listing import Entry
-from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.dsp.signals import Signal, Take, alike
-
-CORPORA = {"EMG-UKA": uka}
-_MANIFEST_SUFFIXES = (".csv", ".tsv", ".txt")
+CORPORA = {"EMG-UKA": uka, "CSL-EMG_Array": csl, "Gaddy and Klein": gaddy}
 
 
 @dataclass(frozen=True)
 class Selection:
-    """Which takes to read, and the rate and unit of files that don't state theirs.
-
-    `split` is `train`, `test` or `all`, and narrows only corpora that define splits.
-    """
+    """Which takes to read. `split` narrows only corpora that define splits, and may be `all`."""
 
     sitting: str | None = None
     mode: str | None = None
     split: str | None = None
-    rate_hz: float | None = None
-    unit: str | None = None
+    hints: Hints = field(default_factory=Hints)
 
 
-def read_takes(paths: Sequence[Path], selection: Selection, *, audio: bool = True) -> list[Take]:
-    entries = [entry for path in paths for entry in _entries(path, selection)]
+class Found(NamedTuple):
+    """`whole` is the one recording that holds these takes, if none was left out."""
+
+    entries: list[Entry]
+    whole: Recording | None = None
+
+    def joined(self) -> Recording:
+        """The whole recording, or else the takes one after the other, between their markers."""
+        if self.whole:
+            return self.whole
+        parts = [_marked(entry) for entry in self.entries]
+        if not alike(part.layout for part in parts):
+            raise EmgvoiceError(
+                f"The takes, from {parts[0].layout.name} on, differ in channels, rate or unit, so "
+                "they cannot be joined into one signal. Choose one sitting with --sitting."
+            )
+        return joined(parts)
+
+
+def find_takes(paths: Sequence[Path], selection: Selection) -> Found:
+    found = [_found(path, selection.hints) for path in paths]
+    entries = every = [entry for each in found for entry in each.entries]
     where = ", ".join(map(str, paths))
     if not entries:
         raise EmgvoiceError(f"There are no takes in {where}. Copy the data again.")
     split = None if selection.split == "all" else selection.split
-    for field, wanted, passes in (
+    for key, wanted, passes in (
         ("sitting", selection.sitting, ()),
         ("mode", selection.mode, ()),
         ("split", split, ("",)),
     ):
         if wanted is not None:
-            present = sorted({getattr(entry, field) for entry in entries} - {""})
-            entries = [entry for entry in entries if getattr(entry, field) in (wanted, *passes)]
+            present = sorted({getattr(entry, key) for entry in entries} - {""})
+            entries = [entry for entry in entries if getattr(entry, key) in (wanted, *passes)]
             if not entries:
                 raise EmgvoiceError(
-                    f"No take in {where} has the {field} '{wanted}'. "
-                    + (f"Choose from: {', '.join(present)}." if present else f"Drop --{field}.")
+                    f"No take in {where} has the {key} '{wanted}'. "
+                    + (f"Choose from: {', '.join(present)}." if present else f"Drop --{key}.")
                 )
-    return [entry.read(audio) for entry in entries]
+    return found[0] if len(found) == 1 and len(entries) == len(every) else Found(entries)
 
 
-def read_joined(path: Path, selection: Selection) -> Signal:
-    """The EMG of the chosen takes, one after the other."""
-    signals = [take.emg for take in read_takes([path], selection, audio=False)]
-    if not alike(signals):
-        raise EmgvoiceError(
-            f"The takes in {path} differ in channels, rate or unit, so they cannot be played as "
-            "one signal. Choose one sitting with --sitting."
-        )
-    return Signal(signals[0].layout, np.concatenate([signal.samples for signal in signals]))
+def read_takes(paths: Sequence[Path], selection: Selection) -> list[Take]:
+    return [entry.read(with_audio=True) for entry in find_takes(paths, selection).entries]
 
 
-def _entries(path: Path, selection: Selection) -> list[Entry]:
+def open_joined(path: Path, selection: Selection) -> Recording:
+    return find_takes([path], selection).joined()
+
+
+def _marked(entry: Entry) -> Recording:
+    emg, text, _ = entry.open()
+    start = Marker(0, take_start(text, entry.mode, entry.sitting))
+    return emg.with_markers([start, Marker(emg.length - 1, TAKE_END)])
+
+
+def _found(path: Path, hints: Hints) -> Found:
     if path.is_dir():
-        for corpus in CORPORA.values():
-            if corpus.matches(path):
-                return list(corpus.entries(path))
-        if not (path / "manifest.csv").is_file():
-            raise EmgvoiceError(
-                f"{path} is not a corpus ({', '.join(CORPORA)}) and holds no manifest.csv. "
-                "Name a recording, or list the folder's takes in a manifest."
-            )
-        path /= "manifest.csv"
-    if format_of(path) is None and path.suffix.lower() in _MANIFEST_SUFFIXES:
-        return manifest.entries(path, selection.rate_hz, selection.unit)
-    return [Entry(lambda _: Take(read_signal(path, selection.rate_hz, selection.unit)))]
+        with file_errors("read", path):
+            return Found(_in_folder(path, hints))
+    if manifest.matches(path):
+        return Found(manifest.entries(path, hints))
+    whole = open_recording(path, hints)
+    spans = list(takes_in(whole))
+    if not spans:
+        audio = whole.sound and partial(whole.sound, 0, whole.length)
+        only = Entry(partial(Opened, whole, "", audio), "audible" if audio else "silent")
+        return Found([only], whole)
+    return Found([Entry(partial(_cut, whole, s), s.mode, s.sitting) for s in spans], whole)
+
+
+def _cut(whole: Recording, span: Span) -> Opened:
+    sound = None if span.mode == "silent" else whole.sound
+    audio = sound and partial(sound, span.start, span.stop)
+    return Opened(whole.part(span.start, span.stop), span.text, audio)
+
+
+def _in_folder(folder: Path, hints: Hints) -> list[Entry]:
+    files = sorted(folder.iterdir())
+    if listing := [path for path in files if path.name.casefold() == "manifest.csv"]:
+        return manifest.entries(listing[0], hints)
+    for corpus in CORPORA.values():
+        if entries := corpus.entries(folder, hints):
+            return list(entries)
+    # Only these say by themselves which of their signals is EMG and which is sound.
+    if recordings := [path for path in files if path.suffix.casefold() == ".xdf"]:
+        return [entry for path in recordings for entry in _found(path, hints).entries]
+    raise EmgvoiceError(
+        f"{folder} is not a corpus ({', '.join(CORPORA)}), and holds no manifest.csv and no XDF "
+        "recordings. Name a recording, or list the folder's takes in a manifest."
+    )

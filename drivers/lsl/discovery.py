@@ -1,55 +1,82 @@
 """Finding streams by name."""
 
 import os
+import re
 import threading
 import time
 from typing import Any
 
+from emgvoice.drivers.description import Description
 from emgvoice.drivers.libraries import pylsl
 from emgvoice.dsp.errors import EmgvoiceError
 
+PREFIX = "lsl:"
 PATIENCE_S = 5.0
 # A search ends when its time is up. With liblsl's default timing, all have answered by 0.7 s.
 _LOCAL_ROUND_S, _ROUND_S = 0.15, 0.7
 
 
-def is_signal(stream: Any) -> bool:
-    return bool(stream.nominal_srate() > 0 and stream.channel_format() != pylsl().cf_string)
+def outline(stream: Any) -> Description:
+    """What a search tells of a stream. Its channels are described only to a connected inlet."""
+    value_type = "string" if stream.channel_format() == pylsl().cf_string else "float32"
+    return Description(stream.name(), stream.type(), stream.nominal_srate(), (), value_type)
 
 
 def signal_names(wait_s: float = _ROUND_S) -> list[str]:
-    """The visible streams that carry numbers at a steady rate, whatever type they claim."""
-    return sorted({s.name() for s in pylsl().resolve_streams(wait_s) if is_signal(s)})
+    """The visible streams that carry a signal at a steady rate, EMG or whatever they call it."""
+    found = map(outline, pylsl().resolve_streams(wait_s))
+    return sorted({s.name for s in found if s.rate_hz and not (s.is_events or s.is_gauge)})
+
+
+def visible() -> list[Any]:
+    """One short search. Names are compared by us, because liblsl's queries break on quotes."""
+    wait_s = _ROUND_S if os.environ.get("LSLAPICFG") else _LOCAL_ROUND_S
+    return list(pylsl().resolve_streams(wait_s))
 
 
 def look_for(name: str) -> list[Any]:
-    """One short search. Names are compared here because liblsl's queries break on quotes."""
-    wait_s = _ROUND_S if os.environ.get("LSLAPICFG") else _LOCAL_ROUND_S
-    return [s for s in pylsl().resolve_streams(wait_s) if s.name() == name]
+    """The streams of that name, or else of that source id."""
+    streams = visible()
+    return [s for s in streams if s.name() == name] or [
+        s for s in streams if name and s.source_id() == name
+    ]
 
 
-def find(name: str, cancel: threading.Event, patience_s: float = PATIENCE_S) -> Any:
-    """The one signal stream of that name."""
+def companions(name: str) -> list[Any]:
+    """The streams of events that are named after this one, such as `NAME markers`."""
+    pattern = re.compile(rf"{re.escape(name)}[\W_]*(markers?|events?)", re.IGNORECASE)
+    return [s for s in visible() if pattern.fullmatch(s.name()) and outline(s).is_events]
+
+
+def find_any(name: str, cancel: threading.Event, patience_s: float = PATIENCE_S) -> list[Any]:
     deadline = time.monotonic() + patience_s
     while not (named := look_for(name)):
         if cancel.is_set():
             raise EmgvoiceError(f"The search for the stream '{name}' was cancelled.")
         if time.monotonic() > deadline:
-            visible = ", ".join(f"'{other}'" for other in signal_names()) or "none"
+            others = ", ".join(f"'{other}'" for other in signal_names()) or "none"
             raise EmgvoiceError(
-                f"No LSL stream is named '{name}' (visible streams: {visible}). Check the name, "
+                f"No LSL stream is named '{name}' (visible streams: {others}). Check the name, "
                 "and that the sender is running. A sender on another computer needs LSLAPICFG "
                 "set to an LSL configuration, and a firewall that lets ports 16571-16604 through."
             )
-    signals = [stream for stream in named if is_signal(stream)]
+    return named
+
+
+def find(name: str, cancel: threading.Event, patience_s: float = PATIENCE_S) -> Any:
+    """The one signal stream of that name or source id."""
+    named = find_any(name, cancel, patience_s)
+    signals = [s for s in named if not (outline(s).is_events or outline(s).is_gauge)]
     if not signals:
+        content = "text or events" if outline(named[0]).is_events else "quality or motion values"
         raise EmgvoiceError(
-            f"The stream '{name}' (type '{named[0].type()}') carries text or events, not a "
-            "signal at a steady rate. Choose the amplifier's own stream."
+            f"The stream '{name}' (type '{named[0].type()}') carries {content}, not a signal. "
+            "Choose the amplifier's own stream."
         )
     if len(signals) > 1:
         senders = ", ".join(f"'{s.source_id()}' on {s.hostname()}" for s in signals)
         raise EmgvoiceError(
-            f"{len(signals)} streams are named '{name}': {senders}. Stop or rename all but one."
+            f"{len(signals)} streams are named '{name}': {senders}. Stop or rename all but one, "
+            f"or give its source id after '{PREFIX}'."
         )
     return signals[0]

@@ -1,83 +1,74 @@
-"""Publishing a signal on LSL."""
+"""Publishing a signal and its markers on LSL."""
 
-import math
-import threading
-import time
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from typing import Any
+from xml.etree.ElementTree import Element
 
+from emgvoice.drivers.description import Description
 from emgvoice.drivers.libraries import pylsl
-from emgvoice.drivers.player import Player
+from emgvoice.drivers.lsl.clock import lsl_ahead_s
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
-from emgvoice.dsp.signals import MICROVOLTS_PER, Layout
 
-_PUSH_EVERY_S = 0.005
-_BUFFER_S = 10
-_LINGER_S = 0.3
+# Closing discards what listeners have not yet taken, so a sender first waits this long.
+LINGER_S = 0.5
+# The most that is kept for a listener that asks for it, as a recorder does.
+BUFFER_S = 120
 
 
 class Outlet:
-    """An EMG stream in microvolts, or in counts if the layout has no unit."""
+    """With `markers`, also a stream of texts called `NAME markers`. Times are perf_counter's."""
 
-    def __init__(self, name: str, layout: Layout) -> None:
-        if not name.strip():
+    def __init__(self, description: Description, *, markers: bool = False) -> None:
+        if not description.name.strip():
             raise EmgvoiceError("A stream needs a name. Give one with --name.")
-        lsl = pylsl()
-        rate_hz = layout.known_rate_hz()
-        info = lsl.StreamInfo(name, "EMG", layout.channels, rate_hz, "float32", f"emgvoice:{name}")
-        channels = info.desc().append_child("channels")
-        for label in layout.labels:
-            channel = channels.append_child("channel")
-            channel.append_child_value("label", label)
-            channel.append_child_value("unit", "microvolts" if layout.unit else "counts")
-            channel.append_child_value("type", "EMG")
-        if layout.simulated:
-            info.desc().append_child_value("simulated", "true")
-        self._scale = MICROVOLTS_PER[layout.unit] if layout.unit else 1.0
-        self._outlet = lsl.StreamOutlet(info, max_buffered=_BUFFER_S)
+        # First, so that whoever has found the signal also finds its markers.
+        self._markers = _published(description.companion()) if markers else None
+        self._signal = _published(description)
 
     @property
     def has_listener(self) -> bool:
-        return bool(self._outlet.have_consumers())
+        return bool(self._signal.have_consumers())
 
-    def push(self, samples: Floats) -> None:
-        """Send (samples, channels); the last one is stamped with the present time."""
-        self._outlet.push_chunk(samples * self._scale)
+    @property
+    def markers_unheard(self) -> bool:
+        return self._markers is not None and not self._markers.have_consumers()
+
+    def push(self, samples: Floats, stamps: Floats) -> None:
+        """Send (samples, channels), with a time for each sample."""
+        if len(samples):
+            self._signal.push_chunk(samples, (stamps + lsl_ahead_s()).tolist())
+
+    def mark(self, at: float, text: str) -> None:
+        assert self._markers is not None
+        self._markers.push_sample([text.replace("\0", "")], at + lsl_ahead_s())
 
     def close(self) -> None:
-        self._outlet = None  # pylsl withdraws a stream when the object goes
+        self._signal = self._markers = None  # pylsl withdraws a stream when the object goes
 
 
-def broadcast(
-    player: Player,
-    outlet: Outlet,
-    stop: threading.Event,
-    wait_s: float,
-    every_s: float = _PUSH_EVERY_S,
-) -> None:
-    """Play to the end or until stopped, after waiting up to `wait_s` for a first listener."""
+def _published(about: Description) -> Any:
+    lsl = pylsl()
+    info = lsl.StreamInfo(
+        about.name,
+        about.kind,
+        len(about.channels),
+        about.rate_hz,
+        about.value_type,
+        about.source_id,
+    )
+    _copy(about.details(), info.desc())
     try:
-        deadline = time.monotonic() + wait_s
-        while not outlet.has_listener and time.monotonic() < deadline and not stop.wait(0.005):
-            pass
-        wanted = max(1, int(every_s * player.layout.known_rate_hz()))
-        while not stop.is_set() and (chunk := player.read(wanted, 0.1)):
-            outlet.push(chunk.samples)
-        stop.wait(_LINGER_S)  # closing discards what listeners have not yet taken
-    finally:
-        outlet.close()
+        return lsl.StreamOutlet(info, max_buffered=BUFFER_S)
+    except RuntimeError as error:
+        raise EmgvoiceError(
+            f"The stream '{about.name}' could not be published. Check its rate and channel count, "
+            "and run 'emgvoice doctor'."
+        ) from error
 
 
-@contextmanager
-def broadcasting(player: Player, name: str, every_s: float = _PUSH_EVERY_S) -> Iterator[None]:
-    """Broadcast in the background, from the first listener on. A failure is raised on leaving."""
-    outlet, stop = Outlet(name, player.layout), threading.Event()
-    with ThreadPoolExecutor(1, "broadcast") as pool:
-        sending = pool.submit(broadcast, player, outlet, stop, math.inf, every_s)
-        try:
-            yield
-        finally:
-            stop.set()
-            sending.result()
+def _copy(tree: Element, into: Any) -> None:
+    for child in tree:
+        if len(child):
+            _copy(child, into.append_child(child.tag))
+        else:
+            into.append_child_value(child.tag, child.text or "")

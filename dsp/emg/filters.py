@@ -8,6 +8,7 @@ from emgvoice.dsp.kernel import TINY, Floats, block, kernel
 DC_CUTOFF_HZ = 2.0
 # No amplifier delivers 10 V: a larger value is a transmission error.
 LARGEST_UV = 1e7
+_NEAR_ZERO_UV = 1000.0
 
 
 class Cascade:
@@ -43,7 +44,8 @@ class Cleaner:
 
     The offset is followed by a first-order filter, which cannot ring, and which starts from
     each channel's first value, so the size of the offset leaves no trace. A value that is not a
-    plausible number counts as the offset itself and comes out as silence.
+    plausible number counts as the offset itself and comes out as silence. So does a sample that
+    jumps from a large offset to exactly zero on all channels, as a Cyton's first one does.
     """
 
     def __init__(self, rate_hz: float, channels: int, mains_hz: float | None = None) -> None:
@@ -57,9 +59,21 @@ class Cleaner:
 
 
 @kernel
+def _is_dropout(sample: Floats, offset: Floats) -> bool:
+    far = False
+    for c in range(len(sample)):
+        if sample[c] != 0:
+            return False
+        far |= not abs(offset[c]) < _NEAR_ZERO_UV
+    return far
+
+
+@kernel
 def _remove_offset(samples: Floats, pole: float, offset: Floats) -> Floats:
     out = np.zeros_like(samples)
     for t in range(len(samples)):
+        if len(offset) > 1 and _is_dropout(samples[t], offset):
+            continue
         for c in range(len(offset)):
             x = samples[t, c] + TINY
             if abs(x) <= LARGEST_UV:

@@ -37,6 +37,9 @@ def test_info(cli, take):
         "unit": "counts",
         "labels": ["EMG2", "EMG3", "EMG9"],
         "takes": 1,
+        "markers": 0,
+        "pauses": 0,
+        "streams": [],
         "simulated": False,
     }
     assert "simulated yes" in cli("info", SIGNAL).out

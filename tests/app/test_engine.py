@@ -12,7 +12,7 @@ from emgvoice.app.live import controller as controlling
 from emgvoice.app.live.controller import Controller
 from emgvoice.app.live.engine import Engine
 from emgvoice.app.live.wiring import Request
-from emgvoice.drivers.lsl.outlet import broadcasting
+from emgvoice.drivers.lsl.broadcast import broadcasting
 from emgvoice.drivers.player import Player
 from emgvoice.drivers.sound.wavfile import WavFile
 from emgvoice.dsp.signals import Chunk, Signal

@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QFileDialog
 from emgvoice.app.live.controller import Controller
 from emgvoice.app.live.scope import FLOOR_DB
 from emgvoice.app.window.main_window import MainWindow
-from emgvoice.drivers.lsl.outlet import broadcasting
+from emgvoice.drivers.lsl.broadcast import broadcasting
 from emgvoice.drivers.player import Player
 from support.signals import rms
 from support.whole_path import EMGVOICE

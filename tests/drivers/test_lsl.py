@@ -7,10 +7,12 @@ import time
 import numpy as np
 import pytest
 
+from emgvoice.drivers.description import Description
 from emgvoice.drivers.libraries import pylsl
+from emgvoice.drivers.lsl.broadcast import broadcasting
 from emgvoice.drivers.lsl.freshness import Freshness
 from emgvoice.drivers.lsl.inlet import Inlet
-from emgvoice.drivers.lsl.outlet import Outlet, broadcasting
+from emgvoice.drivers.lsl.outlet import Outlet
 from emgvoice.drivers.player import Player
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Layout, Signal
@@ -103,7 +105,7 @@ def test_f5_unnamed_channels_are_numbered(name):
 
 
 def test_a_sender_that_returns_changed_is_refused(name):
-    outlet = Outlet(name, LAYOUT)
+    outlet = Outlet(Description.of(name, LAYOUT))
     inlet = Inlet(name)
     inlet.read(1, 0.01)
     outlet.close()

@@ -20,7 +20,7 @@ from scipy import signal
 from emgvoice.app.cli.parser import build_parser
 from emgvoice.app.cli.shared import selection
 from emgvoice.app.profile import load_voice
-from emgvoice.drivers.files.takes import read_joined
+from emgvoice.drivers.files.takes import open_joined
 
 EMGVOICE = [sys.executable, "-m", "emgvoice.app"]
 PIECE = 800
@@ -70,7 +70,7 @@ def matches(heard, expected):
 def measure(recording, profile, *options):
     name = f"whole path {secrets.token_hex(4)}"
     replay = ["replay", str(recording), "--name", name, "--wait", "60", *options]
-    emg = read_joined(Path(recording), selection(build_parser().parse_args(replay)))
+    emg = open_joined(Path(recording), selection(build_parser().parse_args(replay))).signal()
     expected, _ = load_voice(Path(profile)).convert(emg)
     with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
         environment = stack.enter_context(null_sink(Path(folder)))

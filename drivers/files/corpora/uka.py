@@ -4,51 +4,48 @@ import re
 from functools import partial
 from pathlib import Path
 
-from emgvoice.drivers.files.formats import read_signal
-from emgvoice.drivers.files.listing import Entry
-from emgvoice.drivers.files.wav import read_audio
+from emgvoice.drivers.files.binary.wav import read_audio
+from emgvoice.drivers.files.corpora.listing import Entry, Opened
+from emgvoice.drivers.files.formats import open_recording
+from emgvoice.drivers.files.hints import Hints
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
-from emgvoice.dsp.signals import MODES, Signal, Take
+from emgvoice.dsp.signals import MODES
 
 _TAKE = re.compile(r"emg_(\d+)-(\d+)-(\d+)")
 
 
-def matches(folder: Path) -> bool:
-    return (folder / "Subsets").is_dir() and (folder / "emg").is_dir()
-
-
-def entries(root: Path) -> list[Entry]:
+def entries(root: Path, hints: Hints) -> list[Entry]:
     found = []
     for split in ("train", "test"):
         for mode in MODES:
             subset = root / "Subsets" / f"{split}.{mode}"
             for parts in sorted(_TAKE.findall(_text(subset))) if subset.exists() else []:
                 sitting = "-".join(parts[:2])
-                found.append(Entry(partial(_read, root, parts, mode), mode, sitting, split))
+                found.append(Entry(partial(_open, root, parts, mode, hints), mode, sitting, split))
     return found
 
 
-def _read(root: Path, parts: tuple[str, ...], mode: str, with_audio: bool) -> Take:
+def _open(root: Path, parts: tuple[str, ...], mode: str, hints: Hints) -> Opened:
     """One take, cut so that its EMG and audio start together."""
     folder, name = Path(*parts[:2]), "_".join(parts)
-    emg = read_signal(root / "emg" / folder / f"e07_{name}.adc")
+    emg = open_recording(root / "emg" / folder / f"e07_{name}.adc", hints)
     offsets = root / "offset" / folder / f"offset_{name}.txt"
     numbers = _text(offsets).split()
     if len(numbers) != 4 or not all(number.isdecimal() for number in numbers):
         raise EmgvoiceError(f"{offsets} should hold two lines of two numbers. Copy it again.")
     audio_start, audio_stop, start, stop = map(int, numbers)
-    if not start < stop <= len(emg.samples):
+    if not start < stop <= emg.length:
         raise EmgvoiceError(
-            f"{emg.layout.name} is cut short: it has {len(emg.samples)} samples, and its take "
+            f"{emg.layout.name} is cut short: it has {emg.length} samples, and its take "
             f"lies from {start} to {stop}. Copy it again."
         )
     audio = None
-    if with_audio and mode != "silent":
+    if mode != "silent":
         files = (root / "audio" / folder / f"a_{name}{suffix}" for suffix in (".wav", ".flac"))
         if file := next((file for file in files if file.exists()), None):
-            audio = read_audio(file, audio_start, audio_stop)
+            audio = partial(read_audio, file, audio_start, audio_stop)
     text = _text(root / "Transcripts" / folder / f"transcript_{name}.txt").strip()
-    return Take(Signal(emg.layout, emg.samples[start:stop]), text, audio, mode, "-".join(parts[:2]))
+    return Opened(emg.part(start, stop), text, audio)
 
 
 def _text(path: Path) -> str:

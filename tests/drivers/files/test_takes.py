@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 import soundfile
 
+from emgvoice.drivers.files.binary.wav import read_audio
 from emgvoice.drivers.files.formats import read_signal
-from emgvoice.drivers.files.takes import Selection, read_joined, read_takes
-from emgvoice.drivers.files.wav import read_audio
+from emgvoice.drivers.files.hints import Hints
+from emgvoice.drivers.files.takes import Selection, open_joined, read_takes
 from emgvoice.dsp.errors import EmgvoiceError
 from support.signals import tone
 
@@ -28,7 +29,7 @@ def takes_of(folder, content, **selection):
 
 def test_formats_are_known_by_content_and_keep_their_counts(folder):
     for name, rate_hz in (("a.npy", 500), ("b.wav", 1000)):
-        signal = read_signal((folder / "emg" / name).rename(folder / "x.dat"), 500, "mV")
+        signal = read_signal((folder / "emg" / name).rename(folder / "x.dat"), Hints(500, "mV"))
         np.testing.assert_array_equal(signal.samples, COUNTS)
         assert (signal.layout.rate_hz, signal.layout.unit) == (rate_hz, "mV")
 
@@ -118,7 +119,7 @@ def test_takes_are_narrowed_by_sitting(folder):
     with pytest.raises(EmgvoiceError, match="friday, monday"):
         takes_of(folder, content, sitting="sunday")
     with pytest.raises(EmgvoiceError, match="differ in channels, rate or unit"):
-        read_joined(folder / "m.csv", Selection())
+        open_joined(folder / "m.csv", Selection())
 
 
 def test_the_emg_uka_layout_is_cut_by_its_offsets(tmp_path):

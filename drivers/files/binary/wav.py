@@ -5,15 +5,19 @@ marks a generated signal.
 """
 
 import struct
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 import soundfile
 import soxr
 
+from emgvoice.drivers.files.hints import Hints, numbered
+from emgvoice.drivers.recording import Recording
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 from emgvoice.dsp.kernel import Floats
-from emgvoice.dsp.signals import MICROVOLTS_PER, Layout, Signal, numbered_labels
+from emgvoice.dsp.signals import MICROVOLTS_PER
 from emgvoice.dsp.speech.frames import RATE_HZ
 
 _FULL_SCALE = {"PCM_U8": 2**7, "PCM_16": 2**15, "PCM_24": 2**23, "PCM_32": 2**31}
@@ -25,32 +29,40 @@ def matches(path: Path, head: bytes) -> bool:
     return head[:4] in (b"RIFF", b"RF64") and head[8:12] == b"WAVE"
 
 
-def read(path: Path) -> Signal:
+def read(path: Path, hints: Hints) -> Recording:
     """Whole-number samples keep their values, so that they are the converter's counts."""
-    samples, rate_hz, subtype, comment = _load(path)
-    tags = comment.split() if comment.startswith("emgvoice") else []
-    unit = next((unit for unit in MICROVOLTS_PER if f"unit={unit}" in tags), None)
-    labels = numbered_labels(samples.shape[1])
-    layout = Layout(str(path), labels, rate_hz, unit, "simulated" in tags)
-    return Signal(layout, samples * _FULL_SCALE.get(subtype, 1))
+
+    def rows(start: int, stop: int) -> Floats:
+        with _opened(path) as sound:
+            sound.seek(start)
+            samples: Floats = sound.read(stop - start, always_2d=True)
+            return samples * _FULL_SCALE.get(sound.subtype, 1)
+
+    with _opened(path) as sound:
+        tags = sound.comment.split() if sound.comment.startswith("emgvoice") else []
+        unit = next((unit for unit in MICROVOLTS_PER if f"unit={unit}" in tags), "")
+        channels, rate_hz = numbered(sound.channels, unit), float(sound.samplerate)
+        simulated = "simulated" in tags
+        return hints.recording(path, channels, rate_hz, sound.frames, rows, simulated=simulated)
 
 
 def read_audio(path: Path, start: int = 0, stop: int | None = None) -> Floats:
     """The first channel of any sound file at 16 kHz; `start` and `stop` count its own samples."""
-    samples, rate_hz, _, _ = _load(path)
+    with _opened(path) as file:
+        samples, rate_hz = file.read(always_2d=True), file.samplerate
     sound = np.ascontiguousarray(samples[start:stop, 0], dtype=np.float32)
     if not len(sound) or not np.isfinite(sound).all():
         raise EmgvoiceError(f"{path} holds no usable sound. Record it again or leave it out.")
     return sound if rate_hz == RATE_HZ else np.asarray(soxr.resample(sound, rate_hz, RATE_HZ))
 
 
-def _load(path: Path) -> tuple[Floats, float, str, str]:
+@contextmanager
+def _opened(path: Path) -> Iterator[soundfile.SoundFile]:
     with file_errors("read", path), path.open("rb") as file:
         _refuse_if_cut(path)
         try:
             with soundfile.SoundFile(file) as sound:
-                samples = sound.read(always_2d=True)
-                return samples, float(sound.samplerate), sound.subtype, sound.comment
+                yield sound
         except soundfile.LibsndfileError as error:
             raise EmgvoiceError(
                 f"{path} is empty, damaged or not a sound file ({error.error_string}) "

@@ -1,34 +1,21 @@
 """CSV tables, as programs and spreadsheets save them."""
 
-import codecs
 import csv
 import io
 from pathlib import Path
 
-from emgvoice.dsp.errors import EmgvoiceError, file_errors
+from emgvoice.drivers.files.text.encoding import read_text, unguarded
+from emgvoice.dsp.errors import EmgvoiceError
 
 _HEADER_WITHIN_ROWS = 20
-
-
-def read_text(path: Path) -> str:
-    """UTF-8 or marked UTF-16. A code page is refused, since the file can't say which it is."""
-    with file_errors("read", path):
-        content = path.read_bytes()
-    marked = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        return content.decode("utf-16" if marked else "utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise EmgvoiceError(
-            f"{path}, line {line}, is not UTF-8 text. Save the file as 'CSV UTF-8'."
-        ) from error
 
 
 def read_table(path: Path, required: tuple[str, ...]) -> list[tuple[int, dict[str, str]]]:
     """The line number and cells of each row under the header that has the required columns."""
     text = read_text(path)
     for delimiter in ",;\t":
-        reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, strict=True)
+        lines = io.StringIO(text, newline="")
+        reader = csv.reader(lines, delimiter=delimiter, strict=True, skipinitialspace=True)
         rows, broken = [], None
         try:
             for row in reader:
@@ -41,6 +28,8 @@ def read_table(path: Path, required: tuple[str, ...]) -> list[tuple[int, dict[st
             if set(required) <= set(names):
                 if broken:
                     raise EmgvoiceError(f"{broken} Look for a quote that is not closed.")
+                if twice := [name for name in names if name and names.count(name) > 1]:
+                    raise EmgvoiceError(f"{path} has two columns '{twice[0]}'. Remove one.")
                 return [(n, _named(path, n, names, row)) for n, row in rows[index + 1 :]]
     raise EmgvoiceError(
         f"{path} has no header row with the columns {' and '.join(required)}. "
@@ -54,4 +43,4 @@ def _named(path: Path, line: int, names: list[str], cells: list[str]) -> dict[st
             f"{path}, line {line}, has more cells than the header. "
             "Put double quotes around text that holds the separator."
         )
-    return dict(zip(names, cells, strict=False))
+    return dict(zip(names, map(unguarded, cells), strict=False))

@@ -1,0 +1,151 @@
+"""Tells signal channels from the counters, clocks, markers and gauges that travel with them."""
+
+import logging
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+
+import numpy as np
+
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.signals import MICROVOLTS_PER, parse_unit
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Channel:
+    """As its source describes it. `kind` is LSL's channel type; `facts` are such as its gain."""
+
+    label: str
+    unit: str = ""
+    kind: str = ""
+    facts: tuple[tuple[str, str], ...] = ()
+
+
+class Role(Enum):
+    SIGNAL = auto()
+    # Taken as a signal only where there is nothing better.
+    SPARE = auto()
+    CLOCK = auto()
+    MARKER = auto()
+    OTHER = auto()
+
+
+def _any_of(words: str) -> re.Pattern[str]:
+    return re.compile("|".join(words.split()))
+
+
+# One such word anywhere in a label or type settles it. The first role that fits counts.
+_WORDS = {
+    Role.MARKER: _any_of(r"\w*markers? trig(ger)?s? trg events? stim(ulus)? sti status ttl"),
+    Role.CLOCK: _any_of(r"(unix|date|lsl)?time(stamps?)? clock millis micros elapsed tiempo"),
+    Role.OTHER: _any_of(
+        r"\w*counter n?seq(uence)? packet package interpolated? batt(ery)? quality (raw)?cq eq "
+        r"acc(el(erometer|eration)?)?[xyz]? gyro(scope)?[xyz]? mag[xyz] imu motion impedance "
+        r"buffer sync digital annotations? labels? class phase flag rssi date button validation"
+    ),
+    Role.SPARE: _any_of(r"aux misc env(elope)? audio"),
+}
+# These count only as the whole label, since T7 is an electrode and an index can be a finger.
+_LABELS = {
+    Role.CLOCK: _any_of(r"(t|ts|epoch)?_?(s|secs?|seconds|ms|msec|milliseconds|us)? zeit"),
+    Role.MARKER: _any_of(r"mark mrk"),
+    Role.OTHER: _any_of(
+        r"(samples?|frame|row|line|trial)?_?(index|idx|number|num|nr|no|id|count|cnt)? n i di "
+        r"unnamed_\d+ subject session repetition target gesture word (sampl(e|ing)_)?rate fs"
+    ),
+}
+SECONDS_PER = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "msec": 1e-3, "millis": 1e-3}
+SECONDS_PER |= {"milliseconds": 1e-3, "us": 1e-6, "μs": 1e-6, "micros": 1e-6, "ns": 1e-9}
+SECONDS_PER |= {"microseconds": 1e-6}
+_NOT_VOLTS = _any_of(r"(deg|°)\s?[cf]?(/s)? % percent m?g m/s.* bpm hz k?ohms? mmhg bool(ean)? n")
+_NO_UNIT = _any_of(r"(adc\s?)?(counts?)? raw lsb bits? none n/?a a\.?u\.? unknown - 0")
+
+
+def words_of(text: str) -> list[str]:
+    """`EEG.RawCq2` gives eeg, raw, cq and 2."""
+    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold())
+
+
+def role_of(channel: Channel) -> Role:
+    label, unit = words_of(channel.label), channel.unit.strip().casefold()
+    words = label + words_of(channel.kind)
+    for role, pattern in _WORDS.items():
+        if any(map(pattern.fullmatch, words)):
+            return role
+    for role, pattern in _LABELS.items():
+        if label and pattern.fullmatch("_".join(label)) and not parse_unit(unit):
+            return role
+    if unit in SECONDS_PER:
+        return Role.CLOCK
+    return Role.OTHER if _NOT_VOLTS.fullmatch(unit) else Role.SIGNAL
+
+
+def is_unit(text: str) -> bool:
+    text = text.strip().casefold()
+    return bool(parse_unit(text) or text in SECONDS_PER or _NOT_VOLTS.fullmatch(text)) or bool(
+        _NO_UNIT.fullmatch(text)
+    )
+
+
+def columns_with(role: Role, channels: Sequence[Channel]) -> list[int]:
+    return [column for column, channel in enumerate(channels) if role_of(channel) is role]
+
+
+def signal_columns(channels: Sequence[Channel]) -> list[int]:
+    return columns_with(Role.SIGNAL, channels) or columns_with(Role.SPARE, channels)
+
+
+@dataclass(frozen=True)
+class Signals:
+    """A source's signal channels, and the factors that bring them to one unit."""
+
+    columns: list[int]
+    labels: tuple[str, ...]
+    unit: str | None
+    scales: Floats
+
+    def __call__(self, samples: Floats) -> Floats:
+        """From (samples, all channels)."""
+        return samples[:, self.columns] * self.scales
+
+
+def pick_signals(name: str, channels: Sequence[Channel], given_unit: str | None) -> Signals:
+    """`given_unit` serves the channels that state no readable unit."""
+    stated = {column: parse_unit(channels[column].unit) for column in signal_columns(channels)}
+    if not stated:
+        raise EmgvoiceError(
+            f"{name} holds no signal, only counters, clocks, markers or gauges "
+            f"({listed([channel.label for channel in channels])}). Choose the raw EMG instead."
+        )
+    unknown = [channels[column] for column, unit in stated.items() if unit is None]
+    if given_unit and not unknown and given_unit not in stated.values():
+        log.warning("Using the unit that the signal states, not the %s given.", given_unit)
+    elif unknown and not given_unit:
+        if len(unknown) < len(stated):
+            _ask_for_unit(name, unknown, "Leaving that out")
+            stated = {column: unit for column, unit in stated.items() if unit}
+        elif not all(_NO_UNIT.fullmatch(channel.unit.strip().casefold()) for channel in unknown):
+            _ask_for_unit(name, unknown, "Reading that as counts")
+    units = [unit or given_unit for unit in stated.values()]
+    labels = tuple(channels[column].label for column in stated)
+    if len(set(units)) == 1:
+        return Signals(list(stated), labels, units[0], np.ones(len(units)))
+    return Signals(list(stated), labels, "uV", np.array([MICROVOLTS_PER[str(u)] for u in units]))
+
+
+def _ask_for_unit(name: str, channels: Sequence[Channel], outcome: str) -> None:
+    log.warning(
+        "%s gives no readable unit for %s. %s: if it is a voltage, say which with --unit.",
+        name,
+        listed([f"{channel.label} ('{channel.unit}')" for channel in channels]),
+        outcome,
+    )
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more

@@ -1,0 +1,139 @@
+"""A stream's description, and the XML in which both LSL and XDF carry it."""
+
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from xml.etree.ElementTree import Element, ParseError, SubElement, fromstring, tostring
+
+from emgvoice.drivers.channels import Channel, Role, role_of, words_of
+from emgvoice.dsp.signals import Layout, numbered_labels
+
+NUMBER_TYPES = {"float32": "<f4", "double64": "<f8", "int8": "i1", "int16": "<i2"}
+NUMBER_TYPES |= {"int32": "<i4", "int64": "<i8"}
+MOST_CHANNELS = 10_000
+_UNIT_NAMES = {"uV": "microvolts", "mV": "millivolts", "V": "volts", None: "counts"}
+_NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff]")
+_Facts = tuple[tuple[str, str], ...]
+
+
+@dataclass(frozen=True)
+class Description:
+    """A rate of 0 is irregular. `facts` are about the acquisition, such as the amplifier."""
+
+    name: str
+    kind: str
+    rate_hz: float
+    channels: tuple[Channel, ...]
+    value_type: str = "float32"
+    source_id: str = ""
+    simulated: bool = False
+    facts: _Facts = ()
+
+    @classmethod
+    def of(cls, name: str, layout: Layout) -> "Description":
+        channels = tuple(emg_channel(label, layout.unit) for label in layout.labels)
+        rate_hz, source_id = layout.known_rate_hz(), f"emgvoice:{name}"
+        return cls(name, "EMG", rate_hz, channels, "float32", source_id, layout.simulated)
+
+    @classmethod
+    def of_markers(cls, name: str, source_id: str) -> "Description":
+        return cls(name, "Markers", 0.0, (Channel("Marker"),), "string", source_id)
+
+    def companion(self) -> "Description":
+        """Of the stream that carries this one's markers."""
+        markers = self.of_markers(f"{self.name} markers", f"{self.source_id}:markers")
+        return replace(markers, simulated=self.simulated)
+
+    @property
+    def is_events(self) -> bool:
+        return self.value_type == "string" or role_of(Channel("", kind=self.kind)) is Role.MARKER
+
+    @property
+    def is_gauge(self) -> bool:
+        """Emotiv's quality streams reuse the electrodes' labels, so only the stream can tell."""
+        if self.name.startswith("EmotivDataStream-"):
+            return self.name != "EmotivDataStream-EEG"
+        return role_of(Channel("", kind=self.kind)) is Role.OTHER
+
+    @property
+    def is_sound(self) -> bool:
+        return "audio" in words_of(self.kind)
+
+    def to_xml(self) -> bytes:
+        info = _filled(
+            Element("info"),
+            [
+                ("name", self.name),
+                ("type", self.kind),
+                ("channel_count", str(len(self.channels))),
+                ("nominal_srate", repr(float(self.rate_hz))),
+                ("channel_format", self.value_type),
+                ("source_id", self.source_id),
+            ],
+        )
+        info.append(self.details())
+        return b'<?xml version="1.0"?>' + tostring(info, encoding="unicode").encode()
+
+    def details(self) -> Element:
+        """The `desc` element."""
+        details = _filled(Element("desc"), [("simulated", "true")] if self.simulated else [])
+        channels = SubElement(details, "channels")
+        for channel in self.channels:
+            basics = ("label", channel.label), ("unit", channel.unit), ("type", channel.kind)
+            _filled(SubElement(channels, "channel"), (*basics, *channel.facts))
+        if self.facts:
+            _filled(SubElement(details, "acquisition"), self.facts)
+        return details
+
+    @classmethod
+    def from_xml(cls, xml: str) -> "Description":
+        """Any part of the details may be absent. Raises ValueError if an essential is."""
+        try:
+            info = fromstring(_NOT_IN_XML.sub("", xml))
+        except ParseError as error:
+            raise ValueError(str(error)) from error
+        basics = dict(_leaves(info))
+        count, rate_hz = int(basics.get("channel_count", "")), basics.get("nominal_srate", "0")
+        value_type, rate = basics.get("channel_format", ""), float(rate_hz.replace(",", "."))
+        if value_type not in (*NUMBER_TYPES, "string") or not 0 < count <= MOST_CHANNELS:
+            raise ValueError(f"{count} channels of the type '{value_type}'")
+        if not 0 <= rate < math.inf:
+            raise ValueError(f"a rate of {rate_hz}")
+        described = [dict(_leaves(each)) for each in info.iterfind("desc/channels/*")]
+        channels = [
+            _channel(described[column] if column < len(described) else {}, number)
+            for column, number in enumerate(numbered_labels(count))
+        ]
+        if basics.get("name") == "OpenSignals" and count > 1:
+            channels[0] = replace(channels[0], kind="Counter")  # whatever it is labelled
+        return cls(
+            basics.get("name", ""),
+            basics.get("type", ""),
+            rate,
+            tuple(channels),
+            value_type,
+            basics.get("source_id", ""),
+            info.findtext("desc/simulated") == "true",
+            tuple(fact for each in info.iterfind("desc/acquisition") for fact in _leaves(each)),
+        )
+
+
+def emg_channel(label: str, unit: str | None, **facts: object) -> Channel:
+    return Channel(label, _UNIT_NAMES[unit], "EMG", tuple((k, str(v)) for k, v in facts.items()))
+
+
+def _channel(entries: dict[str, str], number: str) -> Channel:
+    label = entries.pop("label", "") or entries.pop("name", "") or number
+    kind = entries.pop("type", "") or entries.get("sensor", "")
+    return Channel(label, entries.pop("unit", ""), kind, tuple(entries.items()))
+
+
+def _leaves(parent: Element) -> list[tuple[str, str]]:
+    return [(child.tag, child.text.strip()) for child in parent if child.text and not len(child)]
+
+
+def _filled(parent: Element, entries: Iterable[tuple[str, str]]) -> Element:
+    for tag, text in entries:
+        SubElement(parent, tag).text = _NOT_IN_XML.sub("", text)
+    return parent

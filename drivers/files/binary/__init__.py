@@ -1,0 +1,1 @@
+"""Readers of binary recordings. Each reads only the samples that are asked for."""

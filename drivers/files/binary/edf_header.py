@@ -1,0 +1,122 @@
+"""The header of EDF and BDF files (Kemp et al. 1992; Kemp and Olivan 2003)."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+from emgvoice.drivers.channels import Channel
+from emgvoice.dsp.errors import EmgvoiceError
+
+BDF_MAGIC = b"\xffBIOSEMI"
+# Marks where the signal stops, inside a last record that had to be filled up.
+END = "Recording ends"
+FILE_FIELDS = {"version": 8, "patient": 80, "recording": 80, "date": 8, "time": 8, "size": 8}
+FILE_FIELDS |= {"reserved": 44, "records": 8, "record_s": 8, "tracks": 4}
+# Stored field by field across all tracks.
+TRACK_FIELDS = {"label": 16, "transducer": 80, "unit": 8, "low": 8, "high": 8, "digital_low": 8}
+TRACK_FIELDS |= {"digital_high": 8, "filters": 80, "samples": 8, "reserved": 32}
+_PART = 256
+
+
+@dataclass(frozen=True)
+class Track:
+    """One header entry. A value is gain × digital + offset; the gain is NaN if it has no scale."""
+
+    channel: Channel
+    samples: int
+    at_byte: int
+    gain: float
+    offset: float
+
+    @property
+    def is_text(self) -> bool:
+        return self.channel.label.casefold() in ("edf annotations", "bdf annotations")
+
+
+@dataclass(frozen=True)
+class Header:
+    """`records` is as stated, which is -1 in a file that is still being written."""
+
+    value_bytes: int
+    records: int
+    record_s: float
+    interrupted: bool
+    tracks: tuple[Track, ...]
+
+    @property
+    def size(self) -> int:
+        return _PART * (len(self.tracks) + 1)
+
+    @property
+    def record_bytes(self) -> int:
+        return self.value_bytes * sum(track.samples for track in self.tracks)
+
+
+def read_header(path: Path) -> Header:
+    with path.open("rb") as file:
+        head = file.read(_PART)
+        (fields,) = _split(path, head, FILE_FIELDS, 1)
+        count = _whole(path, fields["tracks"], "number of signals")
+        entries = _split(path, file.read(_PART * count), TRACK_FIELDS, count)
+    value_bytes, at_byte = 3 if head.startswith(BDF_MAGIC) else 2, 0
+    tracks: list[Track] = []
+    for entry in entries:
+        samples = _whole(path, entry["samples"], f"record length of '{entry['label']}'")
+        low, high, digital_low, digital_high = (
+            _number(entry[key]) for key in ("low", "high", "digital_low", "digital_high")
+        )
+        gain = (high - low or math.nan) / (digital_high - digital_low or math.nan)
+        channel = Channel(entry["label"] or f"EMG{len(tracks) + 1}", entry["unit"])
+        tracks.append(Track(channel, samples, at_byte, gain, low - gain * digital_low))
+        at_byte += samples * value_bytes
+    record_s, records = _number(fields["record_s"]), _number(fields["records"])
+    if not at_byte or all(track.is_text for track in tracks):
+        raise EmgvoiceError(f"{path} holds no signals. Choose the file that has the recording.")
+    if not record_s > 0:
+        raise _damaged(path, "duration of a record", fields["record_s"])
+    interrupted = fields["reserved"][3:5] == "+D"
+    stated = int(records) if records >= 0 else -1
+    return Header(value_bytes, stated, record_s, interrupted, tuple(tracks))
+
+
+def _split(path: Path, block: bytes, widths: dict[str, int], count: int) -> list[dict[str, str]]:
+    if len(block) < _PART * count:
+        raise EmgvoiceError(f"{path} is cut short inside its header. Copy it again.")
+    entries: list[dict[str, str]] = [{} for _ in range(count)]
+    at = 0
+    for name, width in widths.items():
+        for entry in entries:
+            entry[name], at = _text(block[at : at + width]), at + width
+    return entries
+
+
+def _text(field: bytes) -> str:
+    """The standard says ASCII, but a micro sign comes in UTF-8, Latin-1, Shift JIS or CP437."""
+    field = field.strip(b" \0")
+    if field in (b"\x83\xcaV", b"\xe6V"):
+        return "uV"
+    try:
+        return field.decode()
+    except UnicodeDecodeError:
+        return field.decode("latin-1")
+
+
+def _number(text: str) -> float:
+    try:
+        value = float(text.replace(",", "."))
+    except ValueError:
+        return math.nan
+    return value if math.isfinite(value) else math.nan
+
+
+def _whole(path: Path, text: str, what: str) -> int:
+    value = _number(text)
+    if not (0 <= value < 1e8 and value.is_integer()):
+        raise _damaged(path, what, text)
+    return int(value)
+
+
+def _damaged(path: Path, what: str, text: str) -> EmgvoiceError:
+    return EmgvoiceError(
+        f"{path} has a damaged header: it gives '{text}' as the {what}. Copy or export it again."
+    )

@@ -1,0 +1,57 @@
+"""NumPy arrays: (samples, channels), with no rate or unit."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from tokenize import TokenError
+
+import numpy as np
+
+from emgvoice.drivers.channels import Channel
+from emgvoice.drivers.files.hints import Hints, numbered
+from emgvoice.drivers.recording import Recording
+from emgvoice.dsp.errors import EmgvoiceError, file_errors
+from emgvoice.dsp.kernel import Floats
+
+
+def matches(path: Path, head: bytes) -> bool:
+    return head.startswith(b"\x93NUMPY")
+
+
+def read(
+    path: Path,
+    hints: Hints,
+    channels: Callable[[int], Sequence[Channel]] = numbered,
+    rate_hz: float | None = None,
+) -> Recording:
+    """A corpus that knows its arrays' rate, and the channels for a given width, gives them."""
+    length, width = mapped(path).shape
+
+    def rows(start: int, stop: int) -> Floats:
+        return np.array(mapped(path)[start:stop], dtype=np.float64)
+
+    return hints.recording(path, channels(width), rate_hz, length, rows)
+
+
+def mapped(path: Path) -> Floats:
+    """Mapping checks the header against the file's size before any memory is taken."""
+    try:
+        with file_errors("read", path):
+            array: Floats = np.load(path, mmap_mode="r", allow_pickle=False)
+    except (ValueError, EOFError, SyntaxError, TokenError) as error:
+        raise EmgvoiceError(
+            f"{path} is cut short, damaged or not an array of numbers ({error}). "
+            "Copy or save it again."
+        ) from error
+    if array.dtype.kind not in "iuf" or array.ndim not in (1, 2):
+        raise EmgvoiceError(
+            f"{path} holds {array.dtype} values of shape {array.shape}. "
+            "Save real numbers as (samples, channels)."
+        )
+    if array.ndim == 1:
+        array = array[:, None]
+    if 0 < len(array) < array.shape[1]:
+        raise EmgvoiceError(
+            f"{path} has {len(array)} samples of {array.shape[1]} channels. If it is "
+            "(channels, samples), save it transposed; otherwise it is too short to use."
+        )
+    return array

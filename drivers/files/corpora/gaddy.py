@@ -1,0 +1,70 @@
+"""The folder layout of Gaddy and Klein (2020)."""
+
+import re
+from functools import partial
+from pathlib import Path
+
+from emgvoice.drivers.files.binary import npy
+from emgvoice.drivers.files.binary.wav import read_audio
+from emgvoice.drivers.files.corpora.listing import Entry, Opened, damaged, read_object
+from emgvoice.drivers.files.hints import Hints, numbered
+from emgvoice.drivers.recording import Recording
+
+_RATE_HZ = 1000.0
+_SPLIT_FILES = ("testset_largedev.json", "testset_origdev.json")
+_REST = -1
+
+
+def _beside(emg: Path, ending: str) -> Path:
+    return emg.with_name(emg.name.removesuffix("emg.npy") + ending)
+
+
+def _is_take(path: Path) -> bool:
+    return bool(re.fullmatch(r"\d+_emg\.npy", path.name)) and _beside(path, "info.json").is_file()
+
+
+def matches(path: Path, head: bytes) -> bool:
+    return npy.matches(path, head) and _is_take(path)
+
+
+def read(path: Path, hints: Hints) -> Recording:
+    return npy.read(path, hints, partial(numbered, unit="uV"), _RATE_HZ)
+
+
+def entries(root: Path, hints: Hints) -> list[Entry]:
+    """From a sitting's folder, or any up to the one that holds `emg_data`."""
+    files = [path for depth in range(5) for path in root.glob("*/" * depth + "*_emg.npy")]
+    files = sorted(filter(_is_take, files), key=lambda p: (p.parent, int(p.name.split("_")[0])))
+    splits, found = _splits(root) if files else {}, []
+    for path in files:
+        info = read_object(_beside(path, "info.json"))
+        if info.get("sentence_index") == _REST:
+            continue
+        folder = path.absolute().parent
+        mode = "silent" if folder.parent.name.startswith("silent") else "audible"
+        # A sentence is held out in both of its modes.
+        sentence = str(info.get("book")), str(info.get("sentence_index"))
+        split = splits.get(sentence, "train") if splits else ""
+        opened = partial(_open, path, hints, str(info.get("text", "")), mode)
+        found.append(Entry(opened, mode, folder.name, split))
+    return found
+
+
+def _open(path: Path, hints: Hints, text: str, mode: str) -> Opened:
+    sounds = (_beside(path, ending) for ending in ("audio_clean.flac", "audio.flac"))
+    sound = next(filter(Path.exists, sounds), None) if mode == "audible" else None
+    return Opened(read(path, hints), text, partial(read_audio, sound) if sound else None)
+
+
+def _splits(root: Path) -> dict[tuple[str, str], str]:
+    """The authors' lists are not in the data's archive. They count in or above the folder."""
+    folders = (root, *root.resolve().parents[:4])
+    files = (folder / name for folder in folders for name in _SPLIT_FILES)
+    path = next(filter(Path.is_file, files), None)
+    if path is None:
+        return {}
+    lists = read_object(path)
+    try:
+        return {(str(b), str(n)): split for split in ("dev", "test") for b, n in lists[split]}
+    except (KeyError, TypeError, ValueError) as error:
+        raise damaged(path, "it should list the pairs of dev and test") from error

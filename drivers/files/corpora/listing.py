@@ -1,0 +1,51 @@
+"""A take before it is read, so that takes can be chosen without loading them all."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from emgvoice.drivers.files.text.encoding import read_text
+from emgvoice.drivers.recording import Recording
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.signals import Take
+
+
+class Opened(NamedTuple):
+    """`audio()` loads the sound, which starts together with the EMG."""
+
+    emg: Recording
+    text: str = ""
+    audio: Callable[[], Floats] | None = None
+
+
+@dataclass(frozen=True)
+class Entry:
+    """`split` is empty unless its corpus defines one."""
+
+    open: Callable[[], Opened]
+    mode: str = "silent"
+    sitting: str = ""
+    split: str = ""
+
+    def read(self, with_audio: bool) -> Take:
+        emg, text, audio = self.open()
+        sound = audio() if audio and with_audio else None
+        return Take(emg.signal(), text, sound, self.mode, self.sitting)
+
+
+def read_object(path: Path) -> dict[str, Any]:
+    """A JSON file of a corpus."""
+    try:
+        content = json.loads(read_text(path))
+    except (ValueError, RecursionError) as error:
+        raise damaged(path, str(error)) from error
+    if not isinstance(content, dict):
+        raise damaged(path, "it holds no object")
+    return content
+
+
+def damaged(path: Path, cause: str) -> EmgvoiceError:
+    return EmgvoiceError(f"{path} is cut short or damaged ({cause}). Copy it again.")

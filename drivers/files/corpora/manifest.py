@@ -1,0 +1,115 @@
+"""Manifests: CSV files that list takes."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from unicodedata import normalize
+
+from emgvoice.drivers.files.binary.wav import read_audio
+from emgvoice.drivers.files.corpora.listing import Entry, Opened
+from emgvoice.drivers.files.formats import open_recording
+from emgvoice.drivers.files.hints import Hints
+from emgvoice.drivers.files.text.encoding import likely_encoding
+from emgvoice.drivers.files.text.table import read_table
+from emgvoice.dsp.errors import EmgvoiceError, file_errors
+from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.signals import MODES, parse_unit
+
+LABEL_SEPARATOR = "|"
+_FILE_NAME = re.compile(r"\w\.(npy|wav|flac|adc|xdf|edf|bdf|csv|txt)\b", re.IGNORECASE)
+
+
+def matches(path: Path) -> bool:
+    """Also one with a wrong header, so that the message is about that."""
+    with file_errors("read", path), path.open("rb") as file:
+        head = file.read(1 << 14)
+    encoding = likely_encoding(head)
+    lines = head.decode(encoding, "replace").casefold().splitlines() if encoding else []
+    rows = [{cell.strip('" ') for cell in re.split("[,;\t]", line)} for line in lines[:40]]
+    if any({"emg", "text"} <= row for row in rows):
+        return True
+    late = [line for line in lines[len(lines) // 2 :] if line.strip(",;\t ")]
+    return sum(bool(_FILE_NAME.search(line)) for line in late) > len(late) / 2
+
+
+def entries(path: Path, hints: Hints) -> list[Entry]:
+    """A row's own rate and unit come before those given here."""
+    found = []
+    for line, row in read_table(path, ("emg", "text")):
+        mode = row.get("mode", "").casefold() or ("audible" if row.get("audio") else "silent")
+        if mode not in MODES:
+            raise EmgvoiceError(
+                f"{path}, line {line}: '{mode}' is not a mode. Use {', '.join(MODES)}."
+            )
+        found.append(Entry(partial(_open, path, line, row, hints), mode, row.get("sitting", "")))
+    if not found:
+        raise EmgvoiceError(f"{path} lists no takes. Add a row for each under the header.")
+    return found
+
+
+@contextmanager
+def _in_row(path: Path, line: int) -> Iterator[None]:
+    try:
+        yield
+    except EmgvoiceError as error:
+        raise EmgvoiceError(f"{path}, line {line}: {error}") from error
+
+
+def _open(path: Path, line: int, row: dict[str, str], hints: Hints) -> Opened:
+    def audio() -> Floats:
+        with _in_row(path, line):
+            return read_audio(_beside(path, row["audio"]))
+
+    with _in_row(path, line):
+        if not row.get("emg"):
+            raise EmgvoiceError("The emg cell is empty. Name a file, or remove the row.")
+        rate_hz = _rate(row["rate"]) if row.get("rate") else hints.rate_hz
+        unit = _unit(row["unit"]) if row.get("unit") else hints.unit
+        emg = open_recording(_beside(path, row["emg"]), Hints(rate_hz, unit, hints.stream))
+        labels = row["labels"].split(LABEL_SEPARATOR) if row.get("labels") else emg.layout.labels
+        if len(labels) != emg.layout.channels:
+            raise EmgvoiceError(
+                f"There are {len(labels)} labels for {emg.layout.channels} channels. "
+                f"Give one for each, with {LABEL_SEPARATOR} between them."
+            )
+    simulated = emg.layout.simulated or row.get("simulated", "").casefold() in ("yes", "true", "1")
+    emg = replace(emg, layout=replace(emg.layout, labels=tuple(labels), simulated=simulated))
+    return Opened(emg, row.get("text", ""), audio if row.get("audio") else None)
+
+
+def _beside(manifest: Path, cell: str) -> Path:
+    if "\0" in cell:
+        raise EmgvoiceError("A file name holds a zero byte. Save the manifest as 'CSV UTF-8'.")
+    path = manifest.parent / cell.replace("\\", "/")
+    with suppress(OSError):
+        return _as_spelt(path)
+    return path
+
+
+def _as_spelt(path: Path) -> Path:
+    """Windows and macOS ignore letter case, so a manifest made there may not match it."""
+    if path.exists() or path.parent == path:
+        return path
+    folder, name = _as_spelt(path.parent), normalize("NFC", path.name).casefold()
+    same = [file for file in folder.iterdir() if normalize("NFC", file.name).casefold() == name]
+    return same[0] if len(same) == 1 else folder / path.name
+
+
+def _rate(cell: str) -> float:
+    # Three decimals after one or two digits could as well be a thousands separator.
+    plain = re.fullmatch(r"(\d+(?:[.,]\d+)?(?:e\+?\d\d?)?)\s*(?:Hz)?", cell, re.IGNORECASE)
+    if plain and not re.fullmatch(r"\d\d?[.,]\d{3}", plain[1]):
+        rate_hz = float(plain[1].replace(",", "."))
+        if rate_hz > 0:
+            return rate_hz
+    raise EmgvoiceError(f"'{cell}' is not a clear rate. Write it in Hz, such as 2048.")
+
+
+def _unit(cell: str) -> str | None:
+    unit = parse_unit(cell)
+    if unit is None and cell.casefold() != "counts":
+        raise EmgvoiceError(f"'{cell}' is not a unit. Use uV, mV, V or counts.")
+    return unit

@@ -1,0 +1,56 @@
+"""What the user says about a file, and how that meets what the file says itself."""
+
+import logging
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from emgvoice.drivers.channels import Channel, pick_signals
+from emgvoice.drivers.recording import Recording
+from emgvoice.dsp.errors import EmgvoiceError, file_errors
+from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.signals import Layout, numbered_labels
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Hints:
+    """The rate and unit of a file that doesn't state them, and which of its streams to read."""
+
+    rate_hz: float | None = None
+    unit: str | None = None
+    stream: str | None = None
+
+    def recording(
+        self,
+        path: Path,
+        channels: Sequence[Channel],
+        rate_hz: float | None,
+        length: int,
+        read: Callable[[int, int], Floats],
+        *,
+        simulated: bool = False,
+    ) -> Recording:
+        """The signals among those channels, all of which `read` gives."""
+        if not length or not channels:
+            raise EmgvoiceError(f"{path} holds no samples. Copy or record it again.")
+        if rate_hz and self.rate_hz and rate_hz != self.rate_hz:
+            log.warning(
+                "Using the %g Hz that a file states, not the %g Hz given.", rate_hz, self.rate_hz
+            )
+        signals = pick_signals(str(path), channels, self.unit)
+        layout = Layout(str(path), signals.labels, rate_hz or self.rate_hz, signals.unit, simulated)
+
+        def read_signals(start: int, stop: int) -> Floats:
+            with file_errors("read", path):
+                samples = read(start, stop)
+            if len(samples) != stop - start:
+                raise EmgvoiceError(f"{path} became shorter while it was read. Start again.")
+            return signals(samples)
+
+        return Recording(layout, length, read_signals)
+
+
+def numbered(count: int, unit: str = "") -> list[Channel]:
+    return [Channel(label, unit) for label in numbered_labels(count)]

@@ -1,0 +1,1 @@
+"""Readers of recordings and tables that are saved as text."""

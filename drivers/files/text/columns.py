@@ -1,0 +1,203 @@
+"""Reads a sheet's columns: signals, a clock and markers. Unclear numbers are refused by line."""
+
+import logging
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice, zip_longest
+
+import numpy as np
+
+from emgvoice.drivers.channels import Channel, listed
+from emgvoice.drivers.files.hints import Hints
+from emgvoice.drivers.files.text.encoding import unguarded
+from emgvoice.drivers.files.text.sheet import Row, Sheet
+from emgvoice.drivers.markers import Edges
+from emgvoice.drivers.recording import Marker, Recording, with_pauses
+from emgvoice.drivers.timing import pauses_in
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.kernel import Floats
+
+log = logging.getLogger(__name__)
+
+DECIMAL_COMMAS = (
+    "If these are decimal commas between comma separators, the numbers cannot be told apart: "
+    "export the file with decimal points, or with semicolons between the columns."
+)
+_CELLS_A_BLOCK = 1 << 16
+_MISSING = {"", "na", "n/a", "#n/a", "null", "none", "ovf"}
+_TIME_OF_DAY = re.compile(r"(?:(\d\d?):)?(\d\d):(\d\d(?:[.,]\d+)?)")
+_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
+
+
+@dataclass(frozen=True)
+class Columns:
+    """`times` are in the clock column's own unit, or in seconds where it shows the time of day."""
+
+    sheet: Sheet
+    channels: list[Channel]
+    samples: Floats
+    times: Floats | None
+    markers: list[Marker]
+
+    def recording(
+        self, hints: Hints, rate_hz: float | None, tick_s: float = 0.0, *, simulated: bool = False
+    ) -> Recording:
+        """With `tick_s`, the seconds in a unit of the clock, gaps in the clock become pauses."""
+        samples = self.samples
+        whole = hints.recording(
+            self.sheet.path,
+            self.channels,
+            rate_hz,
+            len(samples),
+            lambda start, stop: samples[start:stop],
+            simulated=simulated,
+        ).with_markers(self.markers)
+        if self.times is None or not tick_s or not rate_hz:
+            return whole
+        return with_pauses(whole, pauses_in(np.arange(len(samples)), self.times * tick_s, rate_hz))
+
+    def scaled(self, gains: Floats, offsets: Floats) -> "Columns":
+        return replace(self, samples=self.samples * gains + offsets)
+
+
+def read_columns(
+    sheet: Sheet,
+    signals: Mapping[int, Channel],
+    width: int,
+    clock: int | None = None,
+    markers: Sequence[int] = (),
+) -> Columns:
+    """No row may be wider than `width`."""
+    parts, times, count = [], [], 0
+    triggers = {column: Edges() for column in markers if column in sheet.numeric}
+    notes, before = [], dict.fromkeys(markers, "")
+    for rows in _blocks(sheet, width, max(signals) + 1):
+        cells = list(zip_longest(*(row.cells for row in rows), [""] * width, fillvalue=""))
+        cells = [column[:-1] for column in cells]
+        parts.append(np.column_stack([_numbers(sheet, rows, cells[c]) for c in signals]))
+        if clock is not None:
+            times.append(_times(cells[clock]))
+        for column in markers:
+            if column in triggers:
+                triggers[column].add(_times(cells[column]))
+                continue
+            for at, cell in enumerate(cells[column], count):
+                if cell and cell != before[column]:
+                    notes.append(Marker(at, unguarded(cell)))
+                before[column] = cell
+        count += len(rows)
+    if not parts:
+        raise EmgvoiceError(f"{sheet.path} holds no whole row of samples. Copy or record it again.")
+    notes += [marker for edges in triggers.values() for marker in edges.markers()]
+    channels, samples = _without_empty(sheet, list(signals.values()), np.concatenate(parts))
+    return Columns(sheet, channels, samples, np.concatenate(times) if times else None, notes)
+
+
+def refuse_split_numbers(sheet: Sheet) -> None:
+    """With no header to count, the signs of decimal commas are in the cells themselves."""
+    if sheet.delimiter != ",":
+        return
+    padded = re.compile(r"-?0\d+")
+    for column in range(1, sheet.width):
+        wholes = sheet.column(column - 1)
+        if all(re.fullmatch(r"-?(0|[1-9]\d*)", cell) for cell in wholes):
+            signed = sheet.width % 2 == column % 2 - 1 and any(c[0] == "-" for c in wholes)
+            unsigned = len(wholes) > 20 and all(map(str.isdecimal, sheet.column(column)))
+            for line, cells in sheet.probe:
+                pair = cells[column - 1 : column + 1]
+                if len(pair) == 2 and (padded.fullmatch(pair[1]) or (signed and unsigned)):
+                    raise sheet.problem(line, f"'{','.join(pair)}' is unclear. {DECIMAL_COMMAS}")
+
+
+def _blocks(sheet: Sheet, width: int, needed: int) -> Iterator[list[Row]]:
+    rows = _whole_rows(sheet, width, needed)
+    while block := list(islice(rows, _CELLS_A_BLOCK // width + 1)):
+        yield block
+
+
+def _whole_rows(sheet: Sheet, width: int, needed: int) -> Iterator[Row]:
+    """A row is held back until the next, since only the last may have been cut by a crash."""
+    held = None
+    for row in sheet.rows():
+        if len(row.cells) > width:
+            cure = DECIMAL_COMMAS if sheet.delimiter == "," else "Correct or remove that line."
+            raise sheet.problem(row.line, f"there are {len(row.cells)} cells, not {width}. {cure}")
+        if held:
+            yield held
+        held = row
+    if held and len(held.cells) < min(needed, sheet.width):
+        log.warning("%s is cut short: leaving out its last line, %d.", sheet.path, held.line)
+    elif held:
+        yield held
+
+
+def _numbers(sheet: Sheet, rows: list[Row], cells: Sequence[str]) -> Floats:
+    joined = "\n".join(cells).replace("−", "-")
+    comma = "," in joined
+    if comma or (sheet.delimiter == ";" and "." in joined):
+        _refuse_thousands(sheet, rows, cells)
+    texts = (joined.replace(".", "?").replace(",", ".") if comma else joined).split("\n")
+    try:
+        return np.array(texts if len(texts) == len(cells) else cells, dtype=float)
+    except ValueError:
+        values = np.full(len(cells), np.nan)
+    for k, (row, cell) in enumerate(zip(rows, cells, strict=True)):
+        if cell.casefold() not in _MISSING:
+            try:
+                values[k] = float(texts[k] if "\n" not in cell else cell)
+            except ValueError:
+                raise _unclear(sheet, row, cell) from None
+    return values
+
+
+def _refuse_thousands(sheet: Sheet, rows: list[Row], cells: Sequence[str]) -> None:
+    """Where numbers under a thousand have no decimals, '1,234' is more likely 1234."""
+    marked = [k for k, cell in enumerate(cells) if cell and not cell.lstrip("-").isdecimal()]
+    plain = sum(cell.lstrip("-").isdecimal() for cell in cells)
+    if marked and plain and all(_THOUSANDS.fullmatch(cells[k]) for k in marked):
+        raise _unclear(sheet, rows[marked[0]], cells[marked[0]])
+
+
+def _unclear(sheet: Sheet, row: Row, cell: str) -> EmgvoiceError:
+    return sheet.problem(
+        row.line,
+        f"'{cell[:40]}' is not a clear number. Write numbers with one kind of decimal mark, and "
+        "with no thousands separator or unit.",
+    )
+
+
+def _times(cells: Sequence[str]) -> Floats:
+    """A clock or trigger only helps, so what cannot be read in it is no error."""
+    try:
+        return np.array(cells, dtype=float)
+    except ValueError:
+        return np.array([_time(cell) for cell in cells])
+
+
+def _time(cell: str) -> float:
+    try:
+        if found := _TIME_OF_DAY.search(cell):
+            return 3600 * int(found[1] or 0) + 60 * int(found[2]) + _time(found[3])
+        return float(cell.replace(",", "."))
+    except ValueError:
+        return np.nan
+
+
+def _without_empty(
+    sheet: Sheet, channels: list[Channel], samples: Floats
+) -> tuple[list[Channel], Floats]:
+    missing = np.isnan(samples)
+    empty = missing.all(axis=0)
+    if empty.any():
+        labels = [channels[column].label for column in np.flatnonzero(empty)]
+        log.warning("Skipping %s in %s: no values.", listed(labels), sheet.path)
+    if gaps := int(missing[:, ~empty].sum()):
+        log.warning(
+            "%s has %d empty or missing values, the first in sample %d. They count as silence.",
+            sheet.path,
+            gaps,
+            missing[:, ~empty].any(axis=1).argmax() + 1,
+        )
+    kept = np.flatnonzero(~empty)
+    return [channels[column] for column in kept], samples[:, kept] if empty.any() else samples

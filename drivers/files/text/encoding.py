@@ -1,0 +1,60 @@
+"""How text is stored: its encoding, and the apostrophe that keeps a cell text in a spreadsheet."""
+
+import codecs
+import re
+from pathlib import Path
+
+from emgvoice.dsp.errors import EmgvoiceError, file_errors
+
+# What a spreadsheet would run as a formula, or turn into a date, a truth value or another number.
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_CHANGED = re.compile(
+    rf"'*(\s*[=+\-@\uff1d\uff0b\uff0d\uff20].*|[\t\r\n].*|true|false"
+    rf"|(?!(0|[1-9]\d{{0,10}})$)[$(.]?\d[\d\s.,:/e%)+-]*([ap]m)?"
+    rf"|{_MONTH}[ /-]?\d+|\d+[ /-]?{_MONTH})",
+    re.IGNORECASE | re.DOTALL,
+)
+
+
+def guarded(text: str) -> str:
+    return f"'{text}" if _CHANGED.fullmatch(text) else text
+
+
+def unguarded(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _CHANGED.fullmatch(cell[1:]) else cell
+
+
+def unicode_encoding(head: bytes) -> str:
+    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    even, odd = head[0:64:2], head[1:64:2]
+    for letters, zeros, name in ((even, odd, "utf-16-le"), (odd, even, "utf-16-be")):
+        if 0 not in letters and zeros.count(0) > 0.8 * len(zeros):
+            return name
+    return "utf-8-sig"
+
+
+def likely_encoding(head: bytes) -> str | None:
+    """For files of numbers, where a wrong code page can spoil a label at most. None if binary."""
+    for name in (unicode_encoding(head), "latin-1"):
+        try:
+            text = codecs.getincrementaldecoder(name)().decode(head)
+        except UnicodeError:
+            continue
+        return None if re.search("[\0-\x08\x0e-\x19]", text.rstrip("\0")) else name
+    return None
+
+
+def read_text(path: Path) -> str:
+    """A code page is refused, since the file can't say which it is."""
+    with file_errors("read", path):
+        content = path.read_bytes()
+    try:
+        return content.decode(unicode_encoding(content))
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise EmgvoiceError(
+            f"{path}, line {line}, is not UTF-8 text. Save the file as 'CSV UTF-8'."
+        ) from error

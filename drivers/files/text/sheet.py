@@ -1,0 +1,178 @@
+"""Finds the table of numbers in a text file: its separator, its width and what stands above it."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from statistics import mode
+from typing import NamedTuple, TextIO
+
+from emgvoice.drivers.files.text.encoding import likely_encoding
+from emgvoice.dsp.errors import EmgvoiceError
+
+COMMENT = ("#", "%", "//")
+_PROBE_LINES = 400
+_LONGEST_LINE = 1 << 20
+_BLANKS = " "
+# Wider than what is accepted as a number, so that a badly written one is reported, not skipped.
+_NUMBERLIKE = re.compile(
+    r"[-+−]?(?:[.,]?\d(?:[\d.,' \xa0\u202f]*\d)?\.?(?:e[-+]?\d+)?\s?(?:[uµμm]?V)?|nan|inf)",
+    re.IGNORECASE,
+)
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`notes` are the lines before the table, and `above` their cells. `probe` is its first rows.
+
+    `numeric` lists the columns that hold numbers there.
+    """
+
+    path: Path
+    encoding: str
+    delimiter: str
+    notes: list[str]
+    above: list[Row]
+    probe: list[Row]
+    numeric: list[int]
+
+    @property
+    def width(self) -> int:
+        return mode(len(row.cells) for row in self.probe)
+
+    @property
+    def names(self) -> list[str]:
+        """The cells just above the table."""
+        return self.above[-1].cells if self.above else []
+
+    def column(self, index: int) -> list[str]:
+        """The probe's cells in that column, without the empty ones."""
+        return [cells[index] for _, cells in self.probe if index < len(cells) and cells[index]]
+
+    def rows(self) -> Iterator[Row]:
+        with _opened(self.path, self.encoding) as file:
+            skipped = self.probe[0].line - 1
+            for row in _split(self.path, islice(file, skipped, None), self.delimiter, skipped):
+                if not row.cells[0].startswith(COMMENT) or row.cells[0].startswith("#N/A"):
+                    yield row
+
+    def problem(self, line: int, text: str) -> EmgvoiceError:
+        return EmgvoiceError(f"{self.path}, line {line}: {text}")
+
+
+def is_numberlike(cell: str) -> bool:
+    return bool(_NUMBERLIKE.fullmatch(cell))
+
+
+def sheet_of(path: Path, head: bytes) -> Sheet | None:
+    """None if the file is not text, or starts with no table of numbers."""
+    encoding = likely_encoding(head)
+    if encoding is None:
+        return None
+    with _opened(path, encoding) as file:
+        lines = list(islice(iter(lambda: file.readline(_LONGEST_LINE), ""), _PROBE_LINES))
+    delimiter = _delimiter(path, lines)
+    # Line by line, so that a stray quote in a title does not swallow the table.
+    rows = [row for n, line in enumerate(lines) for row in _split(path, [line], delimiter, n)]
+    body = [row for row in rows if not row.cells[0].startswith(COMMENT)]
+    numbered = [row.cells for row in body if any(map(is_numberlike, row.cells))]
+    numeric = _numeric_columns(numbered[len(numbered) // 2 :])
+    start = _first_data_row(body, numeric)
+    if start is None:
+        return None
+    line = body[start].line
+    notes = [text.strip() for text in lines[: line - 1] if text.strip()]
+    above = [row for row in rows if row.line < line and not row.cells[0].startswith("sep=")]
+    return Sheet(path, encoding, delimiter, notes, above, body[start:], numeric)
+
+
+def _opened(path: Path, encoding: str) -> TextIO:
+    return path.open(encoding=encoding, errors="replace", newline="")
+
+
+def _split(path: Path, lines: Iterable[str], delimiter: str, skipped: int) -> Iterator[Row]:
+    """The rows that are not empty, without their empty last cells."""
+    lines = (line.replace("\0", "").replace("\x1a", "") for line in lines)
+    if delimiter == _BLANKS:
+        lines = (" ".join(line.split()) for line in lines)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    line = skipped + 1
+    try:
+        for raw in reader:
+            cells = list(map(str.strip, raw))
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells:
+                yield Row(line, cells)
+            line = skipped + reader.line_num + 1
+    except csv.Error as error:
+        raise EmgvoiceError(
+            f"{path}, line {line}: {error}. Look for a quote that is not closed."
+        ) from error
+
+
+def _delimiter(path: Path, lines: list[str]) -> str:
+    """The comma comes after those that files with decimal commas use."""
+    late = [line for line in lines if re.search(r"\d", line) and not line.startswith(COMMENT)]
+    late = late[len(late) // 2 :][:20]
+    for delimiter in ("\t", ";", "|", _BLANKS, ","):
+        rows = [row.cells for line in late for row in _split(path, [line], delimiter, 0)]
+        numbers = all if delimiter == _BLANKS else any
+        fitting = [cells for cells in rows if len(cells) > 1 and numbers(map(is_numberlike, cells))]
+        if len(fitting) > len(rows) / 2:
+            return delimiter
+    return next(
+        (mark for mark in "\t;, " if any(mark in line.rstrip("\r\n ") for line in late)), ","
+    )
+
+
+def _numeric_columns(rows: list[list[str]]) -> list[int]:
+    width = max(map(len, rows), default=0)
+    counts = [sum(is_numberlike(row[c]) for row in rows if c < len(row)) for c in range(width)]
+    return [column for column, count in enumerate(counts) if count > len(rows) / 2]
+
+
+def _first_data_row(rows: list[Row], numeric: list[int]) -> int | None:
+    def filled(index: int) -> list[str]:
+        cells = rows[index].cells
+        return [cells[column] for column in numeric if column < len(cells) and cells[column]]
+
+    def is_data(index: int) -> bool:
+        return sum(map(is_numberlike, filled(index))) > len(numeric) / 2
+
+    for index in range(len(rows)):
+        last = index + 1 == len(rows)
+        if is_data(index) and (
+            last or is_data(index + 1) or is_data(min(index + 2, len(rows) - 1))
+        ):
+            if not last and _names_columns(filled(index), filled(index + 1)):
+                continue
+            # Back over rows that are data too, with cells left empty.
+            while index and (cells := filled(index - 1)) and all(map(is_numberlike, cells)):
+                if _names_columns(cells, filled(index)) or len(rows[index - 1].cells) == 1:
+                    break
+                index -= 1
+            return index
+    return None
+
+
+def _names_columns(cells: list[str], below: list[str]) -> bool:
+    """Whether a row of numbers is a header that counts the columns, as pandas writes one."""
+
+    def counts(row: list[str]) -> bool:
+        first = int(row[0]) if row and row[0].isdecimal() and len(row[0]) < 9 else -1
+        return row == [str(first + k) for k in range(len(row))]
+
+    titled = not is_numberlike(cells[0])
+    numbers = cells[titled:]
+    if not numbers or numbers[0] not in ("0", "1") or not counts(numbers) or counts(below):
+        return False
+    decimals = sum(not cell.lstrip("-").isdecimal() for cell in below) > len(below) / 2
+    return titled or len(cells) < len(below) or len(cells) > 3 or (decimals and len(cells) > 1)

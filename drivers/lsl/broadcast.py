@@ -1,0 +1,59 @@
+"""A recording played on LSL as if it were a device."""
+
+import math
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
+from dataclasses import replace
+
+from emgvoice.drivers.description import Description
+from emgvoice.drivers.lsl.outlet import LINGER_S, Outlet
+from emgvoice.drivers.player import Player
+from emgvoice.dsp.signals import MICROVOLTS_PER
+
+_PUSH_EVERY_S = 0.005
+# A program that wants both streams opens one after the other.
+_SECOND_STREAM_S = 0.3
+
+
+class Broadcast:
+    """In microvolts, or in counts if the recording has no unit. Visible from the start."""
+
+    def __init__(self, player: Player, name: str) -> None:
+        layout = replace(player.layout, unit=player.layout.unit and "uV")
+        self._player, self._scale = player, MICROVOLTS_PER[player.layout.unit or "uV"]
+        self._outlet = Outlet(Description.of(name, layout), markers=bool(player.recording.markers))
+
+    def run(self, stop: threading.Event, wait_s: float, every_s: float = _PUSH_EVERY_S) -> None:
+        """Play to the end or until stopped, after waiting up to `wait_s` for a first listener."""
+        player = self._player
+        with closing(self._outlet) as outlet:
+            _wait_while(lambda: not outlet.has_listener, wait_s, stop)
+            _wait_while(lambda: outlet.markers_unheard, min(wait_s, _SECOND_STREAM_S), stop)
+            wanted = max(1, int(every_s * player.rate_hz))
+            while not stop.is_set() and (chunk := player.read(wanted, 0.1)):
+                for at, text in chunk.markers:
+                    outlet.mark(at, text)
+                outlet.push(chunk.samples * self._scale, player.stamps(chunk))
+            stop.wait(LINGER_S)
+
+
+def _wait_while(condition: Callable[[], bool], most_s: float, stop: threading.Event) -> None:
+    deadline = time.monotonic() + most_s
+    while condition() and time.monotonic() < deadline and not stop.wait(0.005):
+        pass
+
+
+@contextmanager
+def broadcasting(player: Player, name: str, every_s: float = _PUSH_EVERY_S) -> Iterator[None]:
+    """Broadcast in the background, from the first listener on. A failure is raised on leaving."""
+    broadcast, stop = Broadcast(player, name), threading.Event()
+    with ThreadPoolExecutor(1, "broadcast") as pool:
+        sending = pool.submit(broadcast.run, stop, math.inf, every_s)
+        try:
+            yield
+        finally:
+            stop.set()
+            sending.result()

@@ -1,0 +1,108 @@
+"""A connection to one LSL stream, which comes back by itself after a loss."""
+
+import socket
+import time
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emgvoice.drivers.description import Description
+from emgvoice.drivers.libraries import pylsl
+from emgvoice.drivers.lsl import discovery
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.kernel import Floats
+
+_CONNECT_S = 2.0
+# A sender that vanishes without closing its socket raises nothing.
+_RECONNECT_AFTER_S = 5.0
+
+
+class Connection:
+    """`openings` counts the times that samples began to flow.
+
+    With `our_clock`, stamps from another computer are moved to this one's LSL clock.
+    """
+
+    def __init__(self, stream: Any, buffer_s: int, *, our_clock: bool = False) -> None:
+        self._lsl = pylsl()
+        self._failures = (self._lsl.util.LostError, self._lsl.util.TimeoutError)
+        self._host, self._buffer_s = stream.hostname(), buffer_s
+        remote = our_clock and self._host != socket.gethostname()
+        self._flags = self._lsl.proc_clocksync if remote else 0
+        self._inlet: Any = None
+        self.openings = 0
+        try:
+            self.description = self._connect(stream)
+        except self._failures as error:
+            raise EmgvoiceError(
+                f"The stream '{stream.name()}' is visible but does not answer. Restart its "
+                "sender, and check that no firewall blocks ports 16572-16604."
+            ) from error
+        self._nothing = np.empty((0, len(self.description.channels))), np.empty(0)
+
+    def _connect(self, stream: Any) -> Description:
+        # liblsl's own recovery ignores a changed rate, and a reopened inlet may stay silent.
+        inlet = self._lsl.StreamInlet(
+            stream, max_buflen=self._buffer_s, recover=False, processing_flags=self._flags
+        )
+        try:
+            description = Description.from_xml(inlet.info(_CONNECT_S).as_xml())
+        except ValueError as error:
+            raise EmgvoiceError(
+                f"The stream '{stream.name()}' describes itself wrongly ({error}). "
+                "Check its sender's settings."
+            ) from error
+        self._inlet, self._opened, self._heard_at = inlet, False, time.perf_counter()
+        return description
+
+    def _reconnect(self) -> None:
+        """Follow the same device or, as many senders pick a new id at each start, its namesake."""
+        old = self.description
+        streams = [s for s in discovery.look_for(old.name) if s.hostname() == self._host]
+        streams = [s for s in streams if discovery.outline(s).is_events == old.is_events]
+        streams = [s for s in streams if s.source_id() == old.source_id] or streams
+        if len(streams) == 1 and _form(new := self._connect(streams[0])) != _form(old):
+            self.close()
+            raise EmgvoiceError(
+                f"The stream '{old.name}' came back with other channels, rate or unit "
+                f"({len(new.channels)} channels at {new.rate_hz:g} Hz). "
+                "Check the sender's settings and start again."
+            )
+
+    def pull(self, timeout_s: float, least: int, most: int) -> tuple[NDArray[Any], Floats]:
+        """Values and LSL stamps; empty while the sender is away.
+
+        Samples queue only from the first call on, so a reader that is slow to start misses none.
+        """
+        try:
+            if self._inlet is None:
+                self._reconnect()
+                return self._nothing
+            if not self._opened:
+                self._inlet.open_stream(_CONNECT_S)
+                self._opened, self._heard_at = True, time.perf_counter()
+                self.openings += 1
+            values, stamps = self._inlet.pull_chunk(
+                timeout_s, most, min_samples=min(least, most), as_numpy=True
+            )
+        except self._failures:
+            self.close()
+            return self._nothing
+        if len(stamps):
+            self._heard_at = time.perf_counter()
+            return values, stamps
+        steady = self.description.rate_hz and not self.description.is_events
+        if steady and time.perf_counter() - self._heard_at > _RECONNECT_AFTER_S:
+            self.close()
+        return self._nothing
+
+    def close(self) -> None:
+        self._inlet = None  # pylsl ends an inlet's threads when the object goes
+
+
+def _form(description: Description) -> Description:
+    """Without what may change when a sender starts again."""
+    channels = tuple(replace(channel, facts=()) for channel in description.channels)
+    return replace(description, channels=channels, source_id="", facts=())

@@ -1,0 +1,86 @@
+"""What markers mean: the start and end of a take, a trigger's edge, a simulated signal."""
+
+import json
+import logging
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from emgvoice.drivers.recording import Marker, Recording
+from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.signals import MODES
+
+log = logging.getLogger(__name__)
+
+TAKE_END = json.dumps({"take": "end"})
+# For formats that have no field to say so.
+SIMULATED = "emgvoice: simulated signal"
+
+
+class Span(NamedTuple):
+    start: int
+    stop: int
+    text: str
+    mode: str
+    sitting: str
+
+
+def take_start(text: str, mode: str, sitting: str) -> str:
+    entries = {"take": "start", "text": text, "mode": mode, "sitting": sitting}
+    return json.dumps(entries, ensure_ascii=False)
+
+
+def takes_in(recording: Recording) -> Iterator[Span]:
+    """An end marker lies on a take's last sample. A start that no end follows was given up."""
+    begun: Span | None = None
+    name = recording.layout.name
+    for at, text in recording.markers:
+        if text == TAKE_END and begun:
+            span, begun = begun._replace(stop=at + 1), None
+            if at == span.start or any(
+                p.start <= at and span.start < p.stop for p in recording.pauses
+            ):
+                log.warning(
+                    "Leaving out the take '%s' of %s: its signal was lost.", span.text, name
+                )
+            else:
+                yield span
+        else:
+            begun = _start(at, text) or begun
+    if begun:
+        log.warning("Leaving out the take '%s' of %s: it was not finished.", begun.text, name)
+
+
+def _start(at: int, text: str) -> Span | None:
+    if not text.startswith('{"take": "start"'):
+        return None
+    try:
+        entries = json.loads(text)
+        span = Span(at, at, *(str(entries[key]) for key in ("text", "mode", "sitting")))
+    except (ValueError, KeyError):
+        return None
+    return span if span.mode in MODES else None
+
+
+class Edges:
+    """Turns a trigger channel into a marker at each change to a value other than zero."""
+
+    def __init__(self) -> None:
+        self._found: list[Marker] = []
+        self._last, self._count = 0.0, 0
+        self._analogue = False
+
+    def add(self, values: Floats) -> None:
+        if self._analogue or not len(values):
+            return
+        values = np.nan_to_num(values)
+        changes = np.flatnonzero((values != np.append(self._last, values[:-1])) & (values != 0))
+        self._found += [Marker(self._count + int(at), f"{values[at]:.10g}") for at in changes]
+        self._last, self._count = float(values[-1]), self._count + len(values)
+        # A channel that changes all the time holds noise, and would fill memory with markers.
+        self._analogue = len(self._found) > 100 + self._count / 20
+
+    def markers(self) -> list[Marker]:
+        constant = [marker.at for marker in self._found] == [0] and self._last
+        return [] if self._analogue or constant else self._found

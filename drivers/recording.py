@@ -1,0 +1,183 @@
+"""A recording that is read piece by piece, so that its length costs no memory."""
+
+import logging
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+import soxr
+
+from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.signals import Layout, Signal
+
+log = logging.getLogger(__name__)
+
+# A longer pause is more likely a wrong clock, and would fill memory or disk with nothing.
+LONGEST_PAUSE_S = 600.0
+_VALUES_A_BLOCK = 1 << 17
+_RESAMPLING_MARGIN = 200  # samples of the lower rate; longer than half of soxr's filter
+
+
+class Marker(NamedTuple):
+    at: int
+    text: str
+
+
+@dataclass(frozen=True)
+class Recording:
+    """Positions count samples from the start, through any pauses, so they are also times.
+
+    `read(start, stop)` gives (samples, channels), with NaN in the pauses. `sound(start, stop)`
+    gives what a microphone heard meanwhile, at 16 kHz. `streams` lists what `--stream` can pick.
+    """
+
+    layout: Layout
+    length: int
+    read: Callable[[int, int], Floats]
+    markers: tuple[Marker, ...] = ()
+    pauses: tuple[range, ...] = ()
+    sound: Callable[[int, int], Floats] | None = None
+    streams: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, signal: Signal) -> "Recording":
+        return cls(signal.layout, len(signal.samples), lambda a, b: signal.samples[a:b])
+
+    @property
+    def seconds(self) -> float:
+        return self.length / self.layout.known_rate_hz()
+
+    @property
+    def stored(self) -> int:
+        """How many samples there are, without the pauses."""
+        return self.length - sum(map(len, self.pauses))
+
+    @property
+    def block_length(self) -> int:
+        return max(_VALUES_A_BLOCK // self.layout.channels, 1)
+
+    def signal(self) -> Signal:
+        return Signal(self.layout, self.read(0, self.length))
+
+    def stretches(self) -> list[range]:
+        """What lies between the pauses."""
+        starts = [0, *(pause.stop for pause in self.pauses)]
+        stops = [*(pause.start for pause in self.pauses), self.length]
+        return [range(a, b) for a, b in zip(starts, stops, strict=True) if a < b]
+
+    def blocks(self, span: range | None = None, length: int = 0) -> Iterator[tuple[int, Floats]]:
+        """Each block's position and samples."""
+        span, length = range(self.length) if span is None else span, length or self.block_length
+        for start in span[::length]:
+            yield start, self.read(start, min(start + length, span.stop))
+
+    def markers_in(self, start: int, stop: int) -> tuple[Marker, ...]:
+        first, last = (bisect_left(self.markers, (at, "")) for at in (start, stop))
+        return self.markers[first:last]
+
+    def part(self, start: int, stop: int) -> "Recording":
+        """Of a span that holds no pause; its samples alone."""
+        return Recording(self.layout, stop - start, lambda a, b: self.read(start + a, start + b))
+
+    def only(self, wanted: Sequence[str] | None) -> "Recording":
+        """With the channels given by label or number."""
+        if wanted is None:
+            return self
+        columns = self.layout.columns(wanted)
+        layout = replace(self.layout, labels=tuple(self.layout.labels[c] for c in columns))
+        return replace(self, layout=layout, read=lambda a, b: self.read(a, b)[:, columns])
+
+    def with_markers(self, markers: Sequence[Marker]) -> "Recording":
+        """Adds these. One that lies before or after the signal moves to its edge."""
+        held = [Marker(min(max(at, 0), self.length - 1), text) for at, text in markers]
+        return replace(self, markers=tuple(sorted((*self.markers, *held), key=lambda m: m.at)))
+
+
+def joined(parts: Sequence[Recording]) -> Recording:
+    """One after the other, under the layout of the first."""
+    starts = [0, *accumulate(part.length for part in parts)]
+
+    def read(start: int, stop: int) -> Floats:
+        touched = range(bisect_right(starts, start) - 1, bisect_left(starts, stop))
+        return np.concatenate(
+            [
+                parts[k].read(max(start - starts[k], 0), min(stop - starts[k], parts[k].length))
+                for k in touched
+            ]
+        )
+
+    placed = list(zip(parts, starts, strict=False))
+    markers = tuple(Marker(m.at + at, m.text) for part, at in placed for m in part.markers)
+    pauses = tuple(range(p.start + at, p.stop + at) for part, at in placed for p in part.pauses)
+    return Recording(parts[0].layout, starts[-1], read, markers, pauses)
+
+
+def with_pauses(unbroken: Recording, pauses: Sequence[tuple[int, float]]) -> Recording:
+    """Puts in a pause of so many seconds before each of those samples, and says so."""
+    if not pauses:
+        return unbroken
+    layout, parts, done = unbroken.layout, [], 0
+    rate_hz = layout.known_rate_hz()
+
+    def nothing(start: int, stop: int) -> Floats:
+        return np.full((stop - start, layout.channels), np.nan)
+
+    for at, seconds in [*pauses, (unbroken.length, 0.0)]:
+        markers = [Marker(m.at - done, m.text) for m in unbroken.markers_in(done, at)]
+        parts.append(unbroken.part(done, at).with_markers(markers))
+        if length := round(min(seconds, LONGEST_PAUSE_S) * rate_hz):
+            parts.append(Recording(layout, length, nothing, pauses=(range(length),)))
+        done = at
+    lengths_s = [seconds for _, seconds in pauses]
+    log.warning(
+        "%s pauses %s, for %.1f s in all, first after %.1f s. Pauses are kept as silence%s.",
+        layout.name,
+        "once" if len(pauses) == 1 else f"{len(pauses)} times",
+        sum(lengths_s),
+        pauses[0][0] / rate_hz,
+        f", of at most {LONGEST_PAUSE_S:g} s each" if max(lengths_s) > LONGEST_PAUSE_S else "",
+    )
+    return replace(joined(parts), streams=unbroken.streams)
+
+
+def mended(samples: Floats, before: Floats | None = None) -> Floats:
+    """Each value that is no number becomes its channel's last one, or else its next one."""
+    good = np.isfinite(samples)
+    if good.all():
+        return samples
+    columns = np.arange(samples.shape[1])
+    if before is None:
+        before = np.where(good.any(axis=0), samples[good.argmax(axis=0), columns], 0.0)
+    rows = np.maximum.accumulate(np.where(good, np.arange(len(samples))[:, None], -1))
+    return np.where(rows < 0, before, samples[rows, columns])
+
+
+def resampled(source: Recording, rate_hz: float) -> Recording:
+    """At another rate, with no delay."""
+    ratio = Fraction(rate_hz / source.layout.known_rate_hz()).limit_denominator(10_000)
+    if ratio == 1:
+        return source
+    up, down = ratio.numerator, ratio.denominator
+    margin = round(_RESAMPLING_MARGIN * max(down / up, 1))
+
+    def read(start: int, stop: int) -> Floats:
+        # Pieces join up if each begins where the two rates have a sample in common.
+        first, last = (start * down // up - margin) // down * down, stop * down // up + margin
+        inside = min(max(first, 0), source.length - 1), min(last, source.length)
+        edges = (inside[0] - first, last - inside[1]), (0, 0)
+        padded = np.pad(mended(source.read(*inside)), edges, "edge")
+        skipped = start - first // down * up
+        return np.asarray(soxr.resample(padded, down, up)[skipped : skipped + stop - start])
+
+    def moved(at: int) -> int:
+        return round(at * ratio)
+
+    layout = replace(source.layout, rate_hz=rate_hz)
+    pauses = tuple(range(moved(pause.start), moved(pause.stop)) for pause in source.pauses)
+    markers = [Marker(moved(at), text) for at, text in source.markers]
+    whole = Recording(layout, max(moved(source.length), 1), read, pauses=pauses)
+    return whole.with_markers(markers)

@@ -1,0 +1,100 @@
+"""Between sample counts and times: rates and pauses from time stamps, and stamps from counts."""
+
+from collections import deque
+
+import numpy as np
+
+from emgvoice.dsp.kernel import Floats, Ints
+
+# A longer gap is a pause. Drivers fill shorter ones, and in other programs' time stamps those
+# cannot be told from late delivery, or from a clock that shows whole seconds.
+PAUSE_S = 1.1
+_USUAL_HZ = np.array(
+    [20, 50, 100, 125, 128, 200, 250, 256, 500, 512, 600, 1000, 1024, 2000, 2048, 4000, 4096]
+)
+_SLOWEST_LIKELY_HZ = 16
+_LOOK_S = 2.0
+_FOLLOW_S = 1.0
+_JUMP_S = 0.25
+
+
+def tidy_rate_hz(measured_hz: float, doubt: float) -> float:
+    """A usual or whole rate, if one lies within that share of the measured one."""
+    for tidy in (_USUAL_HZ[np.abs(_USUAL_HZ - measured_hz).argmin()], round(measured_hz)):
+        if abs(tidy - measured_hz) <= max(doubt, 1e-6) * measured_hz:
+            return float(tidy)
+    return float(f"{measured_hz:.6g}")
+
+
+def rate_from(times_s: Floats) -> float | None:
+    """Of samples with those stamps, which may be rounded, come in bursts or have gaps."""
+    steps = np.diff(times_s)
+    steps = steps[steps >= 0]
+    if not len(steps):
+        return None
+    usual = float(np.median(steps))
+    even = steps.min() > usual / 2 and np.mean(steps < 1.01 * usual) > 0.9
+    steps = steps[steps <= (2.5 * usual if even else usual + PAUSE_S)]
+    if not steps.sum() > 0:
+        return None
+    wander_s = np.ptp(np.cumsum(np.append(0, steps - steps.mean())))
+    return tidy_rate_hz(float(1 / steps.mean()), min(float(wander_s / steps.sum()), 0.02))
+
+
+def likely_tick_s(times: Floats) -> float:
+    """The seconds in one unit of a clock that names none."""
+    times = times[np.isfinite(times)]
+    if len(times) < 2:
+        return 1.0
+    ticks_s = (1.0, 1e-3, 1e-6, 1e-9)
+    dated = [tick_s for tick_s in ticks_s if 1.2e9 < times[0] * tick_s < 2.5e9]
+    steps = np.diff(times)
+    step = np.median(steps) if steps.min() > 0 else steps[steps >= 0].sum() / len(steps)
+    return next((t for t in (*dated, *ticks_s) if step * t < 1 / _SLOWEST_LIKELY_HZ), 1.0)
+
+
+def pauses_in(positions: Ints, times_s: Floats, rate_hz: float) -> list[tuple[int, float]]:
+    """The sample after each pause, and the pause's seconds. A delay that is made up is none."""
+    lags_s, pauses = times_s - positions / rate_hz, []
+    for k in np.flatnonzero((np.diff(lags_s) > PAUSE_S) & (np.diff(positions) == 1)) + 1:
+        soon = np.searchsorted(positions, positions[k] + _LOOK_S * rate_hz, "right")
+        if (seconds := float(np.nanmin(lags_s[k:soon]) - lags_s[k - 1])) > PAUSE_S:
+            pauses.append((int(positions[k]), seconds))
+    return pauses
+
+
+class SampleClock:
+    """Stamps samples by their count, and follows the drift between a device's clock and ours.
+
+    Samples are never early, so the least lag of the last two seconds shows the clocks' offset,
+    whatever bursts and stalls there were in between.
+    """
+
+    def __init__(self, rate_hz: float) -> None:
+        self._rate_hz, self._count = rate_hz, 0
+        self._offset_s: float | None = None
+        self._lags: deque[tuple[float, float]] = deque()
+
+    def skip(self, count: int) -> None:
+        self._count += count
+
+    def stamps(self, count: int, arrived_at: float) -> Floats:
+        """For the next samples, the last of which has just arrived. They always rise."""
+        before_s, span_s = self._count / self._rate_hz, count / self._rate_hz
+        self._count += count
+        least_s = self._least_lag_s(arrived_at, arrived_at - before_s - span_s)
+        if self._offset_s is None or least_s - self._offset_s > _JUMP_S:
+            self._offset_s = least_s
+        move_s = max((least_s - self._offset_s) * min(span_s / _FOLLOW_S, 1), -span_s / 2)
+        start_s, self._offset_s = self._offset_s + before_s, self._offset_s + move_s
+        return start_s + np.arange(1, count + 1) * ((span_s + move_s) / count)
+
+    def _least_lag_s(self, now: float, lag_s: float) -> float:
+        while self._lags and self._lags[-1][1] >= lag_s:
+            self._lags.pop()
+        # Aged by the count, so that a stall does not make us forget what came before it.
+        counted_s = now - lag_s
+        self._lags.append((counted_s, lag_s))
+        while self._lags[0][0] < counted_s - _LOOK_S:
+            self._lags.popleft()
+        return self._lags[0][1]
