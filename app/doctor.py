@@ -49,9 +49,10 @@ def _streams() -> str:
     return f"liblsl {major}.{minor}; streams: {', '.join(sorted(found - names)) or 'none'}"
 
 
-def _sound() -> str:
-    devices.choose(None)
-    return "; ".join(d.name + " (default)" * d.is_default for d in devices.outputs())
+def _sound(listening: bool = False) -> str:
+    devices.choose(None, listening=listening)
+    found = devices.present(listening=listening)
+    return "; ".join(device.name + " (default)" * device.is_default for device in found)
 
 
 def _window() -> str:
@@ -70,6 +71,7 @@ CHECKS: dict[str, Callable[[], str]] = {
     "voice": _voice,
     "LSL": _streams,
     "sound": _sound,
+    "microphone": lambda: _sound(listening=True),
     "window": _window,
     "training": _training,
 }

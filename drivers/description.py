@@ -4,9 +4,14 @@ import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, ParseError, SubElement, fromstring, tostring
 
+from numpy.typing import NDArray
+
 from emgvoice.drivers.channels import Channel, Role, role_of, words_of
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Layout, numbered_labels
 
 NUMBER_TYPES = {"float32": "<f4", "double64": "<f8", "int8": "i1", "int16": "<i2"}
@@ -15,6 +20,13 @@ MOST_CHANNELS = 10_000
 _UNIT_NAMES = {"uV": "microvolts", "mV": "millivolts", "V": "volts", None: "counts"}
 _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff]")
 _Facts = tuple[tuple[str, str], ...]
+
+
+class Batch(NamedTuple):
+    """A stream's (samples, channels) in its own type, and each sample's `time.perf_counter`."""
+
+    values: NDArray[Any]
+    stamps: Floats
 
 
 @dataclass(frozen=True)
@@ -44,6 +56,14 @@ class Description:
         """Of the stream that carries this one's markers."""
         markers = self.of_markers(f"{self.name} markers", f"{self.source_id}:markers")
         return replace(markers, simulated=self.simulated)
+
+    def steady_rate_hz(self, given_hz: float | None) -> float:
+        if rate_hz := self.rate_hz or given_hz:
+            return rate_hz
+        raise EmgvoiceError(
+            f"The stream '{self.name}' states no steady rate. If it is a signal, give its rate "
+            "with --rate HZ; otherwise choose the amplifier's own stream."
+        )
 
     @property
     def is_events(self) -> bool:

@@ -12,7 +12,7 @@ import numpy as np
 import soxr
 
 from emgvoice.dsp.kernel import Floats
-from emgvoice.dsp.signals import Layout, Signal
+from emgvoice.dsp.signals import MICROVOLTS_PER, Layout, Signal
 
 log = logging.getLogger(__name__)
 
@@ -142,6 +142,14 @@ def with_pauses(unbroken: Recording, pauses: Sequence[tuple[int, float]]) -> Rec
         f", of at most {LONGEST_PAUSE_S:g} s each" if max(lengths_s) > LONGEST_PAUSE_S else "",
     )
     return replace(joined(parts), streams=unbroken.streams)
+
+
+def in_microvolts(source: Recording) -> Recording:
+    """Counts stay counts."""
+    if source.layout.unit in (None, "uV"):
+        return source
+    scale, layout = MICROVOLTS_PER[str(source.layout.unit)], replace(source.layout, unit="uV")
+    return replace(source, layout=layout, read=lambda a, b: source.read(a, b) * scale)
 
 
 def mended(samples: Floats, before: Floats | None = None) -> Floats:

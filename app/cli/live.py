@@ -1,7 +1,11 @@
 """`speak`, `demo` and the window."""
 
 import logging
+import threading
 from argparse import Namespace
+from collections.abc import Iterator
+from concurrent.futures import Future
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
@@ -10,10 +14,13 @@ from emgvoice.app.cli.shared import selection, stop_request
 from emgvoice.app.demo import speaker as simulated
 from emgvoice.app.live.engine import Engine
 from emgvoice.app.live.wiring import Request, open_engine
+from emgvoice.app.recording.background import recording
+from emgvoice.app.recording.setup import Plan, new_path, open_recorder
 from emgvoice.app.window import launch
 from emgvoice.drivers.files.formats import read_signal
+from emgvoice.drivers.lsl.discovery import PREFIX
 from emgvoice.drivers.sound import devices
-from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.errors import EmgvoiceError, explain
 
 log = logging.getLogger(__name__)
 
@@ -26,7 +33,12 @@ def window(args: Namespace) -> None:
 
 def speak(args: Namespace) -> None:
     where = args.source, args.profile, args.output_device, args.out
-    _run(Request(*where, args.seconds, selection(args), args.channels))
+    request = Request(*where, args.seconds, selection(args), args.channels)
+    if args.record is not None:
+        if not args.source.startswith(PREFIX):
+            raise EmgvoiceError(f"{args.source} is a recording already. Leave out --record.")
+        new_path(args.record)
+    _run(request, args.record)
 
 
 def demo(args: Namespace) -> None:
@@ -62,8 +74,27 @@ def _unused_name() -> Path:
     return next(name for name in names if not name.exists())
 
 
-def _run(request: Request) -> None:
-    with stop_request() as stop, open_engine(request, stop) as engine:
+@contextmanager
+def _recording(request: Request, destination: str, cancel: threading.Event) -> Iterator[None]:
+    """A recording that fails is reported at once, and the voice goes on."""
+
+    def report(running: Future[None]) -> None:
+        if isinstance(error := running.exception(), Exception):
+            log.warning("The recording has stopped, but not the voice. %s", explain(error))
+
+    plan = Plan(str(request.source), destination, None, request.selection, request.channels)
+    with open_recorder(plan, cancel) as recorder, recording(recorder) as running:
+        log.info("Recording into %s.", recorder.path)
+        running.add_done_callback(report)
+        yield
+
+
+def _run(request: Request, record: str | None = None) -> None:
+    with (
+        stop_request() as stop,
+        open_engine(request, stop) as engine,
+        nullcontext() if record is None else _recording(request, record, stop),
+    ):
         label = " (simulated)" if engine.simulated else ""
         log.info("Speaking from %s%s. Ctrl-C stops.", engine.layout.name, label)
         engine.run(stop, request.seconds)

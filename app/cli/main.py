@@ -10,6 +10,12 @@ from collections.abc import Sequence
 from emgvoice.app.cli.parser import COMMANDS, build_parser
 from emgvoice.dsp.errors import EmgvoiceError, explain
 
+# What these say is about the moment, so it is said each time.
+_LIVE = tuple(
+    f"emgvoice.{part}"
+    for part in ("app.live", "app.recording", "drivers.amplifiers", "drivers.sound")
+)
+
 
 class _Report(logging.Handler):
     """Prints warnings. One about the data is said once, however many takes it applies to."""
@@ -20,7 +26,7 @@ class _Report(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         message = self.format(record)
-        if record.name.startswith("emgvoice.app.live") or message not in self._said:
+        if record.name.startswith(_LIVE) or message not in self._said:
             self._said.add(message)
             print(message, file=sys.stderr, flush=True)
 

@@ -46,6 +46,7 @@ _OPTIONS = {
     "data": _option(_DATA, "DATA", nargs="+", type=Path),
     "files": _option("EMG recordings", "FILE", nargs="+", type=Path),
     "path": _option(_DATA, "PATH"),
+    "destination": _option("a new file, or a folder", "DEST"),
     "--profile": _option("the person's profile folder", "DIR", type=Path, required=True),
     "--source": _option("lsl:NAME, or a recording", "SOURCE", required=True),
     "--model": _option("the way of speaking", choices=["voice"], default="voice"),
@@ -57,8 +58,10 @@ _OPTIONS = {
     "--unit": _option("unit of signals that don't state one", choices=["uV", "mV", "V"]),
     "--stream": _option("which stream of an XDF or EDF file; info lists them", "ID"),
     "--channels": _option("labels or numbers from 1, as in 1-4,6", "LIST", type=_channels),
-    "--sitting": _option("only this sitting's takes", "NAME"),
-    "--mode": _option("only takes in this mode", choices=["audible", "whispered", "silent"]),
+    "--sitting": _option("only this sitting's takes, or the prompts' sitting", "NAME"),
+    "--mode": _option(
+        "only takes in this mode, or the prompts' mode", choices=["audible", "whispered", "silent"]
+    ),
     "--split": _option("which of a corpus's takes", choices=["train", "dev", "test", "all"]),
     "--json": _option("print JSON", action="store_true"),
     "--seconds": _option("stop after this long", "S", type=_positive),
@@ -69,6 +72,13 @@ _OPTIONS = {
     "--loop": _option("start again at the end", action="store_true"),
     "--speed": _option("times faster than recorded", "X", type=_positive, default=1.0),
     "--wait": _option("wait this long for a listener (default 5)", "S", type=_number, default=5.0),
+    "--microphone": _option("also record this one, or the default", "NAME", nargs="?", const=""),
+    "--prompts": _option(
+        "lead through these, one to a line, and mark the takes", "FILE", type=Path
+    ),
+    "--markers": _option("also record this LSL stream of markers", "NAME", action="append"),
+    "--record": _option("also record the EMG into this XDF file or folder", "DEST"),
+    "--resample": _option("convert to this rate", "HZ", type=_positive),
 }
 _FILE = "--rate --unit --stream"
 _TAKES = f"{_FILE} --sitting --mode --split"
@@ -99,12 +109,23 @@ COMMANDS = {
     "speak": (
         "live",
         "speak live, without the window",
-        f"--source --profile --model --output-device --out --seconds --channels {_TAKES}",
+        f"--source --profile --model --output-device --out --record --seconds --channels {_TAKES}",
     ),
     "replay": (
         "replay",
         "play a recording as a fake device on LSL",
         f"path --name --loop --speed --wait --channels {_TAKES}",
+    ),
+    "record": (
+        "store",
+        "record EMG, markers and a microphone into an XDF file",
+        "--source destination --seconds --microphone --prompts --markers --speed --channels "
+        + _TAKES,
+    ),
+    "export": (
+        "store",
+        "write a recording or corpus as .edf, .bdf, .csv or a manifest folder",
+        f"path destination --resample --channels {_TAKES}",
     ),
     "bench": ("machine", "measure speed and delay beside a baseline", "--json --seconds"),
     "doctor": ("machine", "say what is missing on this machine, and how to get it", ""),

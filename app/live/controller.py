@@ -7,7 +7,7 @@ from collections.abc import Callable
 from emgvoice.app.live.engine import Engine
 from emgvoice.app.live.wiring import Request, open_engine
 from emgvoice.drivers.lsl.discovery import signal_names
-from emgvoice.drivers.sound.devices import outputs
+from emgvoice.drivers.sound import devices
 from emgvoice.dsp.errors import EmgvoiceError, explain
 
 log = logging.getLogger(__name__)
@@ -108,7 +108,7 @@ class Controller:
 
     def _list(self) -> None:
         try:
-            self.speakers = [device.name for device in outputs()]
+            self.speakers = [device.name for device in devices.present()]
         except EmgvoiceError as error:
             log.warning("%s", error)
         self.streams = signal_names()

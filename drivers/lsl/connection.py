@@ -16,7 +16,7 @@ from emgvoice.dsp.kernel import Floats
 
 _CONNECT_S = 2.0
 # A sender that vanishes without closing its socket raises nothing.
-_RECONNECT_AFTER_S = 5.0
+_DOUBT_AFTER_S = 5.0
 
 
 class Connection:
@@ -29,8 +29,8 @@ class Connection:
         self._lsl = pylsl()
         self._failures = (self._lsl.util.LostError, self._lsl.util.TimeoutError)
         self._host, self._buffer_s = stream.hostname(), buffer_s
-        remote = our_clock and self._host != socket.gethostname()
-        self._flags = self._lsl.proc_clocksync if remote else 0
+        self._remote = self._host != socket.gethostname()
+        self._flags = self._lsl.proc_clocksync if our_clock and self._remote else 0
         self._inlet: Any = None
         self.openings = 0
         try:
@@ -54,7 +54,7 @@ class Connection:
                 f"The stream '{stream.name()}' describes itself wrongly ({error}). "
                 "Check its sender's settings."
             ) from error
-        self._inlet, self._opened, self._heard_at = inlet, False, time.perf_counter()
+        self._inlet, self._uid, self._opened = inlet, stream.uid(), False
         return description
 
     def _reconnect(self) -> None:
@@ -71,19 +71,23 @@ class Connection:
                 "Check the sender's settings and start again."
             )
 
-    def pull(self, timeout_s: float, least: int, most: int) -> tuple[NDArray[Any], Floats]:
-        """Values and LSL stamps; empty while the sender is away.
-
-        Samples queue only from the first call on, so a reader that is slow to start misses none.
-        """
+    def open(self) -> None:
+        """Samples queue from now on, or from the first pull."""
         try:
-            if self._inlet is None:
-                self._reconnect()
-                return self._nothing
-            if not self._opened:
+            if self._inlet is not None and not self._opened:
                 self._inlet.open_stream(_CONNECT_S)
                 self._opened, self._heard_at = True, time.perf_counter()
                 self.openings += 1
+        except self._failures:
+            self.close()
+
+    def pull(self, timeout_s: float, least: int, most: int) -> tuple[NDArray[Any], Floats]:
+        """Values and LSL stamps; empty while the sender is away."""
+        try:
+            self.open()
+            if self._inlet is None:
+                self._reconnect()
+                return self._nothing
             values, stamps = self._inlet.pull_chunk(
                 timeout_s, most, min_samples=min(least, most), as_numpy=True
             )
@@ -93,9 +97,11 @@ class Connection:
         if len(stamps):
             self._heard_at = time.perf_counter()
             return values, stamps
-        steady = self.description.rate_hz and not self.description.is_events
-        if steady and time.perf_counter() - self._heard_at > _RECONNECT_AFTER_S:
-            self.close()
+        if not self.description.is_events and time.perf_counter() - self._heard_at > _DOUBT_AFTER_S:
+            self._heard_at = time.perf_counter()
+            # One on this computer that still answers is only pausing.
+            if self._remote or all(stream.uid() != self._uid for stream in discovery.visible()):
+                self.close()
         return self._nothing
 
     def close(self) -> None:

@@ -48,7 +48,7 @@ def companions(name: str) -> list[Any]:
     return [s for s in visible() if pattern.fullmatch(s.name()) and outline(s).is_events]
 
 
-def find_any(name: str, cancel: threading.Event, patience_s: float = PATIENCE_S) -> list[Any]:
+def _named(name: str, cancel: threading.Event, patience_s: float = PATIENCE_S) -> list[Any]:
     deadline = time.monotonic() + patience_s
     while not (named := look_for(name)):
         if cancel.is_set():
@@ -63,9 +63,16 @@ def find_any(name: str, cancel: threading.Event, patience_s: float = PATIENCE_S)
     return named
 
 
+def find_events(name: str, cancel: threading.Event) -> list[Any]:
+    events = [stream for stream in _named(name, cancel) if outline(stream).is_events]
+    if not events:
+        raise EmgvoiceError(f"The stream '{name}' carries a signal. Name a stream of markers.")
+    return events
+
+
 def find(name: str, cancel: threading.Event, patience_s: float = PATIENCE_S) -> Any:
     """The one signal stream of that name or source id."""
-    named = find_any(name, cancel, patience_s)
+    named = _named(name, cancel, patience_s)
     signals = [s for s in named if not (outline(s).is_events or outline(s).is_gauge)]
     if not signals:
         content = "text or events" if outline(named[0]).is_events else "quality or motion values"

@@ -8,7 +8,6 @@ from emgvoice.drivers.lsl import discovery
 from emgvoice.drivers.lsl.clock import lsl_ahead_s
 from emgvoice.drivers.lsl.connection import Connection
 from emgvoice.drivers.lsl.freshness import Freshness
-from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Chunk, Layout
 
 _BUFFER_S = 10
@@ -30,12 +29,7 @@ class Inlet:
         stream = discovery.find(name, cancel or threading.Event(), patience_s)
         self._connection = Connection(stream, _BUFFER_S)
         self.description = about = self._connection.description
-        self._rate_hz = about.rate_hz or rate_hz or 0.0
-        if not self._rate_hz:
-            raise EmgvoiceError(
-                f"The stream '{name}' states no steady rate. If it is a signal, give its rate "
-                "with --rate HZ; otherwise choose the amplifier's own stream."
-            )
+        self._rate_hz = about.steady_rate_hz(rate_hz)
         title = discovery.PREFIX + about.name
         self._signals = signals = pick_signals(title, about.channels, unit)
         self.layout = Layout(title, signals.labels, self._rate_hz, signals.unit, about.simulated)

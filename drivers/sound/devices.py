@@ -2,6 +2,7 @@
 
 import threading
 from dataclasses import dataclass
+from typing import Any
 
 from emgvoice.drivers.libraries import sounddevice
 from emgvoice.dsp.errors import EmgvoiceError
@@ -19,9 +20,9 @@ class Device:
     is_default: bool
 
 
-def outputs() -> list[Device]:
-    """Today's devices. While one is playing, those of when it was opened."""
-    library = sounddevice()
+def present(*, listening: bool = False) -> list[Device]:
+    """Today's speakers, or microphones. While one is in use, those of when it was opened."""
+    library, channels = sounddevice(), f"max_{'input' if listening else 'output'}_channels"
     with LOCK:
         try:
             if not IN_USE:
@@ -29,25 +30,27 @@ def outputs() -> list[Device]:
                 if library._initialized:
                     library._terminate()
                 library._initialize()
-            hosts, default = library.query_hostapis(), library.default.device[1]
+            hosts, default = library.query_hostapis(), library.default.device[not listening]
             return [
                 Device(
                     f"{device['name']}, {hosts[device['hostapi']]['name']}",
                     device["index"],
                     device["default_samplerate"],
-                    device["max_output_channels"],
+                    device[channels],
                     device["index"] == default,
                 )
                 for device in library.query_devices()
-                if device["max_output_channels"] > 0
+                if device[channels] > 0
             ]
         except library.PortAudioError:
             return []  # the sound server is down
 
 
-def choose(name: str | None) -> Device:
+def choose(name: str | None, *, listening: bool = False) -> Device:
     """The device with that name, or with a name that holds it; for None, the default."""
-    devices = outputs()
+    devices = present(listening=listening)
+    if listening and not devices:
+        raise EmgvoiceError("There is no microphone. Connect one, or record without --microphone.")
     if not devices:
         raise EmgvoiceError(
             "There is no sound device. Connect a speaker or headset, or write a file with --out."
@@ -64,3 +67,10 @@ def choose(name: str | None) -> Device:
         problem = "Several sound devices match" if found else "No sound device is named"
         raise EmgvoiceError(f"{problem} '{name}'. Choose one of: {listed}.")
     return found[0]
+
+
+def release(user: object, stream: Any) -> None:
+    with LOCK:
+        if stream is not None:
+            stream.close(ignore_errors=True)
+        IN_USE.discard(user)

@@ -111,8 +111,5 @@ class Speaker:
         self._release()
 
     def _release(self) -> None:
-        with devices.LOCK:
-            if self._stream is not None:
-                self._stream.close(ignore_errors=True)
-            self._stream = None
-            devices.IN_USE.discard(self)
+        devices.release(self, self._stream)
+        self._stream = None

@@ -103,8 +103,8 @@ def test_f22_an_unplugged_headset_is_reported_and_found_again_by_name(sound):
 def test_f22_the_list_is_refreshed_but_never_under_a_playing_stream(sound):
     with closing(Speaker()):
         sound.plugged["HDMI"] = 48000.0
-        assert len(devices.outputs()) == 2
-    assert devices.outputs()[-1].name == "HDMI, Fake"
+        assert len(devices.present()) == 2
+    assert devices.present()[-1].name == "HDMI, Fake"
 
 
 def test_a_name_must_pick_one_device(sound):

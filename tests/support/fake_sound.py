@@ -1,5 +1,6 @@
 """A stand-in for the sounddevice module, whose devices can be plugged and unplugged."""
 
+import itertools
 import threading
 import time
 from types import SimpleNamespace
@@ -13,7 +14,7 @@ class FakeSound:
 
     def __init__(self):
         self.plugged = {"Built-in": 48000.0, "USB headset": 44100.0}
-        self.default = SimpleNamespace(device=(-1, 0))
+        self.default = SimpleNamespace(device=(0, 0))
         self.streams = []
         self._initialize()
 
@@ -29,7 +30,7 @@ class FakeSound:
         return [{"name": "Fake"}]
 
     def query_devices(self):
-        common = {"hostapi": 0, "max_output_channels": 2}
+        common = {"hostapi": 0, "max_output_channels": 2, "max_input_channels": 1}
         return [
             {"name": name, "index": index, "default_samplerate": rate, **common}
             for index, (name, rate) in enumerate(self.listed)
@@ -41,6 +42,18 @@ class FakeSound:
             raise self.PortAudioError("Invalid sample rate")
         self.streams.append(_Stream(self, name, rate, channels, callback))
         return self.streams[-1]
+
+    def InputStream(self, samplerate, callback, **options):
+        """Hears a tone of 440 Hz."""
+        counted = itertools.count(0, 256)
+
+        def hear(block, *more):
+            block[:, 0] = 0.5 * np.sin(
+                2 * np.pi * 440 * (next(counted) + np.arange(256)) / samplerate
+            )
+            callback(block, *more)
+
+        return self.OutputStream(samplerate=samplerate, callback=hear, **options)
 
 
 class _Stream:
@@ -56,7 +69,7 @@ class _Stream:
         due = time.perf_counter()
         while self.active and self.name in library.plugged:
             out = np.full((256, channels), np.nan, np.float32)
-            callback(out, 256, None, SimpleNamespace(output_underflow=False))
+            callback(out, 256, None, SimpleNamespace(output_underflow=False, input_overflow=False))
             self.played.append(out)
             due += 256 / rate
             time.sleep(max(due - time.perf_counter(), 0))

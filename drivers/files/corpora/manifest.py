@@ -19,6 +19,7 @@ from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import MODES, parse_unit
 
 LABEL_SEPARATOR = "|"
+_SPLITS = ("train", "dev", "test")
 _FILE_NAME = re.compile(r"\w\.(npy|wav|flac|adc|xdf|edf|bdf|csv|txt)\b", re.IGNORECASE)
 
 
@@ -44,7 +45,9 @@ def entries(path: Path, hints: Hints) -> list[Entry]:
             raise EmgvoiceError(
                 f"{path}, line {line}: '{mode}' is not a mode. Use {', '.join(MODES)}."
             )
-        found.append(Entry(partial(_open, path, line, row, hints), mode, row.get("sitting", "")))
+        split = row.get("split", "").casefold()
+        opened, sitting = partial(_open, path, line, row, hints), row.get("sitting", "")
+        found.append(Entry(opened, mode, sitting, split if split in _SPLITS else ""))
     if not found:
         raise EmgvoiceError(f"{path} lists no takes. Add a row for each under the header.")
     return found

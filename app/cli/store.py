@@ -1,0 +1,61 @@
+"""`record` and `export`."""
+
+import logging
+from argparse import Namespace
+from datetime import date
+from pathlib import Path
+
+from emgvoice.app.cli.shared import selection, stop_request
+from emgvoice.app.recording.background import recording
+from emgvoice.app.recording.feeds import Notes
+from emgvoice.app.recording.prompter import Prompter, read_prompts
+from emgvoice.app.recording.setup import Plan, open_recorder
+from emgvoice.drivers.files.takes import find_takes
+from emgvoice.drivers.files.writers import export as exporting
+from emgvoice.drivers.recording import Recording, resampled
+
+log = logging.getLogger(__name__)
+
+
+def record(args: Namespace) -> None:
+    plan = Plan(
+        args.source,
+        args.destination,
+        args.seconds,
+        selection(args),
+        args.channels,
+        args.microphone,
+        args.markers or (),
+        args.speed,
+    )
+    notes = prompter = None
+    if args.prompts:
+        mode = args.mode or ("silent" if args.microphone is None else "audible")
+        notes = Notes()
+        prompter = Prompter(
+            read_prompts(args.prompts), mode, args.sitting or str(date.today()), notes
+        )
+    with stop_request() as stop, open_recorder(plan, stop, notes) as recorder:
+        label = " (simulated)" if recorder.description.simulated else ""
+        heard = "" if args.microphone is None else " and the microphone"
+        log.info(
+            "Recording %s%s%s into %s. Ctrl-C stops.", args.source, label, heard, recorder.path
+        )
+        with recording(recorder) as running:
+            running.add_done_callback(lambda _: stop.set())
+            while not (stop.is_set() or (prompter and recorder.flowing.is_set())):
+                stop.wait(0.05)
+            if prompter and not stop.is_set():
+                prompter.run(stop)
+        running.result()
+    log.info("Recorded %.1f s (%d samples).", recorder.seconds, recorder.samples)
+    print(recorder.path)
+
+
+def export(args: Namespace) -> None:
+    def change(whole: Recording) -> Recording:
+        chosen = whole.only(args.channels)
+        return resampled(chosen, args.resample) if args.resample else chosen
+
+    found = find_takes([Path(args.path)], selection(args))
+    print(exporting.export(found, args.destination, change))

@@ -1,0 +1,1 @@
+"""Recording a signal, its markers and a microphone into one file."""

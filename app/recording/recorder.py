@@ -1,0 +1,149 @@
+"""The loop that takes a signal and its companions to the disk."""
+
+import logging
+import math
+import queue
+import threading
+import time
+from collections.abc import Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+
+from emgvoice.app.recording.feeds import Feed
+from emgvoice.drivers.description import Batch
+from emgvoice.drivers.files.writers.xdf import XdfWriter
+from emgvoice.drivers.timing import PAUSE_S
+from emgvoice.dsp.errors import EmgvoiceError, file_errors
+
+log = logging.getLogger(__name__)
+
+# A power cut costs the batch that is being gathered and the one before it.
+COMMIT_EVERY_S = 0.25
+_MOST_GATHERED_BYTES = 1 << 22
+# While the disk is slow, this many batches wait here, and the rest in their sources' buffers.
+_QUEUED = 8
+# How long past the end of its time a recording waits for samples that are late.
+_GRACE_S = 2.0
+_NOTHING = "Nothing was stored."
+
+
+class Recorder:
+    """The first feed is the signal. Other threads may read `samples` and wait for `flowing`.
+
+    Each feed has a thread, so that one that is lost or a slow disk holds up no other.
+    """
+
+    def __init__(self, path: Path, feeds: Sequence[Feed], seconds: float | None = None) -> None:
+        self.path, self.description = path, feeds[0].description
+        self.samples, self.flowing = 0, threading.Event()
+        self._feeds, self._rate_hz = feeds, self.description.rate_hz
+        self._room = math.inf if seconds is None else max(round(seconds * self._rate_hz), 1)
+        self._arrived: queue.Queue[tuple[int, Batch]] = queue.Queue(_QUEUED)
+        self._gathered: list[list[Batch]] = [[] for _ in feeds]
+        self._taken, self._last_stamp, self._heard_at, self._lost = 0, math.inf, 0.0, False
+
+    @property
+    def seconds(self) -> float:
+        """Of the signal that is on the disk."""
+        return self.samples / self._rate_hz
+
+    def run(self, stop: threading.Event) -> None:
+        """Record until stopped, or to the end of the time or the source."""
+        with file_errors("write", self.path):
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            writer = XdfWriter(self.path, [feed.description for feed in self._feeds])
+        try:
+            self._record(writer, stop)
+        except (OSError, EmgvoiceError) as error:
+            cause = str(error)
+            if isinstance(error, OSError):
+                cause = f"Cannot write {self.path}: {error.strerror}. Make room on the disk."
+            kept = f"The first {self.seconds:.1f} s are kept in {self.path}."
+            raise EmgvoiceError(f"{cause} {kept if self.samples else _NOTHING}") from error
+        finally:
+            writer.close()
+            if not self.samples:
+                self.path.unlink(missing_ok=True)
+        if not self.samples:
+            raise EmgvoiceError(
+                f"No samples came from '{self.description.name}'. {_NOTHING} "
+                "Check that the amplifier is on and sending."
+            )
+
+    def _record(self, writer: XdfWriter, stop: threading.Event) -> None:
+        for feed in reversed(self._feeds):  # the signal last, so that none of its markers is missed
+            feed.start()
+        done, self._heard_at = threading.Event(), time.perf_counter()
+        with ThreadPoolExecutor(len(self._feeds), "feed") as pool:
+            feeders = [pool.submit(self._feed, k, done) for k in range(len(self._feeds))]
+            try:
+                while not (stop.is_set() or self._is_over() or any(f.done() for f in feeders)):
+                    self._gather(time.perf_counter() + COMMIT_EVERY_S)
+                    if self._room > 0:
+                        self._commit(writer)
+            finally:
+                done.set()
+                self._drain(feeders)
+        self._commit(writer)
+        writer.finish()
+        for feeder in feeders:
+            feeder.result()
+
+    def _feed(self, index: int, done: threading.Event) -> None:
+        last = False
+        while not last:
+            last = done.is_set()  # one more pull, for what came just before the end
+            if (batch := self._feeds[index].pull()) is None:
+                return
+            if len(batch.stamps):
+                self._arrived.put((index, batch))
+
+    def _drain(self, feeders: Sequence[Future[None]]) -> None:
+        while not all(feeder.done() for feeder in feeders) or not self._arrived.empty():
+            self._gather(time.perf_counter() + 0.01)
+
+    def _gather(self, until: float) -> None:
+        size = 0
+        while size < _MOST_GATHERED_BYTES and (left_s := until - time.perf_counter()) > 0:
+            try:
+                index, batch = self._arrived.get(timeout=left_s)
+            except queue.Empty:
+                return
+            size += batch.values.nbytes + batch.stamps.nbytes
+            self._gathered[index].append(batch if index else self._counted(batch))
+
+    def _counted(self, batch: Batch) -> Batch:
+        """As much of the signal as there is time left for. Its pauses take time too."""
+        if self._lost:
+            log.warning("The signal is back.")
+        self._lost, self._heard_at = False, time.perf_counter()
+        self.flowing.set()
+        if (gap_s := batch.stamps[0] - self._last_stamp) > PAUSE_S:
+            self._room -= round(gap_s * self._rate_hz) - 1
+        count = int(max(min(len(batch.stamps), self._room), 0))
+        self._room, self._taken = self._room - count, self._taken + count
+        if count:
+            self._last_stamp = batch.stamps[count - 1]
+        return Batch(batch.values[:count], batch.stamps[:count])
+
+    def _is_over(self) -> bool:
+        silent_s = time.perf_counter() - self._heard_at if self._arrived.empty() else 0.0
+        if silent_s > PAUSE_S and not self._lost:
+            log.warning("No signal: waiting for '%s'. What came is saved.", self.description.name)
+            self._lost = True
+        return self._room <= max(silent_s - _GRACE_S, 0) * self._rate_hz
+
+    def _commit(self, writer: XdfWriter) -> None:
+        for index, batches in enumerate(self._gathered):
+            if batches:
+                values, stamps = (np.concatenate(part) for part in zip(*batches, strict=True))
+                batches.clear()
+                if self._room <= 0 and self._feeds[index].description.is_events:
+                    # A take that ends after the signal does must not look finished.
+                    within = stamps <= self._last_stamp + 0.5 / self._rate_hz
+                    values, stamps = values[within], stamps[within]
+                writer.add(index, values, stamps)
+        writer.commit()
+        self.samples = self._taken

@@ -1,0 +1,97 @@
+"""Checks and opens all that a recording needs, before anything is stored."""
+
+import logging
+import shutil
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+
+from emgvoice.app.recording.feeds import Feed, Narrowed, Notes, Playback
+from emgvoice.app.recording.recorder import Recorder
+from emgvoice.drivers.files.atomic import refuse_existing
+from emgvoice.drivers.files.takes import Selection, open_joined
+from emgvoice.drivers.files.writers.xdf import bytes_per_second
+from emgvoice.drivers.lsl import discovery
+from emgvoice.drivers.lsl.tap import Tap
+from emgvoice.drivers.player import Player
+from emgvoice.drivers.sound.microphone import Microphone
+from emgvoice.dsp.errors import EmgvoiceError, file_errors
+
+log = logging.getLogger(__name__)
+
+_USUAL_LENGTH_S = 600
+_OTHER_FORMATS = (".edf", ".bdf", ".csv", ".txt", ".wav", ".npy")
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`source` is `lsl:NAME` or a path. `microphone` is a name, "" for the default, or None."""
+
+    source: str
+    destination: str
+    seconds: float | None = None
+    selection: Selection = field(default_factory=Selection)
+    channels: Sequence[str] | None = None
+    microphone: str | None = None
+    marker_streams: Sequence[str] = ()
+    speed: float = 1.0
+
+
+def new_path(destination: str) -> Path:
+    """In a folder, the recording is named after the date and time."""
+    if not destination.strip():
+        raise EmgvoiceError("The place to record to is blank. Name an .xdf file, or a folder.")
+    path = Path(destination)
+    with file_errors("write", path):
+        if path.is_dir() or destination.endswith(("/", "\\")):
+            path /= f"{datetime.now():%Y-%m-%d_%H-%M-%S}.xdf"
+    if path.suffix.lower() in _OTHER_FORMATS:
+        raise EmgvoiceError(
+            f"Recordings are XDF files, so {path} would mislead. Record to "
+            f"{path.with_suffix('.xdf')}; 'emgvoice export' then writes other formats."
+        )
+    refuse_existing(path)
+    return path
+
+
+@contextmanager
+def open_recorder(
+    plan: Plan, cancel: threading.Event, notes: Notes | None = None
+) -> Iterator[Recorder]:
+    """The file is made only when the recorder runs."""
+    path, marker_streams = new_path(plan.destination), []
+    with ExitStack() as opened:
+        feeds: list[Feed] = []
+        if plan.source.startswith(discovery.PREFIX):
+            stream = discovery.find(plan.source.removeprefix(discovery.PREFIX), cancel)
+            tap = opened.enter_context(closing(Tap(stream)))
+            feeds.append(Narrowed(tap, plan.selection.hints, plan.channels))
+            marker_streams = discovery.companions(stream.name())
+        else:
+            recording = open_joined(Path(plan.source), plan.selection).only(plan.channels)
+            notes = notes or Notes()
+            player = Player(recording, speed=plan.speed, lossless=True)
+            feeds.append(Playback(player, Path(plan.source).stem or "EMG", notes))
+        for name in plan.marker_streams:
+            marker_streams += discovery.find_events(name, cancel)
+        for stream in {stream.uid(): stream for stream in marker_streams}.values():
+            feeds.append(opened.enter_context(closing(Tap(stream))))
+        if notes:
+            feeds.append(notes)
+        if plan.microphone is not None:
+            feeds.append(opened.enter_context(closing(Microphone(plan.microphone or None))))
+        _check_room(path, sum(bytes_per_second(feed.description) for feed in feeds), plan.seconds)
+        yield Recorder(path, feeds, plan.seconds)
+
+
+def _check_room(path: Path, bytes_a_second: float, seconds: float | None) -> None:
+    with file_errors("write", path):
+        folder = next(parent for parent in path.absolute().parents if parent.exists())
+        room_s = shutil.disk_usage(folder).free / bytes_a_second
+    if room_s < 1:
+        raise EmgvoiceError(f"The disk that holds {folder} is full. Make room, or choose another.")
+    if room_s < (seconds or _USUAL_LENGTH_S):
+        log.warning("The disk has room for only %.0f s of this recording.", room_s)

@@ -1,0 +1,61 @@
+"""Writes takes out in the format that the destination's name asks for."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from emgvoice.drivers.files.atomic import staged
+from emgvoice.drivers.files.corpora.listing import Entry, Opened
+from emgvoice.drivers.files.takes import Found
+from emgvoice.drivers.files.writers import edf, sheets
+from emgvoice.drivers.markers import SIMULATED
+from emgvoice.drivers.recording import Marker, Recording, in_microvolts
+from emgvoice.dsp.errors import EmgvoiceError, file_errors
+
+log = logging.getLogger(__name__)
+
+WRITERS: dict[str, Callable[[Path, Recording], None]] = {
+    ".edf": partial(edf.write, wide=False),
+    ".bdf": partial(edf.write, wide=True),
+    ".csv": sheets.write_table,
+}
+_Change = Callable[[Recording], Recording]
+
+
+def export(found: Found, destination: str, change: _Change) -> Path:
+    """Each signal passes through `change`. Nothing is overwritten, or left half written."""
+    path = Path(destination)
+    if not destination.strip():
+        raise EmgvoiceError("The destination is blank. Name a file or a folder.")
+    if path.name == sheets.MANIFEST:
+        return _as_folder(found, path.parent, change)
+    if destination.endswith(("/", "\\")) or not path.suffix or path.is_dir():
+        return _as_folder(found, path, change)
+    if path.suffix.lower() not in WRITERS:
+        raise EmgvoiceError(
+            f"{path} is no format that export writes. End the name with {', '.join(WRITERS)}, "
+            "or with / for a manifest folder."
+        )
+    with file_errors("write", path), staged(path.parent, [path.name]) as folder:
+        recording = in_microvolts(change(found.joined()))
+        if recording.layout.simulated:
+            recording = recording.with_markers([Marker(0, SIMULATED)])
+        WRITERS[path.suffix.lower()](folder / path.name, recording)
+    if any(entry.mode != "silent" for entry in found.entries):
+        log.warning("%s holds no sound. Export to a folder to keep the sound of takes.", path)
+    return path
+
+
+def _as_folder(found: Found, path: Path, change: _Change) -> Path:
+    def opened(entry: Entry) -> Opened:
+        take = entry.open()
+        if take.emg.markers:
+            log.warning("A manifest has no place for markers. Export to BDF or CSV to keep them.")
+        return take._replace(emg=change(take.emg))
+
+    entries = [replace(entry, open=partial(opened, entry)) for entry in found.entries]
+    with file_errors("write", path), staged(path, sheets.MANIFEST_PARTS) as folder:
+        sheets.write_manifest(folder, entries)
+    return path / sheets.MANIFEST

@@ -1,0 +1,148 @@
+"""Writes XDF so that a crash at any moment leaves a file that opens.
+
+Chunks are appended in batches. A batch is written with a first byte that no chunk can start with,
+and ends in a boundary chunk, so readers skip it. That byte is put right once the batch is on disk.
+"""
+
+import os
+import struct
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emgvoice.drivers.description import NUMBER_TYPES, Description
+from emgvoice.drivers.files.atomic import sync_folder
+from emgvoice.drivers.files.binary.xdf_chunks import BOUNDARY, FORMAT_VERSION, MAGIC, Tag
+from emgvoice.dsp.kernel import Floats
+
+_OFFSET_EVERY_S = 5.0
+
+
+@dataclass
+class _Stream:
+    key: bytes
+    description: Description
+    count: int = 0
+    first_s: float = 0.0
+    last_s: float = 0.0
+    offset_due_s: float = -np.inf
+
+
+class XdfWriter:
+    """Makes a new file that its owner alone can read. All stamps are on one clock.
+
+    Methods raise OSError.
+    """
+
+    def __init__(self, path: Path, streams: Sequence[Description]) -> None:
+        self._streams = [_Stream(struct.pack("<I", k), each) for k, each in enumerate(streams, 1)]
+        now = datetime.now().astimezone().isoformat(timespec="seconds")
+        head = MAGIC + _chunk(
+            Tag.FILE_HEADER, _xml(version="1.0", datetime=now, emgvoice_format=FORMAT_VERSION)
+        )
+        for stream in self._streams:
+            head += _chunk(Tag.STREAM_HEADER, stream.key + stream.description.to_xml())
+        self._pending: list[bytes] = []
+        self._size = len(head)
+        flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
+        self._descriptor = os.open(path, flags, 0o600)
+        try:
+            self._write(0, head)
+            os.fsync(self._descriptor)
+        except OSError:
+            self.close()
+            path.unlink()
+            raise
+        sync_folder(path.parent)
+
+    def add(self, index: int, values: NDArray[Any], stamps: Floats) -> None:
+        """(samples, channels) of the stream at that place in the list. Strings come as bytes."""
+        stream = self._streams[index]
+        if not len(stamps):
+            return
+        if stamps[0] >= stream.offset_due_s:
+            # Readers expect these, though nothing needs correcting.
+            offset = struct.pack("<dd", stamps[0], 0.0)
+            self._pending.append(_chunk(Tag.CLOCK_OFFSET, stream.key + offset))
+            stream.offset_due_s = stamps[0] + _OFFSET_EVERY_S
+        rows = _rows(stream.description.value_type, values, stamps)
+        self._pending.append(_chunk(Tag.SAMPLES, stream.key + _count(len(stamps)) + rows))
+        stream.first_s = stream.first_s if stream.count else float(stamps[0])
+        stream.count, stream.last_s = stream.count + len(stamps), float(stamps[-1])
+
+    def commit(self) -> None:
+        """Put what was added on the disk. After a failure the file is as it was before."""
+        if not self._pending:
+            return
+        batch = bytearray().join([*self._pending, _chunk(Tag.BOUNDARY, BOUNDARY)])
+        first, batch[0], self._pending = bytes(batch[:1]), 0, []
+        try:
+            self._write(self._size, batch)
+            os.fsync(self._descriptor)
+            self._write(self._size, first)
+        except OSError:
+            with suppress(OSError):
+                os.ftruncate(self._descriptor, self._size)
+            raise
+        self._size += len(batch)
+
+    def finish(self) -> None:
+        """Add the footers, which tell a reader that nothing is missing."""
+        for stream in self._streams:
+            footer = _xml(
+                first_timestamp=stream.first_s,
+                last_timestamp=stream.last_s,
+                sample_count=stream.count,
+            )
+            self._pending.append(_chunk(Tag.FOOTER, stream.key + footer))
+        self.commit()
+        os.fsync(self._descriptor)
+
+    def close(self) -> None:
+        os.close(self._descriptor)
+
+    def _write(self, at: int, content: bytes | bytearray) -> None:
+        os.lseek(self._descriptor, at, os.SEEK_SET)
+        rest = memoryview(content)
+        while rest:
+            rest = rest[os.write(self._descriptor, rest) :]
+
+
+def bytes_per_second(stream: Description) -> float:
+    size = np.dtype(NUMBER_TYPES.get(stream.value_type, "u1")).itemsize
+    return stream.rate_hz * (9 + size * len(stream.channels))
+
+
+def _count(number: int) -> bytes:
+    return struct.pack("<BI", 4, number)
+
+
+def _chunk(tag: Tag, content: bytes) -> bytes:
+    return _count(len(content) + 2) + struct.pack("<H", tag) + content
+
+
+def _xml(**entries: object) -> bytes:
+    inside = "".join(f"<{tag}>{value}</{tag}>" for tag, value in entries.items())
+    return f'<?xml version="1.0"?><info>{inside}</info>'.encode()
+
+
+def _rows(value_type: str, values: NDArray[Any], stamps: Floats) -> bytes:
+    if value_type == "string":
+        return b"".join(
+            struct.pack("<Bd", 8, stamp) + b"".join(_count(len(text)) + text for text in row)
+            for stamp, row in zip(stamps, values, strict=True)
+        )
+    layout = [
+        ("flag", "u1"),
+        ("stamp", "<f8"),
+        ("values", NUMBER_TYPES[value_type], values.shape[1:]),
+    ]
+    rows = np.empty(len(stamps), np.dtype(layout))
+    rows["flag"], rows["stamp"], rows["values"] = 8, stamps, values
+    return rows.tobytes()

@@ -1,0 +1,49 @@
+"""An LSL stream for a recorder: every sample as it was sent, timed by this computer's clock."""
+
+import logging
+import time
+from typing import Any
+
+from emgvoice.drivers.description import Batch
+from emgvoice.drivers.lsl.clock import lsl_ahead_s
+from emgvoice.drivers.lsl.connection import Connection
+from emgvoice.drivers.lsl.outlet import BUFFER_S
+
+log = logging.getLogger(__name__)
+
+_POLL_S = 0.02
+_VALUES_A_PULL = 1 << 17
+_EVENTS_A_PULL = 256
+# First stamps that are further from the present than this come from some other clock.
+_OTHER_CLOCK_S = 5.0
+
+
+class Tap:
+    def __init__(self, stream: Any) -> None:
+        self._connection = Connection(stream, BUFFER_S, our_clock=True)
+        self.description = about = self._connection.description
+        self._most = _EVENTS_A_PULL if about.is_events else _VALUES_A_PULL // len(about.channels)
+        self._opening, self._shift_s, self._behind = 0, 0.0, False
+
+    def start(self) -> None:
+        self._connection.open()
+
+    def pull(self) -> Batch:
+        if not self._behind:
+            time.sleep(_POLL_S)  # liblsl's own wait would wake this thread for every sample
+        values, stamps = self._connection.pull(0.0, 1, self._most)
+        self._behind = len(stamps) == self._most
+        stamps = stamps - lsl_ahead_s()
+        if len(stamps) and self._opening != self._connection.openings:
+            self._opening, late_s = self._connection.openings, time.perf_counter() - stamps[-1]
+            self._shift_s = late_s if abs(late_s) > _OTHER_CLOCK_S else 0.0
+            if self._shift_s:
+                log.warning(
+                    "The stream '%s' is not stamped by LSL's clock, so it is timed by its arrival, "
+                    "which may be some tens of milliseconds late.",
+                    self.description.name,
+                )
+        return Batch(values.copy(), stamps + self._shift_s)
+
+    def close(self) -> None:
+        self._connection.close()
