@@ -58,6 +58,7 @@ _LABELS = {
         r"unnamed_\d+ subject session repetition target gesture word (sampl(e|ing)_)?rate fs"
     ),
 }
+_COUNTER, _ENVELOPE = _any_of(r"\w*counter n?seq"), _any_of("env(elope)?")
 SECONDS_PER = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "msec": 1e-3, "millis": 1e-3}
 SECONDS_PER |= {"milliseconds": 1e-3, "us": 1e-6, "μs": 1e-6, "micros": 1e-6, "ns": 1e-9}
 SECONDS_PER |= {"microseconds": 1e-6}
@@ -95,6 +96,19 @@ def columns_with(role: Role, channels: Sequence[Channel]) -> list[int]:
     return [column for column, channel in enumerate(channels) if role_of(channel) is role]
 
 
+def counter_column(channels: Sequence[Channel]) -> int | None:
+    counters = (k for k, channel in enumerate(channels) if _is_called(channel, _COUNTER))
+    return next(counters, None)
+
+
+def is_envelope(channel: Channel) -> bool:
+    return _is_called(channel, _ENVELOPE)
+
+
+def _is_called(channel: Channel, pattern: re.Pattern[str]) -> bool:
+    return any(map(pattern.fullmatch, words_of(f"{channel.label} {channel.kind}")))
+
+
 def signal_columns(channels: Sequence[Channel]) -> list[int]:
     return columns_with(Role.SIGNAL, channels) or columns_with(Role.SPARE, channels)
 
@@ -121,6 +135,8 @@ def pick_signals(name: str, channels: Sequence[Channel], given_unit: str | None)
             f"{name} holds no signal, only counters, clocks, markers or gauges "
             f"({listed([channel.label for channel in channels])}). Choose the raw EMG instead."
         )
+    if all(is_envelope(channels[column]) for column in stated):
+        log.warning("%s holds a slow envelope, not raw EMG. Use the sensor's RAW output.", name)
     unknown = [channels[column] for column, unit in stated.items() if unit is None]
     if given_unit and not unknown and given_unit not in stated.values():
         log.warning("Using the unit that the signal states, not the %s given.", given_unit)

@@ -52,8 +52,12 @@ def takes_in(recording: Recording) -> Iterator[Span]:
         log.warning("Leaving out the take '%s' of %s: it was not finished.", begun.text, name)
 
 
+def is_take_start(text: str) -> bool:
+    return text.startswith('{"take": "start"')
+
+
 def _start(at: int, text: str) -> Span | None:
-    if not text.startswith('{"take": "start"'):
+    if not is_take_start(text):
         return None
     try:
         entries = json.loads(text)

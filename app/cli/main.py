@@ -13,7 +13,13 @@ from emgvoice.dsp.errors import EmgvoiceError, explain
 # What these say is about the moment, so it is said each time.
 _LIVE = tuple(
     f"emgvoice.{part}"
-    for part in ("app.live", "app.recording", "drivers.amplifiers", "drivers.sound")
+    for part in (
+        "app.live",
+        "app.recording",
+        "drivers.amplifiers",
+        "drivers.emulators",
+        "drivers.sound",
+    )
 )
 
 
@@ -45,7 +51,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     elif args.command:
         module, function = COMMANDS[args.command][0], args.command
     try:
-        command = getattr(importlib.import_module(f"emgvoice.app.cli.{module}"), function)
+        command = getattr(importlib.import_module(f"emgvoice.app.cli.commands.{module}"), function)
         return int(command(args) or 0)
     except KeyboardInterrupt:
         log.error("Interrupted.")

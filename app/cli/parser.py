@@ -1,84 +1,48 @@
-"""The commands and their options. Only the standard library is imported, so help is instant."""
+"""The commands and their options. Nothing heavy is imported, so help is instant."""
 
 import argparse
-import math
 from pathlib import Path
 from typing import Any
 
-
-def _number(text: str) -> float:
-    try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
-    if not 0 <= value < math.inf:
-        raise argparse.ArgumentTypeError(f"'{text}' is not a number of zero or more")
-    return value
-
-
-def _positive(text: str) -> float:
-    if _number(text) == 0:
-        raise argparse.ArgumentTypeError("must be more than zero")
-    return float(text)
-
-
-def _seed(text: str) -> int:
-    return int(_number(text)) % 2**32
-
-
-def _channels(text: str) -> list[str]:
-    chosen = []
-    for item in filter(None, (item.strip() for item in text.split(","))):
-        first, dash, last = item.partition("-")
-        if dash and first.isdecimal() and last.isdecimal() and int(first) <= int(last) < 10_000:
-            chosen += [str(number) for number in range(int(first), int(last) + 1)]
-        else:
-            chosen.append(item)
-    return chosen
-
-
-def _option(help_text: str, metavar: str | None = None, **more: Any) -> dict[str, Any]:
-    return {"help": help_text, **({"metavar": metavar} if metavar else {}), **more}
-
+from emgvoice.app.cli import device_options as devices
+from emgvoice.app.cli.values import Option, channels, number, option, positive, seed
 
 _DATA = "a recording, a manifest or a corpus folder"
 _OPTIONS = {
-    "data": _option(_DATA, "DATA", nargs="+", type=Path),
-    "files": _option("EMG recordings", "FILE", nargs="+", type=Path),
-    "path": _option(_DATA, "PATH"),
-    "destination": _option("a new file, or a folder", "DEST"),
-    "--profile": _option("the person's profile folder", "DIR", type=Path, required=True),
-    "--source": _option("lsl:NAME, or a recording", "SOURCE", required=True),
-    "--model": _option("the way of speaking", choices=["voice"], default="voice"),
-    "--recipe": _option("lstm (the default) or diener", "R"),
-    "--mains": _option("filter out mains hum at this many Hz", type=int, choices=[50, 60]),
-    "--minutes": _option("time limit of the fitting (default 7)", "M", type=_positive, default=7.0),
-    "--seed": _option("seed of the training's random choices", "N", type=_seed, default=0),
-    "--rate": _option("sampling rate of files that don't state one", "HZ", type=_positive),
-    "--unit": _option("unit of signals that don't state one", choices=["uV", "mV", "V"]),
-    "--stream": _option("which stream of an XDF or EDF file; info lists them", "ID"),
-    "--channels": _option("labels or numbers from 1, as in 1-4,6", "LIST", type=_channels),
-    "--sitting": _option("only this sitting's takes, or the prompts' sitting", "NAME"),
-    "--mode": _option(
+    "data": option(_DATA, "DATA", nargs="+", type=Path),
+    "files": option("EMG recordings", "FILE", nargs="+", type=Path),
+    "path": option(_DATA, "PATH"),
+    "destination": option("a new file, or a folder", "DEST"),
+    "--profile": option("the person's profile folder", "DIR", type=Path, required=True),
+    "--source": option("lsl:NAME, or a recording", "SOURCE", required=True),
+    "--model": option("the way of speaking", choices=["voice"], default="voice"),
+    "--recipe": option("lstm (the default) or diener", "R"),
+    "--mains": option("filter out mains hum at this many Hz", type=int, choices=[50, 60]),
+    "--minutes": option("time limit of the fitting (default 7)", "M", type=positive, default=7.0),
+    "--seed": option("seed of the training's random choices", "N", type=seed, default=0),
+    "--rate": option("sampling rate of files that don't state one", "HZ", type=positive),
+    "--unit": option("unit of signals that don't state one", choices=["uV", "mV", "V"]),
+    "--stream": option("which stream of an XDF or EDF file; info lists them", "ID"),
+    "--channels": option("labels or numbers from 1, as in 1-4,6", "LIST", type=channels),
+    "--sitting": option("only this sitting's takes, or the prompts' sitting", "NAME"),
+    "--mode": option(
         "only takes in this mode, or the prompts' mode", choices=["audible", "whispered", "silent"]
     ),
-    "--split": _option("which of a corpus's takes", choices=["train", "dev", "test", "all"]),
-    "--json": _option("print JSON", action="store_true"),
-    "--seconds": _option("stop after this long", "S", type=_positive),
-    "--out": _option("write the sound here instead of playing it", "WAV", type=Path),
-    "--output-device": _option("the speaker's name; 'emgvoice doctor' lists them", "NAME"),
-    "--no-gui": _option("don't open the window", action="store_true"),
-    "--name": _option("the stream's name", "NAME", required=True),
-    "--loop": _option("start again at the end", action="store_true"),
-    "--speed": _option("times faster than recorded", "X", type=_positive, default=1.0),
-    "--wait": _option("wait this long for a listener (default 5)", "S", type=_number, default=5.0),
-    "--microphone": _option("also record this one, or the default", "NAME", nargs="?", const=""),
-    "--prompts": _option(
-        "lead through these, one to a line, and mark the takes", "FILE", type=Path
-    ),
-    "--markers": _option("also record this LSL stream of markers", "NAME", action="append"),
-    "--record": _option("also record the EMG into this XDF file or folder", "DEST"),
-    "--resample": _option("convert to this rate", "HZ", type=_positive),
+    "--split": option("which of a corpus's takes", choices=["train", "dev", "test", "all"]),
+    "--json": option("print JSON", action="store_true"),
+    "--seconds": option("stop after this long", "S", type=positive),
+    "--out": option("write the sound here instead of playing it", "WAV", type=Path),
+    "--output-device": option("the speaker's name; 'emgvoice doctor' lists them", "NAME"),
+    "--no-gui": option("don't open the window", action="store_true"),
+    "--name": option("the stream's name", "NAME", required=True),
+    "--loop": option("start again at the end", action="store_true"),
+    "--speed": option("times faster than recorded", "X", type=positive, default=1.0),
+    "--wait": option("wait this long for a listener (default 5)", "S", type=number, default=5.0),
+    "--microphone": option("also record this one, or the default", "NAME", nargs="?", const=""),
+    "--prompts": option("lead through these, one to a line, and mark the takes", "FILE", type=Path),
+    "--markers": option("also record this LSL stream of markers", "NAME", action="append"),
+    "--record": option("also record the EMG into this XDF file or folder", "DEST"),
+    "--resample": option("convert to this rate", "HZ", type=positive),
 }
 _FILE = "--rate --unit --stream"
 _TAKES = f"{_FILE} --sitting --mode --split"
@@ -127,9 +91,29 @@ COMMANDS = {
         "write a recording or corpus as .edf, .bdf, .csv or a manifest folder",
         f"path destination --resample --channels {_TAKES}",
     ),
+    "stream": ("devices", "put an amplifier on LSL", "--channels --seconds"),
+    "emulate": (
+        "devices",
+        "be an amplifier that plays a recording",
+        f"--seconds --resample --channels {_TAKES}",
+    ),
     "bench": ("machine", "measure speed and delay beside a baseline", "--json --seconds"),
     "doctor": ("machine", "say what is missing on this machine, and how to get it", ""),
 }
+
+
+# These take a device first, and the options that all of their devices share.
+_WITH_DEVICE = {
+    "stream": (devices.AMPLIFIERS, devices.STREAM_OPTIONS),
+    "emulate": (devices.EMULATORS, devices.EMULATE_OPTIONS),
+}
+
+
+def _add(parent: Any, name: str, summary: str, options: dict[str, Option]) -> Any:
+    parser = parent.add_parser(name, help=summary, description=f"{summary}.")
+    for flag, settings in options.items():
+        parser.add_argument(flag, **settings)
+    return parser
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -139,11 +123,17 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="store_true", help="print the version")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
-    for name, (_, summary, options) in COMMANDS.items():
-        command = commands.add_parser(name, help=summary, description=f"{summary}.")
-        for option in options.split():
-            command.add_argument(option, **_OPTIONS[option])
+    for name, (_, summary, flags) in COMMANDS.items():
+        options = {flag: _OPTIONS[flag] for flag in flags.split()}
+        if name not in _WITH_DEVICE:
+            _add(commands, name, summary, options)
+            continue
+        kinds, common = _WITH_DEVICE[name]
+        command = _add(commands, name, summary, {})
+        choice = command.add_subparsers(dest="device", metavar="DEVICE", required=True)
+        for device, kind in kinds.items():
+            _add(choice, device, kind.summary, kind.options | common | options)
     commands.choices["convert"].add_argument(
-        "--out", **_option("folder for the WAV files", "DIR", type=Path, required=True)
+        "--out", **option("folder for the WAV files", "DIR", type=Path, required=True)
     )
     return parser

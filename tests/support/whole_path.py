@@ -17,8 +17,8 @@ import numpy as np
 import psutil
 from scipy import signal
 
+from emgvoice.app.cli.commands.shared import selection
 from emgvoice.app.cli.parser import build_parser
-from emgvoice.app.cli.shared import selection
 from emgvoice.app.profile import load_voice
 from emgvoice.drivers.files.takes import open_joined
 

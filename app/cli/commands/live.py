@@ -10,7 +10,7 @@ from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
-from emgvoice.app.cli.shared import selection, stop_request
+from emgvoice.app.cli.commands.shared import selection, stop_request
 from emgvoice.app.demo import speaker as simulated
 from emgvoice.app.live.engine import Engine
 from emgvoice.app.live.wiring import Request, open_engine

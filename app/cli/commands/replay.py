@@ -4,7 +4,7 @@ import logging
 from argparse import Namespace
 from pathlib import Path
 
-from emgvoice.app.cli.shared import selection, stop_request
+from emgvoice.app.cli.commands.shared import selection, stop_request
 from emgvoice.drivers.files.takes import open_joined
 from emgvoice.drivers.lsl.broadcast import Broadcast
 from emgvoice.drivers.player import Player

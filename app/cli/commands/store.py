@@ -5,7 +5,7 @@ from argparse import Namespace
 from datetime import date
 from pathlib import Path
 
-from emgvoice.app.cli.shared import selection, stop_request
+from emgvoice.app.cli.commands.shared import selection, stop_request
 from emgvoice.app.recording.background import recording
 from emgvoice.app.recording.feeds import Notes
 from emgvoice.app.recording.prompter import Prompter, read_prompts

@@ -5,7 +5,7 @@ from argparse import Namespace
 from contextlib import closing
 from pathlib import Path
 
-from emgvoice.app.cli.shared import hints
+from emgvoice.app.cli.commands.shared import hints
 from emgvoice.app.profile import load_voice
 from emgvoice.drivers.files.formats import read_signal
 from emgvoice.drivers.sound.wavfile import WavFile

@@ -27,7 +27,10 @@ def stop_request() -> Iterator[threading.Event]:
         # Set from a new thread: this one may have been interrupted holding the event's lock.
         threading.Thread(target=stop.set).start()
 
-    before = {number: signal.signal(number, request) for number in (signal.SIGINT, signal.SIGTERM)}
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        numbers.append(signal.SIGHUP)  # the terminal closes, and not under nohup
+    before = {number: signal.signal(number, request) for number in numbers}
     try:
         yield stop
     finally:

@@ -7,7 +7,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from emgvoice.app.cli.shared import selection
+from emgvoice.app.cli.commands.shared import selection
 from emgvoice.drivers.files.takes import find_takes
 from emgvoice.drivers.lsl.discovery import PREFIX
 from emgvoice.drivers.lsl.inlet import Inlet

@@ -1,0 +1,75 @@
+"""`stream` and `emulate`."""
+
+import importlib
+import logging
+import math
+import shlex
+import threading
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from emgvoice.app.cli.commands.shared import selection, stop_request
+from emgvoice.app.cli.device_options import AMPLIFIERS, EMULATORS, Kind
+from emgvoice.drivers.amplifiers.cyton import impedance
+from emgvoice.drivers.amplifiers.pump import Pump
+from emgvoice.drivers.channels import signal_columns
+from emgvoice.drivers.emulators.rig import Faults, Rig
+from emgvoice.drivers.files.takes import open_joined
+from emgvoice.drivers.recording import resampled
+
+log = logging.getLogger(__name__)
+
+
+def _module(kind: Kind) -> Any:
+    return importlib.import_module(f"emgvoice.drivers.{kind.module}")
+
+
+def stream(args: Namespace) -> None:
+    kind = AMPLIFIERS[args.device]
+    amplifier = _module(kind).Driver(**kind.settings(args))
+    with stop_request() as stop:
+        if getattr(args, "impedance", False):
+            _print_impedance(amplifier, stop)
+            return
+        pump = Pump(amplifier, args.name, args.channels)
+        about = pump.open(stop)
+        log.info(
+            "Streaming %d %schannels at %g Hz as lsl:%s. Ctrl-C stops.",
+            len(signal_columns(about.channels)),
+            "simulated " if about.simulated else "",
+            about.rate_hz,
+            about.name,
+        )
+        pump.run(stop, args.seconds)
+    log.info("%d samples; %d lost; %d reconnections.", pump.samples, pump.lost, pump.reconnections)
+
+
+def _print_impedance(cyton: Any, stop: threading.Event) -> None:
+    for label, pin, ohms in impedance.measure(cyton, stop):
+        contact = "no contact" if math.isinf(ohms) else f"{ohms / 1000:.1f} kΩ"
+        print(label, pin, contact + " (simulated)" * cyton.simulated, sep="\t", flush=True)
+
+
+def emulate(args: Namespace) -> None:
+    from emgvoice.app.demo.speaker import SIGNAL
+
+    kind = EMULATORS[args.device]
+    recording = open_joined(Path(args.path or SIGNAL), selection(args)).only(args.channels)
+    recording = resampled(recording, args.resample or recording.layout.known_rate_hz())
+    if recording.layout.unit is None:
+        log.warning("%s has no unit: playing its numbers as µV.", recording.layout.name)
+    device = _module(kind).Emulator(recording, **kind.settings(args))
+    faults = Faults(args.drop, args.corrupt, args.stall, args.disconnect, args.burst, args.every)
+    with stop_request() as stop:
+        rig = Rig(device, faults)
+        log.info(
+            "Playing %.1f s of %s%d-channel EMG in a loop. Ctrl-C stops. Read it with:",
+            recording.seconds,
+            "simulated " if recording.layout.simulated else "",
+            recording.layout.channels,
+        )
+        command = ["emgvoice", "stream", args.device, *device.options(rig.link.address)]
+        print(shlex.join(command), flush=True)
+        rig.run(stop, args.seconds)
+    log.info("%d packets dropped; %d corrupted.", rig.dropped, rig.corrupted)

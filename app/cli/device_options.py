@@ -1,0 +1,120 @@
+"""The devices of `stream` and `emulate`, and their options."""
+
+from argparse import Namespace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from emgvoice.app.cli.values import Option, number, option, positive, whole, wholes
+
+
+class Kind(NamedTuple):
+    """`module`, under `drivers`, has a class that takes the options and `more` as keywords."""
+
+    module: str
+    summary: str
+    options: dict[str, Option]
+    more: tuple[str, ...] = ()
+
+    def settings(self, args: Namespace) -> dict[str, Any]:
+        names = [
+            o.get("dest", flag[2:]) for flag, o in self.options.items() if flag not in _ACTIONS
+        ]
+        given = {name: getattr(args, name) for name in (*names, *self.more)}
+        return {name: value for name, value in given.items() if value is not None}
+
+
+def _one_of(help_text: str, dest: str, default: Any, *choices: Any) -> Option:
+    help_text += f" (default {default})"
+    return option(help_text, dest=dest, type=type(choices[0]), default=default, choices=choices)
+
+
+_ACTIONS = {"--impedance": option("print each electrode's, and end", action="store_true")}
+_PORT = option("the serial port, such as /dev/ttyUSB0 or COM3", "PORT", required=True)
+_LINK = option("make the serial port here (default: a temporary folder)", "PATH", type=Path)
+_DAISY = option("16 channels at 125 Hz, not 8 at 250 Hz", action="store_true")
+_UNIT = option("the unit of numbers that are voltages", choices=["uV", "mV", "V"])
+_CONVERTER = {
+    "--bits": option(
+        "the converter's (10, or more if the numbers need it)", "N", type=whole(4, 32)
+    ),
+    "--volts": option("the converter's range (5 at 10 bits, else 3.3)", "V", type=positive),
+    "--gain": option("the sensor's (default 200, as on MyoWare's RAW pin)", "G", type=positive),
+}
+
+_QUATTROCENTO = {
+    "--host": option("its address (default %(default)s)", default="169.254.1.10"),
+    "--port": option("its TCP port (default %(default)s)", type=whole(1, 65535), default=23456),
+    "--rate": _one_of("in Hz", "rate_hz", 2048, 512, 2048, 5120, 10240),
+    "--inputs": _one_of("how many EMG inputs it sends", "inputs", 96, 96, 192, 288, 384),
+    "--detection": _one_of(
+        "of all inputs", "detection", "monopolar", "monopolar", "differential", "bipolar"
+    ),
+    "--high-pass": _one_of("in Hz", "high_pass_hz", 10, 0.7, 10, 100, 200),
+    "--low-pass": _one_of("in Hz", "low_pass_hz", 500, 130, 500, 900, 4400),
+}
+_CYTON = {
+    "--port": _PORT,
+    "--daisy": _DAISY,
+    "--gain": option("1, 2, 4, 6, 8, 12 or 24 (default); or one a channel", "G[,G…]", type=wholes),
+    "--wiring": _one_of(
+        "electrode pairs, or one reference", "wiring", "bipolar", "bipolar", "common"
+    ),
+    **_ACTIONS,
+}
+_SERIAL = {
+    "--port": _PORT,
+    "--baud": option("as in Serial.begin (default 115200)", "N", type=whole(50, 20_000_000)),
+    "--rate": option("lines a second (default: measured)", "HZ", type=positive, dest="rate_hz"),
+    **_CONVERTER,
+    "--unit": _UNIT,
+    "--raw": option("take no column for an envelope", action="store_true"),
+}
+_BRAINFLOW = {
+    "--board": option("its name or id in BrainFlow, such as ganglion", "NAME", required=True),
+    "--port": _PORT | {"required": False},
+    "--file": option("play this BrainFlow recording of that board", "FILE", type=Path),
+    "--set": option("such as mac_address=…", "KEY=VALUE", action="append", dest="settings"),
+    "--config": option("send this to the board first", "TEXT", action="append", dest="commands"),
+}
+_LSL = {
+    "--source": option("the other program's stream", "NAME", required=True),
+    "--rate": option("if the stream states none", "HZ", type=positive, dest="rate_hz"),
+    "--unit": _UNIT,
+    "--scale": option("microvolts in one count, if the stream has no unit", "UV", type=positive),
+}
+
+AMPLIFIERS = {
+    "quattrocento": Kind(
+        "amplifiers.quattrocento.driver", "OT Bioelettronica Quattrocento", _QUATTROCENTO
+    ),
+    "cyton": Kind("amplifiers.cyton.driver", "OpenBCI Cyton and Daisy", _CYTON, ("channels",)),
+    "serial": Kind("amplifiers.serial.driver", "lines of numbers from an Arduino sketch", _SERIAL),
+    "brainflow": Kind("amplifiers.brainflow", "any board that BrainFlow knows", _BRAINFLOW),
+    "lsl": Kind("amplifiers.lsl", "another program's LSL stream, tidied", _LSL),
+}
+
+_TCP = option("on loopback; 0 picks one (default 23456)", type=whole(0, 65535), default=23456)
+_SKETCH = _CONVERTER | {
+    "--port": _LINK,
+    "--bits": _CONVERTER["--bits"] | {"help": "the converter's (default 10)"},
+    "--volts": _CONVERTER["--volts"] | {"help": "the converter's range (default 5)"},
+    "--envelope": option("print a slow envelope, as MyoWare does", action="store_true"),
+}
+EMULATORS = {
+    "quattrocento": Kind("emulators.quattrocento", "a Quattrocento on loopback", {"--port": _TCP}),
+    "cyton": Kind(
+        "emulators.cyton", "a Cyton on a pseudo-terminal", {"--port": _LINK, "--daisy": _DAISY}
+    ),
+    "serial": Kind("emulators.serial", "an Arduino sketch on a pseudo-terminal", _SKETCH),
+}
+
+STREAM_OPTIONS = {"--name": option("the stream's name (default: the device's)", "NAME")}
+EMULATE_OPTIONS = {
+    "path": option("what to play (default: the simulated speaker)", "DATA", nargs="?"),
+    "--drop": option("leave out this many packets", "N", type=whole(0, 10**6), default=0),
+    "--corrupt": option("damage this many packets", "N", type=whole(0, 10**6), default=0),
+    "--stall": option("hold all data back for this long", "S", type=number, default=0),
+    "--disconnect": option("be unplugged for this long", "S", type=number, default=0),
+    "--every": option("those faults come this often (default 5)", "S", type=positive, default=5),
+    "--burst": option("always deliver this much at a time", "S", type=number, default=0),
+}

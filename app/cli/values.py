@@ -1,0 +1,56 @@
+"""The kinds of value that options take."""
+
+import argparse
+import math
+from collections.abc import Callable
+from typing import Any
+
+Option = dict[str, Any]
+
+
+def number(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not 0 <= value < math.inf:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a number of zero or more")
+    return value
+
+
+def positive(text: str) -> float:
+    if number(text) == 0:
+        raise argparse.ArgumentTypeError("must be more than zero")
+    return float(text)
+
+
+def seed(text: str) -> int:
+    return int(number(text)) % 2**32
+
+
+def channels(text: str) -> list[str]:
+    chosen = []
+    for item in filter(None, (item.strip() for item in text.split(","))):
+        first, dash, last = item.partition("-")
+        if dash and first.isdecimal() and last.isdecimal() and int(first) <= int(last) < 10_000:
+            chosen += [str(k) for k in range(int(first), int(last) + 1)]
+        else:
+            chosen.append(item)
+    return chosen
+
+
+def whole(least: int, most: int) -> Callable[[str], int]:
+    def checked(text: str) -> int:
+        if not (text.strip().isdecimal() and least <= int(text) <= most):
+            raise argparse.ArgumentTypeError(f"'{text}' is no whole number from {least} to {most}")
+        return int(text)
+
+    return checked
+
+
+def wholes(text: str) -> list[int]:
+    return [whole(1, 1000)(item) for item in text.split(",")]
+
+
+def option(help_text: str, metavar: str | None = None, **more: Any) -> Option:
+    return {"help": help_text, **({"metavar": metavar} if metavar else {}), **more}

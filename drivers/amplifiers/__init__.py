@@ -1,0 +1,1 @@
+"""Drivers, which bring an amplifier's samples onto LSL in microvolts."""

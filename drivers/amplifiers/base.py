@@ -1,0 +1,50 @@
+"""What every driver gives to the pump."""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+from emgvoice.drivers.description import Description
+from emgvoice.dsp.kernel import Floats
+
+# The longest that a read waits, and so the longest that a request to stop does.
+READ_S = 0.1
+
+
+class Block(NamedTuple):
+    """(samples, channels) in the description's units, and how many were lost just before them."""
+
+    samples: Floats
+    lost: int = 0
+
+
+class Amplifier(ABC):
+    """Methods raise EmgvoiceError. After `stop`, `start` may be called again.
+
+    Making one checks its settings, and touches no device.
+    """
+
+    delay_cure = "Look for a buffer or chunk size in the sender's settings"
+    # After this many samples the device's counter starts again. 0 if that is of no concern.
+    counter_wrap = 0
+    # Whether silence is the end of the signal, not a fault.
+    ends = False
+
+    @abstractmethod
+    def start(self) -> None:
+        """Connect, set the device up, and have it send."""
+
+    @abstractmethod
+    def read(self) -> list[Block]:
+        """What has come, if anything. No block is empty."""
+
+    @abstractmethod
+    def describe(self) -> Description:
+        """Once samples have come. A channel's fact `full_scale` is the most it can show."""
+
+    @abstractmethod
+    def why_silent(self) -> str:
+        """The likely cause and cure, when no samples come."""
+
+    @abstractmethod
+    def stop(self) -> None:
+        """Leave the device stopped, if it can be reached, and let go of it. Never raises."""

@@ -1,0 +1,164 @@
+"""Any board that BrainFlow knows."""
+
+import importlib
+import importlib.resources
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from emgvoice.drivers.amplifiers.base import Amplifier, Block
+from emgvoice.drivers.amplifiers.cyton.wire import channel_command, full_scale_uv
+from emgvoice.drivers.amplifiers.mending import Gaps
+from emgvoice.drivers.amplifiers.serial_port import LATENCY_CURE
+from emgvoice.drivers.channels import Channel
+from emgvoice.drivers.description import Description, emg_channel
+from emgvoice.dsp.errors import EmgvoiceError, file_errors
+from emgvoice.dsp.signals import numbered_labels
+
+_POLL_S = 0.004
+_BUFFER_S = 30
+_CYTON_GAIN = 24
+_SETTINGS = (
+    "mac_address",
+    "ip_address",
+    "ip_port",
+    "ip_protocol",
+    "serial_number",
+    "other_info",
+    "timeout",
+)
+
+
+def board_shim() -> Any:
+    try:
+        module: Any = importlib.import_module("brainflow.board_shim")
+        # Before Python 3.12, BrainFlow's own way to find its library needs pkg_resources.
+        module.files = lambda _: importlib.resources.files("brainflow")
+        module.BoardShim.disable_board_logger()
+    except (ImportError, OSError) as error:
+        raise EmgvoiceError(
+            "BrainFlow did not load. In emgvoice's source folder, run: pip install '.[brainflow]'"
+        ) from error
+    return module
+
+
+class Driver(Amplifier):
+    """With `file`, BrainFlow's playback board plays what `board` once recorded."""
+
+    delay_cure = LATENCY_CURE
+
+    def __init__(
+        self,
+        board: str,
+        port: str | None = None,
+        file: Path | None = None,
+        settings: Sequence[str] = (),
+        commands: Sequence[str] = (),
+    ) -> None:
+        self._library = library = board_shim()
+        self._board, self._commands, self.ends = self._named(board), commands, file is not None
+        self._title = self._board.name.removesuffix("_BOARD").lower().replace("_", "-")
+        self._parameters = parameters = library.BrainFlowInputParams()
+        parameters.serial_port = port or ""
+        for setting in settings:
+            self._set(*setting.partition("=")[::2])
+        if file is not None:
+            with file_errors("read", file):
+                file.open("rb").close()
+            parameters.file, parameters.master_board = str(file), self._board.value
+        with self._errors("has no EMG channels"):
+            self._layout = library.BoardShim.get_board_descr(self._board.value)
+            self._rows = library.BoardShim.get_exg_channels(self._board.value)
+        self._rows = [*(self._layout.get("emg_channels") or self._rows)]
+        self._is_cyton = self._title.startswith("cyton") and file is None
+        self._shim: Any = None
+
+    def _named(self, text: str) -> Any:
+        ids = self._library.BoardIds
+        boards = [board for board in ids if board >= ids.SYNTHETIC_BOARD]
+        names = {board.name.removesuffix("_BOARD"): board for board in boards}
+        known = names | {str(board.value): board for board in boards}
+        wanted = text if text in known else text.upper().replace("-", "_").removesuffix("_BOARD")
+        if wanted not in known:
+            raise EmgvoiceError(
+                f"BrainFlow has no board '{text}'. To play a file, give --file and the board that "
+                f"recorded it. Boards: {', '.join(names).lower().replace('_', '-')}."
+            )
+        return known[wanted]
+
+    def _set(self, key: str, value: str) -> None:
+        whole = isinstance(getattr(self._parameters, key, ""), int)
+        if key not in _SETTINGS or (whole and not value.isdecimal()):
+            raise EmgvoiceError(
+                f"'{key}={value}' is no setting. Give --set KEY=VALUE, with one of: "
+                f"{', '.join(_SETTINGS)}."
+            )
+        setattr(self._parameters, key, int(value) if whole else value)
+
+    @contextmanager
+    def _errors(self, problem: str) -> Iterator[None]:
+        try:
+            yield
+        except self._library.BrainFlowError as error:
+            raise EmgvoiceError(
+                f"BrainFlow's board '{self._title}' {problem} ({str(error).split(':')[0]}). Check "
+                "--board, --port and --set, that it is on, and that no other program uses it."
+            ) from error
+
+    def start(self) -> None:
+        board = self._library.BoardIds.PLAYBACK_FILE_BOARD if self.ends else self._board
+        commands = [*self._commands]
+        if self._is_cyton:  # which BrainFlow sets up for EEG
+            commands[:0] = [
+                channel_command(k, _CYTON_GAIN).decode() for k in range(len(self._rows))
+            ]
+        self._gaps = Gaps()
+        with self._errors("does not start"):
+            self._shim = self._library.BoardShim(board.value, self._parameters)
+            self._shim.prepare_session()
+            for command in commands:
+                self._shim.config_board(command)
+            self._shim.start_stream(_BUFFER_S * self._layout["sampling_rate"])
+
+    def read(self) -> list[Block]:
+        time.sleep(_POLL_S)
+        with self._errors("was lost"):
+            table = self._shim.get_board_data().T
+        samples = table[:, [*self._rows, self._layout["marker_channel"]]]
+        return self._gaps.split(samples, table[:, self._layout["package_num_channel"]])
+
+    def describe(self) -> Description:
+        facts = {"gain": _CYTON_GAIN, "full_scale": round(full_scale_uv(_CYTON_GAIN))}
+        facts = facts if self._is_cyton and not self._commands else {}
+        channels = [emg_channel(label, "uV", **facts) for label in numbered_labels(len(self._rows))]
+        keys = ("serial_port", "mac_address", "ip_address", "serial_number")
+        places = [getattr(self._parameters, key) for key in keys] + [
+            Path(self._parameters.file).name
+        ]
+        return Description(
+            "brainflow",
+            "EMG",
+            self._layout["sampling_rate"],
+            (*channels, Channel("Marker", kind="Marker")),
+            source_id=":".join(["brainflow", self._title, *filter(None, places)]),
+            simulated=self._title == "synthetic",
+            facts=(("model", self._layout["name"]),),
+        )
+
+    def why_silent(self) -> str:
+        if self.ends:
+            return (
+                f"BrainFlow finds no samples of a '{self._title}' in {self._parameters.file}. "
+                "Check --board, or play the file with 'emgvoice replay'."
+            )
+        return f"BrainFlow's board '{self._title}' sends nothing. Check that it is on and in range."
+
+    def stop(self) -> None:
+        if self._shim is not None:
+            with suppress(self._library.BrainFlowError):
+                self._shim.stop_stream()
+            with suppress(self._library.BrainFlowError):
+                self._shim.release_session()
+        self._shim = None

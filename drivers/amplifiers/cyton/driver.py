@@ -1,0 +1,150 @@
+"""Sets a Cyton up for EMG, and gives its samples scaled by each channel's gain."""
+
+import logging
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from emgvoice.drivers.amplifiers.base import Amplifier, Block
+from emgvoice.drivers.amplifiers.cyton import wire
+from emgvoice.drivers.amplifiers.mending import Spikes
+from emgvoice.drivers.amplifiers.serial_port import LATENCY_CURE, SerialPort
+from emgvoice.drivers.description import Description, emg_channel
+from emgvoice.drivers.markers import SIMULATED
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.signals import Layout, numbered_labels
+
+log = logging.getLogger(__name__)
+
+_BAUD = 115_200
+_RESET_S, _REPLY_S = 4.0, 2.0
+# The first firmware needs this between a command's letters, and does not confirm it.
+_OLD_LETTER_S = 0.015
+# Of full scale: a little less than the smallest change to a value's top byte.
+_LEAST_SPIKE = 0.005
+
+
+class Driver(Amplifier):
+    """`gain` is one for all channels, or one for each. Those not in `channels` are switched off."""
+
+    delay_cure = LATENCY_CURE
+
+    def __init__(
+        self,
+        port: str,
+        daisy: bool = False,
+        gain: Sequence[int] = (24,),
+        wiring: str = "bipolar",
+        channels: Sequence[str] | None = None,
+    ) -> None:
+        self.labels = numbered_labels(16 if daisy else 8)
+        if len(gain) not in (1, len(self.labels)) or not set(gain) <= set(wire.GAINS):
+            raise EmgvoiceError(
+                f"Give --gain once, or once for each of the {len(self.labels)} channels, from: "
+                f"{', '.join(map(str, wire.GAINS))}."
+            )
+        self.used = Layout("The Cyton", self.labels, None, None).columns(channels)
+        self.daisy, self.simulated = daisy, False
+        self.rate_hz, self.counter_wrap = (125, 128) if daisy else (wire.RATE_HZ, 256)
+        self._port, self._wiring = SerialPort(port, _BAUD), wiring
+        self._gains = list(gain) * (len(self.labels) // len(gain))
+        self._firmware, self._found = "", False
+
+    def start(self) -> None:
+        self.set_up()
+        self.go()
+
+    def set_up(self) -> None:
+        self._port.open()
+        self.halt()  # opening the port does not reset the board, which may still be sending
+        self._port.write(b"v")
+        greeting = self._port.read_until(wire.END_OF_REPLY, _RESET_S).decode("latin-1")
+        if "ADS1299" not in greeting:
+            raise EmgvoiceError(self._unanswered(greeting))
+        self._found, self.simulated = True, SIMULATED in greeting
+        self._firmware = greeting.partition("Firmware: ")[2].split("$")[0].strip()
+        if self.daisy and "On Daisy" not in greeting:
+            raise EmgvoiceError("This Cyton reports no Daisy. Press it on, or leave out --daisy.")
+        if "On Daisy" in greeting and not self.daisy:
+            log.info("Reading 8 channels at 250 Hz. With --daisy it would be 16 at 125 Hz.")
+            self.command(b"c", "removed")
+        for channel, gain in enumerate(self._gains):
+            self.set_channel(channel, gain, on=channel in self.used)
+
+    def _unanswered(self, reply: str) -> str:
+        if reply and "Failure" not in reply:
+            return f"The device at {self._port.name} does not answer as a Cyton. Check --port."
+        return (
+            f"The adapter at {self._port.name} was found, but the amplifier is not answering. "
+            "Switch the Cyton to PC and its dongle to GPIO 6, and check the battery and that both "
+            "use the same radio channel."
+        )
+
+    def set_channel(self, channel: int, gain: int, *, on: bool = True) -> None:
+        self.command(wire.channel_command(channel, gain, on=on, common=self._wiring == "common"))
+        self._gains[channel] = gain
+
+    def command(self, letters: bytes, confirmation: str = "Success") -> None:
+        if not self._firmware:
+            for letter in letters:
+                self._port.write(bytes([letter]))
+                time.sleep(_OLD_LETTER_S)
+            self._port.drain()
+            return
+        self._port.write(letters)
+        reply = self._port.read_until(wire.END_OF_REPLY, _REPLY_S).decode("latin-1")
+        if confirmation not in reply:
+            raise EmgvoiceError(
+                f"The Cyton did not confirm the setting '{letters.decode()}' (it said "
+                f"{reply[:60]!r}). Bring it closer to its dongle, and check the battery."
+            )
+
+    def go(self) -> None:
+        full_uv = np.array([wire.full_scale_uv(gain) for gain in self._gains])
+        self._uv_per_count, self._spikes = full_uv / wire.FULL_COUNT, Spikes(_LEAST_SPIKE * full_uv)
+        self._decoder, self._unused_bytes = wire.Decoder(daisy=self.daisy), 0
+        self._port.write(b"b")
+
+    def halt(self) -> None:
+        self._port.write(b"s")
+        self._port.drain()
+
+    def read(self) -> list[Block]:
+        content = self._port.read()
+        runs = self._decoder.push(content)
+        self._unused_bytes = 0 if runs else self._unused_bytes + len(content)
+        return self._spikes([Block(rows * self._uv_per_count, lost) for rows, lost in runs])
+
+    def describe(self) -> Description:
+        channels = tuple(
+            emg_channel(label, "uV", gain=gain, full_scale=round(wire.full_scale_uv(gain)))
+            for label, gain in zip(self.labels, self._gains, strict=True)
+        )
+        facts = {"manufacturer": "OpenBCI", "model": "Cyton and Daisy" if self.daisy else "Cyton"}
+        facts |= {"wiring": self._wiring, "firmware": self._firmware or "v1"}
+        return Description(
+            "cyton",
+            "EMG",
+            self.rate_hz,
+            channels,
+            source_id=f"cyton:{self._port.identity}",
+            simulated=self.simulated,
+            facts=tuple(facts.items()),
+        )
+
+    def why_silent(self) -> str:
+        if self._unused_bytes > 10 * wire.PACKET_BYTES:
+            return (
+                f"The Cyton at {self._port.name} sends data, but every packet is rejected. "
+                "Switch it off and on, and check that it runs OpenBCI's own firmware."
+            )
+        return self._unanswered("")
+
+    def stop(self) -> None:
+        if self._found:
+            with suppress(EmgvoiceError):
+                self.halt()
+        self._found = False
+        self._port.close()

@@ -1,0 +1,82 @@
+"""Another program's LSL stream, passed on in microvolts, without its counters and gauges."""
+
+import logging
+import threading
+from dataclasses import replace
+
+import numpy as np
+
+from emgvoice.drivers.amplifiers.base import READ_S, Amplifier, Block
+from emgvoice.drivers.amplifiers.mending import Gaps
+from emgvoice.drivers.channels import Role, columns_with, counter_column, is_envelope, pick_signals
+from emgvoice.drivers.description import Description, emg_channel
+from emgvoice.drivers.lsl import discovery
+from emgvoice.drivers.lsl.connection import Connection
+from emgvoice.dsp.signals import MICROVOLTS_PER
+
+log = logging.getLogger(__name__)
+
+_BUFFER_S = 10
+_GATHER_S = 0.002
+
+
+class Driver(Amplifier):
+    """`scale` is the microvolts in one count, for a stream with no unit."""
+
+    def __init__(
+        self,
+        source: str,
+        rate_hz: float | None = None,
+        unit: str | None = None,
+        scale: float | None = None,
+    ) -> None:
+        self._name, self._given_hz = source.removeprefix(discovery.PREFIX), rate_hz
+        self._unit, self._scale = unit, scale
+        self._connection: Connection | None = None
+
+    def start(self) -> None:
+        self._connection = Connection(discovery.find(self._name, threading.Event()), _BUFFER_S)
+        theirs = self._connection.description
+        signals = pick_signals(self._name, theirs.channels, self._unit)
+        scale = MICROVOLTS_PER[signals.unit] if signals.unit else self._scale
+        if scale is None:
+            log.warning("Passing on counts. For microvolts, give --unit or --scale.")
+        if theirs.name.startswith("EmotivDataStream"):
+            log.warning("Emotiv headsets pass nothing above 45 Hz, which is most of the EMG band.")
+        markers = columns_with(Role.MARKER, theirs.channels)
+        self._columns, self._counter = signals.columns + markers, counter_column(theirs.channels)
+        self._scales = np.append(signals.scales * (scale or 1), np.ones(len(markers)))
+        channels = [theirs.channels[column] for column in self._columns]
+        for k, old in enumerate(channels[: len(signals.columns)]):
+            new = emg_channel(old.label, "uV" if scale else None)
+            kind = "Envelope" if is_envelope(old) else new.kind
+            channels[k] = replace(new, kind=kind, facts=old.facts)
+        self._gaps = Gaps()
+        self._description = replace(
+            theirs,
+            name=f"{theirs.name} emg",
+            kind="EMG",
+            rate_hz=theirs.steady_rate_hz(self._given_hz),
+            channels=tuple(channels),
+            value_type="float32",
+            source_id=f"emgvoice:{theirs.name} emg",  # many senders pick a new id at each start
+        )
+
+    def read(self) -> list[Block]:
+        assert self._connection is not None
+        rate_hz = self._description.rate_hz
+        table, _ = self._connection.pull(READ_S, int(_GATHER_S * rate_hz) + 1, int(rate_hz) + 1)
+        samples = table[:, self._columns] * self._scales
+        if self._counter is None:
+            return [Block(samples)] if len(samples) else []
+        return self._gaps.split(samples, table[:, self._counter])
+
+    def describe(self) -> Description:
+        return self._description
+
+    def why_silent(self) -> str:
+        return f"The stream '{self._name}' sends nothing. Start the acquisition in its program."
+
+    def stop(self) -> None:
+        if self._connection is not None:
+            self._connection.close()

@@ -1,0 +1,94 @@
+"""Finds the losses and the damage that a protocol does not report."""
+
+from collections import deque
+
+import numpy as np
+
+from emgvoice.drivers.amplifiers.base import Block
+from emgvoice.dsp.kernel import Floats
+
+_STEPS_TO_LEARN = 12
+_EXACT_IN_FLOAT32 = 2**24
+_RECENT_BLOCKS = 64
+_TIMES_USUAL = 10
+
+
+class Gaps:
+    """Counts losses by a counter of unknown step and range, once that has proved regular."""
+
+    def __init__(self) -> None:
+        self._last = self._step = np.nan
+        self._low, self._high, self._run = np.inf, -np.inf, 0
+
+    def split(self, samples: Floats, counter: Floats) -> list[Block]:
+        blocks, start, lost = [], 0, 0
+        for at, number in enumerate(counter.tolist()):
+            if missed := self._missed(number):
+                blocks.append(Block(samples[start:at], lost))
+                start, lost = at, missed
+        blocks.append(Block(samples[start:], lost))
+        return [block for block in blocks if len(block.samples)]
+
+    def _missed(self, number: float) -> int:
+        step, self._last = number - self._last, number
+        self._low, self._high = min(self._low, number), max(self._high, number)
+        if self._run < _STEPS_TO_LEARN:
+            self._run, self._step = self._run + 1 if step == self._step > 0 else 0, step
+            return 0
+        if step < 0:
+            step += self._high - self._low + self._step
+        missed = step / self._step - 1
+        return round(missed) if missed > 0 and self._high < _EXACT_IN_FLOAT32 else 0
+
+
+class Spikes:
+    """Counts as lost a lone sample that leaps away and straight back, as a damaged byte does.
+
+    The leap must exceed `least` and dwarf all recent steps. Only such a sample is ever delayed.
+    """
+
+    def __init__(self, least: Floats) -> None:
+        self._least, self._lost = least, 0
+        self._last: Floats | None = None
+        self._suspect: Floats | None = None
+        self._recent: deque[Floats] = deque([np.zeros_like(least)], _RECENT_BLOCKS)
+
+    def __call__(self, blocks: list[Block]) -> list[Block]:
+        passed: list[Block] = []
+        for samples, lost in blocks:
+            if lost and self._suspect is not None:
+                self._suspect, lost = None, lost + 1
+            self._lost += lost
+            steps = self._steps(samples)
+            if self._suspect is None and (steps <= self._least).all():
+                passed.append(self._accept(samples))
+            else:
+                passed += [block for row in samples for block in self._judge(row[None])]
+        return passed
+
+    def _steps(self, samples: Floats) -> Floats:
+        before = samples[:1] if self._last is None else self._last
+        return np.asarray(np.abs(samples - np.concatenate([before, samples[:-1]])).max(axis=0))
+
+    def _accept(self, samples: Floats) -> Block:
+        self._recent.append(self._steps(samples))
+        block, self._last, self._lost = Block(samples, self._lost), samples[-1:], 0
+        return block
+
+    def _leaps(self, row: Floats) -> Floats:
+        steps = self._steps(row)
+        usual = _TIMES_USUAL * np.max(self._recent, axis=0)
+        return np.asarray(steps * (steps > np.maximum(self._least, usual)))
+
+    def _judge(self, row: Floats) -> list[Block]:
+        passed, suspect, self._suspect = [], self._suspect, None
+        if suspect is not None:
+            leaps = self._leaps(suspect)
+            if (_TIMES_USUAL * self._steps(row) < leaps)[leaps > 0].all():
+                self._lost += 1
+            else:
+                passed.append(self._accept(suspect))
+        if self._leaps(row).any():
+            self._suspect = row
+            return passed
+        return [*passed, self._accept(row)]

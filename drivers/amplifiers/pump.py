@@ -1,0 +1,166 @@
+"""Moves an amplifier's samples to LSL, and brings the amplifier back when it is lost."""
+
+import logging
+import math
+import threading
+import time
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+
+from emgvoice.drivers.amplifiers.base import Amplifier, Block
+from emgvoice.drivers.amplifiers.watch import Bursts, Rails
+from emgvoice.drivers.channels import Role, columns_with, signal_columns
+from emgvoice.drivers.description import Description
+from emgvoice.drivers.lsl import discovery
+from emgvoice.drivers.lsl.outlet import LINGER_S, Outlet
+from emgvoice.drivers.timing import PAUSE_S, SampleClock
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.signals import Layout
+
+log = logging.getLogger(__name__)
+
+_FIRST_SAMPLES_S = 4.0
+_SILENCE_S = 2.0
+_RETRY_S = 0.5
+_REPORT_EVERY_S = 5.0
+
+
+class Pump:
+    """A short loss is filled with the last value, so that later samples keep their times.
+
+    Each loss is also marked in the stream `NAME markers`. Other threads may read the counts.
+    """
+
+    def __init__(
+        self, amplifier: Amplifier, name: str | None = None, channels: Sequence[str] | None = None
+    ) -> None:
+        self._amplifier, self._name, self._chosen = amplifier, name, channels
+        self.samples = self.lost = self.reconnections = 0
+        self._reported_at = -math.inf
+
+    def open(self, stop: threading.Event) -> Description:
+        """A failure here is final: an amplifier that never worked is set up wrongly."""
+        try:
+            self._whole = whole = self._start(stop)
+            signals = signal_columns(whole.channels)
+            labels = tuple(whole.channels[column].label for column in signals)
+            chosen = Layout(whole.name, labels, None, None).columns(self._chosen)
+            self._columns = np.arange(len(whole.channels))
+            if self._chosen is not None:
+                markers = columns_with(Role.MARKER, whole.channels)
+                self._columns = np.array([signals[k] for k in chosen] + markers)
+            self._about = about = replace(
+                whole,
+                name=whole.name if self._name is None else self._name,
+                channels=tuple(whole.channels[column] for column in self._columns),
+            )
+            if discovery.look_for(about.name):
+                raise EmgvoiceError(
+                    f"A stream named '{about.name}' is there already. Give another with --name."
+                )
+            self._outlet = Outlet(about, markers=True)
+        except BaseException:
+            self._amplifier.stop()
+            raise
+        return about
+
+    def run(self, stop: threading.Event, seconds: float | None = None) -> None:
+        """After `open`. However it ends, the amplifier is stopped."""
+        self._end_at = time.perf_counter() + (seconds or math.inf)
+        self._bursts = Bursts(self._about.rate_hz, self._amplifier.delay_cure)
+        self._rails = Rails(self._about)
+        with closing(self._outlet):
+            try:
+                while (cause := self._flow(stop)) and self._reconnect(cause, stop):
+                    self.reconnections += 1
+            finally:
+                self._amplifier.stop()
+            time.sleep(LINGER_S)
+
+    def _start(self, stop: threading.Event) -> Description:
+        self._amplifier.start()
+        deadline = time.perf_counter() + _FIRST_SAMPLES_S
+        while not (first := self._amplifier.read()):
+            if stop.is_set():
+                raise EmgvoiceError("Stopped while waiting for the amplifier's samples.")
+            if time.perf_counter() > deadline:
+                raise EmgvoiceError(self._amplifier.why_silent())
+        self._first = first
+        return self._amplifier.describe()
+
+    def _going(self, stop: threading.Event) -> bool:
+        return not stop.is_set() and time.perf_counter() < self._end_at
+
+    def _flow(self, stop: threading.Event) -> str | None:
+        """Until the end, or until the amplifier is lost: then it says why."""
+        self._clock, self._heard_at = SampleClock(self._about.rate_hz), time.perf_counter()
+        self._last = self._first[0].samples[:1, self._columns]
+        waiting = self._first
+        while self._going(stop):
+            try:
+                # The first samples are timed together with those that have queued behind them.
+                blocks, waiting = waiting + self._amplifier.read(), []
+            except EmgvoiceError as error:
+                return str(error)
+            if blocks:
+                self._send(blocks, time.perf_counter())
+            elif time.perf_counter() - self._heard_at > _SILENCE_S:
+                return None if self._amplifier.ends else self._amplifier.why_silent()
+        return None
+
+    def _reconnect(self, cause: str, stop: threading.Event) -> bool:
+        self._outlet.mark(self._heard_at, "amplifier lost")
+        log.warning("%s Trying again until it is back.", cause)
+        self._amplifier.stop()
+        said = {cause}
+        while not stop.wait(_RETRY_S) and self._going(stop):
+            try:
+                back = self._start(stop)
+            except EmgvoiceError as error:
+                self._amplifier.stop()
+                if str(error) not in said:
+                    said.add(str(error))
+                    log.warning("%s", error)
+                continue
+            if (back.channels, back.rate_hz) != (self._whole.channels, self._whole.rate_hz):
+                raise EmgvoiceError(
+                    "The amplifier came back with other channels or another rate. "
+                    "Check its settings and start again."
+                )
+            self._outlet.mark(time.perf_counter(), "amplifier back")
+            log.warning("The amplifier is back.")
+            return True
+        return False
+
+    def _send(self, blocks: list[Block], now: float) -> None:
+        rate_hz, wrap = self._about.rate_hz, self._amplifier.counter_wrap
+        silent_s, self._heard_at = now - self._heard_at, now
+        later = sum(len(block.samples) + block.lost for block in blocks)
+        if wrap and blocks[0].lost:
+            # The counter may have gone round unseen. Only the length of the silence can tell.
+            unseen = wrap * max(round((silent_s * rate_hz - later) / wrap), 0)
+            blocks[0], later = blocks[0]._replace(lost=blocks[0].lost + unseen), later + unseen
+        self._bursts.add(now, silent_s)
+        for whole, lost in blocks:
+            samples = whole.take(self._columns, axis=1)
+            self._rails.add(samples)
+            self.samples, later = self.samples + len(samples), later - len(samples) - lost
+            if lost > PAUSE_S * rate_hz:
+                self._clock.skip(lost)
+            elif lost:
+                samples = np.concatenate([self._last.repeat(lost, axis=0), samples])
+            stamps = self._clock.stamps(len(samples), now - later / rate_hz)
+            if lost:
+                self._report(lost, stamps[0])
+            self._outlet.push(samples, stamps)
+            self._last = samples[-1:]
+
+    def _report(self, lost: int, at: float) -> None:
+        self.lost += lost
+        self._outlet.mark(at, f"samples lost: {lost}")
+        if at - self._reported_at > _REPORT_EVERY_S:
+            self._reported_at = at
+            log.warning("Samples lost: %d so far. Check the cable or the radio's range.", self.lost)

@@ -1,0 +1,1 @@
+"""Lines of numbers over a serial port, as Arduino sketches print them."""

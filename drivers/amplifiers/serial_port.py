@@ -1,0 +1,114 @@
+"""A serial port, held exclusively, whose errors say what happened."""
+
+import errno
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import serial
+from serial.tools.list_ports import comports
+
+from emgvoice.drivers.amplifiers.base import READ_S
+from emgvoice.dsp.errors import EmgvoiceError
+
+if sys.platform != "win32":
+    import fcntl
+    import termios
+
+LATENCY_CURE = (
+    "Set the USB adapter's latency timer to 1 ms: on Linux in "
+    "/sys/bus/usb-serial/devices/ttyUSB0/latency_timer, on Windows in the port's advanced settings"
+)
+
+
+def ports_present() -> str:
+    return ", ".join(f"{p.device} ({p.description})" for p in comports() if p.vid) or "none"
+
+
+class SerialPort:
+    """An adapter with a serial number is followed to whatever name it has when plugged in again."""
+
+    def __init__(self, name: str, baud: int) -> None:
+        self.name, self._baud = name, baud
+        self._port: serial.Serial | None = None
+        names = name, str(Path(name).resolve())
+        self._number = next((p.serial_number for p in comports() if p.device in names), None)
+        self.identity = self._number or name
+
+    def open(self) -> None:
+        same = [p.device for p in comports() if self._number and p.serial_number == self._number]
+        name = same[0] if len(same) == 1 else self.name
+        try:
+            self._port = serial.Serial(
+                name, self._baud, timeout=READ_S, write_timeout=1.0, exclusive=True
+            )
+        except Exception as error:  # pyserial lets several kinds through, termios's among them
+            raise EmgvoiceError(self._refusal(error)) from error
+        self._lock(True)
+        with suppress(AttributeError, NotImplementedError, ValueError):
+            self._port.set_low_latency_mode(True)
+
+    def _refusal(self, error: Exception) -> str:
+        number, text = getattr(error, "errno", None), str(error)
+        if number in (errno.ENOENT, errno.ENODEV, errno.ENXIO) or "FileNotFoundError" in text:
+            return (
+                f"There is no serial port {self.name} (USB ports present: {ports_present()}). "
+                "Plug the device in, or name another with --port."
+            )
+        if number in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in text:  # as Windows has it
+            return (
+                f"The port {self.name} is in use. Close the other program, such as the OpenBCI GUI "
+                "or a serial monitor."
+            )
+        if number == errno.EACCES:
+            return (
+                f"You may not open {self.name}. Run 'sudo usermod -aG dialout $USER', "
+                "and log in again."
+            )
+        return f"{self.name} does not open as a serial port ({text}). Check --port and --baud."
+
+    def _lock(self, locked: bool) -> None:
+        """pyserial's own lock holds back only the programs that ask for it."""
+        if sys.platform != "win32" and self._port:
+            with suppress(OSError):
+                fcntl.ioctl(self._port.fileno(), termios.TIOCEXCL if locked else termios.TIOCNXCL)
+
+    @contextmanager
+    def _in_use(self) -> Iterator[serial.Serial]:
+        if self._port is None:
+            raise EmgvoiceError(f"The port {self.name} is not open.")
+        try:
+            yield self._port
+        except OSError as error:
+            raise EmgvoiceError(
+                f"{self.name} was unplugged, or is in use by another program."
+            ) from error
+
+    def read(self) -> bytes:
+        with self._in_use() as port:
+            first = port.read(1)
+            return first + port.read(port.in_waiting)
+
+    def write(self, content: bytes) -> None:
+        with self._in_use() as port:
+            port.write(content)
+
+    def read_until(self, ending: bytes, most_s: float) -> bytes:
+        heard, deadline = b"", time.perf_counter() + most_s
+        while ending not in heard and time.perf_counter() < deadline:
+            heard += self.read()
+        return heard
+
+    def drain(self, most_s: float = 1.0) -> None:
+        deadline = time.perf_counter() + most_s
+        while self.read() and time.perf_counter() < deadline:
+            pass
+
+    def close(self) -> None:
+        self._lock(False)
+        if self._port:
+            with suppress(OSError):
+                self._port.close()
+        self._port = None

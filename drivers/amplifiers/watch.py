@@ -1,0 +1,73 @@
+"""Warns of what a person can put right: delivery in bursts, and electrodes at full scale."""
+
+import logging
+from collections import deque
+
+import numpy as np
+
+from emgvoice.drivers.channels import listed, signal_columns
+from emgvoice.drivers.description import Description
+from emgvoice.dsp.kernel import Floats
+
+log = logging.getLogger(__name__)
+
+_BURST_S = 0.08
+_BURSTS_IN_A_ROW = 4
+_WINDOW_S = 2.0
+# Shares of full scale, as in the OpenBCI GUI.
+_NEARLY_RAILED, _RAILED = 0.75, 0.9
+_NEWS = (
+    "Back in range: %s.",
+    "Close to full scale: %s. Press the electrode down, or lower the gain.",
+    "Saturated: %s. Check the electrode's contact and cable, or lower the gain.",
+    "Flat: %s. Check the cable, or leave unused inputs out with --channels.",
+)
+
+
+class Bursts:
+    def __init__(self, rate_hz: float, cure: str) -> None:
+        self._least_s, self._cure = max(_BURST_S, 3 / rate_hz), cure
+        self._waits: deque[tuple[float, float]] = deque(maxlen=_BURSTS_IN_A_ROW)
+        self._said = False
+
+    def add(self, now: float, waited_s: float) -> None:
+        if waited_s < self._least_s or self._said:
+            return
+        self._waits.append((now - waited_s, waited_s))
+        waits_s = [seconds for _, seconds in self._waits]
+        if len(waits_s) == _BURSTS_IN_A_ROW and sum(waits_s) > 0.8 * (now - self._waits[0][0]):
+            self._said = True
+            log.warning(
+                "Samples come in bursts, which delays the voice by %.0f ms. %s.",
+                round(1000 * np.median(waits_s), -1),
+                self._cure,
+            )
+
+
+class Rails:
+    """Names a channel whenever its state changes."""
+
+    def __init__(self, about: Description) -> None:
+        self._columns = signal_columns(about.channels)
+        channels = [about.channels[column] for column in self._columns]
+        self._labels = np.array([channel.label for channel in channels])
+        self._full = np.array([float(dict(c.facts).get("full_scale", "inf")) for c in channels])
+        self._window, self._count = _WINDOW_S * about.rate_hz, 0
+        self._low, self._high = np.full((2, len(about.channels)), np.nan, np.float32)
+        self._states = np.zeros(len(channels), int)
+
+    def add(self, samples: Floats) -> None:
+        np.fmin(self._low, samples.min(axis=0), out=self._low)
+        np.fmax(self._high, samples.max(axis=0), out=self._high)
+        self._count += len(samples)
+        if self._count >= self._window:
+            self._judge(self._low[self._columns], self._high[self._columns])
+            self._count, self._low[:], self._high[:] = 0, np.nan, np.nan
+
+    def _judge(self, low: Floats, high: Floats) -> None:
+        share = np.maximum(-low, high) / self._full
+        states = np.select([share > _RAILED, low == high, share > _NEARLY_RAILED], [2, 3, 1])
+        for state, news in enumerate(_NEWS):
+            if (changed := (states == state) & (self._states != state)).any():
+                log.warning(news, listed(self._labels[changed].tolist()))
+        self._states = states

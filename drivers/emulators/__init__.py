@@ -1,0 +1,1 @@
+"""Software amplifiers, which play a recording in a real one's wire protocol."""

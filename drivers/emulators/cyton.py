@@ -1,0 +1,114 @@
+"""A Cyton behind its dongle, with firmware 3.1.2: the commands that set channels up and start."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from emgvoice.drivers.amplifiers.cyton import wire
+from emgvoice.drivers.emulators.base import Device, Tape
+from emgvoice.drivers.emulators.links import Link, Terminal
+from emgvoice.drivers.markers import SIMULATED
+from emgvoice.drivers.recording import Recording
+from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.signals import Chunk
+
+_LENGTHS = {"x": 9, "z": 5}
+_OFF_KEYS, _ON_KEYS = "12345678qwertyui", "!@#$%^&*QWERTYUI"
+# The made-up contact of each channel's P and N electrode.
+OHMS = 5000 * np.arange(1, 17) + np.array([[0], [2000]])
+
+
+class Emulator(Device):
+    def __init__(self, recording: Recording, port: Path | None = None, daisy: bool = False) -> None:
+        super().__init__(recording)
+        self._path, self._fitted = port, daisy
+        self.power_off()
+
+    def link(self) -> Link:
+        return Terminal(self._path)
+
+    def options(self, address: str) -> list[str]:
+        return ["--port", address, *["--daisy"] * self._fitted]
+
+    def power_off(self) -> None:
+        self.tape, self._daisy, self._typed = None, self._fitted, ""
+        self._defaults()
+
+    def _defaults(self) -> None:
+        self.gains, self.on, self.common = np.full(16, 24), np.ones(16, bool), np.ones(16, bool)
+        self.lead_off = np.zeros((2, 16), bool)
+
+    def hear(self, content: bytes) -> bytes:
+        replies = ""
+        for letter in content.decode("latin-1"):
+            self._typed += letter
+            if len(self._typed) == _LENGTHS.get(self._typed[0], 1):
+                command, self._typed = self._typed, ""
+                if (reply := self._obey(command)) and self.tape is None:
+                    replies += f"{reply}$$$"
+        return replies.encode()
+
+    def _obey(self, command: str) -> str:
+        match command[0]:
+            case "v":
+                self.power_off()
+                return self._greeting()
+            case "b" if self.tape is None:
+                rate_hz, channels = (125, 16) if self._daisy else (wire.RATE_HZ, 8)
+                self.tape, self._count = Tape(self.recording, rate_hz, channels), 0
+            case "s":
+                self.tape = None
+            case "d":
+                self._defaults()
+                return "updating channel settings to default"
+            case "c" if self._daisy and self.tape is None:
+                self._daisy = False
+                return "daisy removed"
+            case "C" if self.tape is None:
+                before, self._daisy = self._daisy, self._fitted
+                absent = "no daisy to attach!8"
+                return "16" if before else "daisy attached16" if self._fitted else absent
+            case "x" | "z":
+                return self._set(command)
+            case key if key in _OFF_KEYS + _ON_KEYS:
+                self.on[(_OFF_KEYS + _ON_KEYS).index(key) % 16] = key in _ON_KEYS
+        return ""
+
+    def _greeting(self) -> str:
+        lines = ["OpenBCI V3 8-16 channel", "On Board ADS1299 Device ID: 0x3E"]
+        lines += ["On Daisy ADS1299 Device ID: 0x3E"] * self._fitted
+        lines += ["LIS3DH Device ID: 0x33", *[SIMULATED] * self.recording.layout.simulated]
+        return "\n".join([*lines, "Firmware: v3.1.2", ""])
+
+    def _set(self, command: str) -> str:
+        channel = wire.CHANNEL_KEYS.find(command[1])
+        if channel >= 0 and re.fullmatch("z.[01]{2}Z", command):
+            self.lead_off[:, channel] = [flag == "1" for flag in command[2:4]]
+            return f"Success: Lead off set for {channel + 1}"
+        if channel >= 0 and re.fullmatch("x.[01][0-6][0-7][01]{3}X", command):
+            self.on[channel], self.common[channel] = command[2] == "0", command[6] == "1"
+            self.gains[channel] = wire.GAINS[int(command[3])]
+            return f"Success: Channel set for {channel + 1}"
+        return "Failure: 9th char not X"
+
+    def packets(self, chunk: Chunk) -> list[bytes]:
+        count, width = chunk.samples.shape
+        halves = width // 8
+        numbers = self._count + np.arange(count * halves)
+        self._count += len(numbers)
+        samples = chunk.samples + self._test_tone(numbers.reshape(count, halves))[:, :width]
+        counts = samples * (self.on * self.gains)[:width] * wire.FULL_COUNT / wire.full_scale_uv(1)
+        counts = np.clip(np.round(counts), -wire.FULL_COUNT, wire.FULL_COUNT).astype(">i4")
+        values = counts.reshape(count, halves, 8)[:, ::-1].reshape(-1, 8, 1).copy().view("u1")
+        if self._daisy:
+            values[numbers == 0] = 0
+        return [
+            bytes([wire.START, number % 256, *row[:, 1:].tobytes(), *bytes(6), wire.STOP])
+            for number, row in zip(numbers.tolist(), values, strict=True)
+        ]
+
+    def _test_tone(self, ticks: Floats) -> Floats:
+        wave = np.sin(2 * np.pi * wire.LEAD_OFF_HZ / wire.RATE_HZ * ticks).mean(axis=1)
+        ohms = (self.lead_off * (OHMS + wire.SERIES_OHMS)).sum(axis=0)
+        return np.outer(wave, 1e6 * wire.LEAD_OFF_AMPS * ohms)
