@@ -7,6 +7,8 @@ from collections.abc import Callable
 
 from emgvoice.app.demo import speaker
 from emgvoice.app.window.launch import check_display
+from emgvoice.drivers.amplifiers.brainflow import board_shim
+from emgvoice.drivers.amplifiers.serial_port import ports_present
 from emgvoice.drivers.description import Description
 from emgvoice.drivers.files.formats import read_signal
 from emgvoice.drivers.libraries import pylsl
@@ -55,6 +57,11 @@ def _sound(listening: bool = False) -> str:
     return "; ".join(device.name + " (default)" * device.is_default for device in found)
 
 
+def _brainflow() -> str:
+    board_shim()
+    return _versions("brainflow")
+
+
 def _window() -> str:
     check_display()
     return _versions("PyQt6", "pyqtgraph")
@@ -72,6 +79,8 @@ CHECKS: dict[str, Callable[[], str]] = {
     "LSL": _streams,
     "sound": _sound,
     "microphone": lambda: _sound(listening=True),
+    "serial ports": ports_present,
+    "BrainFlow": _brainflow,
     "window": _window,
     "training": _training,
 }

@@ -48,10 +48,9 @@ class Spikes:
     """
 
     def __init__(self, least: Floats) -> None:
-        self._least, self._lost = least, 0
-        self._last: Floats | None = None
+        self._least, self._calm, self._lost = least, least[None] / 2, 0
         self._suspect: Floats | None = None
-        self._recent: deque[Floats] = deque([np.zeros_like(least)], _RECENT_BLOCKS)
+        self._recent: deque[Floats] = deque(maxlen=_RECENT_BLOCKS)
 
     def __call__(self, blocks: list[Block]) -> list[Block]:
         passed: list[Block] = []
@@ -59,26 +58,31 @@ class Spikes:
             if lost and self._suspect is not None:
                 self._suspect, lost = None, lost + 1
             self._lost += lost
-            steps = self._steps(samples)
-            if self._suspect is None and (steps <= self._least).all():
+            if not self._recent:
+                self._last = samples[:1]
+            if self._suspect is None and not np.count_nonzero(self._steps(samples) > self._calm):
                 passed.append(self._accept(samples))
             else:
                 passed += [block for row in samples for block in self._judge(row[None])]
         return passed
 
     def _steps(self, samples: Floats) -> Floats:
-        before = samples[:1] if self._last is None else self._last
-        return np.asarray(np.abs(samples - np.concatenate([before, samples[:-1]])).max(axis=0))
+        """From the last sample that passed."""
+        steps: Floats = np.abs(samples - self._last)
+        return steps
 
     def _accept(self, samples: Floats) -> Block:
-        self._recent.append(self._steps(samples))
+        self._recent.append(samples)
         block, self._last, self._lost = Block(samples, self._lost), samples[-1:], 0
         return block
 
     def _leaps(self, row: Floats) -> Floats:
         steps = self._steps(row)
-        usual = _TIMES_USUAL * np.max(self._recent, axis=0)
-        return np.asarray(steps * (steps > np.maximum(self._least, usual)))
+        steps[steps <= self._least] = 0
+        if steps.any():
+            usual = np.abs(np.diff(np.concatenate(self._recent), axis=0)).max(axis=0, initial=0)
+            steps[steps <= _TIMES_USUAL * usual] = 0
+        return steps
 
     def _judge(self, row: Floats) -> list[Block]:
         passed, suspect, self._suspect = [], self._suspect, None

@@ -88,7 +88,7 @@ class Pump:
                 raise EmgvoiceError("Stopped while waiting for the amplifier's samples.")
             if time.perf_counter() > deadline:
                 raise EmgvoiceError(self._amplifier.why_silent())
-        self._first = first
+        self._first, self._heard_at = first, time.perf_counter()
         return self._amplifier.describe()
 
     def _going(self, stop: threading.Event) -> bool:
@@ -96,13 +96,12 @@ class Pump:
 
     def _flow(self, stop: threading.Event) -> str | None:
         """Until the end, or until the amplifier is lost: then it says why."""
-        self._clock, self._heard_at = SampleClock(self._about.rate_hz), time.perf_counter()
+        self._clock = SampleClock(self._about.rate_hz)
         self._last = self._first[0].samples[:1, self._columns]
-        waiting = self._first
+        self._send(self._first, self._heard_at)
         while self._going(stop):
             try:
-                # The first samples are timed together with those that have queued behind them.
-                blocks, waiting = waiting + self._amplifier.read(), []
+                blocks = self._amplifier.read()
             except EmgvoiceError as error:
                 return str(error)
             if blocks:

@@ -99,14 +99,11 @@ class Emulator(Device):
         self._count += len(numbers)
         samples = chunk.samples + self._test_tone(numbers.reshape(count, halves))[:, :width]
         counts = samples * (self.on * self.gains)[:width] * wire.FULL_COUNT / wire.full_scale_uv(1)
-        counts = np.clip(np.round(counts), -wire.FULL_COUNT, wire.FULL_COUNT).astype(">i4")
-        values = counts.reshape(count, halves, 8)[:, ::-1].reshape(-1, 8, 1).copy().view("u1")
+        counts = np.clip(np.round(counts), -wire.FULL_COUNT, wire.FULL_COUNT).astype(int)
+        rows = counts.reshape(count, halves, 8)[:, ::-1].reshape(-1, 8)
         if self._daisy:
-            values[numbers == 0] = 0
-        return [
-            bytes([wire.START, number % 256, *row[:, 1:].tobytes(), *bytes(6), wire.STOP])
-            for number, row in zip(numbers.tolist(), values, strict=True)
-        ]
+            rows[numbers == 0] = 0
+        return list(map(wire.packet, numbers.tolist(), rows.tolist()))
 
     def _test_tone(self, ticks: Floats) -> Floats:
         wave = np.sin(2 * np.pi * wire.LEAD_OFF_HZ / wire.RATE_HZ * ticks).mean(axis=1)

@@ -28,11 +28,12 @@ def doctor(args: Namespace) -> None:
 
 def bench(args: Namespace) -> None:
     with train_extra("The benchmark"):
-        from emgvoice.app.bench import hop, latency, workload
+        from emgvoice.app.bench import hop, latency, parsing, workload
     model, signal = workload.untrained_voice(), workload.simulated_signal()
     log.info("Timing hops of a simulated signal, then the live delay.")
     result = {"channels": workload.CHANNELS, "rate": workload.RATE_HZ, "simulated": True}
     figures = hop.time_hops(model, signal)
+    figures |= parsing.time_cyton()
     figures |= latency.time_delay(model, signal, max(args.seconds or _BENCH_S, 1.0))
     if args.json:
         print(json.dumps(result | figures))
@@ -47,5 +48,7 @@ def bench(args: Namespace) -> None:
         "99th percentile {hop_p99_us:.0f} µs, worst {hop_worst_us:.0f} µs\n"
         "Delay to the audio callback of a {latency_output}: median {latency_p50_ms:.1f} ms, "
         "99th percentile {latency_p99_ms:.1f} ms, worst {latency_worst_ms:.1f} ms, "
-        "{underruns} underruns".format("whole hop", **figures)
+        "{underruns} underruns\n"
+        "Parsing Cyton packets one at a time: {cyton_times_real_time:.0f} times real time "
+        "(baseline {baseline_cyton_times_real_time:.0f})".format("whole hop", **figures)
     )

@@ -26,6 +26,19 @@ _OLD_LETTER_S = 0.015
 _LEAST_SPIKE = 0.005
 
 
+class Parser:
+    """From bytes to microvolts, with losses counted and spikes left out."""
+
+    def __init__(self, gains: Sequence[int]) -> None:
+        full_uv = np.array([wire.full_scale_uv(gain) for gain in gains])
+        self._uv_per_count, self._spikes = full_uv / wire.FULL_COUNT, Spikes(_LEAST_SPIKE * full_uv)
+        self._decoder = wire.Decoder(daisy=len(gains) > 8)
+
+    def push(self, content: bytes) -> list[Block]:
+        runs = self._decoder.push(content)
+        return self._spikes([Block(rows * self._uv_per_count, lost) for rows, lost in runs])
+
+
 class Driver(Amplifier):
     """`gain` is one for all channels, or one for each. Those not in `channels` are switched off."""
 
@@ -102,9 +115,7 @@ class Driver(Amplifier):
             )
 
     def go(self) -> None:
-        full_uv = np.array([wire.full_scale_uv(gain) for gain in self._gains])
-        self._uv_per_count, self._spikes = full_uv / wire.FULL_COUNT, Spikes(_LEAST_SPIKE * full_uv)
-        self._decoder, self._unused_bytes = wire.Decoder(daisy=self.daisy), 0
+        self._parser, self._unused_bytes = Parser(self._gains), 0
         self._port.write(b"b")
 
     def halt(self) -> None:
@@ -113,9 +124,9 @@ class Driver(Amplifier):
 
     def read(self) -> list[Block]:
         content = self._port.read()
-        runs = self._decoder.push(content)
-        self._unused_bytes = 0 if runs else self._unused_bytes + len(content)
-        return self._spikes([Block(rows * self._uv_per_count, lost) for rows, lost in runs])
+        blocks = self._parser.push(content)
+        self._unused_bytes = 0 if blocks else self._unused_bytes + len(content)
+        return blocks
 
     def describe(self) -> Description:
         channels = tuple(

@@ -29,6 +29,11 @@ def lead_off_command(channel: int, pin: str | None) -> bytes:
     return f"z{CHANNEL_KEYS[channel]}{pin == 'P':d}{pin == 'N':d}Z".encode()
 
 
+def packet(number: int, counts: Row) -> bytes:
+    values = b"".join(count.to_bytes(3, "big", signed=True) for count in counts)
+    return bytes([START, number % 256, *values, *bytes(6), STOP])
+
+
 class Decoder:
     """Start and stop bytes also occur in data, so a packet out of turn needs the next to agree."""
 
