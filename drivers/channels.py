@@ -40,12 +40,13 @@ def _any_of(words: str) -> re.Pattern[str]:
 
 # One such word anywhere in a label or type settles it. The first role that fits counts.
 _WORDS = {
-    Role.MARKER: _any_of(r"\w*markers? trig(ger)?s? trg events? stim(ulus)? sti status ttl"),
+    Role.MARKER: _any_of(r"\w*marker\w* trig(ger)?s? trg events? stim(ulus)? sti status ttl"),
     Role.CLOCK: _any_of(r"(unix|date|lsl)?time(stamps?)? clock millis micros elapsed tiempo"),
     Role.OTHER: _any_of(
-        r"\w*counter n?seq(uence)? packet package interpolated? batt(ery)? quality (raw)?cq eq "
-        r"acc(el(erometer|eration)?)?[xyz]? gyro(scope)?[xyz]? mag[xyz] imu motion impedance "
-        r"buffer sync digital annotations? labels? class phase flag rssi date button validation"
+        r"\w*counter n?seq(uence)? packet package interpolated? batt(ery\w*)? quality (raw)?cq eq "
+        r"acc(el(erometer|eration)?)?[xyz]? gyro(scope)?[xyz]? mag[xyz]? imu mot(ion)? pow "
+        r"impedance buffer sync digital annotations? labels? class phase flag rssi date button "
+        r"validation"
     ),
     Role.SPARE: _any_of(r"aux misc env(elope)? audio"),
 }

@@ -50,7 +50,7 @@ def _clock(sheet: Sheet) -> int | None:
 def matches(sheet: Sheet) -> bool:
     """A header of the columns' numbers is what pandas adds."""
     unnamed = len(sheet.names) < sheet.width or all(name.isdecimal() for name in sheet.names)
-    counted = all(_is_count(cell) for cell in sheet.column(0))
+    counted = 2 * sum(map(_is_count, sheet.column(0))) > len(sheet.probe)
     return unnamed and counted and _clock(sheet) is not None
 
 

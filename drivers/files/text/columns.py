@@ -11,7 +11,7 @@ import numpy as np
 from emgvoice.drivers.channels import Channel, listed
 from emgvoice.drivers.files.hints import Hints
 from emgvoice.drivers.files.text.encoding import unguarded
-from emgvoice.drivers.files.text.sheet import Row, Sheet
+from emgvoice.drivers.files.text.sheet import SHEET_ERRORS, Row, Sheet
 from emgvoice.drivers.markers import Edges
 from emgvoice.drivers.recording import Marker, Recording, with_pauses
 from emgvoice.drivers.timing import pauses_in
@@ -25,7 +25,8 @@ DECIMAL_COMMAS = (
     "export the file with decimal points, or with semicolons between the columns."
 )
 _CELLS_A_BLOCK = 1 << 16
-_MISSING = {"", "na", "n/a", "#n/a", "null", "none", "ovf"}
+_MISSING = {"", "na", "n/a", "null", "none", "ovf"}
+_MISSING |= {error.casefold() for error in SHEET_ERRORS}
 _TIME_OF_DAY = re.compile(r"(?:(\d\d?):)?(\d\d):(\d\d(?:[.,]\d+)?)")
 _THOUSANDS = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
 
@@ -152,10 +153,13 @@ def _numbers(sheet: Sheet, rows: list[Row], cells: Sequence[str]) -> Floats:
 
 
 def _refuse_thousands(sheet: Sheet, rows: list[Row], cells: Sequence[str]) -> None:
-    """Where numbers under a thousand have no decimals, '1,234' is more likely 1234."""
+    """'1,234' is more likely 1234 beside '1,234,567', or where '234' has no decimals."""
     marked = [k for k, cell in enumerate(cells) if cell and not cell.lstrip("-").isdecimal()]
-    plain = sum(cell.lstrip("-").isdecimal() for cell in cells)
-    if marked and plain and all(_THOUSANDS.fullmatch(cells[k]) for k in marked):
+    if not marked or not all(_THOUSANDS.fullmatch(cells[k]) for k in marked):
+        return
+    millions = re.compile(rf"-?\d{{1,3}}([{cells[marked[0]][-4]}]\d{{3}}){{2,}}")
+    plain = any(cell.lstrip("-").isdecimal() for cell in cells)
+    if plain or any(map(millions.fullmatch, rows[marked[0]].cells)):
         raise _unclear(sheet, rows[marked[0]], cells[marked[0]])
 
 

@@ -13,6 +13,7 @@ from emgvoice.drivers.files.text.encoding import likely_encoding
 from emgvoice.dsp.errors import EmgvoiceError
 
 COMMENT = ("#", "%", "//")
+SHEET_ERRORS = ("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!")
 _PROBE_LINES = 400
 _LONGEST_LINE = 1 << 20
 _BLANKS = " "
@@ -26,6 +27,10 @@ _NUMBERLIKE = re.compile(
 class Row(NamedTuple):
     line: int
     cells: list[str]
+
+    @property
+    def is_comment(self) -> bool:
+        return self.cells[0].startswith(COMMENT) and self.cells[0] not in SHEET_ERRORS
 
 
 @dataclass(frozen=True)
@@ -60,7 +65,7 @@ class Sheet:
         with _opened(self.path, self.encoding) as file:
             skipped = self.probe[0].line - 1
             for row in _split(self.path, islice(file, skipped, None), self.delimiter, skipped):
-                if not row.cells[0].startswith(COMMENT) or row.cells[0].startswith("#N/A"):
+                if not row.is_comment:
                     yield row
 
     def problem(self, line: int, text: str) -> EmgvoiceError:
@@ -81,7 +86,7 @@ def sheet_of(path: Path, head: bytes) -> Sheet | None:
     delimiter = _delimiter(path, lines)
     # Line by line, so that a stray quote in a title does not swallow the table.
     rows = [row for n, line in enumerate(lines) for row in _split(path, [line], delimiter, n)]
-    body = [row for row in rows if not row.cells[0].startswith(COMMENT)]
+    body = [row for row in rows if not row.is_comment]
     numbered = [row.cells for row in body if any(map(is_numberlike, row.cells))]
     numeric = _numeric_columns(numbered[len(numbered) // 2 :])
     start = _first_data_row(body, numeric)

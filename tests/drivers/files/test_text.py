@@ -69,9 +69,17 @@ def test_f20_decimal_commas_between_commas_are_refused_with_a_line(opened):
         opened("\n".join(lines))
 
 
+def test_thousands_separators_are_refused_and_an_error_cell_is_a_missing_value(opened):
+    with pytest.raises(EmgvoiceError, match=r"line 2: '2\.017' is not a clear number"):
+        opened("time;lip\n" + "1.658.933;2.017\n" * 9)
+    found = opened("a,b,c\n#DIV/0!,5,9\n" + rows(VALUES[:, :3]))
+    assert (found.layout.labels, found.length) == (("a", "b", "c"), 61)
+    assert np.isnan(found.read(0, 1)[0, 0])
+
+
 @pytest.mark.parametrize(
     "name",
-    ["Sample Index", "packet_counter", "Timestamp", "millis", "Trigger", "MarkerValue", "Accel X"],
+    ["Sample Index", "packet_counter", "Timestamp", "millis", "Trigger", "MARKERVALUE", "Accel X"],
 )
 def test_a_column_named_as_something_else_never_becomes_emg(opened, name):
     found = opened(
