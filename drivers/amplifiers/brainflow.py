@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from emgvoice.drivers.amplifiers.base import Amplifier, Block
-from emgvoice.drivers.amplifiers.cyton.wire import channel_command, full_scale_uv
+from emgvoice.drivers.amplifiers.cyton.wire import SIMULATED_SIGN, channel_command, full_scale_uv
 from emgvoice.drivers.amplifiers.mending import Gaps
 from emgvoice.drivers.amplifiers.serial_port import LATENCY_CURE
 from emgvoice.drivers.channels import Channel
@@ -73,6 +73,7 @@ class Driver(Amplifier):
             self._rows = library.BoardShim.get_exg_channels(self._board.value)
         self._rows = [*(self._layout.get("emg_channels") or self._rows)]
         self._is_cyton = self._title.startswith("cyton") and file is None
+        self._simulated = self._title == "synthetic"
         self._shim: Any = None
 
     def _named(self, text: str) -> Any:
@@ -126,6 +127,9 @@ class Driver(Amplifier):
         time.sleep(_POLL_S)
         with self._errors("was lost"):
             table = self._shim.get_board_data().T
+        if self._is_cyton and len(table):
+            auxiliary = table[-1, self._layout["other_channels"][1:7]]
+            self._simulated |= auxiliary.tolist() == list(SIMULATED_SIGN)
         samples = table[:, [*self._rows, self._layout["marker_channel"]]]
         return self._gaps.split(samples, table[:, self._layout["package_num_channel"]])
 
@@ -143,7 +147,7 @@ class Driver(Amplifier):
             self._layout["sampling_rate"],
             (*channels, Channel("Marker", kind="Marker")),
             source_id=":".join(["brainflow", self._title, *filter(None, places)]),
-            simulated=self._title == "synthetic",
+            simulated=self._simulated,
             facts=(("model", self._layout["name"]),),
         )
 

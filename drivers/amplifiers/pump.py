@@ -39,7 +39,7 @@ class Pump:
     ) -> None:
         self._amplifier, self._name, self._chosen = amplifier, name, channels
         self.samples = self.lost = self.reconnections = 0
-        self._reported_at = -math.inf
+        self.away_s, self._reported_at = 0.0, -math.inf
 
     def open(self, stop: threading.Event) -> Description:
         """A failure here is final: an amplifier that never worked is set up wrongly."""
@@ -74,7 +74,11 @@ class Pump:
         self._rails = Rails(self._about)
         with closing(self._outlet):
             try:
-                while (cause := self._flow(stop)) and self._reconnect(cause, stop):
+                while cause := self._flow(stop):
+                    lost_at, back = self._heard_at, self._reconnect(cause, stop)
+                    self.away_s += time.perf_counter() - lost_at
+                    if not back:
+                        break
                     self.reconnections += 1
             finally:
                 self._amplifier.stop()

@@ -1,6 +1,7 @@
 """A Cyton behind its dongle, with firmware 3.1.2: the commands that set channels up and start."""
 
 import re
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -103,7 +104,8 @@ class Emulator(Device):
         rows = counts.reshape(count, halves, 8)[:, ::-1].reshape(-1, 8)
         if self._daisy:
             rows[numbers == 0] = 0
-        return list(map(wire.packet, numbers.tolist(), rows.tolist()))
+        sign = wire.SIMULATED_SIGN if self.recording.layout.simulated else bytes(6)
+        return list(map(partial(wire.packet, auxiliary=sign), numbers.tolist(), rows.tolist()))
 
     def _test_tone(self, ticks: Floats) -> Floats:
         wave = np.sin(2 * np.pi * wire.LEAD_OFF_HZ / wire.RATE_HZ * ticks).mean(axis=1)

@@ -69,6 +69,23 @@ def choose(name: str | None, *, listening: bool = False) -> Device:
     return found[0]
 
 
+def start(user: object, device: Device, *, listening: bool = False, **options: Any) -> Any:
+    """A running stream of float32 at the device's own rate. Hold LOCK from `choose` on."""
+    library, stream = sounddevice(), None
+    make = library.InputStream if listening else library.OutputStream
+    try:
+        stream = make(device=device.index, samplerate=device.rate_hz, dtype="float32", **options)
+        IN_USE.add(user)
+        stream.start()
+    except library.PortAudioError as error:
+        release(user, stream)
+        raise EmgvoiceError(
+            f"The sound device '{device.name}' does not open ({error}). Close other programs that "
+            f"use it, or choose another with --{'microphone' if listening else 'output-device'}."
+        ) from error
+    return stream
+
+
 def release(user: object, stream: Any) -> None:
     with LOCK:
         if stream is not None:

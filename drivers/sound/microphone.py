@@ -11,7 +11,6 @@ import soxr
 
 from emgvoice.drivers.channels import Channel
 from emgvoice.drivers.description import Batch, Description
-from emgvoice.drivers.libraries import sounddevice
 from emgvoice.drivers.sound import devices
 from emgvoice.drivers.timing import SampleClock
 from emgvoice.dsp.errors import EmgvoiceError
@@ -51,29 +50,14 @@ class Microphone:
             time.sleep(0.005)
 
     def _open(self) -> None:
-        library = sounddevice()
         with devices.LOCK:
             device = devices.choose(self._name, listening=True)
             self._resampler = soxr.ResampleStream(device.rate_hz, RATE_HZ, 1)
             self._clock = SampleClock(RATE_HZ)
             self._reopen_at = time.perf_counter() + _LOST_AFTER_S
-            try:
-                self._stream = library.InputStream(
-                    device=device.index,
-                    samplerate=device.rate_hz,
-                    channels=1,
-                    dtype="float32",
-                    latency=_BUFFER_S,
-                    callback=self._callback,
-                )
-                devices.IN_USE.add(self)
-                self._stream.start()
-            except library.PortAudioError as error:
-                self._release()
-                raise EmgvoiceError(
-                    f"The microphone '{device.name}' does not open ({error}). Close other "
-                    "programs that use it, or name another with --microphone."
-                ) from error
+            self._stream = devices.start(
+                self, device, listening=True, channels=1, latency=_BUFFER_S, callback=self._callback
+            )
 
     def _callback(self, sound: Floats, frames: int, timing: Any, status: Any) -> None:
         self._heard.append((sound[:, 0].copy(), time.perf_counter(), status.input_overflow))

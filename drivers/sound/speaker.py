@@ -5,7 +5,6 @@ import time
 from collections.abc import Sequence
 from typing import Any
 
-from emgvoice.drivers.libraries import sounddevice
 from emgvoice.drivers.sound import devices
 from emgvoice.drivers.sound.buffer import PlayBuffer
 from emgvoice.dsp.errors import EmgvoiceError
@@ -35,29 +34,18 @@ class Speaker:
         self._open()
 
     def _open(self) -> None:
-        library = sounddevice()
         with devices.LOCK:
             device = devices.choose(self._name)
             self._earlier_underruns += self._buffer.underruns
             self._buffer = PlayBuffer(device.rate_hz)
             self._called_at = self._steady_from = time.perf_counter()
-            try:
-                self._stream = library.OutputStream(
-                    device=device.index,
-                    samplerate=device.rate_hz,
-                    channels=min(device.channels, 2),
-                    dtype="float32",
-                    latency=_DEVICE_BUFFER_S,
-                    callback=self._callback,
-                )
-                devices.IN_USE.add(self)
-                self._stream.start()
-            except library.PortAudioError as error:
-                self._release()
-                raise EmgvoiceError(
-                    f"The sound device '{device.name}' does not open ({error}). Close other "
-                    "programs that use it, or choose another with --output-device."
-                ) from error
+            self._stream = devices.start(
+                self,
+                device,
+                channels=min(device.channels, 2),
+                latency=_DEVICE_BUFFER_S,
+                callback=self._callback,
+            )
 
     def _callback(self, out: Floats, frames: int, timing: Any, status: Any) -> None:
         self._buffer.fill(out[:, 0])

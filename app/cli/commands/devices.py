@@ -42,7 +42,9 @@ def stream(args: Namespace) -> None:
             about.name,
         )
         pump.run(stop, args.seconds)
-    log.info("%d samples; %d lost; %d reconnections.", pump.samples, pump.lost, pump.reconnections)
+    away = f"; {pump.away_s:.1f} s without the amplifier" if pump.away_s else ""
+    counts = pump.samples, pump.lost, pump.reconnections
+    log.info("%d samples; %d lost; %d reconnections%s.", *counts, away)
 
 
 def _print_impedance(cyton: Any, stop: threading.Event) -> None:

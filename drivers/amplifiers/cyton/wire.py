@@ -10,6 +10,8 @@ FULL_COUNT = 2**23 - 1
 CHANNEL_KEYS = "12345678QWERTYUI"
 END_OF_REPLY = b"$$$"
 LEAD_OFF_AMPS, LEAD_OFF_HZ, SERIES_OHMS = 6e-9, 31.25, 2200
+# What the emulator puts in the auxiliary bytes while its signal is simulated.
+SIMULATED_SIGN = b"SIMULA"
 _PARTS = struct.Struct(">" + "bH" * 8).unpack_from
 _NEAR = 8
 Row = list[int]
@@ -29,9 +31,9 @@ def lead_off_command(channel: int, pin: str | None) -> bytes:
     return f"z{CHANNEL_KEYS[channel]}{pin == 'P':d}{pin == 'N':d}Z".encode()
 
 
-def packet(number: int, counts: Row) -> bytes:
+def packet(number: int, counts: Row, auxiliary: bytes = bytes(6)) -> bytes:
     values = b"".join(count.to_bytes(3, "big", signed=True) for count in counts)
-    return bytes([START, number % 256, *values, *bytes(6), STOP])
+    return bytes([START, number % 256, *values, *auxiliary, STOP])
 
 
 class Decoder:

@@ -133,7 +133,7 @@ def _tell(channels: Sequence[Channel], rate_hz: float, converter: Converter | No
     raw = any(channel.kind == "EMG" for channel in channels)
     if slow:
         log.warning(
-            "%s, at %g Hz, is a slow envelope, not raw EMG, and cannot drive a voice. For the raw "
+            "A slow envelope, not raw EMG, which cannot drive a voice: %s, at %g Hz. For the raw "
             "signal, wire the sensor's RAW pin (on a MyoWare, not ENV or SIG) and print it 500 "
             "times a second or more, with no delay() or smoothing. If it is raw, give --raw.",
             listed(slow),

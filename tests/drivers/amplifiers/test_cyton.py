@@ -105,13 +105,14 @@ def test_f13_a_saturated_and_a_flat_electrode_are_named(caplog):
 def test_brainflows_own_client_and_our_driver_read_the_same_from_the_emulator(
     daisy, rate_hz, channels
 ):
-    recording = noise(rate_hz, channels)
+    recording = recording_of(noise(rate_hz, channels).signal().samples, rate_hz, simulated=True)
     with emulating(Emulator(recording, daisy=daisy)) as rig:
         theirs = brainflow.Driver("cyton-daisy" if daisy else "cyton", rig.link.address)
         for driver in (theirs, Driver(rig.link.address, daisy)):
             with pumping(driver) as listener:
                 assert_played(listener.take(100)[1:], recording, 0.012)
                 assert listener.description.rate_hz == rate_hz
+                assert listener.description.simulated
                 assert not rig.device.common[:channels].any()
             until(lambda: rig.device.tape is None)
 
