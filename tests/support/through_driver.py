@@ -78,7 +78,8 @@ def measure(kind, recording, profile, *options):
         speak += ["--channels", f"1-{emg.layout.channels}", "--out", Path(folder, "heard.wav")]
         spoken = subprocess.run([*EMGVOICE, *map(str, speak)], check=True, **PIPES)
         said = [*spoken.stderr.splitlines(), last_words(driver)]
-        last_words(sender)
+        sender.terminate()
+        sender.wait()
         heard = soundfile.read(Path(folder, "heard.wav"))[0]
     return {
         "seconds": emg.seconds,
