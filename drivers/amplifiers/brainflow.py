@@ -138,9 +138,8 @@ class Driver(Amplifier):
         facts = facts if self._is_cyton and not self._commands else {}
         channels = [emg_channel(label, "uV", **facts) for label in numbered_labels(len(self._rows))]
         keys = ("serial_port", "mac_address", "ip_address", "serial_number")
-        places = [getattr(self._parameters, key) for key in keys] + [
-            Path(self._parameters.file).name
-        ]
+        places = [getattr(self._parameters, key) for key in keys]
+        places.append(Path(self._parameters.file).name)
         return Description(
             "brainflow",
             "EMG",
