@@ -10,7 +10,7 @@ import numpy as np
 
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
-from emgvoice.dsp.signals import MICROVOLTS_PER, parse_unit
+from emgvoice.dsp.signals import MICROVOLTS_PER, Layout, parse_unit
 
 log = logging.getLogger(__name__)
 
@@ -112,6 +112,14 @@ def _is_called(channel: Channel, pattern: re.Pattern[str]) -> bool:
 
 def signal_columns(channels: Sequence[Channel]) -> list[int]:
     return columns_with(Role.SIGNAL, channels) or columns_with(Role.SPARE, channels)
+
+
+def chosen_columns(
+    name: str, channels: Sequence[Channel], among: Sequence[int], wanted: Sequence[str]
+) -> list[int]:
+    """Of those columns, the ones given by label or by their number among them."""
+    layout = Layout(name, tuple(channels[column].label for column in among), None, None)
+    return [among[k] for k in layout.columns(wanted)]
 
 
 @dataclass(frozen=True)

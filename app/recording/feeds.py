@@ -8,11 +8,11 @@ from typing import Protocol
 
 import numpy as np
 
-from emgvoice.drivers.channels import pick_signals
+from emgvoice.drivers.channels import chosen_columns, pick_signals
 from emgvoice.drivers.description import Batch, Description
 from emgvoice.drivers.files.hints import Hints
 from emgvoice.drivers.player import Player
-from emgvoice.dsp.signals import Layout, parse_unit
+from emgvoice.dsp.signals import parse_unit
 
 _POLL_S = 0.02
 
@@ -78,8 +78,7 @@ class Narrowed:
                 channels[column] = replace(channels[column], unit=hints.unit)
         self._feed, self._columns = feed, list(range(len(channels)))
         if chosen is not None:
-            among = Layout(about.name, signals.labels, None, None).columns(chosen)
-            self._columns = [signals.columns[column] for column in among]
+            self._columns = chosen_columns(about.name, channels, signals.columns, chosen)
         self.description = replace(
             about,
             channels=tuple(channels[column] for column in self._columns),

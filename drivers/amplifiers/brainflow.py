@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from emgvoice.drivers.amplifiers.base import Amplifier, Block
-from emgvoice.drivers.amplifiers.cyton.wire import SIMULATED_SIGN, channel_command, full_scale_uv
+from emgvoice.drivers.amplifiers.cyton.wire import SIMULATED_SIGN, channel_command, channel_facts
 from emgvoice.drivers.amplifiers.mending import Gaps
 from emgvoice.drivers.amplifiers.serial_port import LATENCY_CURE
 from emgvoice.drivers.channels import Channel
@@ -134,8 +134,7 @@ class Driver(Amplifier):
         return self._gaps.split(samples, table[:, self._layout["package_num_channel"]])
 
     def describe(self) -> Description:
-        facts = {"gain": _CYTON_GAIN, "full_scale": round(full_scale_uv(_CYTON_GAIN))}
-        facts = facts if self._is_cyton and not self._commands else {}
+        facts = channel_facts(_CYTON_GAIN) if self._is_cyton and not self._commands else {}
         channels = [emg_channel(label, "uV", **facts) for label in numbered_labels(len(self._rows))]
         keys = ("serial_port", "mac_address", "ip_address", "serial_number")
         places = [getattr(self._parameters, key) for key in keys]

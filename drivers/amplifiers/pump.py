@@ -12,13 +12,12 @@ import numpy as np
 
 from emgvoice.drivers.amplifiers.base import Amplifier, Block
 from emgvoice.drivers.amplifiers.watch import Bursts, Rails
-from emgvoice.drivers.channels import Role, columns_with, signal_columns
+from emgvoice.drivers.channels import Role, chosen_columns, columns_with, signal_columns
 from emgvoice.drivers.description import Description
 from emgvoice.drivers.lsl import discovery
 from emgvoice.drivers.lsl.outlet import LINGER_S, Outlet
 from emgvoice.drivers.timing import PAUSE_S, SampleClock
 from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.dsp.signals import Layout
 
 log = logging.getLogger(__name__)
 
@@ -45,13 +44,11 @@ class Pump:
         """A failure here is final: an amplifier that never worked is set up wrongly."""
         try:
             self._whole = whole = self._start(stop)
-            signals = signal_columns(whole.channels)
-            labels = tuple(whole.channels[column].label for column in signals)
-            chosen = Layout(whole.name, labels, None, None).columns(self._chosen)
             self._columns = np.arange(len(whole.channels))
             if self._chosen is not None:
-                markers = columns_with(Role.MARKER, whole.channels)
-                self._columns = np.array([signals[k] for k in chosen] + markers)
+                signals = signal_columns(whole.channels)
+                chosen = chosen_columns(whole.name, whole.channels, signals, self._chosen)
+                self._columns = np.array(chosen + columns_with(Role.MARKER, whole.channels))
             self._about = about = replace(
                 whole,
                 name=whole.name if self._name is None else self._name,

@@ -4,10 +4,11 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
+from functools import partial
 
+from emgvoice.drivers.background import in_background
 from emgvoice.drivers.description import Description
 from emgvoice.drivers.lsl.outlet import LINGER_S, Outlet
 from emgvoice.drivers.player import Player
@@ -49,11 +50,7 @@ def _wait_while(condition: Callable[[], bool], most_s: float, stop: threading.Ev
 @contextmanager
 def broadcasting(player: Player, name: str, every_s: float = _PUSH_EVERY_S) -> Iterator[None]:
     """Broadcast in the background, from the first listener on. A failure is raised on leaving."""
-    broadcast, stop = Broadcast(player, name), threading.Event()
-    with ThreadPoolExecutor(1, "broadcast") as pool:
-        sending = pool.submit(broadcast.run, stop, math.inf, every_s)
-        try:
-            yield
-        finally:
-            stop.set()
-            sending.result()
+    run = partial(Broadcast(player, name).run, wait_s=math.inf, every_s=every_s)
+    with ExitStack() as last, in_background("broadcast", run) as sending:
+        last.callback(sending.result)
+        yield

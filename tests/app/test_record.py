@@ -9,8 +9,8 @@ import pyxdf
 import soundfile
 
 from emgvoice.app.demo import speaker
-from emgvoice.app.recording.background import recording
 from emgvoice.app.recording.setup import Plan, open_recorder
+from emgvoice.drivers.background import in_background
 from emgvoice.drivers.files.formats import open_recording
 from emgvoice.drivers.files.hints import Hints
 from emgvoice.drivers.files.takes import Selection, open_joined, read_takes
@@ -18,9 +18,7 @@ from emgvoice.drivers.lsl.broadcast import broadcasting
 from emgvoice.drivers.player import Player
 from emgvoice.drivers.recording import Recording, with_pauses
 from support.signals import first, rms, tone, until, write_sitting
-from support.whole_path import EMGVOICE, running
-
-PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+from support.whole_path import EMGVOICE, PIPES, running
 
 
 @pytest.fixture
@@ -91,7 +89,10 @@ def test_the_microphone_is_on_the_same_clock_and_only_when_asked_for(cli, source
 
 def test_a_lost_microphone_is_reopened_and_the_signal_goes_on(source, sound, tmp_path, caplog):
     plan = Plan(source, str(tmp_path / "a.xdf"), microphone="usb")
-    with open_recorder(plan, threading.Event()) as recorder, recording(recorder) as done:
+    with (
+        open_recorder(plan, threading.Event()) as recorder,
+        in_background("recorder", recorder.run) as done,
+    ):
         until(lambda: recorder.samples)
         del sound.plugged["USB headset"]
         until(lambda: "Microphone lost" in caplog.text)

@@ -19,8 +19,8 @@ import psutil
 from emgvoice.drivers.amplifiers.quattrocento.wire import UV_PER_COUNT, Setup
 from emgvoice.drivers.files.formats import open_recording
 from emgvoice.drivers.files.hints import Hints
-from support.through_driver import PIPES, last_words, start_driver, start_emulator
-from support.whole_path import EMGVOICE, running
+from support.through_driver import last_words, start_driver, start_emulator
+from support.whole_path import EMGVOICE, PIPES, running
 
 # A prime, so that no loss of a round number of samples could pass for a turn of the loop.
 LOOP = 20_011

@@ -2,12 +2,12 @@
 
 import secrets
 import threading
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 
 import numpy as np
 
 from emgvoice.drivers.amplifiers.pump import Pump
+from emgvoice.drivers.background import in_background
 from emgvoice.drivers.emulators.rig import Faults, Rig
 from emgvoice.drivers.lsl import discovery
 from emgvoice.drivers.lsl.tap import Tap
@@ -29,14 +29,9 @@ def noise(rate_hz, channels, size_uv=200, seconds=20):
 @contextmanager
 def beside(run):
     """Calls `run(stop)` in a thread. Its failure is raised on leaving."""
-    stop = threading.Event()
-    with ThreadPoolExecutor(1) as pool:
-        running = pool.submit(run, stop)
-        try:
-            yield running
-        finally:
-            stop.set()
-        running.result()
+    with in_background("beside", run) as running:
+        yield running
+    running.result()
 
 
 @contextmanager

@@ -21,9 +21,8 @@ from emgvoice.app.cli.parser import build_parser
 from emgvoice.app.profile import load_voice
 from emgvoice.drivers.files.takes import open_joined
 from support.signals import likeness
-from support.whole_path import EMGVOICE, running
+from support.whole_path import EMGVOICE, PIPES, running
 
-PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
 EMULATED = {
     "quattrocento": "quattrocento --port 0",
     "cyton": "cyton",

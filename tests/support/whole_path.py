@@ -23,6 +23,7 @@ from emgvoice.app.profile import load_voice
 from emgvoice.drivers.files.takes import open_joined
 
 EMGVOICE = [sys.executable, "-m", "emgvoice.app"]
+PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
 PIECE = 800
 
 

@@ -11,6 +11,7 @@ from typing import Any
 
 from emgvoice.app.cli.commands.shared import selection, stop_request
 from emgvoice.app.cli.device_options import AMPLIFIERS, EMULATORS, Kind
+from emgvoice.app.demo.speaker import SIGNAL
 from emgvoice.drivers.amplifiers.cyton import impedance
 from emgvoice.drivers.amplifiers.pump import Pump
 from emgvoice.drivers.channels import signal_columns
@@ -54,8 +55,6 @@ def _print_impedance(cyton: Any, stop: threading.Event) -> None:
 
 
 def emulate(args: Namespace) -> None:
-    from emgvoice.app.demo.speaker import SIGNAL
-
     kind = EMULATORS[args.device]
     recording = open_joined(Path(args.path or SIGNAL), selection(args)).only(args.channels)
     recording = resampled(recording, args.resample or recording.layout.known_rate_hz())

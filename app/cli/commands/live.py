@@ -14,9 +14,9 @@ from emgvoice.app.cli.commands.shared import selection, stop_request
 from emgvoice.app.demo import speaker as simulated
 from emgvoice.app.live.engine import Engine
 from emgvoice.app.live.wiring import Request, open_engine
-from emgvoice.app.recording.background import recording
 from emgvoice.app.recording.setup import Plan, new_path, open_recorder
 from emgvoice.app.window import launch
+from emgvoice.drivers.background import in_background
 from emgvoice.drivers.files.formats import read_signal
 from emgvoice.drivers.lsl.discovery import PREFIX
 from emgvoice.drivers.sound import devices
@@ -83,7 +83,10 @@ def _recording(request: Request, destination: str, cancel: threading.Event) -> I
             log.warning("The recording has stopped, but not the voice. %s", explain(error))
 
     plan = Plan(str(request.source), destination, None, request.selection, request.channels)
-    with open_recorder(plan, cancel) as recorder, recording(recorder) as running:
+    with (
+        open_recorder(plan, cancel) as recorder,
+        in_background("recorder", recorder.run) as running,
+    ):
         log.info("Recording into %s.", recorder.path)
         running.add_done_callback(report)
         yield

@@ -6,10 +6,10 @@ from datetime import date
 from pathlib import Path
 
 from emgvoice.app.cli.commands.shared import selection, stop_request
-from emgvoice.app.recording.background import recording
 from emgvoice.app.recording.feeds import Notes
 from emgvoice.app.recording.prompter import Prompter, read_prompts
 from emgvoice.app.recording.setup import Plan, open_recorder
+from emgvoice.drivers.background import in_background
 from emgvoice.drivers.files.takes import find_takes
 from emgvoice.drivers.files.writers import export as exporting
 from emgvoice.drivers.recording import Recording, resampled
@@ -41,7 +41,7 @@ def record(args: Namespace) -> None:
         log.info(
             "Recording %s%s%s into %s. Ctrl-C stops.", args.source, label, heard, recorder.path
         )
-        with recording(recorder) as running:
+        with in_background("recorder", recorder.run) as running:
             running.add_done_callback(lambda _: stop.set())
             while not (stop.is_set() or (prompter and recorder.flowing.is_set())):
                 stop.wait(0.05)

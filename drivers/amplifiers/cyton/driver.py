@@ -130,7 +130,7 @@ class Driver(Amplifier):
 
     def describe(self) -> Description:
         channels = tuple(
-            emg_channel(label, "uV", gain=gain, full_scale=round(wire.full_scale_uv(gain)))
+            emg_channel(label, "uV", **wire.channel_facts(gain))
             for label, gain in zip(self.labels, self._gains, strict=True)
         )
         facts = {"manufacturer": "OpenBCI", "model": "Cyton and Daisy" if self.daisy else "Cyton"}

@@ -21,6 +21,10 @@ def full_scale_uv(gain: int) -> float:
     return 4.5e6 / gain
 
 
+def channel_facts(gain: int) -> dict[str, int]:
+    return {"gain": gain, "full_scale": round(full_scale_uv(gain))}
+
+
 def channel_command(channel: int, gain: int, *, on: bool = True, common: bool = False) -> bytes:
     """`channel` counts from 0. `common` ties its negative input to SRB2."""
     key, code = CHANNEL_KEYS[channel], GAINS.index(gain)

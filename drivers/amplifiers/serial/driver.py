@@ -40,7 +40,7 @@ class Driver(Amplifier):
         self._decoder, self._gaps, self._unused = Decoder(), Gaps(), b""
         self._lost, self._flowing = 0, False
         self._columns = columns = self._columns or self._survey()
-        self._counter = counter_column(columns.channels)
+        self._counter, self._most = counter_column(columns.channels), columns.most.tolist()
         self._spikes = Spikes(_LEAST_SPIKE * columns.most * columns.scales)
 
     def _lines(self) -> list[Line]:
@@ -75,10 +75,8 @@ class Driver(Amplifier):
         return survey.survey(lines, self._rate_hz, self._told)
 
     def _is_sample(self, line: Line) -> bool:
-        assert self._columns is not None
-        most = self._columns.most.tolist()
-        return len(line.values) == len(most) and all(
-            abs(value) < limit for value, limit in zip(line.values, most, strict=True)
+        return len(line.values) == len(self._most) and all(
+            abs(value) < limit for value, limit in zip(line.values, self._most, strict=True)
         )
 
     def read(self) -> list[Block]:

@@ -14,7 +14,7 @@ from emgvoice.drivers.files.formats import open_recording
 from emgvoice.drivers.files.hints import Hints
 from emgvoice.drivers.recording import Recording
 from support.rigs import assert_played, emulating, noise, pumping, recording_of
-from support.signals import cuts, tone, until
+from support.signals import cuts, pieces, tone, until
 from support.whole_path import EMGVOICE, running
 
 # Start and stop bytes occur inside these values too.
@@ -28,9 +28,8 @@ def packet(number, stop="C0", values=VALUES):
 
 def decoded(packets, shares=(), daisy=False):
     content, decoder = b"".join(packets), wire.Decoder(daisy=daisy)
-    ends = [int(share * len(content)) for share in shares]
-    parts = [content[a:b] for a, b in zip([0, *ends], [*ends, None], strict=True)]
-    runs = [run for part in parts for run in decoder.push(part)]
+    parts = pieces(np.frombuffer(content, "u1"), shares)
+    runs = [run for part in parts for run in decoder.push(part.tobytes())]
     return [row for rows, _ in runs for row in rows], sum(lost for _, lost in runs)
 
 

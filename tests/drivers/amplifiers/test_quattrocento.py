@@ -13,7 +13,7 @@ from emgvoice.drivers.emulators.quattrocento import Emulator
 from emgvoice.drivers.markers import TAKE_END, take_start
 from emgvoice.drivers.recording import Marker
 from support.rigs import assert_played, beside, emulating, noise, pumping
-from support.signals import cuts, until
+from support.signals import cuts, pieces, until
 
 START = bytes.fromhex("C9 00 00" + " 00 00 14" * 12 + " 03")
 STOP = bytes.fromhex("80 00 00" + " 00 00 14" * 12 + " CB")
@@ -27,9 +27,9 @@ def frame(counter, trigger="0000"):
 
 
 def decoded(content, shares=()):
-    decoder, ends = wire.Decoder(wire.Setup()), [int(share * len(content)) for share in shares]
-    parts = [content[a:b] for a, b in zip([0, *ends], [*ends, None], strict=True)]
-    runs = [run for part in parts for run in decoder.push(part)]
+    decoder = wire.Decoder(wire.Setup())
+    parts = pieces(np.frombuffer(content, "u1"), shares)
+    runs = [run for part in parts for run in decoder.push(part.tobytes())]
     return np.concatenate([frames for frames, _ in runs]), sum(lost for _, lost in runs)
 
 
