@@ -1,0 +1,79 @@
+"""Features of one whole utterance, for the recognisers.
+
+A recogniser waits for the end anyway, so these filters look both ways and need no settling time.
+"""
+
+import numpy as np
+from scipy import fft
+
+from emgvoice.dsp.emg.filters import LARGEST_UV
+from emgvoice.dsp.kernel import Floats
+
+HOP_S = 0.02
+BANDS = 3
+# For each channel: the power in each band, then the slow waveform that skin movement makes.
+KINDS = BANDS + 1
+TOP_HZ = 300.0
+_BOTTOM_HZ = 12.0
+_BAND_EDGES = np.array([0, 1 / 6, 4 / 9, 1])
+_SLOW_HZ = (0.7, 15.0)
+_WINDOW_S = 0.05
+_MIRROR_S = 0.5
+_MAINS_HZ = (50.0, 60.0)
+# Hum is taken as steady over about this long, which makes each notch 2 Hz wide.
+_HUM_S = 0.16
+
+
+def features(samples_uv: Floats, rate_hz: float, top_hz: float) -> Floats:
+    """Raw (samples, channels) to (frames, channels, KINDS): powers in µV², waveform in µV."""
+    frames = int(len(samples_uv) / rate_hz / HOP_S)
+    if frames < 2:
+        return np.zeros((0, samples_uv.shape[1], KINDS))
+    x = _without_hum(_centred(samples_uv), rate_hz, top_hz)
+    pad = round(_MIRROR_S * rate_hz)
+    length = fft.next_fast_len(len(x) + 2 * pad, real=True)
+    mirrored = np.pad(x, ((pad, length - len(x) - pad), (0, 0)), "reflect")
+    spectrum = fft.rfft(mirrored.astype(np.float32), axis=0)
+    hz = fft.rfftfreq(length, 1 / rate_hz)
+    centres = pad + ((np.arange(frames) + 0.5) * HOP_S * rate_hz).astype(int)
+    half = max(round(_WINDOW_S * rate_hz / 2), 1)
+    window = np.hanning(2 * half + 3)[1:-1]
+    rows = centres[:, None] + np.arange(-half, half + 1)
+
+    def band(low_hz: float, high_hz: float) -> Floats:
+        gain = 1 / (1 + (low_hz / np.maximum(hz, 1e-3)) ** 8) / (1 + (hz / high_hz) ** 8)
+        gain *= hz < top_hz  # so that every rate gives the same
+        return np.asarray(fft.irfft(spectrum * gain[:, None].astype(np.float32), length, axis=0))
+
+    edges = _BOTTOM_HZ + (top_hz - _BOTTOM_HZ) * _BAND_EDGES
+    bands = (band(low, high) for low, high in zip(edges[:-1], edges[1:], strict=True))
+    powers = [window / window.sum() @ (each**2)[rows] for each in bands]
+    return np.stack([*powers, band(*_SLOW_HZ)[centres]], axis=2)
+
+
+def _centred(samples_uv: Floats) -> Floats:
+    """Bridges missing and impossible values, and removes each channel's offset."""
+    x, time = np.array(samples_uv, float), np.arange(len(samples_uv))
+    good = np.abs(x) <= LARGEST_UV
+    for c in np.flatnonzero(~good.all(axis=0)):
+        known = good[:, c]
+        x[:, c] = np.interp(time, time[known], x[known, c]) if known.any() else 0.0
+    return np.asarray(x - x.mean(axis=0))
+
+
+def _without_hum(x: Floats, rate_hz: float, top_hz: float) -> Floats:
+    """Subtracts the tones of both mains frequencies, so that a profile can travel."""
+    time_s = np.arange(len(x)) / rate_hz
+    knots_s = np.linspace(0, time_s[-1], int(time_s[-1] / _HUM_S) + 2)
+    near = np.exp(-0.5 * ((knots_s[:, None] - time_s) / _HUM_S) ** 2)
+    # Tapered ends keep slow movement, which is far stronger, out of the estimates.
+    near *= np.minimum(np.minimum(time_s, time_s[-1] - time_s) / 0.04, 1) + 1e-9
+    between = np.maximum(1 - np.abs(time_s[:, None] - knots_s) / knots_s[1], 0)
+    near /= near.sum(axis=1, keepdims=True)
+    highest_hz = min(top_hz, rate_hz / 2 - 2)
+    for hz in sorted({k * mains for mains in _MAINS_HZ for k in range(1, 10)}):
+        if hz <= highest_hz:
+            for wave in (np.cos, np.sin):
+                tone = wave(2 * np.pi * hz * time_s)[:, None]
+                x = x - 2 * tone * (between @ (near @ (x * tone)))
+    return x

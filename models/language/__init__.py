@@ -1,0 +1,1 @@
+"""Text as the face makes it: phones, pronunciations and spelling."""

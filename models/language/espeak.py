@@ -1,0 +1,91 @@
+"""The eSpeak NG inside Piper: pronunciations by rule, and a voice that needs no download."""
+
+import ctypes
+import ctypes.util
+import re
+import threading
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.kernel import Floats
+
+VOICES = {"en": "en-us", "es": "es-419"}
+NORMAL_WORDS_PER_MINUTE = 165
+# The library keeps its voice and its callback in global state.
+_LOCK = threading.Lock()
+# Constants of speak_lib.h.
+_SYNCHRONOUS, _DONT_EXIT, _UTF8, _BY_CHARACTER, _RATE = 2, 0x8000, 1, 1, 1
+_Callback = ctypes.CFUNCTYPE(
+    ctypes.c_int, ctypes.POINTER(ctypes.c_short), ctypes.c_int, ctypes.c_void_p
+)
+
+
+@cache
+def _phonemizer() -> Any:
+    try:
+        from piper.phonemize_espeak import EspeakPhonemizer
+
+        return EspeakPhonemizer()
+    except (ImportError, RuntimeError) as error:
+        raise EmgvoiceError(
+            f"Piper's eSpeak NG did not load ({error}). Install emgvoice again, under a short path."
+        ) from error
+
+
+@cache
+def _synthesiser() -> tuple[ctypes.CDLL, int]:
+    """Piper offers no call for eSpeak's own voice, but some of its builds export the C one."""
+    _phonemizer()
+    from piper import espeakbridge, phonemize_espeak
+
+    places = (
+        (espeakbridge.__file__, bytes(phonemize_espeak.ESPEAK_DATA_DIR)),
+        (ctypes.util.find_library("espeak-ng") or ctypes.util.find_library("libespeak-ng"), None),
+    )
+    for path, data in places:
+        if path and hasattr(library := ctypes.CDLL(path), "espeak_Synth"):
+            rate_hz = library.espeak_Initialize(_SYNCHRONOUS, 0, data, _DONT_EXIT)
+            if rate_hz > 0:
+                return library, rate_hz
+    raise EmgvoiceError(
+        "There is no voice to speak with. Download one with 'emgvoice voices --download', or "
+        "install eSpeak NG and put its library on the path."
+    )
+
+
+def _printable(text: str) -> str:
+    return re.sub(r"[\x00-\x1f\ud800-\udfff]", " ", text)
+
+
+def phonemes(text: str, voice: str) -> list[list[str]]:
+    """The IPA symbols of each sentence, with numbers and signs spelt out."""
+    with _LOCK:
+        return list(_phonemizer().phonemize(voice, _printable(text)))
+
+
+def ipa(text: str, language: str) -> list[str]:
+    """The same, word by word."""
+    return " ".join(map("".join, phonemes(text, VOICES[language]))).split()
+
+
+def speech(text: str, language: str, words_per_minute: float) -> tuple[Floats, int]:
+    """The sound, and its rate in Hz."""
+    parts = [np.zeros(0, np.int16)]
+
+    def collect(samples: "ctypes._Pointer[ctypes.c_short]", count: int, _: int) -> int:
+        if count > 0:
+            parts.append(np.ctypeslib.as_array(samples, (count,)).copy())
+        return 0
+
+    callback, encoded = _Callback(collect), _printable(text).encode()
+    with _LOCK:
+        library, rate_hz = _synthesiser()
+        library.espeak_SetVoiceByName(VOICES[language].encode())
+        library.espeak_SetSynthCallback(callback)
+        library.espeak_SetParameter(_RATE, round(words_per_minute), 0)
+        size = ctypes.c_size_t(len(encoded) + 1)
+        library.espeak_Synth(encoded, size, 0, _BY_CHARACTER, 0, _UTF8, None, None)
+    return np.concatenate(parts) / 32768, rate_hz

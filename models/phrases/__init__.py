@@ -1,0 +1,1 @@
+"""Typed phrases, recognised through a model of how one person articulates."""

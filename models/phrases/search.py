@@ -1,0 +1,98 @@
+"""Sums over every way that frames can pass through chains of states.
+
+`likely` is (frames, distinct states), scaled so that no frame's largest value exceeds 1. A chain
+starts in one of its first states and ends in one of its last.
+"""
+
+import numpy as np
+
+from emgvoice.dsp.kernel import Floats, Ints, kernel
+
+# Paths this far behind are dropped: subnormal numbers would be many times slower.
+_NEGLIGIBLE = 1e-150
+
+
+@kernel
+def _step(old: Floats, new: Floats, arcs: Floats, likely: Floats, which: Ints) -> float:
+    """One frame on. `old` sums to 1, `new` will; gives the factor taken out."""
+    total = step = skip = skipped = 0.0
+    for s in range(len(old)):
+        here = old[s]
+        value = (here * arcs[s, 0] + step + skipped) * likely[np.uint64(which[s])]
+        step, skipped, skip = here * arcs[s, 1], skip, here * arcs[s, 2]
+        new[s] = value
+        total += value
+    scale = 1 / max(total, 1e-300)
+    for s in range(len(old)):
+        value = new[s] * scale
+        new[s] = value if value > _NEGLIGIBLE else 0.0
+    return total
+
+
+@kernel
+def _forward(likely: Floats, which: Ints, arcs: Floats, ends: int, paths: Floats) -> float:
+    """Fills `paths`, or cycles through its rows if it has fewer than there are frames."""
+    old, score = np.zeros(len(which)), 0.0
+    old[:ends] = 1 / ends
+    for t in range(len(likely)):
+        new = paths[t % len(paths)]
+        score += np.log(_step(old, new, arcs, likely[t], which))
+        old = new
+    return float(score + np.log(old[-ends:].sum()))
+
+
+@kernel
+def chain_scores(likely: Floats, which: Ints, arcs: Floats, starts: Ints, ends: int) -> Floats:
+    """The log likelihood of each chain. Chain k has the states from starts[k] to starts[k + 1]."""
+    scores = np.empty(len(starts) - 1)
+    for k in range(len(scores)):
+        a, b = starts[k], starts[k + 1]
+        scores[k] = _forward(likely, which[a:b], arcs[a:b], ends, np.zeros((2, b - a)))
+    return scores
+
+
+@kernel
+def occupancy(likely: Floats, arcs: Floats, ends: int) -> Floats:
+    """(frames, states) of one chain: where each frame is. All zero if no path fits."""
+    frames, count = likely.shape
+    paths = np.zeros((frames, count))
+    if not np.isfinite(_forward(likely, np.arange(count), arcs, ends, paths)):
+        return np.zeros((frames, count))
+    later, ahead = np.zeros(count), np.zeros(count + 2)
+    later[-ends:] = 1.0
+    for t in range(frames - 1, -1, -1):
+        total = 0.0
+        for s in range(count):
+            total += paths[t, s] * later[s]
+        for s in range(count):
+            ahead[s] = later[s] / total * likely[t, s] if paths[t, s] > 0 else 0.0
+            paths[t, s] *= later[s] / total
+        for s in range(count):
+            later[s] = arcs[s, 0] * ahead[s] + arcs[s, 1] * ahead[s + 1] + arcs[s, 2] * ahead[s + 2]
+    return paths
+
+
+@kernel
+def loop_score(likely: Floats, stay: Floats, follows: Floats) -> float:
+    """The log likelihood of any run of phones at all, from rest (phone 0) to rest.
+
+    `likely` is (frames, a, b, 2) and `stay` (a, b, 2): the second half of phone a before b, then
+    the first half of b after a. `follows` is (a, b): the chance of b after a.
+    """
+    count = len(follows)
+    paths, middles, score = np.zeros((count, count, 2)), np.zeros(count), 0.0
+    middles[0] = 1.0
+    for t in range(len(likely)):
+        total, reached = 0.0, np.zeros(count)
+        for a in range(count):
+            for b in range(count):
+                first, second = paths[a, b]
+                second = (second * stay[a, b, 1] + first * (1 - stay[a, b, 0])) * likely[t, a, b, 1]
+                first = (first * stay[a, b, 0] + middles[a] * follows[a, b]) * likely[t, a, b, 0]
+                paths[a, b, 0], paths[a, b, 1] = first + _NEGLIGIBLE, second + _NEGLIGIBLE
+                reached[b] += second * (1 - stay[a, b, 1])
+                total += first + second
+        paths /= total
+        middles = reached / total
+        score += np.log(total)
+    return float(score + np.log(paths[:, 0, 1].sum() + paths[0, 0, 0]))

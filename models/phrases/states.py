@@ -1,0 +1,78 @@
+"""The chain of states that a sentence passes through, and what describes each state."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from emgvoice.dsp.kernel import Floats, Ints
+from emgvoice.models.language.phones import ATTRIBUTES, NAMES, NUMBERS, Word
+
+# The columns of a state. PART is 0 or 1 for a phone's halves, or else one of the silences.
+PHONE, PART, BEFORE, AFTER, STRESS, EDGE = range(6)
+# Rest and making ready come before a sentence, letting go and rest after it.
+RESTING, READYING, PAUSING, RELEASING, RESTED = range(2, 7)
+PARTS = 7
+# A neighbour that could be any phone.
+ANY = len(NAMES)
+_NEIGHBOURS = np.vstack([ATTRIBUTES, ATTRIBUTES[1:].mean(axis=0)])
+_SKIP, _PAUSE = 0.02, 0.02
+# Who may be passed over at either end, since a take can be cut close.
+ENDS = 2
+
+
+def chain(words: Sequence[Word]) -> Ints:
+    """(states, 6): two states a phone, an optional pause between words, and the silences."""
+    numbers = [0, *(NUMBERS[phone.name] for word in words for phone in word), 0]
+    states = [(0, RESTING, 0, 0, 0, 0), (0, READYING, 0, numbers[1], 0, 0)]
+    at = 0
+    for word in words:
+        if at:
+            states.append((0, PAUSING, numbers[at], numbers[at + 1], 0, 0))
+        for k, phone in enumerate(word):
+            before, own, after = numbers[at : at + 3]
+            states.append((own, 0, before, after, phone.stressed, k == 0))
+            states.append((own, 1, before, after, phone.stressed, k == len(word) - 1))
+            at += 1
+    states += [(0, RELEASING, numbers[-2], 0, 0, 0), (0, RESTED, 0, 0, 0, 0)]
+    return np.array(states, np.int64)
+
+
+def describe(states: Ints) -> Floats:
+    """(states, WIDTH). A state's mean, and its duration, are linear in these.
+
+    Regression shrinks all weights alike, so a column's size sets how much it is trusted.
+    """
+    own, part = ATTRIBUTES[states[:, PHONE]], states[:, PART, None]
+    before, after = _NEIGHBOURS[states[:, BEFORE]], _NEIGHBOURS[states[:, AFTER]]
+    late = 1.0 * (part == 1) + (part == READYING) - (part == 0) - (part == RELEASING)
+    stress, edge = states[:, STRESS, None], states[:, EDGE, None]
+    return np.hstack(
+        [
+            3 * (part == np.arange(PARTS)),
+            own,
+            0.5 * own * late,
+            0.7 * before,
+            0.35 * before * late,
+            0.7 * after,
+            0.35 * after * late,
+            0.7 * (states[:, PHONE, None] == np.arange(len(NAMES))),
+            stress,
+            0.7 * stress * own[:, :5],
+            edge,
+            edge * late,
+        ],
+        dtype=float,
+    )
+
+
+WIDTH = describe(np.zeros((1, 6), np.int64)).shape[1]
+
+
+def arcs(states: Ints, frames: Floats) -> Floats:
+    """(states, 3): the chances to stay, step and skip, for states that last so many frames."""
+    part = states[:, PART]
+    following = np.append(part[1:], RESTED)
+    skip = np.where(following == PAUSING, 1 - _PAUSE, np.where(following > 1, 0.0, _SKIP))
+    skip[part == RESTING] = 0.0
+    leave = 1 / np.maximum(frames, 1.15)
+    return np.column_stack([1 - leave, leave * (1 - skip), leave * skip])

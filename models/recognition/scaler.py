@@ -1,0 +1,65 @@
+"""Brings one sitting's features to a common scale, and stands in for a failed electrode."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from emgvoice.dsp.emg.utterance import BANDS, KINDS
+from emgvoice.dsp.kernel import Floats
+
+_FLOOR_PERCENTILE = 3
+_LEAST_UV = 1e-3
+# A channel has failed in an utterance if its level is this many times its usual one, in power,
+# beyond what the other channels show; or this small a part of its level at rest.
+_WILD, _DEAD = 30.0, 0.03
+_MOST_FAILED = 1 / 3
+_CLIP = 5.0
+
+
+@dataclass(frozen=True)
+class Scaler:
+    """`floor`, `mean` and `spread` are (channels, KINDS)."""
+
+    # Powers at rest, added to every power so that a still quieter signal reads as rest too.
+    # In the waveform's place, its typical size.
+    floor: Floats
+    mean: Floats
+    spread: Floats
+    # Between the flattened, scaled features.
+    covariance: Floats
+
+    @classmethod
+    def fitted(cls, takes: Sequence[Floats]) -> "Scaler":
+        every = np.concatenate(takes)
+        floor = np.maximum(np.percentile(every, _FLOOR_PERCENTILE, axis=0), _LEAST_UV**2)
+        floor[:, BANDS] = np.maximum(np.median(np.abs(every[:, :, BANDS]), axis=0), _LEAST_UV)
+        squashed = _squashed(every, floor)
+        mean, spread = squashed.mean(axis=0), np.maximum(squashed.std(axis=0), 0.05)
+        flat = ((squashed - mean) / spread).reshape(len(every), -1)
+        return cls(floor, mean, spread, flat.T @ flat / len(flat))
+
+    def __call__(self, features: Floats) -> Floats:
+        """(frames, channels, KINDS) to (frames, channels × KINDS)."""
+        scaled = (_squashed(features, self.floor) - self.mean) / self.spread
+        flat = scaled.clip(-_CLIP, _CLIP).reshape(len(features), self.mean.size)
+        failed = np.repeat(self.failed(features), KINDS)
+        if 0 < failed.mean() <= _MOST_FAILED:
+            known = self.covariance[~failed]
+            guess = np.linalg.solve(known[:, ~failed] + 0.05 * np.eye(len(known)), known[:, failed])
+            flat[:, failed] = flat[:, ~failed] @ guess
+        return np.asarray(flat)
+
+    def failed(self, features: Floats) -> Floats:
+        """For each channel, whether it is flat or wild in this utterance."""
+        if not len(features):
+            return np.zeros(len(self.floor), bool)
+        powers, floor = features[:, :, :BANDS], self.floor[:, :BANDS]
+        dead = powers.sum(axis=2).mean(axis=0) < _DEAD * floor.sum(axis=1)
+        excess = (_squashed(features, self.floor) - self.mean)[:, :, :BANDS].mean(axis=(0, 2))
+        return np.asarray(dead | (excess - max(np.median(excess), 0) > np.log(_WILD)))
+
+
+def _squashed(features: Floats, floor: Floats) -> Floats:
+    powers = np.log(features[:, :, :BANDS] + floor[:, :BANDS])
+    return np.concatenate([powers, np.arcsinh(features[:, :, BANDS:] / floor[:, BANDS:])], axis=2)

@@ -1,0 +1,1 @@
+"""A small vocabulary, recognised from a few repeats of each word."""
