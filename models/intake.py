@@ -3,16 +3,25 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
-from emgvoice.dsp.emg.frontend import HIGHEST_RATE_HZ, LOWEST_RATE_HZ, FrontEndSettings
+from emgvoice.dsp.emg.frontend import HIGHEST_RATE_HZ, LOWEST_RATE_HZ
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats, Ints, block, kernel
 from emgvoice.dsp.signals import MICROVOLTS_PER, Layout
 from emgvoice.models.spec import InputSpec
 
 log = logging.getLogger(__name__)
+
+
+class Needs(Protocol):
+    @property
+    def channels(self) -> int: ...
+
+    @property
+    def rate_hz(self) -> float: ...
 
 
 @dataclass(frozen=True)
@@ -49,12 +58,12 @@ def usable_rate_hz(layout: Layout) -> float:
 def intake_for(
     layout: Layout,
     learnt: InputSpec,
-    front_end: FrontEndSettings,
+    needs: Needs,
     chosen: Sequence[str] | None = None,
 ) -> Intake:
     """`chosen` replaces the channel choice that the model remembers."""
-    columns = _columns(layout, learnt, front_end.channels, chosen)
-    return Intake(np.array(columns), _scale(layout, learnt), _rate_hz(layout, learnt, front_end))
+    columns = _columns(layout, learnt, needs.channels, chosen)
+    return Intake(np.array(columns), _scale(layout, learnt), _rate_hz(layout, learnt, needs))
 
 
 def _columns(
@@ -96,14 +105,14 @@ def _scale(layout: Layout, learnt: InputSpec) -> float:
     return learnt.uv_per_unit
 
 
-def _rate_hz(layout: Layout, learnt: InputSpec, front_end: FrontEndSettings) -> float:
+def _rate_hz(layout: Layout, learnt: InputSpec, needs: Needs) -> float:
     if layout.rate_hz is None:
         log.warning(
             "The signal states no rate: taking it as the profile's %g Hz. "
             "Give --rate if that is wrong.",
-            front_end.rate_hz,
+            needs.rate_hz,
         )
-        return front_end.rate_hz
+        return needs.rate_hz
     if layout.rate_hz / 2 < learnt.band_hz:
         raise EmgvoiceError(
             f"{layout.name} is sampled at {layout.rate_hz:g} Hz, so it holds nothing above "

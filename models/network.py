@@ -17,20 +17,24 @@ INPUTS = ("features", "state")
 OUTPUTS = ("frame", "next_state")
 
 
+def open_session(graph: bytes, name: str) -> onnxruntime.InferenceSession:
+    options = onnxruntime.SessionOptions()
+    # The default is a spinning thread per core, which keeps them all busy between hops.
+    options.intra_op_num_threads = options.inter_op_num_threads = 1
+    options.add_session_config_entry("session.intra_op.allow_spinning", "0")
+    options.add_session_config_entry("session.inter_op.allow_spinning", "0")
+    options.log_severity_level = 4
+    try:
+        return onnxruntime.InferenceSession(graph, options, ["CPUExecutionProvider"])
+    except Exception as error:  # ONNX Runtime's errors share no base class
+        raise EmgvoiceError(_explain(name, str(error))) from error
+
+
 class Network:
     """A loaded graph. It holds no state, so any number of runs can share it."""
 
     def __init__(self, graph: bytes, name: str = "The network") -> None:
-        options = onnxruntime.SessionOptions()
-        # The default is a spinning thread per core, which keeps them all busy between hops.
-        options.intra_op_num_threads = options.inter_op_num_threads = 1
-        options.add_session_config_entry("session.intra_op.allow_spinning", "0")
-        options.add_session_config_entry("session.inter_op.allow_spinning", "0")
-        options.log_severity_level = 4
-        try:
-            self.session = onnxruntime.InferenceSession(graph, options, ["CPUExecutionProvider"])
-        except Exception as error:  # ONNX Runtime's errors share no base class
-            raise EmgvoiceError(_explain(name, str(error))) from error
+        self.session = open_session(graph, name)
         ports = self.session.get_inputs() + self.session.get_outputs()
         if tuple(port.name for port in ports) != INPUTS + OUTPUTS:
             raise EmgvoiceError(f"{name} is not an emgvoice network. Train the profile again.")

@@ -54,9 +54,9 @@ class VoiceSpec:
     def from_json(cls, stored: dict[str, Any]) -> "VoiceSpec":
         """Raises KeyError, TypeError, AttributeError or ValueError for damaged settings."""
         parts = {"source": InputSpec, "front_end": FrontEndSettings, "gate": GateSettings}
-        built = {name: part(**_with_tuples(stored[name])) for name, part in parts.items()}
-        return cls(**_with_tuples(stored) | built)
+        built = {name: part(**with_tuples(stored[name])) for name, part in parts.items()}
+        return cls(**with_tuples(stored) | built)
 
 
-def _with_tuples(stored: dict[str, Any]) -> dict[str, Any]:
+def with_tuples(stored: dict[str, Any]) -> dict[str, Any]:
     return {key: tuple(v) if isinstance(v, list) else v for key, v in stored.items()}

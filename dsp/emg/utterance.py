@@ -3,6 +3,8 @@
 A recogniser waits for the end anyway, so these filters look both ways and need no settling time.
 """
 
+from itertools import pairwise
+
 import numpy as np
 from scipy import fft
 
@@ -22,6 +24,7 @@ _MIRROR_S = 0.5
 _MAINS_HZ = (50.0, 60.0)
 # Hum is taken as steady over about this long, which makes each notch 2 Hz wide.
 _HUM_S = 0.16
+_HUM_STEP_S = 0.04
 
 
 def features(samples_uv: Floats, rate_hz: float, top_hz: float) -> Floats:
@@ -29,7 +32,7 @@ def features(samples_uv: Floats, rate_hz: float, top_hz: float) -> Floats:
     frames = int(len(samples_uv) / rate_hz / HOP_S)
     if frames < 2:
         return np.zeros((0, samples_uv.shape[1], KINDS))
-    x = _without_hum(_centred(samples_uv), rate_hz, top_hz)
+    x = _without_hum(centred(samples_uv), rate_hz, top_hz)
     pad = round(_MIRROR_S * rate_hz)
     length = fft.next_fast_len(len(x) + 2 * pad, real=True)
     mirrored = np.pad(x, ((pad, length - len(x) - pad), (0, 0)), "reflect")
@@ -46,12 +49,12 @@ def features(samples_uv: Floats, rate_hz: float, top_hz: float) -> Floats:
         return np.asarray(fft.irfft(spectrum * gain[:, None].astype(np.float32), length, axis=0))
 
     edges = _BOTTOM_HZ + (top_hz - _BOTTOM_HZ) * _BAND_EDGES
-    bands = (band(low, high) for low, high in zip(edges[:-1], edges[1:], strict=True))
+    bands = (band(low, high) for low, high in pairwise(edges))
     powers = [window / window.sum() @ (each**2)[rows] for each in bands]
     return np.stack([*powers, band(*_SLOW_HZ)[centres]], axis=2)
 
 
-def _centred(samples_uv: Floats) -> Floats:
+def centred(samples_uv: Floats) -> Floats:
     """Bridges missing and impossible values, and removes each channel's offset."""
     x, time = np.array(samples_uv, float), np.arange(len(samples_uv))
     good = np.abs(x) <= LARGEST_UV
@@ -63,17 +66,25 @@ def _centred(samples_uv: Floats) -> Floats:
 
 def _without_hum(x: Floats, rate_hz: float, top_hz: float) -> Floats:
     """Subtracts the tones of both mains frequencies, so that a profile can travel."""
-    time_s = np.arange(len(x)) / rate_hz
-    knots_s = np.linspace(0, time_s[-1], int(time_s[-1] / _HUM_S) + 2)
-    near = np.exp(-0.5 * ((knots_s[:, None] - time_s) / _HUM_S) ** 2)
+    tones_hz = np.unique(np.outer(_MAINS_HZ, np.arange(1, 10)))
+    tones_hz = tones_hz[tones_hz <= min(top_hz, rate_hz / 2 - 2)]
+    step = round(_HUM_STEP_S * rate_hz)
+    steps = -(-len(x) // step)
+    time_s = np.arange(steps * step).reshape(steps, step, 1) / rate_hz
+    angles = 2 * np.pi * tones_hz * time_s
+    waves = np.concatenate([np.cos(angles), np.sin(angles)], axis=2)
     # Tapered ends keep slow movement, which is far stronger, out of the estimates.
-    near *= np.minimum(np.minimum(time_s, time_s[-1] - time_s) / 0.04, 1) + 1e-9
-    between = np.maximum(1 - np.abs(time_s[:, None] - knots_s) / knots_s[1], 0)
-    near /= near.sum(axis=1, keepdims=True)
-    highest_hz = min(top_hz, rate_hz / 2 - 2)
-    for hz in sorted({k * mains for mains in _MAINS_HZ for k in range(1, 10)}):
-        if hz <= highest_hz:
-            for wave in (np.cos, np.sin):
-                tone = wave(2 * np.pi * hz * time_s)[:, None]
-                x = x - 2 * tone * (between @ (near @ (x * tone)))
-    return x
+    taper = np.clip(np.minimum(time_s, len(x) / rate_hz - time_s) / _HUM_STEP_S, 0, 1)
+    blocks = np.pad(x, ((0, steps * step - len(x)), (0, 0))).reshape(steps, step, -1)
+    # Each sample is shared between the two nearest knots, so that the estimates have no steps.
+    late = (np.arange(step)[:, None] + 0.5) / step
+    shares = np.zeros((steps + 1, waves.shape[2], x.shape[1]))
+    weights = np.zeros(steps + 1)
+    for k, share in enumerate((1 - late, late)):
+        shares[k : steps + k] += (waves * taper * share).transpose(0, 2, 1) @ blocks
+        weights[k : steps + k] += (taper * share).sum(axis=(1, 2))
+    apart = np.arange(steps + 1)[:, None] - np.arange(steps + 1)
+    near = np.exp(-0.5 * (apart * _HUM_STEP_S / _HUM_S) ** 2)
+    sizes = np.tensordot(2 * near / (near @ weights)[:, None], shares, 1)
+    hum = (waves * (1 - late)) @ sizes[:-1] + (waves * late) @ sizes[1:]
+    return np.asarray(x - hum.reshape(steps * step, -1)[: len(x)])

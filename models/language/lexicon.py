@@ -1,5 +1,7 @@
 """From typed text to phones: CMUdict, and eSpeak NG's rules for what it lacks and for Spanish."""
 
+# ruff: noqa: RUF001
+
 import re
 import unicodedata
 from functools import cache, lru_cache
@@ -11,56 +13,14 @@ LANGUAGES = {"en": "English", "es": "Spanish"}
 # A word with its apostrophes, a number with its separators and ending, or a symbol that is said.
 _TOKEN = re.compile(r"[$€£]?\d+(?:[.,:]\d+)*(?:st|nd|rd|th)?|[^\W\d_]+(?:'[^\W\d_]+)*|[%&+=@]")
 _DIPHTHONGS = {"AY": "A IH", "AW": "A UH", "OY": "AO IH", "EY": "E IY", "OW": "O UH"}
+_IPA = (
+    "p=P;b β=B;m ɱ=M;f=F;v=V;θ=TH;ð=DH;t ʔ=T;d=D;n=N;s=S;z=Z;l ɫ ɬ=L;ʃ=SH;ʒ=ZH;tʃ=CH;dʒ=JH;"
+    "ɹ=R;j ʝ ʎ jj=Y;w=W;k=K;ɡ g ɣ=G;ŋ=NG;h=HH;i=IY;ɪ ᵻ=IH;e=E;ɛ=EH;æ=AE;a=A;ɑ ɒ=AA;ʌ=AH;"
+    "ə ɐ=AX;ɔ=AO;o=O;ʊ=UH;u=UW;ɚ ɜ=ER;ɾ=DX;r=DX DX;x=X;ɲ=N Y;eɪ=E IY"
+)
 _FROM_IPA = {
     symbol: names
-    for symbols, names in (
-        pair.split("=")
-        for pair in [
-            "p=P",
-            "b β=B",
-            "m ɱ=M",
-            "f=F",
-            "v=V",
-            "θ=TH",
-            "ð=DH",
-            "t ʔ=T",
-            "d=D",
-            "n=N",
-            "s=S",
-            "z=Z",
-            "l ɫ ɬ=L",
-            "ʃ=SH",
-            "ʒ=ZH",
-            "tʃ=CH",
-            "dʒ=JH",
-            "ɹ=R",
-            "j ʝ ʎ jj=Y",
-            "w=W",
-            "k=K",
-            "ɡ g ɣ=G",
-            "ŋ=NG",
-            "h=HH",
-            "i=IY",
-            "ɪ ᵻ=IH",
-            "e=E",
-            "ɛ=EH",
-            "æ=AE",
-            "a=A",
-            "ɑ ɒ=AA",
-            "ʌ=AH",
-            "ə ɐ=AX",
-            "ɔ=AO",
-            "o=O",
-            "ʊ=UH",
-            "u=UW",
-            "ɚ ɜ=ER",
-            "ɾ=DX",
-            "r=DX DX",
-            "x=X",
-            "ɲ=N Y",
-            "eɪ=E IY",
-        ]
-    )
+    for symbols, names in (pair.split("=") for pair in _IPA.split(";"))
     for symbol in symbols.split()
 }
 _IPA_SYMBOL = re.compile("|".join(["ˈ", *sorted(_FROM_IPA, key=len, reverse=True)]))

@@ -1,11 +1,13 @@
 """The chain of states that a sentence passes through, and what describes each state."""
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
 from emgvoice.dsp.kernel import Floats, Ints
 from emgvoice.models.language.phones import ATTRIBUTES, NAMES, NUMBERS, Word
+from emgvoice.models.recognition import search
 
 # The columns of a state. PART is 0 or 1 for a phone's halves, or else one of the silences.
 PHONE, PART, BEFORE, AFTER, STRESS, EDGE = range(6)
@@ -16,8 +18,6 @@ PARTS = 7
 ANY = len(NAMES)
 _NEIGHBOURS = np.vstack([ATTRIBUTES, ATTRIBUTES[1:].mean(axis=0)])
 _SKIP, _PAUSE = 0.02, 0.02
-# Who may be passed over at either end, since a take can be cut close.
-ENDS = 2
 
 
 def chain(words: Sequence[Word]) -> Ints:
@@ -69,10 +69,17 @@ WIDTH = describe(np.zeros((1, 6), np.int64)).shape[1]
 
 
 def arcs(states: Ints, frames: Floats) -> Floats:
-    """(states, 3): the chances to stay, step and skip, for states that last so many frames."""
     part = states[:, PART]
     following = np.append(part[1:], RESTED)
     skip = np.where(following == PAUSING, 1 - _PAUSE, np.where(following > 1, 0.0, _SKIP))
     skip[part == RESTING] = 0.0
-    leave = 1 / np.maximum(frames, 1.15)
-    return np.column_stack([1 - leave, leave * (1 - skip), leave * skip])
+    return search.arcs(frames, skip)
+
+
+def pairs() -> Ints:
+    """For any phones a and b: the second half of a before b, and the first half of b after a."""
+    rows = []
+    for a, b in product(range(ANY), repeat=2):
+        rows.append((a, 1, ANY, b, 0, 0) if a else (0, READYING if b else RESTING, 0, b, 0, 0))
+        rows.append((b, 0, a, ANY, 0, 0) if b else (0, RELEASING if a else RESTED, a, 0, 0, 0))
+    return np.array(rows, np.int64)

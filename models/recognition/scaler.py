@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from emgvoice.dsp.emg.utterance import BANDS, KINDS
 from emgvoice.dsp.kernel import Floats
@@ -50,7 +51,10 @@ class Scaler:
             flat[:, failed] = flat[:, ~failed] @ guess
         return np.asarray(flat)
 
-    def failed(self, features: Floats) -> Floats:
+    def usable(self, features: Floats) -> bool:
+        return bool(self.failed(features).mean() <= _MOST_FAILED)
+
+    def failed(self, features: Floats) -> NDArray[np.bool_]:
         """For each channel, whether it is flat or wild in this utterance."""
         if not len(features):
             return np.zeros(len(self.floor), bool)
@@ -58,6 +62,11 @@ class Scaler:
         dead = powers.sum(axis=2).mean(axis=0) < _DEAD * floor.sum(axis=1)
         excess = (_squashed(features, self.floor) - self.mean)[:, :, :BANDS].mean(axis=(0, 2))
         return np.asarray(dead | (excess - max(np.median(excess), 0) > np.log(_WILD)))
+
+
+def level(scaled: Floats) -> Floats:
+    """For each scaled frame, how active the face is as a whole."""
+    return np.asarray(scaled.reshape(len(scaled), -1, KINDS)[:, :, :BANDS].mean(axis=(1, 2)))
 
 
 def _squashed(features: Floats, floor: Floats) -> Floats:

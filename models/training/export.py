@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from collections.abc import Sequence
 
 import numpy as np
 import onnx
@@ -21,7 +22,8 @@ TOLERANCE = 2e-3
 
 def export(recipe: Recipe, features: Floats) -> Network:
     """The network for one hop. Run over `features`, it must agree with torch's single pass."""
-    network = Network(_graph(recipe, features.shape[1]), "The exported network")
+    example = torch.zeros(1, 1, features.shape[1]), recipe.start()
+    network = Network(graph_of(recipe, example, INPUTS, OUTPUTS), "The exported network")
     worst = np.abs(NetworkRun(network)(features) - predict(recipe, features)).max(axis=1)
     wrong = np.flatnonzero(~(worst <= TOLERANCE))
     if len(wrong):
@@ -33,17 +35,22 @@ def export(recipe: Recipe, features: Floats) -> Network:
     return network
 
 
-def _graph(recipe: Recipe, width: int) -> bytes:
+def graph_of(
+    module: torch.nn.Module,
+    example: tuple[torch.Tensor, ...],
+    inputs: Sequence[str],
+    outputs: Sequence[str],
+) -> bytes:
     file = io.BytesIO()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         # The dynamo exporter has written wrong recurrent layers without an error.
         torch.onnx.export(
-            recipe.eval(),
-            (torch.zeros(1, 1, width), recipe.start()),
+            module.eval(),
+            example,
             file,  # type: ignore[arg-type]
-            input_names=INPUTS,
-            output_names=OUTPUTS,
+            input_names=inputs,
+            output_names=outputs,
             opset_version=OPSET,
             dynamo=False,
         )

@@ -13,9 +13,10 @@ from emgvoice.dsp.speech.gate import GateSettings
 from emgvoice.models.intake import intake_for
 from emgvoice.models.network import Network
 from emgvoice.models.spec import VoiceSpec
+from emgvoice.models.survey import describe
 from emgvoice.models.targets import speech_frames
 from emgvoice.models.training import recipes
-from emgvoice.models.training.examples import Example, describe, spoken_takes
+from emgvoice.models.training.examples import Example, spoken_takes
 from emgvoice.models.training.export import export
 from emgvoice.models.training.fit import fit
 from emgvoice.models.voice import VoiceModel

@@ -13,8 +13,8 @@ from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Signal
 from emgvoice.models import targets
 from emgvoice.models.evaluation import MEASURES, evaluate_voice
+from emgvoice.models.survey import describe
 from emgvoice.models.training import export, fit, muon
-from emgvoice.models.training.examples import describe
 from emgvoice.models.training.recipes import RECIPES
 from support.signals import tone, write_sitting
 

@@ -1,6 +1,6 @@
 """Sums over every way that frames can pass through chains of states.
 
-`likely` is (frames, distinct states), scaled so that no frame's largest value exceeds 1. A chain
+`likely` is (frames, distinct states), scaled so that each frame's best is near 1. A chain
 starts in one of its first states and ends in one of its last.
 """
 
@@ -10,6 +10,22 @@ from emgvoice.dsp.kernel import Floats, Ints, kernel
 
 # Paths this far behind are dropped: subnormal numbers would be many times slower.
 _NEGLIGIBLE = 1e-150
+# The outermost state may be passed over, since a take can be cut close.
+_ENDS = 2
+# No single frame, such as one with a twitch in it, can count more than this against a state.
+_WORST_FRAME = 8.0
+
+
+def relative(scores: Floats, best: Floats) -> Floats:
+    """Turns log likelihoods into `likely`, in place, given each frame's best."""
+    scores -= best[:, None]
+    return np.asarray(np.exp(np.maximum(scores, -_WORST_FRAME, out=scores), out=scores))
+
+
+def arcs(frames: Floats, skip: Floats | float) -> Floats:
+    """(states, 3): the chances to stay, step and skip, for states that last so many frames."""
+    leave = 1 / np.maximum(frames, 1.15)
+    return np.column_stack([1 - leave, leave * (1 - skip), leave * skip])
 
 
 @kernel
@@ -30,36 +46,36 @@ def _step(old: Floats, new: Floats, arcs: Floats, likely: Floats, which: Ints) -
 
 
 @kernel
-def _forward(likely: Floats, which: Ints, arcs: Floats, ends: int, paths: Floats) -> float:
+def _forward(likely: Floats, which: Ints, arcs: Floats, paths: Floats) -> float:
     """Fills `paths`, or cycles through its rows if it has fewer than there are frames."""
     old, score = np.zeros(len(which)), 0.0
-    old[:ends] = 1 / ends
+    old[:_ENDS] = 1 / _ENDS
     for t in range(len(likely)):
         new = paths[t % len(paths)]
         score += np.log(_step(old, new, arcs, likely[t], which))
         old = new
-    return float(score + np.log(old[-ends:].sum()))
+    return float(score + np.log(old[-_ENDS:].sum()))
 
 
 @kernel
-def chain_scores(likely: Floats, which: Ints, arcs: Floats, starts: Ints, ends: int) -> Floats:
+def chain_scores(likely: Floats, which: Ints, arcs: Floats, starts: Ints) -> Floats:
     """The log likelihood of each chain. Chain k has the states from starts[k] to starts[k + 1]."""
     scores = np.empty(len(starts) - 1)
     for k in range(len(scores)):
         a, b = starts[k], starts[k + 1]
-        scores[k] = _forward(likely, which[a:b], arcs[a:b], ends, np.zeros((2, b - a)))
+        scores[k] = _forward(likely, which[a:b], arcs[a:b], np.zeros((2, b - a)))
     return scores
 
 
 @kernel
-def occupancy(likely: Floats, arcs: Floats, ends: int) -> Floats:
+def occupancy(likely: Floats, arcs: Floats) -> Floats:
     """(frames, states) of one chain: where each frame is. All zero if no path fits."""
     frames, count = likely.shape
     paths = np.zeros((frames, count))
-    if not np.isfinite(_forward(likely, np.arange(count), arcs, ends, paths)):
+    if not np.isfinite(_forward(likely, np.arange(count), arcs, paths)):
         return np.zeros((frames, count))
     later, ahead = np.zeros(count), np.zeros(count + 2)
-    later[-ends:] = 1.0
+    later[-_ENDS:] = 1.0
     for t in range(frames - 1, -1, -1):
         total = 0.0
         for s in range(count):

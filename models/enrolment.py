@@ -1,0 +1,223 @@
+"""Trains a recogniser from takes and their text, and refits it to more of them."""
+
+import logging
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import count
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from emgvoice.dsp.emg.utterance import HOP_S, TOP_HZ
+from emgvoice.dsp.errors import EmgvoiceError, train_extra
+from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.signals import Take
+from emgvoice.models.language.lexicon import pronounce, tokens
+from emgvoice.models.phrases import states
+from emgvoice.models.phrases.articulation import Learner
+from emgvoice.models.recognition import activity, subspace
+from emgvoice.models.recognition.lessons import Lesson, Sample, active_span
+from emgvoice.models.recognition.model import Model, RecogniserSpec, arrays_of
+from emgvoice.models.recognition.recogniser import LONGEST_S, Front
+from emgvoice.models.recognition.scaler import Scaler, level
+from emgvoice.models.survey import describe
+from emgvoice.models.words import mixtures, templates, thesis
+
+log = logging.getLogger(__name__)
+
+RECIPES = {"phrases": ("articulation",), "words": tuple(thesis.RECIPES)}
+MOST_SAMPLES = 1000
+_SHORTEST_S = 0.3
+_LEAST_TAKES = 3
+_ENOUGH_SENTENCES = 20
+# Earlier sittings together count this many times the present one; each take within these bounds.
+_EARLIER, _EARLIER_BOUNDS = 1.5, (0.15, 0.5)
+_SENTENCE_ABOVE, _SENTENCE_MARGINS = 0.3, (25, 40)
+
+
+def enrol(
+    takes: Sequence[Take],
+    kind: str,
+    language: str,
+    *,
+    recipe: str | None = None,
+    chosen: Sequence[str] | None = None,
+    seed: int = 0,
+) -> Model:
+    recipe = recipe or RECIPES[kind][0]
+    if recipe not in RECIPES[kind]:
+        raise EmgvoiceError(
+            f"There is no recipe '{recipe}' for {kind}. Choose from: {', '.join(RECIPES[kind])}."
+        )
+    source, settings = describe(takes, chosen)
+    source = replace(source, band_hz=min(TOP_HZ, settings.rate_hz / 2))
+    spec = RecogniserSpec(kind, recipe, source, settings.channels, settings.rate_hz, (), (), False)
+    spec, samples = _with_takes(spec, takes, language, chosen)
+    if kind == "phrases" and len({tokens(each.text) for each in samples}) < _ENOUGH_SENTENCES:
+        log.warning("Few different sentences to learn from. About 40 give good recognition.")
+    spec = replace(spec, current=tuple(dict.fromkeys(each.sitting for each in samples)))
+    return _fitted(spec, samples, language, seed)
+
+
+def adapted(
+    model: Model, takes: Sequence[Take], language: str, chosen: Sequence[str] | None = None
+) -> Model:
+    """The takes become the present sitting, or join it if they bear its name."""
+    known = set(model.spec.seen)
+    fresh = [take for take in takes if take.emg.fingerprint() not in known]
+    if not fresh:
+        raise EmgvoiceError(
+            f"The {model.spec.kind} model has learnt from all these takes already, such as "
+            f"{takes[0].emg.layout.name}. Give takes of the new sitting."
+        )
+    spec, samples = _with_takes(model.spec, fresh, language, chosen)
+    used = {each.sitting for each in model.samples}
+    unnamed = next(name for k in count(1) if (name := f"refit {k}") not in used)
+    samples = [replace(each, sitting=each.sitting or unnamed) for each in samples]
+    spec = replace(spec, current=tuple(dict.fromkeys(each.sitting for each in samples)))
+    return _fitted(spec, [*model.samples, *samples], language)
+
+
+def confirmed(model: Model, said: Sequence[tuple[str, Floats, float]], language: str) -> Model:
+    """Learn from utterances (text, µV, rate) whose text the person has vouched for."""
+    sitting = model.spec.current[-1]
+    samples = [_sample(model.spec, text, sitting, x, rate_hz) for text, x, rate_hz in said]
+    return _fitted(model.spec, [*model.samples, *samples], language)
+
+
+def _sample(spec: RecogniserSpec, text: str, sitting: str, x: Floats, rate_hz: float) -> Sample:
+    waveform = thesis.waveform(x, rate_hz) if thesis.RECIPES.get(spec.recipe) else np.zeros(0)
+    return Sample(text.strip(), sitting, spec.features(x, rate_hz).astype(np.float32), waveform)
+
+
+def _with_takes(
+    spec: RecogniserSpec, takes: Sequence[Take], language: str, chosen: Sequence[str] | None
+) -> tuple[RecogniserSpec, list[Sample]]:
+    samples, seen = [], list(spec.seen)
+    for take in takes:
+        intake = spec.intake(take.emg.layout, chosen)
+        seconds = len(take.emg.samples) / intake.rate_hz
+        phones = sum(map(len, pronounce(take.text, language)))
+        if not phones:
+            fault = "it has no text"
+        elif not _SHORTEST_S <= seconds <= LONGEST_S:
+            fault = f"it lasts {seconds:.1f} s, not {_SHORTEST_S:g} to {LONGEST_S:g}"
+        elif seconds < 2 * HOP_S * phones:
+            fault = f"its text cannot be said in {seconds:.1f} s"
+        else:
+            x = intake(take.emg.samples)
+            samples.append(_sample(spec, take.text, take.sitting, x, intake.rate_hz))
+            seen.append(take.emg.fingerprint())
+            continue
+        log.warning("Leaving out %s: %s.", take.emg.layout.name, fault)
+    if len(samples) < _LEAST_TAKES:
+        raise EmgvoiceError(
+            f"Recognition learns from at least {_LEAST_TAKES} takes with their text, and "
+            f"{len(samples)} of the {len(takes)} given can serve (the first is "
+            f"{takes[0].emg.layout.name}). Record with --prompts, or list the takes in a manifest "
+            "with a `text` column; check --rate."
+        )
+    simulated = spec.simulated or any(take.emg.layout.simulated for take in takes)
+    return replace(spec, seen=tuple(seen), simulated=simulated), samples
+
+
+def _fitted(spec: RecogniserSpec, samples: Sequence[Sample], language: str, seed: int = 0) -> Model:
+    if len(samples) > MOST_SAMPLES:
+        log.warning("Keeping the newest %d of %d takes.", MOST_SAMPLES, len(samples))
+        samples = _newest(samples, spec.kind)
+    # These matrices are small: more threads only wait for each other.
+    with threadpool_limits(1):
+        scaler, scaled, weights = _scaled(spec, samples)
+        reduction = subspace.reduction(scaled)
+        whole = [x @ reduction for x in scaled]
+        if spec.kind == "phrases":
+            spans = [active_span(level(x), _SENTENCE_ABOVE, _SENTENCE_MARGINS) for x in scaled]
+        else:
+            spans = [templates.word_span(level(x)) for x in scaled]
+        lessons = [
+            Lesson(sample.text, frames[span], weight)
+            for sample, frames, span, weight in zip(samples, whole, spans, weights, strict=True)
+        ]
+        spoken = [np.zeros(len(x)) for x in scaled]
+        if spec.kind == "phrases":
+            model, inside = _phrases(spec, lessons, language)
+            for marks, span, part in zip(spoken, spans, inside, strict=True):
+                marks[span] = part
+        else:
+            model = _words(spec, lessons)
+            for marks, x in zip(spoken, scaled, strict=True):
+                marks[templates.word_span(level(x), (0, 1))] = 1
+        front = Front(reduction, activity.learn(whole, spoken))
+    arrays = {**model.arrays, **arrays_of(scaler, front)}
+    return _with_thesis(replace(model, arrays=arrays, samples=tuple(samples)), seed)
+
+
+def _newest(samples: Sequence[Sample], kind: str) -> list[Sample]:
+    """A word's last take stays however old it is, or the word would be forgotten."""
+    last = {tokens(each.text): k for k, each in enumerate(samples)} if kind == "words" else {}
+    kept = {*last.values(), *range(len(samples) - MOST_SAMPLES, len(samples))}
+    return [samples[k] for k in sorted(kept)]
+
+
+def _scaled(spec: RecogniserSpec, samples: Sequence[Sample]) -> tuple[Scaler, list[Floats], Floats]:
+    """Each earlier sitting is brought to the common scale on its own."""
+    groups = [None if each.sitting in spec.current else each.sitting for each in samples]
+    features = [each.features.astype(float) for each in samples]
+    scalers = {
+        group: Scaler.fitted([x for x, own in zip(features, groups, strict=True) if own == group])
+        for group in dict.fromkeys(groups)
+    }
+    now = np.array([group is None for group in groups])
+    earlier = np.clip(_EARLIER * now.sum() / max((~now).sum(), 1), *_EARLIER_BOUNDS)
+    scaled = [scalers[group](x) for group, x in zip(groups, features, strict=True)]
+    return scalers[None], scaled, np.where(now, 1.0, earlier)
+
+
+def _phrases(
+    spec: RecogniserSpec, lessons: Sequence[Lesson], language: str
+) -> tuple[Model, list[Floats]]:
+    """Also gives, for each lesson's frames, how surely they are part of a word."""
+    chains = [states.chain(pronounce(lesson.text, language)) for lesson in lessons]
+    learner = Learner(lessons, chains)
+    model = Model(spec, arrays_of(learner.learn()), {}, ())
+    pairs = zip(learner.places, chains, strict=True)
+    return model, [places @ (chain[:, states.PART] < states.RESTING) for places, chain in pairs]
+
+
+def _words(spec: RecogniserSpec, lessons: Sequence[Lesson]) -> Model:
+    vocabulary, numbers = _numbered([lesson.text for lesson in lessons])
+    once = [vocabulary[k] for k, repeats in Counter(numbers).items() if repeats == 1]
+    if len(vocabulary) < 2 or len(once) == len(vocabulary):
+        raise EmgvoiceError(
+            f"Words need at least two different texts, each mouthed a few times, but these "
+            f"{len(lessons)} takes have {len(vocabulary)}, such as '{vocabulary[0]}'. For "
+            "sentences said once, use --model phrases."
+        )
+    if once:
+        log.warning("Mouthed only once, so hard to recognise: %s.", ", ".join(once))
+    learnt = templates.learn(lessons, np.array(numbers))
+    return Model(spec, arrays_of(learnt), {}, (), vocabulary)
+
+
+def _numbered(texts: Sequence[str]) -> tuple[tuple[str, ...], list[int]]:
+    """Each different text as it was first written, and every text's place among those."""
+    first: dict[tuple[str, ...], str] = {}
+    written = [first.setdefault(tokens(text), text) for text in texts]
+    vocabulary = tuple(first.values())
+    return vocabulary, [vocabulary.index(text) for text in written]
+
+
+def _with_thesis(model: Model, seed: int) -> Model:
+    for name in thesis.RECIPES.get(model.spec.recipe, ()):
+        features = [thesis.features(each.waveform) for each in model.samples]
+        words = np.array(_numbered([each.text for each in model.samples])[1], np.int64)
+        if name == "gmm-hmm":
+            learnt = arrays_of(mixtures.learn(features, words, seed))
+            model = replace(model, arrays={**model.arrays, **learnt})
+        else:
+            with train_extra(f"The recipe {model.spec.recipe}"):
+                from emgvoice.models.training.word_networks import train_network
+            graph = train_network(name, features, words, seed)
+            model = replace(model, networks={**model.networks, name: graph})
+    return model

@@ -1,0 +1,113 @@
+"""A trained recogniser as plain data, with the takes that a refit needs."""
+
+import io
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, fields
+from typing import Any, TypeVar
+
+import numpy as np
+
+from emgvoice.dsp.emg import utterance
+from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.signals import MICROVOLTS_PER, Layout
+from emgvoice.models.intake import Intake, intake_for
+from emgvoice.models.recognition.lessons import Sample
+from emgvoice.models.spec import InputSpec, with_tuples
+
+KINDS = ("phrases", "words")
+_Part = TypeVar("_Part")
+
+
+@dataclass(frozen=True)
+class RecogniserSpec:
+    kind: str
+    recipe: str
+    # Its `band_hz` is the top of the features' bands.
+    source: InputSpec
+    channels: int
+    rate_hz: float
+    # The sittings that stand for where the electrodes are now. Earlier ones count less.
+    current: tuple[str, ...]
+    # Fingerprints of the takes that training saw, which evaluation leaves out.
+    seen: tuple[str, ...]
+    simulated: bool
+
+    def __post_init__(self) -> None:
+        source = self.source
+        if not (
+            self.kind in KINDS
+            and source.unit in (None, *MICROVOLTS_PER)
+            and min(source.uv_per_unit, source.band_hz, self.channels, self.rate_hz) > 0
+        ):
+            raise ValueError("the recogniser's settings contradict each other")
+
+    def intake(self, layout: Layout, chosen: Sequence[str] | None = None) -> Intake:
+        return intake_for(layout, self.source, self, chosen)
+
+    def features(self, samples_uv: Floats, rate_hz: float) -> Floats:
+        return utterance.features(samples_uv, rate_hz, self.source.band_hz)
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "RecogniserSpec":
+        """Raises KeyError, TypeError, AttributeError or ValueError for damaged settings."""
+        source: Any = InputSpec(**with_tuples(stored["source"]))
+        return cls(**with_tuples(stored) | {"source": source})
+
+
+@dataclass(frozen=True)
+class Model:
+    spec: RecogniserSpec
+    # By `part.field`.
+    arrays: Mapping[str, Floats]
+    # ONNX graphs, by recipe.
+    networks: Mapping[str, bytes]
+    samples: tuple[Sample, ...]
+    # A words model's own entries.
+    vocabulary: tuple[str, ...] = ()
+
+    def part(self, kind: type[_Part]) -> _Part:
+        prefix = f"{kind.__name__.lower()}."
+        own = {k.removeprefix(prefix): v for k, v in self.arrays.items() if k.startswith(prefix)}
+        return kind(**own)
+
+    def packed(self) -> bytes:
+        """All but the spec, as one NumPy archive."""
+        stored: dict[str, Any] = dict(self.arrays)
+        labels = {
+            "vocabulary": self.vocabulary,
+            "takes": [(sample.text, sample.sitting) for sample in self.samples],
+        }
+        blobs = {f"onnx/{name}": graph for name, graph in self.networks.items()}
+        for name, blob in (blobs | {"json/labels": json.dumps(labels).encode()}).items():
+            stored[name] = np.frombuffer(blob, np.uint8)
+        for k, sample in enumerate(self.samples):
+            stored[f"features/{k}"], stored[f"waveform/{k}"] = sample.features, sample.waveform
+        file = io.BytesIO()
+        np.savez(file, **stored)
+        return file.getvalue()
+
+    @classmethod
+    def unpacked(cls, spec: RecogniserSpec, content: bytes) -> "Model":
+        with np.load(io.BytesIO(content), allow_pickle=False) as archive:
+            stored = dict(archive)
+        labels = json.loads(stored["json/labels"].tobytes())
+        samples = tuple(
+            Sample(text, sitting, stored[f"features/{k}"], stored[f"waveform/{k}"])
+            for k, (text, sitting) in enumerate(labels["takes"])
+        )
+        arrays = {name: array for name, array in stored.items() if "/" not in name}
+        networks = {k[5:]: array.tobytes() for k, array in stored.items() if k.startswith("onnx/")}
+        return cls(spec, arrays, networks, samples, tuple(labels["vocabulary"]))
+
+
+def arrays_of(*parts: Any) -> dict[str, Floats]:
+    """The fields of dataclasses, named so that `Model.part` finds them again."""
+    return {
+        f"{type(part).__name__.lower()}.{field.name}": getattr(part, field.name)
+        for part in parts
+        for field in fields(part)
+    }

@@ -1,0 +1,82 @@
+"""Judges one utterance against a list of entries. Files and live speech both go through here."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from emgvoice.dsp.emg.utterance import HOP_S
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.signals import Signal
+from emgvoice.models.language.lexicon import tokens
+from emgvoice.models.phrases.articulation import Articulation
+from emgvoice.models.phrases.decoder import Decoder
+from emgvoice.models.recognition import activity
+from emgvoice.models.recognition.model import Model
+from emgvoice.models.recognition.scaler import Scaler
+from emgvoice.models.recognition.verdict import SPEAK_ABOVE, Scores, Verdict
+from emgvoice.models.words.chooser import Chooser
+
+LONGEST_S = 30.0
+_LEAST_MOUTHING_S = 0.1
+_NEVER = 1e6
+
+
+@dataclass(frozen=True)
+class Front:
+    """What turns scaled frames into those that a model sees, and finds the mouthing in them."""
+
+    reduction: Floats
+    activity: Floats
+
+
+class Recogniser:
+    """`entries` is the phrase bank; a words model has its own, which they may narrow."""
+
+    def __init__(
+        self,
+        model: Model,
+        entries: Sequence[str] | None = None,
+        language: str = "en",
+        threshold: float = SPEAK_ABOVE,
+    ) -> None:
+        self.spec, self.threshold = model.spec, threshold
+        self.entries = tuple(model.vocabulary if entries is None else entries)
+        self._scaler, self._front = model.part(Scaler), model.part(Front)
+        self._scorer = (
+            Decoder(model.part(Articulation), self.entries, language)
+            if self.spec.kind == "phrases"
+            else Chooser(model, self.entries)
+        )
+        said = [tokens(entry) for entry in self.entries]
+        starts = {words[:k] for words in said for k in range(1, len(words))}
+        # These may be only the beginning of a longer entry.
+        self.openings = {e for e, words in zip(self.entries, said, strict=True) if words in starts}
+
+    def mouthing(self, samples_uv: Floats, rate_hz: float) -> Floats:
+        """For each frame, the chance that it is part of a word."""
+        return self._mouthing(self._scaler(self.spec.features(samples_uv, rate_hz)))
+
+    def _mouthing(self, scaled: Floats) -> Floats:
+        return activity.mouthing(scaled @ self._front.reduction, self._front.activity)
+
+    def judge(self, samples_uv: Floats, rate_hz: float) -> Verdict:
+        features = self.spec.features(samples_uv, rate_hz)
+        scores = Scores(np.full(len(self.entries), -_NEVER))
+        if len(features):
+            scaled = self._scaler(features)
+            scores = self._scorer(scaled, self._front.reduction, samples_uv, rate_hz)
+            still = (self._mouthing(scaled) > 0.5).sum() * HOP_S < _LEAST_MOUTHING_S
+            if still or not self._scaler.usable(features):
+                scores = scores._replace(odds=scores.odds - _NEVER)
+        return Verdict.of(self.entries, scores, self.threshold)
+
+    def recognise(self, signal: Signal, chosen: Sequence[str] | None = None) -> Verdict:
+        intake = self.spec.intake(signal.layout, chosen)
+        if (seconds := len(signal.samples) / intake.rate_hz) > LONGEST_S:
+            raise EmgvoiceError(
+                f"{signal.layout.name} lasts {seconds:.0f} s, and one utterance may last "
+                f"{LONGEST_S:.0f} s. Check --rate; for a long recording, use 'emgvoice speak'."
+            )
+        return self.judge(intake(signal.samples), intake.rate_hz)
