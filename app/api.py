@@ -8,16 +8,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from emgvoice.app import profile as profiles
+from emgvoice.app.profile import models as profiles
+from emgvoice.app.profile.settings import change_settings, changed, load_settings
+from emgvoice.app.profile.store import check_writable
+from emgvoice.app.talk import recognisers
 from emgvoice.drivers.files.hints import Hints
 from emgvoice.drivers.files.takes import Selection, read_takes
 from emgvoice.dsp.errors import EmgvoiceError, train_extra
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import MICROVOLTS_PER, Layout, Signal, numbered_labels
 from emgvoice.dsp.speech.frames import RATE_HZ as SOUND_RATE_HZ
+from emgvoice.models.recognition.model import KINDS
 from emgvoice.models.voice import VoiceStream
 
-__all__ = ["SOUND_RATE_HZ", "EmgvoiceError", "Voice", "evaluate", "train"]
+__all__ = ["SOUND_RATE_HZ", "EmgvoiceError", "Voice", "adapt", "evaluate", "train"]
 
 _Path = str | os.PathLike[str]
 _Channels = Sequence[str | int] | None
@@ -80,7 +84,10 @@ def train(
     data: _Path | Iterable[_Path],
     profile: _Path,
     *,
+    model: str = "voice",
     recipe: str | None = None,
+    language: str | None = None,
+    phrases: _Path | None = None,
     sitting: str | None = None,
     mode: str | None = None,
     split: str = "train",
@@ -93,15 +100,25 @@ def train(
     seed: int = 0,
     progress: bool = False,
 ) -> dict[str, Any]:
-    """Train the profile's voice. Gives `recipe`, `takes`, `held_aside_mcd_db`, `simulated`."""
+    """Train a model of the profile. Gives `recipe`, `takes` and `simulated`.
+
+    A voice adds `held_aside_mcd_db`; phrases and words add `entries`.
+    """
     if not minutes > 0 or mains_hz not in (None, 50, 60):
         raise EmgvoiceError("Give a positive number of minutes, and mains of 50 or 60 Hz or none.")
-    profiles.check_writable(Path(profile))
-    hints = Hints(rate_hz, _checked_unit(unit), stream)
-    takes = read_takes(_paths(data), Selection(sitting, mode, split, hints))
+    folder, listed = Path(profile), _checked_list(phrases, _checked_model(model))
+    check_writable(folder)
+    changed(load_settings(folder), language=language)
+    selection = Selection(sitting, mode, split, Hints(rate_hz, _checked_unit(unit), stream))
+    takes = read_takes(_paths(data), selection, with_audio=model == "voice")
+    if model != "voice":
+        options: dict[str, Any] = {"recipe": recipe, "language": language, "seed": seed}
+        return recognisers.train(
+            takes, folder, model, listed=listed, chosen=_named(channels), **options
+        )
     with train_extra("Training a voice"):
         from emgvoice.models.training.trainer import train_voice
-    model = train_voice(
+    voice = train_voice(
         takes,
         recipe_name=recipe,
         chosen=_named(channels),
@@ -110,19 +127,45 @@ def train(
         seed=seed,
         progress=progress,
     )
-    profiles.save_voice(Path(profile), model)
+    profiles.save_voice(folder, voice)
+    if language:
+        change_settings(folder, language=language)
     return {
-        "recipe": model.spec.recipe,
-        "takes": len(model.spec.seen),
-        "held_aside_mcd_db": model.spec.held_aside_mcd_db,
-        "simulated": model.spec.simulated,
+        "recipe": voice.spec.recipe,
+        "takes": len(voice.spec.seen),
+        "held_aside_mcd_db": voice.spec.held_aside_mcd_db,
+        "simulated": voice.spec.simulated,
     }
+
+
+def adapt(
+    data: _Path | Iterable[_Path],
+    profile: _Path,
+    *,
+    model: str | None = None,
+    sitting: str | None = None,
+    mode: str | None = None,
+    split: str = "train",
+    rate_hz: float | None = None,
+    unit: str | None = None,
+    stream: str | None = None,
+    channels: _Channels = None,
+) -> dict[str, int]:
+    """Refit phrases and words to a new sitting. Gives each refitted model's number of takes."""
+    if model and _checked_model(model) == "voice":
+        raise EmgvoiceError("Only phrases and words can be refitted. Train the voice again.")
+    check_writable(Path(profile))
+    selection = Selection(sitting, mode, split, Hints(rate_hz, _checked_unit(unit), stream))
+    takes = read_takes(_paths(data), selection, with_audio=False)
+    return recognisers.adapt(takes, Path(profile), model, _named(channels))
 
 
 def evaluate(
     data: _Path | Iterable[_Path],
     profile: _Path,
     *,
+    model: str | None = None,
+    phrases: _Path | None = None,
     sitting: str | None = None,
     mode: str | None = None,
     split: str = "test",
@@ -132,13 +175,18 @@ def evaluate(
     channels: _Channels = None,
     progress: bool = False,
 ) -> dict[str, Any]:
-    """Score the profile's voice. Returns what `emgvoice evaluate --json` prints."""
-    model = profiles.load_voice(Path(profile))
-    hints = Hints(rate_hz, _checked_unit(unit), stream)
-    takes = read_takes(_paths(data), Selection(sitting, mode, split, hints))
+    """Score a model of the profile. Returns what `emgvoice evaluate --json` prints."""
+    folder = Path(profile)
+    model = _checked_model(model or ("phrases" if phrases else profiles.usual_model(folder)))
+    listed = _checked_list(phrases, model)
+    selection = Selection(sitting, mode, split, Hints(rate_hz, _checked_unit(unit), stream))
+    if model != "voice":
+        takes = read_takes(_paths(data), selection, with_audio=False)
+        return recognisers.evaluate(takes, folder, model, listed, _named(channels))
+    voice, takes = profiles.load_voice(folder), read_takes(_paths(data), selection)
     with train_extra("Evaluating a voice"):
         from emgvoice.models.evaluation import evaluate_voice
-    return evaluate_voice(model, takes, _named(channels), progress=progress)
+    return evaluate_voice(voice, takes, _named(channels), progress=progress)
 
 
 def _paths(data: _Path | Iterable[_Path]) -> list[Path]:
@@ -147,6 +195,20 @@ def _paths(data: _Path | Iterable[_Path]) -> list[Path]:
 
 def _named(channels: _Channels) -> list[str] | None:
     return None if channels is None else [str(channel) for channel in channels]
+
+
+def _checked_model(model: str) -> str:
+    if model not in ("voice", *KINDS):
+        raise EmgvoiceError(f"'{model}' is not a model. Use voice, {' or '.join(KINDS)}.")
+    return model
+
+
+def _checked_list(phrases: _Path | None, model: str) -> Path | None:
+    if phrases is not None and model == "voice":
+        raise EmgvoiceError(
+            f"A voice has no use for the phrases in {phrases}. Add --model phrases."
+        )
+    return None if phrases is None else Path(phrases)
 
 
 def _checked_unit(unit: str | None) -> str | None:

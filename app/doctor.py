@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 from emgvoice.app.demo import speaker
 from emgvoice.app.window.launch import check_display
+from emgvoice.drivers import voices
 from emgvoice.drivers.amplifiers.brainflow import board_shim
 from emgvoice.drivers.amplifiers.serial_port import ports_present
 from emgvoice.drivers.description import Description
@@ -25,7 +26,7 @@ def _versions(*packages: str) -> str:
 
 def _voice() -> str:
     try:
-        from emgvoice.app.profile import load_voice
+        from emgvoice.app.profile.models import load_voice
     except ImportError as error:
         raise EmgvoiceError(f"{error}. In emgvoice's source folder, run: pip install .") from error
     signal = read_signal(speaker.SIGNAL)
@@ -33,6 +34,16 @@ def _voice() -> str:
     if not sound.any():
         raise EmgvoiceError("The demo's voice is silent. Install emgvoice again.")
     return _versions("numba", "onnxruntime")
+
+
+def _clear_voice() -> str:
+    from emgvoice.models.language.synthesis import Synthesiser
+
+    present = voices.installed()
+    for file in present.values() or [None]:
+        Synthesiser(file, "en")("Hello")
+    names = ", ".join(present) or "eSpeak only; 'emgvoice voices --download' gets a natural one"
+    return f"{_versions('piper-tts')}; {names}"
 
 
 def _streams() -> str:
@@ -76,6 +87,7 @@ def _training() -> str:
 
 CHECKS: dict[str, Callable[[], str]] = {
     "voice": _voice,
+    "clear voice": _clear_voice,
     "LSL": _streams,
     "sound": _sound,
     "microphone": lambda: _sound(listening=True),

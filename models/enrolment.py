@@ -57,7 +57,9 @@ def enrol(
     if kind == "phrases" and len({tokens(each.text) for each in samples}) < _ENOUGH_SENTENCES:
         log.warning("Few different sentences to learn from. About 40 give good recognition.")
     spec = replace(spec, current=tuple(dict.fromkeys(each.sitting for each in samples)))
-    return _fitted(spec, samples, language, seed)
+    if len(spec.current) > 1:
+        log.warning("Mixing the sittings %s. Choose one with --sitting.", ", ".join(spec.current))
+    return _fitted(spec, samples, seed)
 
 
 def adapted(
@@ -76,19 +78,19 @@ def adapted(
     unnamed = next(name for k in count(1) if (name := f"refit {k}") not in used)
     samples = [replace(each, sitting=each.sitting or unnamed) for each in samples]
     spec = replace(spec, current=tuple(dict.fromkeys(each.sitting for each in samples)))
-    return _fitted(spec, [*model.samples, *samples], language)
+    return _fitted(spec, [*model.samples, *samples])
 
 
 def confirmed(model: Model, said: Sequence[tuple[str, Floats, float]], language: str) -> Model:
     """Learn from utterances (text, µV, rate) whose text the person has vouched for."""
-    sitting = model.spec.current[-1]
-    samples = [_sample(model.spec, text, sitting, x, rate_hz) for text, x, rate_hz in said]
-    return _fitted(model.spec, [*model.samples, *samples], language)
+    labels = language, model.spec.current[-1]
+    samples = [Sample(text, *labels, *_measured(model.spec, x, hz)) for text, x, hz in said]
+    return _fitted(model.spec, [*model.samples, *samples])
 
 
-def _sample(spec: RecogniserSpec, text: str, sitting: str, x: Floats, rate_hz: float) -> Sample:
+def _measured(spec: RecogniserSpec, x: Floats, rate_hz: float) -> tuple[Floats, Floats]:
     waveform = thesis.waveform(x, rate_hz) if thesis.RECIPES.get(spec.recipe) else np.zeros(0)
-    return Sample(text.strip(), sitting, spec.features(x, rate_hz).astype(np.float32), waveform)
+    return spec.features(x, rate_hz).astype(np.float32), waveform
 
 
 def _with_takes(
@@ -106,8 +108,8 @@ def _with_takes(
         elif seconds < 2 * HOP_S * phones:
             fault = f"its text cannot be said in {seconds:.1f} s"
         else:
-            x = intake(take.emg.samples)
-            samples.append(_sample(spec, take.text, take.sitting, x, intake.rate_hz))
+            measured = _measured(spec, intake(take.emg.samples), intake.rate_hz)
+            samples.append(Sample(take.text.strip(), language, take.sitting, *measured))
             seen.append(take.emg.fingerprint())
             continue
         log.warning("Leaving out %s: %s.", take.emg.layout.name, fault)
@@ -122,7 +124,7 @@ def _with_takes(
     return replace(spec, seen=tuple(seen), simulated=simulated), samples
 
 
-def _fitted(spec: RecogniserSpec, samples: Sequence[Sample], language: str, seed: int = 0) -> Model:
+def _fitted(spec: RecogniserSpec, samples: Sequence[Sample], seed: int = 0) -> Model:
     if len(samples) > MOST_SAMPLES:
         log.warning("Keeping the newest %d of %d takes.", MOST_SAMPLES, len(samples))
         samples = _newest(samples, spec.kind)
@@ -141,7 +143,7 @@ def _fitted(spec: RecogniserSpec, samples: Sequence[Sample], language: str, seed
         ]
         spoken = [np.zeros(len(x)) for x in scaled]
         if spec.kind == "phrases":
-            model, inside = _phrases(spec, lessons, language)
+            model, inside = _phrases(spec, samples, lessons)
             for marks, span, part in zip(spoken, spans, inside, strict=True):
                 marks[span] = part
         else:
@@ -175,10 +177,10 @@ def _scaled(spec: RecogniserSpec, samples: Sequence[Sample]) -> tuple[Scaler, li
 
 
 def _phrases(
-    spec: RecogniserSpec, lessons: Sequence[Lesson], language: str
+    spec: RecogniserSpec, samples: Sequence[Sample], lessons: Sequence[Lesson]
 ) -> tuple[Model, list[Floats]]:
     """Also gives, for each lesson's frames, how surely they are part of a word."""
-    chains = [states.chain(pronounce(lesson.text, language)) for lesson in lessons]
+    chains = [states.chain(pronounce(each.text, each.language)) for each in samples]
     learner = Learner(lessons, chains)
     model = Model(spec, arrays_of(learner.learn()), {}, ())
     pairs = zip(learner.places, chains, strict=True)

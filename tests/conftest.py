@@ -9,7 +9,7 @@ from hypothesis import settings
 
 from emgvoice.app.cli.main import main
 from emgvoice.app.demo import speaker
-from emgvoice.app.profile import load_voice
+from emgvoice.app.profile.models import load_voice
 from emgvoice.drivers import libraries
 from emgvoice.drivers.files.formats import read_signal
 from support.fake_sound import FakeSound
@@ -23,6 +23,7 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session", autouse=True)
 def private_cache(tmp_path_factory):
     os.environ["EMGVOICE_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+    os.environ["EMGVOICE_VOICES"] = str(tmp_path_factory.mktemp("voices"))
 
 
 @pytest.fixture(autouse=True)

@@ -6,7 +6,7 @@ import threading
 from contextlib import closing
 from typing import Any
 
-from emgvoice.app.live.engine import Engine
+from emgvoice.app.live.voice_engine import VoiceEngine
 from emgvoice.drivers.lsl.broadcast import broadcasting
 from emgvoice.drivers.lsl.inlet import Inlet
 from emgvoice.drivers.player import Player
@@ -31,7 +31,7 @@ def time_delay(model: VoiceModel, signal: Signal, seconds: float) -> dict[str, A
         closing(Inlet(name)) as inlet,
         closing(_output()) as output,
     ):
-        engine = Engine(model, intake, inlet, output)
+        engine = VoiceEngine(model, intake, inlet, output)
         engine.muted = True
         engine.run(threading.Event(), seconds)
         if not output.delays_s:

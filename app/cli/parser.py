@@ -15,8 +15,26 @@ _OPTIONS = {
     "destination": option("a new file, or a folder", "DEST"),
     "--profile": option("the person's profile folder", "DIR", type=Path, required=True),
     "--source": option("lsl:NAME, or a recording", "SOURCE", required=True),
-    "--model": option("the way of speaking", choices=["voice"], default="voice"),
-    "--recipe": option("lstm (the default) or diener", "R"),
+    "--model": option("the way of speaking", choices=["voice", "phrases", "words"]),
+    "--phrases": option("a phrase on each line, in place of the profile's bank", "F", type=Path),
+    "--vocabulary": option("a word on each line: listen for these only", "F", type=Path),
+    "--always": option("print the best guess even when unsure", action="store_true"),
+    "--push-to-talk": option("listen only from one Enter to the next", action="store_true"),
+    "--language": option("English or Spanish", choices=["en", "es"]),
+    "--voice": option("auto, espeak, or a Piper voice's name or file", "NAME"),
+    "--speech-rate": option("from 0.5 to 2 times the usual pace", "X", type=float),
+    "--pitch": option("from -6 to 6 semitones", "N", type=float),
+    "--confidence": option("speak only when this sure (default 0.8)", "P", type=float),
+    "--learn": option("keep confirmed utterances to learn from", choices=["yes", "no"]),
+    "--add": option("add this phrase", "TEXT", action="append"),
+    "--remove": option("remove this phrase", "TEXT", action="append"),
+    "--download": option("get this voice, or the language's", "NAME", nargs="?", const=""),
+    "text": option("what to say", "TEXT", nargs="+"),
+    "--recipe": option(
+        "voice: lstm (the default) or diener; words: templates (the default), cnn, rnn, gmm-hmm "
+        "or ensemble",
+        "R",
+    ),
     "--mains": option("filter out mains hum at this many Hz", type=int, choices=[50, 60]),
     "--minutes": option("time limit of the fitting (default 7)", "M", type=positive, default=7.0),
     "--seed": option("seed of the training's random choices", "N", type=seed, default=0),
@@ -39,7 +57,11 @@ _OPTIONS = {
     "--speed": option("times faster than recorded", "X", type=positive, default=1.0),
     "--wait": option("wait this long for a listener (default 5)", "S", type=number, default=5.0),
     "--microphone": option("also record this one, or the default", "NAME", nargs="?", const=""),
-    "--prompts": option("lead through these, one to a line, and mark the takes", "FILE", type=Path),
+    "--prompts": option(
+        "lead through a file of prompts, or sentences-en, sentences-es, spelling-en or spelling-es",
+        "FILE",
+        type=Path,
+    ),
     "--markers": option("also record this LSL stream of markers", "NAME", action="append"),
     "--record": option("also record the EMG into this XDF file or folder", "DEST"),
     "--resample": option("convert to this rate", "HZ", type=positive),
@@ -49,7 +71,11 @@ _TAKES = f"{_FILE} --sitting --mode --split"
 
 # Command: the module that holds a function of its name, its summary, its options.
 COMMANDS = {
-    "demo": ("live", "hear a simulated speaker", "--no-gui --seconds --out --output-device"),
+    "demo": (
+        "live",
+        "hear a simulated speaker",
+        "--model --no-gui --seconds --out --output-device",
+    ),
     "info": (
         "describe",
         "describe a recording, a corpus or lsl:NAME",
@@ -57,24 +83,44 @@ COMMANDS = {
     ),
     "train": (
         "models",
-        "train a voice into a profile",
-        f"data --profile --model --recipe --mains --minutes --seed --channels {_TAKES}",
+        "train a voice, phrases or words into a profile",
+        f"data --profile --model --recipe --language --phrases --mains --minutes --seed "
+        f"--channels {_TAKES}",
+    ),
+    "adapt": (
+        "models",
+        "refit phrases and words to a new sitting",
+        f"data --profile --model --channels {_TAKES}",
     ),
     "evaluate": (
         "models",
         "score a profile on takes that training did not see",
-        f"data --profile --model --json --channels {_TAKES}",
+        f"data --profile --model --phrases --json --channels {_TAKES}",
     ),
     "convert": (
         "convert",
         "write what the live voice would have said",
         f"files --profile --channels {_FILE}",
     ),
+    "recognize": (
+        "recognize",
+        "print what was mouthed in each file",
+        f"--profile --model --always --channels {_FILE}",
+    ),
     "speak": (
         "live",
         "speak live, without the window",
-        f"--source --profile --model --output-device --out --record --seconds --channels {_TAKES}",
+        f"--source --profile --model --phrases --push-to-talk --output-device --out --record "
+        f"--seconds --channels {_TAKES}",
     ),
+    "phrases": ("profile", "list or change the phrase bank", "--profile --add --remove --phrases"),
+    "settings": (
+        "profile",
+        "show or change a profile's language, clear voice and caution",
+        "--profile --language --voice --speech-rate --pitch --confidence --learn --json",
+    ),
+    "voices": ("clear_voice", "list or download clear voices", "--download --language"),
+    "say": ("clear_voice", "say typed text in the clear voice", "text --output-device --out"),
     "replay": (
         "replay",
         "play a recording as a fake device on LSL",
@@ -136,4 +182,12 @@ def build_parser() -> argparse.ArgumentParser:
     commands.choices["convert"].add_argument(
         "--out", **option("folder for the WAV files", "DIR", type=Path, required=True)
     )
+    commands.choices["say"].add_argument("--profile", **option("whose voice", "DIR", type=Path))
+    recognize = commands.choices["recognize"]
+    recognize.add_argument(
+        "files", **option("one utterance each", "FILE", nargs="+")
+    )  # to print as given
+    lists = recognize.add_mutually_exclusive_group()
+    for flag in ("--phrases", "--vocabulary"):
+        lists.add_argument(flag, **_OPTIONS[flag])
     return parser

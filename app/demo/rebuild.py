@@ -1,15 +1,18 @@
 """Rebuilds the demo's signal and profile: `python3 dev.py rebuild-demo`."""
 
 import sys
+from dataclasses import replace
 
 import numpy as np
 import soundfile
 
 from emgvoice.app.demo import speaker
 from emgvoice.app.demo.simulate import CHANNELS, EMG_RATE_HZ, emg_for, synthesise
-from emgvoice.app.profile import save_voice
+from emgvoice.app.profile import bank
+from emgvoice.app.profile.models import save_model, save_voice
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Layout, Signal, Take, numbered_labels
+from emgvoice.models.enrolment import enrol
 from emgvoice.models.training.trainer import train_voice
 
 _PACES = (125, 140, 155, 170)
@@ -33,12 +36,20 @@ def rebuild() -> None:
         takes, recipe_name=None, chosen=None, mains_hz=None, limit_s=1800, seed=0, progress=True
     )
     save_voice(speaker.PROFILE, model)
+    save_phrases(takes[1 :: len(_PACES)], lines)
     with soundfile.SoundFile(speaker.SIGNAL, "w", EMG_RATE_HZ, CHANNELS, "PCM_16") as file:
         file.comment = "emgvoice unit=uV simulated"
         file.write(np.round(emg_for(speech, rng)).clip(-32768, 32767).astype(np.int16))
     (speaker.PROFILE / ".lock").unlink(missing_ok=True)
     for path in (speaker.PROFILE, *speaker.PROFILE.iterdir()):  # this profile is everyone's
         path.chmod(0o755 if path.is_dir() else 0o644)
+
+
+def save_phrases(takes: list[Take], spoken: list[str]) -> None:
+    """Without the takes that a refit would need, which would double the package's size."""
+    save_model(speaker.PROFILE, replace(enrol(takes, "phrases", "en"), samples=()))
+    (speaker.PROFILE / bank.FILE).unlink(missing_ok=True)
+    bank.save_bank(speaker.PROFILE, [*spoken, *bank.load_bank(speaker.PROFILE, "en")])
 
 
 if __name__ == "__main__":

@@ -2,15 +2,24 @@
 
 import logging
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+import numpy as np
+
 from emgvoice.app.demo.speaker import simulated_stream
 from emgvoice.app.live.engine import Engine
-from emgvoice.app.live.ports import Output, Source
-from emgvoice.app.profile import load_voice
+from emgvoice.app.live.ports import Source
+from emgvoice.app.live.text_engine import TextEngine
+from emgvoice.app.live.voice_engine import VoiceEngine
+from emgvoice.app.profile.bank import load_bank
+from emgvoice.app.profile.models import load_voice, usual_model
+from emgvoice.app.profile.settings import load_settings
+from emgvoice.app.talk import talker
+from emgvoice.app.talk.clear_voice import ClearVoice
+from emgvoice.app.talk.recognisers import learn_from, open_recogniser
 from emgvoice.drivers.files.takes import Selection, open_joined
 from emgvoice.drivers.lsl.discovery import PREFIX
 from emgvoice.drivers.lsl.inlet import Inlet
@@ -18,8 +27,9 @@ from emgvoice.drivers.player import Player
 from emgvoice.drivers.sound.speaker import Speaker
 from emgvoice.drivers.sound.wavfile import WavFile
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.signals import Layout
 from emgvoice.models.intake import Intake
-from emgvoice.models.voice import VoiceModel
+from emgvoice.models.words.spelling import Speller, can_spell
 
 log = logging.getLogger(__name__)
 
@@ -40,41 +50,104 @@ class Request:
     seconds: float | None = None
     selection: Selection = field(default_factory=Selection)
     channels: Sequence[str] | None = None
+    # None is the profile's voice, or without one its only recogniser.
+    model: str | None = None
+    phrases: Path | None = None
+    push_to_talk: bool = False
 
 
 @contextmanager
 def open_engine(request: Request, cancel: threading.Event) -> Iterator[Engine]:
     """The output is opened last, so that a mistake elsewhere overwrites no file."""
-    model, seconds = load_voice(request.profile), request.seconds
+    kind = request.model or ("phrases" if request.phrases else usual_model(request.profile))
     with ExitStack() as opened:
-        where = request.source
-        if where is None:
-            where = PREFIX + opened.enter_context(simulated_stream())
-        source: Source
-        if where.startswith(PREFIX):
-            hints = request.selection.hints
-            inlet = Inlet(where.removeprefix(PREFIX), hints.unit, cancel, rate_hz=hints.rate_hz)
-            source = opened.enter_context(closing(inlet))
-            intake = model.intake(source.layout, request.channels)
+        if kind == "voice":
+            yield _voice_engine(request, cancel, opened)
         else:
-            if request.out and request.out.resolve() == Path(where).resolve():
-                raise EmgvoiceError(f"--out would overwrite the source {where}. Name another file.")
-            whole = open_joined(Path(where), request.selection)
-            intake = model.intake(whole.layout, request.channels)
-            # Played as the missing values that they are, pauses come out as silence.
-            whole = replace(whole, layout=replace(whole.layout, rate_hz=intake.rate_hz), pauses=())
-            source, seconds = Player(whole), min(seconds or whole.seconds, whole.seconds)
-        _warm_up(model, intake)
-        output: Output = opened.enter_context(
-            closing(WavFile(request.out, seconds) if request.out else Speaker(request.speaker))
+            yield _text_engine(request, kind, cancel, opened)
+
+
+def _voice_engine(request: Request, cancel: threading.Event, opened: ExitStack) -> Engine:
+    if request.phrases or request.push_to_talk:
+        raise EmgvoiceError(
+            "A list of phrases and push-to-talk are not for the direct voice. Leave them out, or "
+            "choose phrases or words."
         )
-        yield Engine(model, intake, source, output)
+    model = load_voice(request.profile)
+    source, intake, length_s = _open_source(request, model.intake, cancel, opened)
+    with _compiling():
+        model.warm_up(intake)
+    seconds = min(filter(None, (request.seconds, length_s)), default=None)
+    output = WavFile(request.out, seconds) if request.out else Speaker(request.speaker)
+    return VoiceEngine(model, intake, source, opened.enter_context(closing(output)))
 
 
-def _warm_up(model: VoiceModel, intake: Intake) -> None:
+def _text_engine(request: Request, kind: str, cancel: threading.Event, opened: ExitStack) -> Engine:
+    recogniser = open_recogniser(request.profile, kind, request.phrases)
+    settings, speller = load_settings(request.profile), None
+    if kind == "words" and can_spell(recogniser.entries):
+        speller = Speller(settings.language, load_bank(request.profile, settings.language))
+    voice = ClearVoice(settings)
+    source, intake, _ = _open_source(request, recogniser.spec.intake, cancel, opened)
+    with _compiling():
+        second = np.zeros((round(intake.rate_hz), source.layout.channels))
+        recogniser.judge(intake(second), intake.rate_hz)
+    output = (
+        WavFile(request.out, request.seconds)
+        if request.out
+        else Speaker(request.speaker, talker.MARGIN_S)
+    )
+    # Learning comes last, once the devices are closed: it would starve the sound.
+    learning = opened.enter_context(ExitStack())
+    engine = TextEngine(
+        recogniser,
+        voice,
+        intake,
+        source,
+        opened.enter_context(closing(output)),
+        speller=speller,
+        push_to_talk=request.push_to_talk,
+        learning=settings.learn,
+    )
+    learning.callback(_learn, request.profile, kind, engine)
+    return engine
+
+
+def _learn(profile: Path, kind: str, engine: TextEngine) -> None:
+    if confirmed := engine.conversation.confirmed:
+        log.info("Learning from %d confirmed utterances.", len(confirmed))
+        learn_from(profile, kind, [(*each, engine.intake.rate_hz) for each in confirmed])
+
+
+def _open_source(
+    request: Request,
+    intake_for: Callable[[Layout, Sequence[str] | None], Intake],
+    cancel: threading.Event,
+    opened: ExitStack,
+) -> tuple[Source, Intake, float | None]:
+    """Also gives a recording's length in seconds."""
+    where = request.source
+    if where is None:
+        where = PREFIX + opened.enter_context(simulated_stream())
+    if where.startswith(PREFIX):
+        hints = request.selection.hints
+        inlet = Inlet(where.removeprefix(PREFIX), hints.unit, cancel, rate_hz=hints.rate_hz)
+        opened.enter_context(closing(inlet))
+        return inlet, intake_for(inlet.layout, request.channels), None
+    if request.out and request.out.resolve() == Path(where).resolve():
+        raise EmgvoiceError(f"--out would overwrite the source {where}. Name another file.")
+    whole = open_joined(Path(where), request.selection)
+    intake = intake_for(whole.layout, request.channels)
+    # Played as the missing values that they are, pauses come out as silence.
+    whole = replace(whole, layout=replace(whole.layout, rate_hz=intake.rate_hz), pauses=())
+    return Player(whole), intake, whole.seconds
+
+
+@contextmanager
+def _compiling() -> Iterator[None]:
     notice = threading.Timer(_SLOW_START_S, log.info, ["Compiling. Only the first start is slow."])
     notice.start()
     try:
-        model.warm_up(intake)
+        yield
     finally:
         notice.cancel()

@@ -1,13 +1,23 @@
-"""The form in which source, profile and speaker are chosen."""
+"""The form in which source, profile, way of speaking and speaker are chosen."""
 
 from dataclasses import replace
 from pathlib import Path
 
-from PyQt6.QtWidgets import QComboBox, QFileDialog, QGridLayout, QLabel, QPushButton, QWidget
+from PyQt6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QFileDialog,
+    QGridLayout,
+    QLabel,
+    QPushButton,
+    QWidget,
+)
 
 from emgvoice.app.demo.speaker import PROFILE
 from emgvoice.app.live.wiring import Request
 from emgvoice.drivers.lsl.discovery import PREFIX
+
+_WAYS = {"voice": "Direct voice", "phrases": "Phrases", "words": "Words and spelling"}
 
 
 class Choices(QWidget):
@@ -24,6 +34,12 @@ class Choices(QWidget):
             self.choose(self.speaker, self._preset.speaker, self._preset.speaker)
         if self._preset.out:
             self.choose(self.speaker, f"File: {self._preset.out}", self._preset.out)
+        self.model, self.push_to_talk = QComboBox(), QCheckBox("Push to &talk")
+        for model, name in _WAYS.items():
+            self.model.addItem(name, model)
+        self.model.currentIndexChanged.connect(self._suit_model)
+        self.model.setCurrentIndex(self.model.findData(self._preset.model or "voice"))
+        self._suit_model()
         self.recording, self.folder = QPushButton("&Recording…"), QPushButton("&Folder…")
         self.refresh = QPushButton("Find &devices")
         self.refresh.setToolTip("Look again for LSL streams and speakers")
@@ -35,6 +51,7 @@ class Choices(QWidget):
         rows = (
             ("S&ource", self.source, self.recording),
             ("&Profile", self.profile, self.folder),
+            ("&Way", self.model, self.push_to_talk),
             ("Spea&ker", self.speaker, self.refresh),
         )
         for row, (title, box, button) in enumerate(rows):
@@ -54,6 +71,8 @@ class Choices(QWidget):
             self._preset,
             source=self.source.currentData(),
             profile=Path(self.profile.currentData()),
+            model=self.model.currentData(),
+            push_to_talk=self.push_to_talk.isChecked(),
             speaker=output if isinstance(output, str) else None,
             out=output if isinstance(output, Path) else None,
             seconds=self._preset.seconds if self.source.currentData() is None else None,
@@ -84,6 +103,11 @@ class Choices(QWidget):
         if box.findData(data) < 0:
             box.addItem(text, data)
         box.setCurrentIndex(box.findData(data))
+
+    def _suit_model(self) -> None:
+        recognising = self.model.currentData() != "voice"
+        self.push_to_talk.setEnabled(recognising)
+        self.push_to_talk.setChecked(recognising and self.push_to_talk.isChecked())
 
     def _pick_recording(self) -> None:
         path, _ = QFileDialog.getOpenFileName(self, "Choose a recording or manifest")

@@ -7,26 +7,20 @@ import threading
 import onnxruntime  # noqa: F401
 from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtGui import QCloseEvent, QKeySequence, QShortcut
-from PyQt6.QtWidgets import QApplication, QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QApplication, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from emgvoice.app.live.controller import Controller
 from emgvoice.app.live.engine import Engine
 from emgvoice.app.live.scope import Scope
+from emgvoice.app.live.text_engine import TextEngine
 from emgvoice.app.live.wiring import Request
 from emgvoice.app.window.choices import Choices
 from emgvoice.app.window.plots import Plots
+from emgvoice.app.window.transcript import Transcript, label
 from emgvoice.dsp.errors import EmgvoiceError
 
 _REDRAW_MS = 40
 _BANNER = "padding: 8px; border-radius: 4px; color: #1a1a1a; background: {};"
-
-
-def _label(style: str = "", text: str = "", *, wraps: bool = False) -> QLabel:
-    label = QLabel(text)
-    label.setTextFormat(Qt.TextFormat.PlainText)  # stream and file names are not markup
-    label.setStyleSheet(style)
-    label.setWordWrap(wraps)
-    return label
 
 
 class MainWindow(QWidget):
@@ -37,13 +31,14 @@ class MainWindow(QWidget):
         self.setWindowTitle("emgvoice")
         self.resize(960, 700)
         self.choices, self.plots = Choices(preset), Plots()
+        self.transcript = Transcript()
         self.start, self.mute = QPushButton("&Start"), QPushButton("&Mute")
         self.mute.setCheckable(True)
-        self.state, self.figures = _label("font-size: 18pt; font-weight: bold;"), _label()
+        self.state, self.figures = label("font-size: 18pt; font-weight: bold;"), label()
         self.figures.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self.error = _label(_BANNER.format("#ffc9c4"), wraps=True)
-        self.notice = _label(wraps=True)
-        self.simulated = _label(
+        self.error = label(_BANNER.format("#ffc9c4"), wraps=True)
+        self.notice = label(wraps=True)
+        self.simulated = label(
             _BANNER.format("#ffe9a8"),
             "Simulated: this signal or profile is made from synthetic speech, not from a person.",
             wraps=True,
@@ -73,6 +68,7 @@ class MainWindow(QWidget):
         for widget in (self.choices, self.simulated, self.error):
             column.addWidget(widget)
         column.addWidget(self.plots, 1)
+        column.addWidget(self.transcript)
         column.addWidget(self.notice)
         column.addLayout(controls)
 
@@ -92,9 +88,10 @@ class MainWindow(QWidget):
         self.choices.setEnabled(not controller.running)
         self.choices.refresh.setEnabled(not controller.listing)
         self.choices.offer(controller.streams, controller.speakers)
-        for label, text in ((self.error, controller.error), (self.notice, controller.notice)):
-            label.setText(text)
-            label.setVisible(bool(text))
+        self.transcript.follow(engine if isinstance(engine, TextEngine) else None)
+        for line, text in ((self.error, controller.error), (self.notice, controller.notice)):
+            line.setText(text)
+            line.setVisible(bool(text))
         if engine and (self._scope is None or self._scope.engine is not engine):
             self._scope = Scope(engine)
         # The label stays for as long as the simulated signal stays on screen.

@@ -70,8 +70,10 @@ def find_takes(paths: Sequence[Path], selection: Selection) -> Found:
     return found[0] if len(found) == 1 and len(entries) == len(every) else Found(entries)
 
 
-def read_takes(paths: Sequence[Path], selection: Selection) -> list[Take]:
-    return [entry.read(with_audio=True) for entry in find_takes(paths, selection).entries]
+def read_takes(
+    paths: Sequence[Path], selection: Selection, *, with_audio: bool = True
+) -> list[Take]:
+    return [entry.read(with_audio) for entry in find_takes(paths, selection).entries]
 
 
 def open_joined(path: Path, selection: Selection) -> Recording:

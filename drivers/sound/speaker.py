@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from emgvoice.drivers.sound import devices
-from emgvoice.drivers.sound.buffer import PlayBuffer
+from emgvoice.drivers.sound.buffer import MARGIN_S, PlayBuffer
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.speech.frames import RATE_HZ
@@ -25,8 +25,8 @@ _SETTLED_S = 0.1
 class Speaker:
     """Plays 16 kHz sound at the device's own rate. `name` None is the system's default."""
 
-    def __init__(self, name: str | None = None) -> None:
-        self._name = name
+    def __init__(self, name: str | None = None, margin_s: float = MARGIN_S) -> None:
+        self._name, self._margin_s = name, margin_s
         self._stream: Any = None
         self._earlier_underruns = self._device_underruns = 0
         self._buffer = PlayBuffer(RATE_HZ)
@@ -37,7 +37,7 @@ class Speaker:
         with devices.LOCK:
             device = devices.choose(self._name)
             self._earlier_underruns += self._buffer.underruns
-            self._buffer = PlayBuffer(device.rate_hz)
+            self._buffer = PlayBuffer(device.rate_hz, self._margin_s)
             self._called_at = self._steady_from = time.perf_counter()
             self._stream = devices.start(
                 self,

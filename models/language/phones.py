@@ -61,6 +61,8 @@ NUMBERS = {name: number for number, name in enumerate(NAMES)}
 ATTRIBUTES = np.array(
     [[*row[:5], *(flag in row[5].split() for flag in _FLAGS)] for row in _TABLE.values()], float
 )
+# Without voicing and the soft palate, which leave no trace on a silently mouthing face.
+VISIBLE = np.delete(ATTRIBUTES, [5 + _FLAGS.index(f) for f in ("voiced", "nasal", "stop")], axis=1)
 VOWELS = frozenset(name for name, row in _TABLE.items() if "vowel" in row[5])
 
 

@@ -13,16 +13,20 @@ from emgvoice.models.recognition import search
 from emgvoice.models.recognition.subspace import log_likelihoods
 from emgvoice.models.recognition.verdict import Scores
 
-# Log likelihoods to log odds. A free run of phones can bend to the noise, so it is handicapped
-# for each frame that is not rest. docs/recognition.md says how these were fitted.
-_SHARPNESS, _HANDICAP = 0.14, 0.35
+# Log likelihoods to log odds; docs/recognition.md says how these were fitted. A free run of
+# phones can bend to the noise, so it is handicapped for each frame that is not rest.
+_SHARPNESS, _HANDICAP, _LOSS_WEIGHT, _OFFSET = 0.06, 0.42, 1.5, 5.6
+# The fit held for this many phrases and moving frames or more. Fewer must not make a twitch speak.
+_LEAST_PHRASES, _LEAST_FRAMES = 50, 35
+_NOT_SPEECH_BELOW = -6.0
 _NOT_REST = np.exp(-1.5)
-_IMPOSSIBLE = -1e5
 
 
 class Fit(NamedTuple):
     # Each phrase's log likelihood, less that of a free run of phones.
     gains: Floats
+    # The most that each loses over any one stretch, as where a word is another.
+    worst_losses: Floats
     moving_frames: int
     # The mean log likelihood of a frame in its nearest state: low for what is not speech.
     nearness: float
@@ -48,12 +52,17 @@ class Decoder:
         loop = log_likelihoods(points, self._loop_means)
         nearest = loop.max(axis=1)
         loop = search.relative(loop, nearest).reshape(-1, *self._loop_stay.shape)
-        anything = search.loop_score(loop, self._loop_stay, self._articulation.follows)
+        anything = search.loop_steps(loop, self._loop_stay, self._articulation.follows)
         bank = search.relative(log_likelihoods(points, self._means), nearest)
-        phrases = search.chain_scores(bank, self._which, self._arcs, self._starts)
+        gains = search.chain_steps(bank, self._which, self._arcs, self._starts) - anything
+        so_far = gains.cumsum(axis=1)
+        losses = (np.maximum.accumulate(np.maximum(so_far, 0), axis=1) - so_far).max(axis=1)
         moving = int((loop[:, 0, 0].max(axis=1) < _NOT_REST).sum())
-        return Fit(np.maximum(phrases - anything, _IMPOSSIBLE), moving, float(nearest.mean()))
+        return Fit(so_far[:, -1], losses, moving, float(nearest.mean()))
 
     def __call__(self, scaled: Floats, reduction: Floats, *_: object) -> Scores:
         fit = self.fit(scaled @ reduction)
-        return Scores(_SHARPNESS * (fit.gains + _HANDICAP * fit.moving_frames))
+        evidence = fit.gains - _LOSS_WEIGHT * fit.worst_losses + _HANDICAP * fit.moving_frames
+        odds = _SHARPNESS * evidence + _OFFSET * min(fit.moving_frames / _LEAST_FRAMES, 1)
+        odds -= np.log(max(len(odds), _LEAST_PHRASES))
+        return Scores(odds) if fit.nearness > _NOT_SPEECH_BELOW else Scores(odds).ruled_out()

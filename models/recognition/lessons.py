@@ -13,6 +13,7 @@ class Sample:
     """`features` are those of `dsp.emg.utterance`. `waveform` serves only the thesis's recipes."""
 
     text: str
+    language: str
     sitting: str
     features: Floats
     waveform: Floats

@@ -21,7 +21,7 @@ log = logging.getLogger(__name__)
 _STEP, _WINDOW = 2, 40
 _SMOOTHING = 4
 _LEAD = 25
-_TRIALS, _END = (7, 18), 32
+_TRIALS, _END = (10, 20), 32
 _LONGEST = 750
 
 

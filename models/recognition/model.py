@@ -79,7 +79,7 @@ class Model:
         stored: dict[str, Any] = dict(self.arrays)
         labels = {
             "vocabulary": self.vocabulary,
-            "takes": [(sample.text, sample.sitting) for sample in self.samples],
+            "takes": [(each.text, each.language, each.sitting) for each in self.samples],
         }
         blobs = {f"onnx/{name}": graph for name, graph in self.networks.items()}
         for name, blob in (blobs | {"json/labels": json.dumps(labels).encode()}).items():
@@ -96,8 +96,8 @@ class Model:
             stored = dict(archive)
         labels = json.loads(stored["json/labels"].tobytes())
         samples = tuple(
-            Sample(text, sitting, stored[f"features/{k}"], stored[f"waveform/{k}"])
-            for k, (text, sitting) in enumerate(labels["takes"])
+            Sample(text, language, sitting, stored[f"features/{k}"], stored[f"waveform/{k}"])
+            for k, (text, language, sitting) in enumerate(labels["takes"])
         )
         arrays = {name: array for name, array in stored.items() if "/" not in name}
         networks = {k[5:]: array.tobytes() for k, array in stored.items() if k.startswith("onnx/")}

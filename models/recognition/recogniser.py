@@ -20,7 +20,6 @@ from emgvoice.models.words.chooser import Chooser
 
 LONGEST_S = 30.0
 _LEAST_MOUTHING_S = 0.1
-_NEVER = 1e6
 
 
 @dataclass(frozen=True)
@@ -63,14 +62,14 @@ class Recogniser:
 
     def judge(self, samples_uv: Floats, rate_hz: float) -> Verdict:
         features = self.spec.features(samples_uv, rate_hz)
-        scores = Scores(np.full(len(self.entries), -_NEVER))
+        scores = Scores(np.zeros(len(self.entries))).ruled_out()
         if len(features):
             scaled = self._scaler(features)
             scores = self._scorer(scaled, self._front.reduction, samples_uv, rate_hz)
             still = (self._mouthing(scaled) > 0.5).sum() * HOP_S < _LEAST_MOUTHING_S
             if still or not self._scaler.usable(features):
-                scores = scores._replace(odds=scores.odds - _NEVER)
-        return Verdict.of(self.entries, scores, self.threshold)
+                scores = scores.ruled_out()
+        return Verdict(self.entries, scores, self.threshold)
 
     def recognise(self, signal: Signal, chosen: Sequence[str] | None = None) -> Verdict:
         intake = self.spec.intake(signal.layout, chosen)

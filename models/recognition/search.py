@@ -14,6 +14,7 @@ _NEGLIGIBLE = 1e-150
 _ENDS = 2
 # No single frame, such as one with a twitch in it, can count more than this against a state.
 _WORST_FRAME = 8.0
+_IMPOSSIBLE = -1e4
 
 
 def relative(scores: Floats, best: Floats) -> Floats:
@@ -46,25 +47,29 @@ def _step(old: Floats, new: Floats, arcs: Floats, likely: Floats, which: Ints) -
 
 
 @kernel
-def _forward(likely: Floats, which: Ints, arcs: Floats, paths: Floats) -> float:
+def _forward(likely: Floats, which: Ints, arcs: Floats, paths: Floats) -> Floats:
     """Fills `paths`, or cycles through its rows if it has fewer than there are frames."""
-    old, score = np.zeros(len(which)), 0.0
+    old, steps = np.zeros(len(which)), np.empty(len(likely) + 1)
     old[:_ENDS] = 1 / _ENDS
     for t in range(len(likely)):
         new = paths[t % len(paths)]
-        score += np.log(_step(old, new, arcs, likely[t], which))
+        steps[t] = np.log(_step(old, new, arcs, likely[t], which))
         old = new
-    return float(score + np.log(old[-_ENDS:].sum()))
+    steps[-1] = np.log(old[-_ENDS:].sum())
+    return steps
 
 
 @kernel
-def chain_scores(likely: Floats, which: Ints, arcs: Floats, starts: Ints) -> Floats:
-    """The log likelihood of each chain. Chain k has the states from starts[k] to starts[k + 1]."""
-    scores = np.empty(len(starts) - 1)
-    for k in range(len(scores)):
+def chain_steps(likely: Floats, which: Ints, arcs: Floats, starts: Ints) -> Floats:
+    """(chains, frames + 1): what each frame, and then the ending, adds to the log likelihood.
+
+    Chain k has the states from starts[k] to starts[k + 1].
+    """
+    steps = np.empty((len(starts) - 1, len(likely) + 1))
+    for k in range(len(steps)):
         a, b = starts[k], starts[k + 1]
-        scores[k] = _forward(likely, which[a:b], arcs[a:b], np.zeros((2, b - a)))
-    return scores
+        steps[k] = _forward(likely, which[a:b], arcs[a:b], np.zeros((2, b - a)))
+    return np.maximum(steps, _IMPOSSIBLE)
 
 
 @kernel
@@ -72,7 +77,7 @@ def occupancy(likely: Floats, arcs: Floats) -> Floats:
     """(frames, states) of one chain: where each frame is. All zero if no path fits."""
     frames, count = likely.shape
     paths = np.zeros((frames, count))
-    if not np.isfinite(_forward(likely, np.arange(count), arcs, paths)):
+    if not np.isfinite(_forward(likely, np.arange(count), arcs, paths)[-1]):
         return np.zeros((frames, count))
     later, ahead = np.zeros(count), np.zeros(count + 2)
     later[-_ENDS:] = 1.0
@@ -89,14 +94,15 @@ def occupancy(likely: Floats, arcs: Floats) -> Floats:
 
 
 @kernel
-def loop_score(likely: Floats, stay: Floats, follows: Floats) -> float:
-    """The log likelihood of any run of phones at all, from rest (phone 0) to rest.
+def loop_steps(likely: Floats, stay: Floats, follows: Floats) -> Floats:
+    """As `chain_steps`, for any run of phones at all, from rest (phone 0) to rest.
 
     `likely` is (frames, a, b, 2) and `stay` (a, b, 2): the second half of phone a before b, then
     the first half of b after a. `follows` is (a, b): the chance of b after a.
     """
     count = len(follows)
-    paths, middles, score = np.zeros((count, count, 2)), np.zeros(count), 0.0
+    paths, middles = np.zeros((count, count, 2)), np.zeros(count)
+    steps = np.empty(len(likely) + 1)
     middles[0] = 1.0
     for t in range(len(likely)):
         total, reached = 0.0, np.zeros(count)
@@ -110,5 +116,6 @@ def loop_score(likely: Floats, stay: Floats, follows: Floats) -> float:
                 total += first + second
         paths /= total
         middles = reached / total
-        score += np.log(total)
-    return float(score + np.log(paths[:, 0, 1].sum() + paths[0, 0, 0]))
+        steps[t] = np.log(total)
+    steps[-1] = np.log(paths[:, 0, 1].sum() + paths[0, 0, 0])
+    return steps

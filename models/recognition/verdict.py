@@ -1,6 +1,7 @@
 """What a recogniser makes of an utterance: say it, offer the best three, or stay silent."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -19,23 +20,29 @@ class Scores(NamedTuple):
     # What ranks the entries, if not their odds.
     preference: Floats | None = None
 
+    def ruled_out(self) -> "Scores":
+        """Still in order, for when a guess is wanted whatever its chance."""
+        return self._replace(odds=self.odds - self.odds.max() - 100)
+
 
 @dataclass(frozen=True)
 class Verdict:
     entries: tuple[str, ...]
-    # For each entry, the chance that it was meant. What is missing from 1 is "none of them".
-    chances: Floats
-    # The best few entries' numbers, best first.
-    best: tuple[int, ...]
+    scores: Scores
     threshold: float
 
-    @classmethod
-    def of(cls, entries: tuple[str, ...], scores: Scores, threshold: float) -> "Verdict":
-        odds = scores.odds - np.log(len(entries))
-        chances = np.exp(odds - np.logaddexp.reduce([*odds, 0.0]))
-        preference = scores.odds if scores.preference is None else scores.preference
-        best = np.argsort(-preference, kind="stable")[:OFFERED]
-        return cls(entries, chances, tuple(map(int, best)), threshold)
+    @cached_property
+    def chances(self) -> Floats:
+        """For each entry, the chance that it was meant. What is missing from 1 is none of them."""
+        odds = self.scores.odds
+        return np.asarray(np.exp(odds - np.logaddexp(np.logaddexp.reduce(odds), 0)))
+
+    @cached_property
+    def best(self) -> tuple[int, ...]:
+        """The best few entries' numbers, best first."""
+        odds, preference = self.scores
+        order = np.argsort(-(odds if preference is None else preference), kind="stable")
+        return tuple(map(int, order[:OFFERED]))
 
     @property
     def guess(self) -> str:

@@ -13,8 +13,9 @@ from emgvoice.models.recognition.verdict import Scores
 from emgvoice.models.words import thesis
 from emgvoice.models.words.templates import Fit, Templates, word_span
 
-# Log likelihoods to log odds. docs/recognition.md says how these were fitted.
-_SHARPNESS, _NEEDED = 0.14, 0.35
+# Log likelihoods to log odds, given that a word needs this share of the person's usual gain.
+# docs/recognition.md says how these were fitted.
+_SHARPNESS, _NEEDED, _OFFSET = 0.092, 0.58, -3.35
 
 
 class Chooser:
@@ -38,7 +39,8 @@ class Chooser:
         self, scaled: Floats, reduction: Floats, samples_uv: Floats, rate_hz: float
     ) -> Scores:
         fit = self.fit(scaled, reduction)
-        odds = _SHARPNESS * (fit.gains - _NEEDED * fit.frames)
+        needed = _NEEDED * max(float(self._templates.usual_gain), 0) * fit.frames
+        odds = _SHARPNESS * (fit.gains - needed) + _OFFSET
         if not self._members:
             return Scores(odds[self._chosen])
         features = thesis.features(thesis.waveform(samples_uv, rate_hz))

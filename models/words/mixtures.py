@@ -25,12 +25,12 @@ class Mixtures:
             _densities(features, self.means, self.variances, self.frames), 3
         )
         flat = scores.reshape(len(features), -1)
-        chains = search.chain_scores(
+        chains = search.chain_steps(
             search.relative(flat, flat.max(axis=1)),
             np.arange(flat.shape[1]),
             search.arcs(self.frames.sum(axis=2).ravel(), 0.0),
             np.arange(len(self.means) + 1) * _STATES,
-        )
+        ).sum(axis=1)
         return np.asarray(np.exp(chains - np.logaddexp.reduce(chains)))
 
 

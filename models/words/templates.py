@@ -5,7 +5,7 @@ states at either end are pooled over the whole vocabulary.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,7 @@ _FRAMES_PER_STATE = 2.2
 _LEAD, _TAIL = 1, 3
 _SKIP = 0.05
 _ROUNDS = 5
+_FOLDS, _TRIED_IN_FOLD = 8, 30
 _DIMENSIONS, _SHRINKAGE = 20, 0.3
 # A state borrows this much from its neighbours, and this many frames from the other words.
 _NEIGHBOURS, _PRIOR_FRAMES = 0.1, 1.0
@@ -33,8 +34,6 @@ class Fit(NamedTuple):
     # Each word's log likelihood, less that of the vocabulary's states in any order.
     gains: Floats
     frames: int
-    # The mean log likelihood of a frame in its nearest state: low for what is not speech.
-    nearness: float
 
 
 def word_span(level: Floats, margins: Sequence[int] = _MARGINS) -> slice:
@@ -49,19 +48,20 @@ class Templates:
     means: Floats
     # (words, states), in frames.
     lengths: Floats
+    # A scalar: the gain for each frame that a word typically has in a take it was not fitted to.
+    usual_gain: Floats
 
     def fit(self, frames: Floats) -> Fit:
         """For frames cut to `word_span`."""
         words, count = self.lengths.shape
         means = self.means.reshape(words * count, -1)
         scores = _log_likelihoods(_stacked(frames) @ self.projection, means)
-        nearest = scores.max(axis=1)
-        likely = search.relative(scores, nearest)
+        likely = search.relative(scores, scores.max(axis=1))
         arcs = search.arcs(self.lengths.ravel(), _SKIP)
         starts = np.arange(words + 1) * count
-        chains = search.chain_scores(likely, np.arange(len(means)), arcs, starts)
+        chains = search.chain_steps(likely, np.arange(len(means)), arcs, starts).sum(axis=1)
         anything = np.log(likely.mean(axis=1)).sum()
-        return Fit(np.maximum(chains - anything, -1e5), len(frames), float(nearest.mean()))
+        return Fit(chains - anything, len(frames))
 
 
 def learn(lessons: Sequence[Lesson], words: Ints) -> Templates:
@@ -69,20 +69,36 @@ def learn(lessons: Sequence[Lesson], words: Ints) -> Templates:
     stacked = [_stacked(lesson.frames) for lesson in lessons]
     weights = np.array([lesson.weight for lesson in lessons])
     count = max(round(float(np.median([len(x) for x in stacked])) / _FRAMES_PER_STATE), 8)
-    scatter = sum(w * (x.T @ x) for w, x in zip(weights, stacked, strict=True))
-    evenly = (search.arcs(np.full(count, len(x) / count), _SKIP) for x in stacked)
     places = [
-        search.occupancy(np.ones((len(x), count)), a) for x, a in zip(stacked, evenly, strict=True)
+        search.occupancy(
+            np.ones((len(x), count)), search.arcs(np.full(count, len(x) / count), _SKIP)
+        )
+        for x in stacked
     ]
-    for _ in range(_ROUNDS + 1):
+
+    def fitted(weights: Floats) -> Templates:
         frames = np.zeros((words.max() + 1, count))
         sums = np.zeros((*frames.shape, stacked[0].shape[1]))
+        scatter = np.zeros((sums.shape[2], sums.shape[2]))
         for x, word, weight, place in zip(stacked, words, weights, places, strict=True):
-            frames[word] += weight * place.sum(axis=0)
-            sums[word] += weight * (place.T @ x)
-        model = _fitted(frames, sums, np.asarray(scatter), np.bincount(words, weights) * 1.0)
+            if weight and place.any():
+                frames[word] += weight * place.sum(axis=0)
+                sums[word] += weight * (place.T @ x)
+                scatter += weight * (x.T @ x)
+        return _fitted(frames, sums, scatter, np.bincount(words, weights) * 1.0)
+
+    for _ in range(_ROUNDS):
+        model = fitted(weights)
         places = [_aligned(model, x, word) for x, word in zip(stacked, words, strict=True)]
-    return model
+    # Of the present sitting, unless only earlier ones have a word twice.
+    repeated = np.bincount(words)[words] > 1
+    tried = np.flatnonzero(repeated & (weights == weights[repeated].max()))
+    tried = tried[np.argsort(words[tried], kind="stable")]
+    gains = []
+    for held in (tried[fold::_FOLDS][:_TRIED_IN_FOLD] for fold in range(_FOLDS)):
+        model = fitted(np.where(np.isin(np.arange(len(words)), held), 0.0, weights))
+        gains += [model.fit(lessons[k].frames).gains[words[k]] / len(stacked[k]) for k in held]
+    return replace(fitted(weights), usual_gain=np.asarray(np.median(gains)))
 
 
 def _fitted(frames: Floats, sums: Floats, scatter: Floats, repeats: Floats) -> Templates:
@@ -98,7 +114,7 @@ def _fitted(frames: Floats, sums: Floats, scatter: Floats, repeats: Floats) -> T
     noise = (scatter - cross - cross.T + explained) / frames.sum()
     projection = subspace.telling(explained, noise, _DIMENSIONS, _SHRINKAGE)
     lengths = (frames + 2 * frames.sum(axis=0) / repeats.sum()) / (repeats[:, None] + 2)
-    return Templates(projection, means @ projection, lengths)
+    return Templates(projection, means @ projection, lengths, np.zeros(()))
 
 
 def _aligned(model: Templates, stacked: Floats, word: int) -> Floats:

@@ -10,7 +10,7 @@ import soundfile
 from emgvoice.app.demo.speaker import PROFILE
 from emgvoice.app.live import controller as controlling
 from emgvoice.app.live.controller import Controller
-from emgvoice.app.live.engine import Engine
+from emgvoice.app.live.voice_engine import VoiceEngine
 from emgvoice.app.live.wiring import Request
 from emgvoice.drivers.lsl.broadcast import broadcasting
 from emgvoice.drivers.player import Player
@@ -36,7 +36,7 @@ def chunks(samples, start_s=0.0, rate_hz=1000.0):
 
 
 def scripted(model, emg, steps, path):
-    return Engine(model, model.intake(emg.layout), Script(emg.layout, steps), WavFile(path))
+    return VoiceEngine(model, model.intake(emg.layout), Script(emg.layout, steps), WavFile(path))
 
 
 def heard(engine, path):

@@ -7,7 +7,7 @@ import pytest
 import torch
 
 from emgvoice.app import api
-from emgvoice.app.profile import load_voice
+from emgvoice.app.profile.models import load_voice
 from emgvoice.drivers.files.takes import Selection, read_takes
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Signal

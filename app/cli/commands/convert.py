@@ -6,7 +6,7 @@ from contextlib import closing
 from pathlib import Path
 
 from emgvoice.app.cli.commands.shared import hints
-from emgvoice.app.profile import load_voice
+from emgvoice.app.profile.models import load_voice
 from emgvoice.drivers.files.formats import read_signal
 from emgvoice.drivers.sound.wavfile import WavFile
 from emgvoice.dsp.errors import EmgvoiceError

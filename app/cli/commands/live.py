@@ -11,6 +11,7 @@ from itertools import count
 from pathlib import Path
 
 from emgvoice.app.cli.commands.shared import selection, stop_request
+from emgvoice.app.cli.dialogue import following
 from emgvoice.app.demo import speaker as simulated
 from emgvoice.app.live.engine import Engine
 from emgvoice.app.live.wiring import Request, open_engine
@@ -34,6 +35,9 @@ def window(args: Namespace) -> None:
 def speak(args: Namespace) -> None:
     where = args.source, args.profile, args.output_device, args.out
     request = Request(*where, args.seconds, selection(args), args.channels)
+    request = replace(
+        request, model=args.model, phrases=args.phrases, push_to_talk=args.push_to_talk
+    )
     if args.record is not None:
         if not args.source.startswith(PREFIX):
             raise EmgvoiceError(f"{args.source} is a recording already. Leave out --record.")
@@ -43,6 +47,7 @@ def speak(args: Namespace) -> None:
 
 def demo(args: Namespace) -> None:
     request = Request(None, simulated.PROFILE, args.output_device, args.out, args.seconds)
+    request = replace(request, model=args.model)
     log.info("A simulated speaker: its EMG is made from synthetic speech, not from a person.")
     if not request.out and not request.speaker:
         try:
@@ -60,6 +65,8 @@ def demo(args: Namespace) -> None:
     if not request.seconds and (request.out or not windowed):
         request = replace(request, seconds=read_signal(simulated.SIGNAL).seconds)
     log.info("It says: %s", " ".join(simulated.SPOKEN.read_text(encoding="utf-8").splitlines()))
+    if not args.model:
+        log.info("To hear it through recognised phrases instead: emgvoice demo --model phrases")
     if windowed:
         with stop_request() as stop:
             launch.show_window(stop, request, close_at_end=args.seconds is not None)
@@ -100,10 +107,14 @@ def _run(request: Request, record: str | None = None) -> None:
     ):
         label = " (simulated)" if engine.simulated else ""
         log.info("Speaking from %s%s. Ctrl-C stops.", engine.layout.name, label)
-        engine.run(stop, request.seconds)
+        with following(engine):
+            engine.run(stop, request.seconds)
         log.info("%s", _summary(engine))
         if not engine.status.has_spoken:
-            log.warning("Nothing was said: no signal came, the face rested, or the unit is wrong.")
+            log.warning(
+                "Nothing was said: no signal came, the face rested, the electrodes have moved, "
+                "or the unit is wrong."
+            )
 
 
 def _summary(engine: Engine) -> str:

@@ -1,10 +1,11 @@
-"""`train` and `evaluate`."""
+"""`train`, `adapt` and `evaluate`."""
 
 import json
 from argparse import Namespace
 from typing import Any
 
 from emgvoice.app import api
+from emgvoice.models.recognition import evaluation as recognition
 
 
 def _data_options(args: Namespace, default_split: str) -> dict[str, Any]:
@@ -16,35 +17,59 @@ def _data_options(args: Namespace, default_split: str) -> dict[str, Any]:
         "unit": args.unit,
         "stream": args.stream,
         "channels": args.channels,
-        "progress": True,
     }
 
 
 def train(args: Namespace) -> None:
+    model = args.model or ("phrases" if args.phrases else "voice")
     result = api.train(
         args.data,
         args.profile,
+        model=model,
         recipe=args.recipe,
+        language=args.language,
+        phrases=args.phrases,
         mains_hz=args.mains,
         minutes=args.minutes,
         seed=args.seed,
+        progress=True,
         **_data_options(args, "train"),
     )
     kind = "simulated takes" if result["simulated"] else "takes"
-    print(
-        f"Trained a voice ({result['recipe']}) on {result['takes']} {kind} into {args.profile}. "
-        f"MCD on those held aside: {result['held_aside_mcd_db']:.2f} dB."
-    )
+    how = f"({result['recipe']}) on {result['takes']} {kind} into {args.profile}."
+    if model == "voice":
+        mcd_db = result["held_aside_mcd_db"]
+        print(f"Trained a voice {how} MCD on those held aside: {mcd_db:.2f} dB.")
+    elif model == "words":
+        print(f"Trained {result['entries']} words {how}")
+    else:
+        print(f"Trained phrases {how} 'emgvoice phrases' edits its bank of {result['entries']}.")
+
+
+def adapt(args: Namespace) -> None:
+    done = api.adapt(args.data, args.profile, model=args.model, **_data_options(args, "train"))
+    for model, takes in done.items():
+        print(f"Refitted the {model} in {args.profile} to {takes} new takes.")
 
 
 def evaluate(args: Namespace) -> None:
-    scores = api.evaluate(args.data, args.profile, **_data_options(args, "test"))
+    options = _data_options(args, "test") | {"model": args.model, "phrases": args.phrases}
+    scores = api.evaluate(args.data, args.profile, progress=True, **options)
+    title = f"{scores['takes']} {'simulated ' if scores['simulated'] else ''}takes"
     if args.json:
         print(json.dumps(scores))
-        return
+    elif "voice" in scores:
+        _print_voice(title, scores)
+    else:
+        listed = f"{scores['entries']} {scores['model']}"
+        print(f"{title}, {scores['takes_in_list']} of them among the {listed}")
+        for key, name in recognition.MEASURES.items():
+            print(f"{name:30}{'-' if scores[key] is None else f'{100 * scores[key]:.1f} %':>8}")
+
+
+def _print_voice(title: str, scores: dict[str, Any]) -> None:
     from emgvoice.models.evaluation import MEASURES
 
-    title = f"{scores['takes']} {'simulated ' if scores['simulated'] else ''}takes"
     print(f"{title:26}{'Voice':>8}{'Mean frame':>12}")
     for key, name in MEASURES.items():
         values = scores["voice"][key], scores["mean_frame"][key]

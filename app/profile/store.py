@@ -1,6 +1,6 @@
-"""A person's folder: `profile.json` and the networks that it names.
+"""A person's folder: `profile.json` and the files that it names.
 
-A network's file is named after its content and written first; `profile.json` is then replaced in
+A model's file is named after its content and written first; `profile.json` is then replaced in
 one step. A crash at any moment therefore leaves the old profile or the new one.
 """
 
@@ -8,46 +8,59 @@ import hashlib
 import json
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from emgvoice.drivers.files.atomic import write_atomically
-from emgvoice.dsp.emg.frontend import FrontEnd
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
-from emgvoice.models.network import Network
-from emgvoice.models.spec import VoiceSpec
-from emgvoice.models.voice import VoiceModel
 
 FORMAT = 1
 INDEX = "profile.json"
-_NETWORK_FILE = re.compile(r"voice-[0-9a-f]{16}\.onnx")
+_MODEL_FILE = re.compile(r"(voice|phrases|words)-[0-9a-f]{16}\.(onnx|npz)")
 _RESTORE = "Restore it from a backup, or train into a new folder."
 
 
-def load_voice(folder: Path) -> VoiceModel:
-    stored = _read_index(folder)["models"].get("voice")
-    if stored is None:
-        raise EmgvoiceError(f"The profile {folder} has no voice yet. Run 'emgvoice train'.")
+@contextmanager
+def damage_in(path: Path) -> Iterator[None]:
+    """Wrap the use of stored values, which may be anything."""
     try:
-        spec, name = VoiceSpec.from_json(stored["settings"]), stored["network"]
-        width = FrontEnd(spec.front_end).width
-        if not _NETWORK_FILE.fullmatch(name):
-            raise ValueError(f"'{name}' is not a network's file name")
-    except (KeyError, TypeError, AttributeError, ValueError) as error:
-        raise EmgvoiceError(f"{folder / INDEX} is damaged ({error}). {_RESTORE}") from error
+        yield
+    except (LookupError, TypeError, AttributeError, ValueError) as error:
+        raise EmgvoiceError(f"{path} is damaged ({error}). {_RESTORE}") from error
+
+
+def read_file(folder: Path, name: Any) -> bytes:
+    """A file that the index names."""
+    with damage_in(folder / INDEX):
+        if not _MODEL_FILE.fullmatch(name):
+            raise ValueError(f"'{name}' is not a model's file name")
     with file_errors("read", folder / name):
-        graph = (folder / name).read_bytes()
-    network = Network(graph, str(folder / name))
-    if _network_name(graph) != name or network.width != width:
+        return Path(folder, name).read_bytes()
+
+
+def check_content(folder: Path, name: str, content: bytes, fits: bool = True) -> None:
+    if not fits or _digest(content) not in name:
         raise EmgvoiceError(f"{folder / name} is damaged, or from another profile. {_RESTORE}")
-    return VoiceModel(spec, network)
+
+
+def write_file(folder: Path, kind: str, suffix: str, content: bytes) -> str:
+    """Within `changing`. Gives the name, for the index."""
+    name = f"{kind}-{_digest(content)}{suffix}"
+    write_atomically(folder / name, content)
+    return name
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]
 
 
 def check_writable(folder: Path) -> None:
     """Fail before minutes of training rather than after them, and leave nothing behind."""
     with file_errors("write", folder):
         if (folder / INDEX).exists():
-            _read_index(folder)
+            read_index(folder)
         nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not nearest.is_dir() or not os.access(nearest, os.W_OK | os.X_OK):
         raise EmgvoiceError(
@@ -56,30 +69,26 @@ def check_writable(folder: Path) -> None:
         )
 
 
-def save_voice(folder: Path, model: VoiceModel) -> None:
-    """Make the profile, or replace its voice and keep all else."""
+@contextmanager
+def changing(folder: Path) -> Iterator[dict[str, Any]]:
+    """The index, to be changed by one process at a time. Makes the profile if there is none."""
     from filelock import FileLock  # slow to import, and speaking does not need it
 
-    name = _network_name(model.network.graph)
     with file_errors("write", folder):
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         with FileLock(folder / ".lock"):
             index: dict[str, Any] = {"format": FORMAT, "models": {}}
             if (folder / INDEX).exists():
-                index = _read_index(folder)
-            index["models"]["voice"] = {"network": name, "settings": model.spec.to_json()}
-            write_atomically(folder / name, model.network.graph)
-            write_atomically(folder / INDEX, (json.dumps(index, indent=1) + "\n").encode())
+                index = read_index(folder)
+            yield index
+            content = json.dumps(index, indent=1) + "\n"
+            write_atomically(folder / INDEX, content.encode())
             for path in folder.iterdir():
-                if _NETWORK_FILE.fullmatch(path.name) and path.name != name:
+                if _MODEL_FILE.fullmatch(path.name) and path.name not in content:
                     path.unlink()
 
 
-def _network_name(graph: bytes) -> str:
-    return f"voice-{hashlib.sha256(graph).hexdigest()[:16]}.onnx"
-
-
-def _read_index(folder: Path) -> dict[str, Any]:
+def read_index(folder: Path) -> dict[str, Any]:
     path = folder / INDEX
     with file_errors("read", path):
         if not path.is_file():
@@ -88,7 +97,7 @@ def _read_index(folder: Path) -> dict[str, Any]:
                 "Check the path, or make a profile with 'emgvoice train'."
             )
         content = path.read_bytes()
-    try:
+    with damage_in(path):
         index: dict[str, Any] = json.loads(content)
         if index["format"] > FORMAT:
             raise EmgvoiceError(
@@ -97,6 +106,4 @@ def _read_index(folder: Path) -> dict[str, Any]:
             )
         if not isinstance(index["models"], dict):
             raise TypeError("its models are not a table")
-    except (KeyError, TypeError, ValueError) as error:
-        raise EmgvoiceError(f"{path} is damaged ({error}). {_RESTORE}") from error
     return index

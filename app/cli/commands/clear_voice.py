@@ -1,0 +1,50 @@
+"""`voices` and `say`."""
+
+from argparse import Namespace
+from contextlib import closing
+
+from emgvoice.app.cli.commands.shared import stop_request
+from emgvoice.app.profile import store
+from emgvoice.app.profile.settings import Settings, load_settings
+from emgvoice.app.talk.clear_voice import ClearVoice
+from emgvoice.app.talk.talker import MARGIN_S, Talker
+from emgvoice.drivers import voices as piper
+from emgvoice.drivers.background import in_background
+from emgvoice.drivers.sound.speaker import Speaker
+from emgvoice.drivers.sound.wavfile import WavFile
+from emgvoice.dsp.errors import EmgvoiceError
+
+
+def voices(args: Namespace) -> None:
+    if args.download is not None:
+        file = piper.download(args.download or piper.default_name(args.language or "en"))
+        print(f"Downloaded {file.stem} into {piper.folder()}.")
+        return
+    present = piper.installed()
+    print(f"{'espeak':26}{'built in':16}English and Spanish, robotic")
+    for name, about in (dict.fromkeys(present, "") | piper.SUGGESTED).items():
+        if name.startswith(args.language or ""):
+            print(f"{name:26}{'downloaded' if name in present else 'not downloaded':16}{about}")
+
+
+def say(args: Namespace) -> None:
+    if args.profile:
+        store.read_index(args.profile)
+    sound = ClearVoice(load_settings(args.profile) if args.profile else Settings())(
+        " ".join(args.text)
+    )
+    if not len(sound):
+        raise EmgvoiceError("The text has nothing to pronounce. Give some words.")
+    if args.out:
+        with closing(WavFile(args.out)) as file:
+            file.write(sound)
+        return
+    with stop_request() as stop, closing(Speaker(args.output_device, MARGIN_S)) as speaker:
+        talker = Talker(speaker)
+        speaker.wait_until_ready()
+        talker.say(sound)
+        with in_background("talker", talker.run) as running:
+            while talker.busy and not running.done():
+                if stop.wait(0.02):
+                    break
+        running.result()

@@ -1,0 +1,55 @@
+"""`phrases` and `settings`."""
+
+import json
+from argparse import Namespace
+from dataclasses import asdict
+
+from emgvoice.app.profile import bank, store
+from emgvoice.app.profile.settings import change_settings, changed, load_settings
+from emgvoice.app.talk.recognisers import warn_of_lookalikes
+from emgvoice.drivers import voices
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.models.language.lexicon import pronounce, tokens
+
+
+def phrases(args: Namespace) -> None:
+    folder = args.profile
+    store.read_index(folder)
+    language = load_settings(folder).language
+    old = (
+        bank.read_list(args.phrases, language) if args.phrases else bank.load_bank(folder, language)
+    )
+    entries = {tokens(entry): entry for entry in old}
+    for text in args.remove or ():
+        if entries.pop(tokens(text), None) is None:
+            raise EmgvoiceError(f"'{text}' is not in the bank of {folder}. Nothing was changed.")
+    for text in args.add or ():
+        if not pronounce(text, language):
+            raise EmgvoiceError(f"'{text}' has nothing to pronounce. Nothing was changed.")
+        entries[tokens(text)] = " ".join(text.split())
+    new = bank.checked(entries.values(), language, "The changed bank")
+    if args.phrases or new != old:
+        bank.save_bank(folder, new)
+    print(*new, sep="\n")
+    warn_of_lookalikes(new, language)
+
+
+def settings(args: Namespace) -> None:
+    """A change makes the profile if there is none, so that it can be set up before training."""
+    names = "language", "voice", "speech_rate", "pitch", "confidence"
+    changes = {name: getattr(args, name) for name in names}
+    changes["learn"] = args.learn and args.learn == "yes"
+    new = changed(load_settings(args.profile), **changes)
+    if args.voice is not None:
+        file = voices.find(args.voice, new.language)
+        if file and args.voice.endswith(".onnx"):
+            changes["voice"] = str(file.resolve())
+    if any(value is not None for value in changes.values()):
+        change_settings(args.profile, **changes)
+    store.read_index(args.profile)
+    values = asdict(load_settings(args.profile))
+    if args.json:
+        print(json.dumps(values))
+        return
+    for name, value in (values | {"learn": "yes" if values["learn"] else "no"}).items():
+        print(f"{name.replace('_', '-'):14}{value}")

@@ -1,0 +1,42 @@
+"""`recognize`."""
+
+import logging
+from argparse import Namespace
+from pathlib import Path
+
+from emgvoice.app.cli.commands.shared import hints
+from emgvoice.app.profile.models import only_recogniser
+from emgvoice.app.talk.recognisers import open_recogniser
+from emgvoice.drivers.files.formats import read_signal
+from emgvoice.dsp.errors import EmgvoiceError
+
+log = logging.getLogger(__name__)
+
+
+def recognize(args: Namespace) -> int:
+    """A bad file is reported and the others are still recognised."""
+    listed, failed = args.phrases or args.vocabulary, False
+    recogniser = open_recogniser(args.profile, _kind(args), listed)
+    for path in args.files:
+        try:
+            signal = read_signal(Path(path), hints(args))
+            verdict = recogniser.recognise(signal, args.channels)
+        except EmgvoiceError as error:
+            log.error("emgvoice: %s", error)
+            failed = True
+            continue
+        if signal.layout.simulated or recogniser.spec.simulated:
+            log.info("This text comes from a simulated speaker.")
+        print(f"{path}\t{verdict.guess if args.always else verdict.text}", flush=True)
+    return 2 if failed else 0
+
+
+def _kind(args: Namespace) -> str:
+    if args.model == "voice":
+        raise EmgvoiceError("A voice makes sound, not text. Use 'emgvoice convert'.")
+    if args.vocabulary and not args.model:
+        raise EmgvoiceError(
+            f"Sentences of the words in {args.vocabulary} cannot be recognised by this version. "
+            "For single words, add --model words; for whole phrases, use --phrases."
+        )
+    return str(args.model or ("phrases" if args.phrases else only_recogniser(args.profile)))

@@ -1,0 +1,161 @@
+"""Phrases and words, live: utterances are recognised, and said by the clear voice.
+
+Recognition has a thread of its own, since judging an utterance takes longer than a source waits.
+All that it does arrives as jobs in one queue, so keys and samples keep their order.
+"""
+
+import logging
+import math
+import queue
+import threading
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future
+from contextlib import ExitStack
+from functools import partial
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from emgvoice.app.live.engine import Engine
+from emgvoice.app.live.ports import Output, Source
+from emgvoice.app.talk.clear_voice import ClearVoice
+from emgvoice.app.talk.conversation import Conversation
+from emgvoice.app.talk.talker import Talker
+from emgvoice.drivers.background import in_background
+from emgvoice.dsp.emg.utterance import HOP_S
+from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.signals import Chunk
+from emgvoice.models.intake import Intake
+from emgvoice.models.recognition.listener import Heard, Listener
+from emgvoice.models.recognition.recogniser import Recogniser
+from emgvoice.models.words.spelling import Speller
+
+log = logging.getLogger(__name__)
+
+_STALE_S = 3.0
+_POLL_S = 0.02
+
+
+class TextEngine(Engine):
+    """Other threads may also `choose` and `hold`, and read the conversation."""
+
+    def __init__(
+        self,
+        recogniser: Recogniser,
+        voice: ClearVoice,
+        intake: Intake,
+        source: Source,
+        output: Output,
+        *,
+        speller: Speller | None = None,
+        push_to_talk: bool = False,
+        learning: bool = False,
+    ) -> None:
+        super().__init__(intake, source, output, recogniser.spec.simulated)
+        self.conversation = Conversation(self._say, speller, learning=learning)
+        self.push_to_talk, self.held = push_to_talk, False
+        self._recogniser, self._voice, self._talker = recogniser, voice, Talker(output)
+        self._listener = self._new_listener()
+        self._jobs: queue.Queue[Callable[[], object]] = queue.Queue()
+        self._threads: list[Future[None]] = []
+        self._behind = False
+
+    def delay_ms(self, percentile: float = 50, hops: int = 0) -> float | None:
+        """Unknown: the moment at which the mouthing ended is itself a guess."""
+        return None
+
+    def choose(self, text: str) -> None:
+        if not self.muted:
+            self._jobs.put(partial(self.conversation.choose, text))
+
+    def hold(self, held: bool) -> None:
+        """The push-to-talk key goes down or up."""
+        if self.push_to_talk and held != self.held:
+            self.held = held
+            self._jobs.put(self._press if held else self._release)
+
+    def run(self, stop: threading.Event, seconds: float | None = None) -> None:
+        self.output.wait_until_ready()
+        work: dict[str, Callable[[threading.Event], None]] = {
+            "talker": self._talker.run,
+            "recogniser": self._work,
+            "synthesis": partial(self._voice.prepare, self._recogniser.entries),
+        }
+        with ExitStack() as running:
+            running.enter_context(threadpool_limits(1))
+            self._threads = [running.enter_context(in_background(*each)) for each in work.items()]
+            super().run(stop, seconds)
+            if self.status.seconds < (seconds or math.inf):  # the source ended, perhaps mid-word
+                self._jobs.put(self._release)
+            while (self._jobs.unfinished_tasks or self._talker.busy) and not stop.wait(_POLL_S):
+                self._watch()
+        self._watch()
+        self.status.speaking = False
+
+    def _wanted(self) -> int:
+        return math.ceil(HOP_S * self.intake.rate_hz)
+
+    def _restart(self) -> None:
+        self._jobs.put(self._start_afresh)
+
+    def _pass(self, gap_s: float) -> None:
+        self._watch()
+
+    def _use(self, chunk: Chunk) -> Floats:
+        self._jobs.put(partial(self._listen, chunk.samples, time.perf_counter()))
+        self._watch()
+        recent = self._talker.recent
+        return np.concatenate([np.zeros(0), *(recent.popleft() for _ in range(len(recent)))])
+
+    def _watch(self) -> None:
+        for thread in self._threads:
+            if thread.done():
+                thread.result()
+        if self.muted:
+            self._talker.hush()
+        self.status.speaking = self._talker.busy
+
+    # What follows runs in the recogniser's thread.
+
+    def _work(self, stop: threading.Event) -> None:
+        while not stop.is_set():
+            try:
+                job = self._jobs.get(timeout=_POLL_S)
+            except queue.Empty:
+                continue
+            job()
+            self._jobs.task_done()
+
+    def _new_listener(self) -> Listener:
+        return Listener(self._recogniser, self.intake.rate_hz, manual=self.push_to_talk)
+
+    def _start_afresh(self) -> None:
+        """Half an utterance is never judged: it could pass for another."""
+        self._listener = self._new_listener()
+
+    def _listen(self, samples: Floats, queued_at: float) -> None:
+        late_s = time.perf_counter() - queued_at
+        if late_s > _STALE_S and not self._behind:
+            log.warning("Recognition fell behind. Use fewer channels or phrases.")
+            self._start_afresh()
+        self._behind = late_s > (_STALE_S / 10 if self._behind else _STALE_S)
+        if self._behind:
+            self.status.dropped_samples += len(samples)
+        else:
+            self._hear(self._listener.push(self.intake(samples)))
+
+    def _press(self) -> None:
+        self._listener.press()
+
+    def _release(self) -> None:
+        self._hear(self._listener.release())
+
+    def _hear(self, utterances: Iterable[Heard]) -> None:
+        for heard in utterances:
+            if not self.muted:
+                self.conversation.hear(heard)
+
+    def _say(self, text: str) -> None:
+        self._talker.say(self._voice(text))
+        self.status.has_spoken = True

@@ -1,0 +1,1 @@
+"""One person's folder: models, settings and phrases."""

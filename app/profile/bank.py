@@ -1,0 +1,55 @@
+"""Lists of phrases: a profile's own bank, the starter banks, and any file of one entry a line."""
+
+import logging
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from emgvoice import assets
+from emgvoice.app.profile import store
+from emgvoice.drivers.files.atomic import write_atomically
+from emgvoice.drivers.files.text.encoding import read_text
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.models.language.lexicon import pronounce, tokens
+
+log = logging.getLogger(__name__)
+
+FILE = "phrases.txt"
+MOST_PHRASES, LONGEST_PHRASE = 5000, 400
+_STARTERS = Path(assets.__file__).parent / "phrases"
+
+
+def load_bank(folder: Path, language: str) -> list[str]:
+    """The starter bank, until the person has changed something."""
+    own = folder / FILE
+    return read_list(own if own.exists() else _STARTERS / f"{language}.txt", language)
+
+
+def save_bank(folder: Path, phrases: Sequence[str]) -> None:
+    with store.changing(folder):
+        write_atomically(folder / FILE, "".join(f"{phrase}\n" for phrase in phrases).encode())
+
+
+def read_list(path: Path, language: str) -> list[str]:
+    return checked(read_text(path).splitlines(), language, str(path))
+
+
+def checked(lines: Iterable[str], language: str, name: str) -> list[str]:
+    """Each entry as it is written, without blank lines and repeats."""
+    kept: dict[tuple[str, ...], str] = {}
+    for number, line in enumerate(lines, 1):
+        entry = line.strip()
+        if len(entry) > LONGEST_PHRASE or not " ".join(entry.split()).isprintable():
+            raise EmgvoiceError(
+                f"{name}, line {number}, is not a phrase: it has over {LONGEST_PHRASE} letters, "
+                "or is not plain text. Write one phrase on each line."
+            )
+        if pronounce(entry, language):
+            if kept.setdefault(tokens(entry), entry) != entry:
+                log.warning("%s, line %d, repeats an earlier one: leaving it out.", name, number)
+        elif entry:
+            log.warning("%s, line %d, has nothing to pronounce: leaving it out.", name, number)
+        if len(kept) > MOST_PHRASES:
+            raise EmgvoiceError(f"{name} has over {MOST_PHRASES} phrases. Use a shorter list.")
+    if not kept:
+        raise EmgvoiceError(f"{name} holds no phrases. Write one on each line.")
+    return list(kept.values())

@@ -1,0 +1,84 @@
+"""A profile's voice and recognisers."""
+
+from pathlib import Path
+from typing import Any
+from zipfile import BadZipFile
+
+from emgvoice.app.profile import store
+from emgvoice.dsp.emg.frontend import FrontEnd
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.models.network import Network
+from emgvoice.models.recognition.model import KINDS, Model, RecogniserSpec
+from emgvoice.models.spec import VoiceSpec
+from emgvoice.models.voice import VoiceModel
+
+
+def recognisers(folder: Path) -> list[str]:
+    return [kind for kind in KINDS if kind in store.read_index(folder)["models"]]
+
+
+def only_recogniser(folder: Path) -> str:
+    kinds = recognisers(folder)
+    if len(kinds) > 1:
+        raise EmgvoiceError(
+            f"The profile {folder} has {' and '.join(kinds)}. Choose one with --model."
+        )
+    if not kinds:
+        raise EmgvoiceError(
+            f"The profile {folder} recognises nothing yet. Run 'emgvoice train --model phrases'."
+        )
+    return kinds[0]
+
+
+def usual_model(folder: Path) -> str:
+    """The voice, or without one the only recogniser."""
+    if "voice" in store.read_index(folder)["models"] or not recognisers(folder):
+        return "voice"
+    return only_recogniser(folder)
+
+
+def load_voice(folder: Path) -> VoiceModel:
+    stored = _stored(folder, "voice")
+    with store.damage_in(folder / store.INDEX):
+        spec, name = VoiceSpec.from_json(stored["settings"]), stored["network"]
+        width = FrontEnd(spec.front_end).width
+    graph = store.read_file(folder, name)
+    network = Network(graph, str(folder / name))
+    store.check_content(folder, name, graph, network.width == width)
+    return VoiceModel(spec, network)
+
+
+def save_voice(folder: Path, model: VoiceModel) -> None:
+    """Make the profile, or replace its voice and keep all else."""
+    with store.changing(folder) as index:
+        name = store.write_file(folder, "voice", ".onnx", model.network.graph)
+        index["models"]["voice"] = {"network": name, "settings": model.spec.to_json()}
+
+
+def load_model(folder: Path, kind: str) -> Model:
+    stored = _stored(folder, kind)
+    with store.damage_in(folder / store.INDEX):
+        spec, name = RecogniserSpec.from_json(stored["settings"]), stored["arrays"]
+    content = store.read_file(folder, name)
+    store.check_content(folder, name, content, name.startswith(kind) and spec.kind == kind)
+    with store.damage_in(folder / name):
+        try:
+            return Model.unpacked(spec, content)
+        except (BadZipFile, EOFError) as error:
+            raise ValueError(error) from error
+
+
+def save_model(folder: Path, model: Model) -> None:
+    with store.changing(folder) as index:
+        name = store.write_file(folder, model.spec.kind, ".npz", model.packed())
+        index["models"][model.spec.kind] = {"arrays": name, "settings": model.spec.to_json()}
+
+
+def _stored(folder: Path, kind: str) -> Any:
+    models = store.read_index(folder)["models"]
+    if kind not in models:
+        others = f", or choose --model {' or '.join(models)}" if models else ""
+        raise EmgvoiceError(
+            f"The profile {folder} has no {kind} yet. Run 'emgvoice train --model {kind}'{others}."
+        )
+    return models[kind]

@@ -1,0 +1,59 @@
+"""What a person has chosen about recognition and the clear voice."""
+
+from dataclasses import asdict, dataclass, fields, replace
+from pathlib import Path
+from typing import Any
+
+from emgvoice.app.profile import store
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.models.language.lexicon import LANGUAGES
+from emgvoice.models.recognition.verdict import SPEAK_ABOVE
+
+_RANGES = {"speech_rate": (0.5, 2.0), "pitch": (-6.0, 6.0), "confidence": (0.1, 0.999)}
+
+
+@dataclass(frozen=True)
+class Settings:
+    language: str = "en"
+    # A Piper voice's name or file, "espeak", or "auto" for the best at hand in the language.
+    voice: str = "auto"
+    speech_rate: float = 1.0
+    # In semitones.
+    pitch: float = 0.0
+    confidence: float = SPEAK_ABOVE
+    # Whether utterances that the person confirms are kept, to learn from.
+    learn: bool = False
+
+    def __post_init__(self) -> None:
+        if self.language not in LANGUAGES:
+            raise ValueError(f"the language must be {' or '.join(LANGUAGES)}")
+        if not (isinstance(self.voice, str) and isinstance(self.learn, bool)):
+            raise ValueError("the voice must be a name, and learn true or false")
+        for name, (least, most) in _RANGES.items():
+            if not least <= getattr(self, name) <= most:
+                raise ValueError(f"the {name.replace('_', ' ')} must be from {least:g} to {most:g}")
+
+
+def load_settings(folder: Path) -> Settings:
+    """The defaults, where there is no profile yet."""
+    if not (folder / store.INDEX).exists():
+        return Settings()
+    stored = store.read_index(folder).get("settings", {})
+    with store.damage_in(folder / store.INDEX):
+        known = {field.name for field in fields(Settings)}
+        return Settings(**{name: value for name, value in stored.items() if name in known})
+
+
+def changed(settings: Settings, **changes: Any) -> Settings:
+    """None leaves a setting as it is."""
+    try:
+        return replace(settings, **{k: v for k, v in changes.items() if v is not None})
+    except ValueError as error:
+        raise EmgvoiceError(f"Nothing was changed: {error}.") from error
+
+
+def change_settings(folder: Path, **changes: Any) -> None:
+    with store.changing(folder) as index:
+        index["settings"] = index.get("settings", {}) | asdict(
+            changed(load_settings(folder), **changes)
+        )

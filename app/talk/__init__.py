@@ -1,0 +1,1 @@
+"""Speaking through recognised text: training for it, and the clear voice."""

@@ -1,0 +1,96 @@
+"""What follows from each utterance: it is said, offered, spelt, or let pass."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from emgvoice.dsp.kernel import Floats
+from emgvoice.models.recognition.listener import Heard
+from emgvoice.models.words import spelling
+
+# After this long, a key pressed by chance must not say something from before.
+OFFERED_FOR_S = 20.0
+_MOST_CONFIRMED = 200
+
+
+@dataclass(frozen=True)
+class Offer:
+    texts: tuple[str, ...]
+    samples_uv: Floats
+    until: float
+
+
+class Event(NamedTuple):
+    """`kind` is said, offered, spelt or missed."""
+
+    kind: str
+    texts: tuple[str, ...] = ()
+
+
+class Conversation:
+    """One thread calls its methods; any may read `said`, `spelt` and `offers`."""
+
+    def __init__(
+        self,
+        say: Callable[[str], None],
+        speller: spelling.Speller | None = None,
+        *,
+        learning: bool = False,
+    ) -> None:
+        self._say, self._speller, self._learning = say, speller, learning
+        self._offer: Offer | None = None
+        self.report: Callable[[Event], None] = lambda _: None
+        self.said = self.spelt = ""
+        # Text and EMG of the offers that were taken up, if the person allows learning.
+        self.confirmed: list[tuple[str, Floats]] = []
+
+    @property
+    def offers(self) -> tuple[str, ...]:
+        offer = self._offer
+        return offer.texts if offer and time.monotonic() < offer.until else ()
+
+    def hear(self, heard: Heard) -> None:
+        verdict = heard.verdict
+        if not (verdict.text or verdict.offers):
+            # An offer stands: reaching for a key moves the face too.
+            self.report(Event("missed"))
+            return
+        self._offer = None
+        if self._speller and spelling.letter(verdict.guess):
+            self._speller.add(verdict.entries, verdict.chances)
+            self._show(self._speller)
+        elif verdict.text:
+            self._act(verdict.text)
+        else:
+            self._offer = Offer(verdict.offers, heard.samples_uv, time.monotonic() + OFFERED_FOR_S)
+            self.report(Event("offered", verdict.offers))
+
+    def choose(self, text: str) -> None:
+        """Take up an offer. One that no longer stands is ignored."""
+        if self._offer and text in self.offers:
+            if self._learning and len(self.confirmed) < _MOST_CONFIRMED:
+                self.confirmed.append((text, self._offer.samples_uv))
+            self._offer = None
+            self._act(text)
+
+    def _act(self, text: str) -> None:
+        if self._speller and spelling.letter(text):
+            self._speller.add([text], np.ones(1))
+            self._show(self._speller)
+            return
+        if self._speller and spelling.command(text):
+            text = self._speller.obey(spelling.command(text))
+            self._show(self._speller)
+        if text:
+            self._say(text)
+            self.said = text
+            self.report(Event("said", (text,)))
+
+    def _show(self, speller: spelling.Speller) -> None:
+        letters, text = speller.letters, speller.text
+        self.spelt = text if text == letters else f"{text} ({letters})"
+        if self.spelt:
+            self.report(Event("spelt", (self.spelt,)))

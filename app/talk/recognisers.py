@@ -1,0 +1,121 @@
+"""Makes, refits, opens and scores a profile's recognisers."""
+
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from emgvoice.app.profile import bank, store
+from emgvoice.app.profile.models import load_model, recognisers, save_model
+from emgvoice.app.profile.settings import change_settings, changed, load_settings
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.signals import Take
+from emgvoice.models.language.lexicon import tokens
+from emgvoice.models.phrases.lookalikes import lookalikes
+from emgvoice.models.recognition import evaluation
+from emgvoice.models.recognition.model import Model
+from emgvoice.models.recognition.recogniser import Recogniser
+
+log = logging.getLogger(__name__)
+
+_Names = Sequence[str] | None
+_MOST_WARNINGS = 10
+
+
+def open_recogniser(folder: Path, kind: str, listed: Path | None = None) -> Recogniser:
+    """`listed` is a file of entries to use in place of the profile's."""
+    model = load_model(folder, kind)
+    return _recogniser(folder, model, _entries(folder, kind, listed))
+
+
+def _entries(folder: Path, kind: str, listed: Path | None) -> list[str] | None:
+    language = load_settings(folder).language
+    if listed:
+        return bank.read_list(listed, language)
+    return bank.load_bank(folder, language) if kind == "phrases" else None
+
+
+def _recogniser(folder: Path, model: Model, entries: _Names) -> Recogniser:
+    settings = load_settings(folder)
+    with store.damage_in(folder):
+        return Recogniser(model, entries, settings.language, settings.confidence)
+
+
+def warn_of_lookalikes(entries: Sequence[str], language: str) -> None:
+    pairs = lookalikes(entries, language)
+    for first, second in pairs[:_MOST_WARNINGS]:
+        log.warning("'%s' and '%s' look alike on the face. Reword one of them.", first, second)
+    if len(pairs) > _MOST_WARNINGS:
+        log.warning("So do %d more pairs.", len(pairs) - _MOST_WARNINGS)
+
+
+def train(
+    takes: Sequence[Take],
+    folder: Path,
+    kind: str,
+    *,
+    recipe: str | None,
+    language: str | None,
+    listed: Path | None,
+    chosen: _Names,
+    seed: int,
+) -> dict[str, Any]:
+    from emgvoice.models.enrolment import enrol  # slow to import, and speaking does not need it
+
+    language = changed(load_settings(folder), language=language).language
+    phrases = bank.read_list(listed, language) if listed else bank.load_bank(folder, language)
+    model = enrol(takes, kind, language, recipe=recipe, chosen=chosen, seed=seed)
+    save_model(folder, model)
+    change_settings(folder, language=language)
+    if listed:
+        bank.save_bank(folder, phrases)
+    entries = phrases if kind == "phrases" else model.vocabulary
+    warn_of_lookalikes(entries, language)
+    return {
+        "recipe": model.spec.recipe,
+        "takes": len(model.spec.seen),
+        "entries": len(entries),
+        "simulated": model.spec.simulated,
+    }
+
+
+def adapt(takes: Sequence[Take], folder: Path, kind: str | None, chosen: _Names) -> dict[str, int]:
+    """Gives the number of takes that each model learnt from. Nothing is saved unless all did."""
+    from emgvoice.models.enrolment import adapted
+
+    models = {each: load_model(folder, each) for each in ([kind] if kind else recognisers(folder))}
+    if not models:
+        raise EmgvoiceError(
+            f"The profile {folder} has no phrases or words to refit. Make them with 'emgvoice "
+            "train --model phrases'; a voice is trained again with 'emgvoice train'."
+        )
+    shares = {each: list(takes) for each in models}
+    if len(models) > 1:
+        known = set(map(tokens, models["words"].vocabulary))
+        shares["words"] = [take for take in takes if tokens(take.text) in known]
+        shares["phrases"] = [take for take in takes if tokens(take.text) not in known]
+    language = load_settings(folder).language
+    refitted = [adapted(models[k], own, language, chosen) for k, own in shares.items() if own]
+    for model in refitted:
+        save_model(folder, model)
+    return {m.spec.kind: len(m.spec.seen) - len(models[m.spec.kind].spec.seen) for m in refitted}
+
+
+def learn_from(folder: Path, kind: str, said: Sequence[tuple[str, Floats, float]]) -> None:
+    from emgvoice.models.enrolment import confirmed
+
+    save_model(folder, confirmed(load_model(folder, kind), said, load_settings(folder).language))
+
+
+def evaluate(
+    takes: Sequence[Take], folder: Path, kind: str, listed: Path | None, chosen: _Names
+) -> dict[str, Any]:
+    """Without a list, the takes' own texts join the profile's bank."""
+    model = load_model(folder, kind)
+    takes, entries = evaluation.unseen(model.spec, takes), _entries(folder, kind, listed)
+    if entries and not listed:
+        texts = [*entries, *(" ".join(take.text.split()) for take in takes)]
+        distinct = {tokens(text): text for text in texts}.values()
+        entries = bank.checked(distinct, load_settings(folder).language, "The takes' text")
+    return evaluation.evaluate(_recogniser(folder, model, entries), takes, chosen)

@@ -1,0 +1,76 @@
+"""Piper's voices on this machine, and their download. Nothing else in emgvoice goes online."""
+
+import os
+import re
+from pathlib import Path
+
+import platformdirs
+
+from emgvoice.dsp.errors import EmgvoiceError, file_errors
+
+REPOSITORY = "rhasspy/piper-voices"
+# The first of a language is its default.
+SUGGESTED = {
+    "en_US-ljspeech-medium": "American English, female",
+    "en_US-john-medium": "American English, male",
+    "en_GB-cori-high": "British English, female",
+    "es_ES-davefx-medium": "Spanish of Spain, male",
+    "es_MX-ald-medium": "Mexican Spanish, male",
+}
+_NAME = re.compile(r"(([a-z]{2,3})_[A-Z]{2})-(\w+)-(x_low|low|medium|high)")
+
+
+def folder() -> Path:
+    given = os.environ.get("EMGVOICE_VOICES")
+    return Path(given) if given else platformdirs.user_data_path("emgvoice") / "voices"
+
+
+def installed() -> dict[str, Path]:
+    """By name, the suggested ones first."""
+    found = {path.stem: path for path in sorted(folder().glob("**/*.onnx"))}
+    whole = {name: path for name, path in found.items() if Path(f"{path}.json").exists()}
+    return {name: whole[name] for name in (*SUGGESTED, *whole) if name in whole}
+
+
+def default_name(language: str) -> str:
+    return next(name for name in SUGGESTED if name.startswith(language))
+
+
+def find(voice: str, language: str) -> Path | None:
+    """The file of a name, a path or "auto". None is eSpeak's voice."""
+    if voice == "espeak":
+        return None
+    present = installed()
+    if voice == "auto":
+        return next((path for name, path in present.items() if name.startswith(language)), None)
+    if voice in present:
+        return present[voice]
+    if voice.endswith(".onnx") and Path(voice).is_file():
+        return Path(voice)
+    raise EmgvoiceError(
+        f"The voice '{voice}' is not on this machine. 'emgvoice voices' lists those that are, "
+        "and 'emgvoice voices --download NAME' gets another."
+    )
+
+
+def download(name: str) -> Path:
+    from huggingface_hub import hf_hub_download
+
+    if not (parts := _NAME.fullmatch(name)):
+        raise EmgvoiceError(
+            f"'{name}' is not a Piper voice's name. Try one of: {', '.join(SUGGESTED)}."
+        )
+    locale, language, speaker, quality = parts.groups()
+    remote = f"{language}/{locale}/{speaker}/{quality}/{name}.onnx"
+    with file_errors("write", folder()):
+        folder().mkdir(parents=True, exist_ok=True)
+    try:
+        for file in (f"{remote}.json", remote):
+            hf_hub_download(REPOSITORY, file, local_dir=folder())
+    except Exception as error:  # the client's errors, and its transport's, share no base class
+        raise EmgvoiceError(
+            f"The voice {name} could not be downloaded from {REPOSITORY} "
+            f"({type(error).__name__}). Check its name, the connection and the room on the disk. "
+            "Until then, eSpeak's voice speaks."
+        ) from error
+    return folder() / remote
