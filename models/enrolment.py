@@ -16,6 +16,7 @@ from emgvoice.dsp.signals import Take
 from emgvoice.models.language.lexicon import pronounce, tokens
 from emgvoice.models.phrases import states
 from emgvoice.models.phrases.articulation import Learner
+from emgvoice.models.phrases.decoder import calibrated
 from emgvoice.models.recognition import activity, subspace
 from emgvoice.models.recognition.lessons import Lesson, Sample, active_span
 from emgvoice.models.recognition.model import Model, RecogniserSpec, arrays_of
@@ -31,6 +32,7 @@ MOST_SAMPLES = 1000
 _SHORTEST_S = 0.3
 _LEAST_TAKES = 3
 _ENOUGH_SENTENCES = 20
+_POOR_GAIN = -0.2
 # Earlier sittings together count this many times the present one; each take within these bounds.
 _EARLIER, _EARLIER_BOUNDS = 1.5, (0.15, 0.5)
 _SENTENCE_ABOVE, _SENTENCE_MARGINS = 0.3, (25, 40)
@@ -130,16 +132,17 @@ def _fitted(spec: RecogniserSpec, samples: Sequence[Sample], seed: int = 0) -> M
         samples = _newest(samples, spec.kind)
     # These matrices are small: more threads only wait for each other.
     with threadpool_limits(1):
-        scaler, scaled, weights = _scaled(spec, samples)
+        scalers, scaled, weights = _scaled(spec, samples)
         reduction = subspace.reduction(scaled)
-        whole = [x @ reduction for x in scaled]
         if spec.kind == "phrases":
             spans = [active_span(level(x), _SENTENCE_ABOVE, _SENTENCE_MARGINS) for x in scaled]
         else:
             spans = [templates.word_span(level(x)) for x in scaled]
         lessons = [
-            Lesson(sample.text, frames[span], weight)
-            for sample, frames, span, weight in zip(samples, whole, spans, weights, strict=True)
+            Lesson(sample.text, scaler.evened(x[span]) @ reduction, weight)
+            for sample, scaler, x, span, weight in zip(
+                samples, scalers, scaled, spans, weights, strict=True
+            )
         ]
         spoken = [np.zeros(len(x)) for x in scaled]
         if spec.kind == "phrases":
@@ -150,8 +153,8 @@ def _fitted(spec: RecogniserSpec, samples: Sequence[Sample], seed: int = 0) -> M
             model = _words(spec, lessons)
             for marks, x in zip(spoken, scaled, strict=True):
                 marks[templates.word_span(level(x), (0, 1))] = 1
-        front = Front(reduction, activity.learn(whole, spoken))
-    arrays = {**model.arrays, **arrays_of(scaler, front)}
+        front = Front(reduction, activity.learn([x @ reduction for x in scaled], spoken))
+    arrays = {**model.arrays, **arrays_of(scalers[-1], front)}
     return _with_thesis(replace(model, arrays=arrays, samples=tuple(samples)), seed)
 
 
@@ -162,8 +165,10 @@ def _newest(samples: Sequence[Sample], kind: str) -> list[Sample]:
     return [samples[k] for k in sorted(kept)]
 
 
-def _scaled(spec: RecogniserSpec, samples: Sequence[Sample]) -> tuple[Scaler, list[Floats], Floats]:
-    """Each earlier sitting is brought to the common scale on its own."""
+def _scaled(
+    spec: RecogniserSpec, samples: Sequence[Sample]
+) -> tuple[list[Scaler], list[Floats], Floats]:
+    """Each earlier sitting is brought to the common scale on its own. The last take is new."""
     groups = [None if each.sitting in spec.current else each.sitting for each in samples]
     features = [each.features.astype(float) for each in samples]
     scalers = {
@@ -173,7 +178,7 @@ def _scaled(spec: RecogniserSpec, samples: Sequence[Sample]) -> tuple[Scaler, li
     now = np.array([group is None for group in groups])
     earlier = np.clip(_EARLIER * now.sum() / max((~now).sum(), 1), *_EARLIER_BOUNDS)
     scaled = [scalers[group](x) for group, x in zip(groups, features, strict=True)]
-    return scalers[None], scaled, np.where(now, 1.0, earlier)
+    return [scalers[group] for group in groups], scaled, np.where(now, 1.0, earlier)
 
 
 def _phrases(
@@ -182,7 +187,13 @@ def _phrases(
     """Also gives, for each lesson's frames, how surely they are part of a word."""
     chains = [states.chain(pronounce(each.text, each.language)) for each in samples]
     learner = Learner(lessons, chains)
-    model = Model(spec, arrays_of(learner.learn()), {}, ())
+    articulation = calibrated(learner)
+    if articulation.usual_gain < _POOR_GAIN:
+        log.warning(
+            "These takes hardly tell their sentences apart, so little will be spoken. Check the "
+            "electrodes and that each text belongs to its take, or record more sentences."
+        )
+    model = Model(spec, arrays_of(articulation), {}, ())
     pairs = zip(learner.places, chains, strict=True)
     return model, [places @ (chain[:, states.PART] < states.RESTING) for places, chain in pairs]
 

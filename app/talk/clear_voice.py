@@ -36,7 +36,7 @@ class ClearVoice:
         """Kept in memory only, so that no sound of a person's phrases lies on the disk."""
         for text in texts[:_MOST_AHEAD]:
             if not stop.is_set():
-                self._ready[text] = self._synthesise(text)
+                self._ready[text] = self(text)
 
     def __call__(self, text: str) -> Floats:
         return self._ready[text] if text in self._ready else self._synthesise(text)

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from emgvoice.drivers.sound.buffer import PlayBuffer
+from emgvoice.drivers.sound.buffer import MARGIN_S, PlayBuffer
 from emgvoice.dsp.kernel import Floats
 
 _RATE_HZ = 48_000
@@ -17,8 +17,8 @@ _BLOCK = 128
 class ClockedOutput:
     """A thread that empties the real play buffer at a sound card's pace, and discards the sound."""
 
-    def __init__(self) -> None:
-        self._buffer = PlayBuffer(_RATE_HZ)
+    def __init__(self, margin_s: float = MARGIN_S) -> None:
+        self._buffer = PlayBuffer(_RATE_HZ, margin_s)
         self._stop = threading.Event()
         self._pool = ThreadPoolExecutor(1, "simulated device")
         self._playing = self._pool.submit(self._play)

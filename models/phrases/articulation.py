@@ -21,6 +21,7 @@ from emgvoice.models.recognition.subspace import log_likelihoods
 # The frames that are seen together, by their distance from the present one.
 CONTEXT = (-4, -2, -1, 0, 1, 2, 4)
 _DURATION_RIDGE = 30.0
+_SLOWEST_FRAMES = 3.0
 _UNSEEN_PAIRS = 30.0
 _SILENT_FRAMES = {
     states.RESTING: 6.0,
@@ -60,6 +61,8 @@ class Articulation:
     lengths: Floats
     # (phones, phones): the chance of the second after the first.
     follows: Floats
+    # A scalar: what the right phrase typically gains for each frame, in takes held out.
+    usual_gain: Floats
 
     def project(self, frames: Floats) -> Floats:
         return subspace.in_context(frames, CONTEXT) @ self.projection
@@ -74,14 +77,14 @@ class Articulation:
         """(frames, states): where each frame is. All zero if the text cannot fit."""
         scores = log_likelihoods(self.project(frames), self.state_means(chain))
         likely = search.relative(scores, scores.max(axis=1))
-        return search.occupancy(likely, states.arcs(chain, self.state_frames(chain)))
+        return search.occupancy(likely, _arcs(chain, self.state_frames(chain), len(frames)))
 
 
 class Learner:
     """Fits an articulation to lessons by expectation and maximisation."""
 
     def __init__(self, lessons: Sequence[Lesson], chains: Sequence[Ints]) -> None:
-        self._lessons, self._chains = lessons, chains
+        self.lessons, self.chains = lessons, chains
         self._described = [states.describe(chain) for chain in chains]
         self._stacked = [subspace.in_context(lesson.frames, CONTEXT) for lesson in lessons]
         self._scatter = self._scatter_of(range(len(lessons)))
@@ -93,24 +96,24 @@ class Learner:
     def learn(self) -> Articulation:
         for stage in _FROM_NOTHING:
             model = self.fit(stage=stage)
-            pairs = zip(self._lessons, self._chains, strict=True)
+            pairs = zip(self.lessons, self.chains, strict=True)
             self.places = [model.align(lesson.frames, chain) for lesson, chain in pairs]
         return self.fit()
 
     def _scatter_of(self, chosen: Sequence[int]) -> Floats:
         return np.asarray(
-            sum(self._lessons[k].weight * (self._stacked[k].T @ self._stacked[k]) for k in chosen)
+            sum(self.lessons[k].weight * (self._stacked[k].T @ self._stacked[k]) for k in chosen)
         )
 
     def fit(self, without: Sequence[int] = (), stage: Stage = _FINAL) -> Articulation:
         """From the present places."""
-        every = range(len(self._lessons))
+        every = range(len(self.lessons))
         used = [k for k in every if k not in without and self.places[k].any()]
-        chains = np.concatenate([self._chains[k] for k in used])
+        chains = np.concatenate([self.chains[k] for k in used])
         described = np.vstack([self._described[k] for k in used])
         frames = np.concatenate([self.places[k].sum(axis=0) for k in used])
         weights = np.repeat(
-            [self._lessons[k].weight for k in used], [len(self._chains[k]) for k in used]
+            [self.lessons[k].weight for k in used], [len(self.chains[k]) for k in used]
         )
         sums = np.vstack([self.places[k].T @ self._stacked[k] for k in used])
         gram, cross = (described.T * (frames * weights)) @ described, (described.T * weights) @ sums
@@ -123,7 +126,9 @@ class Learner:
         )
         spoken = chains[:, states.PART] < states.RESTING
         lengths = _lengths(described[spoken], frames[spoken], weights[spoken])
-        return Articulation(projection, regression @ projection, lengths, _follows(chains))
+        return Articulation(
+            projection, regression @ projection, lengths, _follows(chains), np.zeros(())
+        )
 
 
 def _follows(chains: Ints) -> Floats:
@@ -152,5 +157,13 @@ def _with_silences(chain: Ints, frames: Floats) -> Floats:
 
 def _evenly(frames: int, chain: Ints) -> Floats:
     """The flat start: places as durations alone would have them."""
-    lengths = _with_silences(chain, np.full(len(chain), 0.8 * frames / len(chain)))
-    return search.occupancy(np.ones((frames, len(chain))), states.arcs(chain, lengths))
+    each = min(0.8 * frames / len(chain), _SLOWEST_FRAMES)
+    arcs = _arcs(chain, _with_silences(chain, np.full(len(chain), each)), frames)
+    return search.occupancy(np.ones((frames, len(chain))), arcs)
+
+
+def _arcs(chain: Ints, lengths: Floats, frames: int) -> Floats:
+    """The rests at either end are expected to fill what the sentence leaves of its take."""
+    spoken = lengths[chain[:, states.PART] != states.PAUSING].sum()
+    lengths[[0, -1]] += max(frames - spoken, 0) / 2
+    return states.arcs(chain, lengths)

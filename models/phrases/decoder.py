@@ -1,24 +1,27 @@
 """How well an utterance fits each phrase of a bank, against how well it fits any speech at all."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from emgvoice.dsp.kernel import Floats
-from emgvoice.models.language.lexicon import pronounce
+from emgvoice.dsp.kernel import Floats, Ints
 from emgvoice.models.phrases import states
-from emgvoice.models.phrases.articulation import Articulation
+from emgvoice.models.phrases.articulation import Articulation, Learner
 from emgvoice.models.recognition import search
 from emgvoice.models.recognition.subspace import log_likelihoods
 from emgvoice.models.recognition.verdict import Scores
 
 # Log likelihoods to log odds; docs/recognition.md says how these were fitted. A free run of
-# phones can bend to the noise, so it is handicapped for each frame that is not rest.
-_SHARPNESS, _HANDICAP, _LOSS_WEIGHT, _OFFSET = 0.06, 0.42, 1.5, 5.6
+# phones can bend to the noise, so it has a handicap for each frame that is not rest. The more a
+# person's right phrases usually gain, the more is asked of one.
+_SHARPNESS, _LOSS_WEIGHT, _OFFSET = 0.1, 0.5, 5.7
+_HANDICAP, _NEEDED, _USUAL_GAINS = 0.32, 0.75, (0.0, 0.45)
 # The fit held for this many phrases and moving frames or more. Fewer must not make a twitch speak.
 _LEAST_PHRASES, _LEAST_FRAMES = 50, 35
 _NOT_SPEECH_BELOW = -6.0
+_FOLDS, _MOST_TRIED = 5, 40
 _NOT_REST = np.exp(-1.5)
 
 
@@ -33,12 +36,12 @@ class Fit(NamedTuple):
 
 
 class Decoder:
-    def __init__(self, articulation: Articulation, phrases: Sequence[str], language: str) -> None:
+    def __init__(self, articulation: Articulation, chains: Sequence[Ints]) -> None:
         self._articulation = articulation
-        chains = [states.chain(pronounce(phrase, language)) for phrase in phrases]
         every = np.concatenate(chains)
         distinct, which = np.unique(every, axis=0, return_inverse=True)
         self._which = which.ravel()
+        self._ends = self._which[[0, -1]]
         self._starts = np.cumsum([0, *map(len, chains)])
         self._arcs = states.arcs(every, articulation.state_frames(distinct)[self._which])
         self._means = articulation.state_means(distinct)
@@ -52,17 +55,32 @@ class Decoder:
         loop = log_likelihoods(points, self._loop_means)
         nearest = loop.max(axis=1)
         loop = search.relative(loop, nearest).reshape(-1, *self._loop_stay.shape)
-        anything = search.loop_steps(loop, self._loop_stay, self._articulation.follows)
         bank = search.relative(log_likelihoods(points, self._means), nearest)
+        # A face may rest after a sentence as it did before one, or the other way round.
+        resting = loop[:, 0, 0].max(axis=1)
+        bank[:, self._ends] = loop[:, 0, 0] = resting[:, None]
+        anything = search.loop_steps(loop, self._loop_stay, self._articulation.follows)
         gains = search.chain_steps(bank, self._which, self._arcs, self._starts) - anything
         so_far = gains.cumsum(axis=1)
         losses = (np.maximum.accumulate(np.maximum(so_far, 0), axis=1) - so_far).max(axis=1)
-        moving = int((loop[:, 0, 0].max(axis=1) < _NOT_REST).sum())
+        moving = int((resting < _NOT_REST).sum())
         return Fit(so_far[:, -1], losses, moving, float(nearest.mean()))
 
     def __call__(self, scaled: Floats, reduction: Floats, *_: object) -> Scores:
         fit = self.fit(scaled @ reduction)
-        evidence = fit.gains - _LOSS_WEIGHT * fit.worst_losses + _HANDICAP * fit.moving_frames
+        handicap = _HANDICAP - _NEEDED * np.clip(self._articulation.usual_gain, *_USUAL_GAINS)
+        evidence = fit.gains - _LOSS_WEIGHT * fit.worst_losses + handicap * fit.moving_frames
         odds = _SHARPNESS * evidence + _OFFSET * min(fit.moving_frames / _LEAST_FRAMES, 1)
         odds -= np.log(max(len(odds), _LEAST_PHRASES))
         return Scores(odds) if fit.nearness > _NOT_SPEECH_BELOW else Scores(odds).ruled_out()
+
+
+def calibrated(learner: Learner) -> Articulation:
+    """Learns, and then finds how clearly the newest sentences stand out when held out in turn."""
+    articulation, gains = learner.learn(), []
+    tried = [k for k, lesson in enumerate(learner.lessons) if lesson.weight == 1][-_MOST_TRIED:]
+    for held in (tried[fold::_FOLDS] for fold in range(min(_FOLDS, len(tried)))):
+        decoder = Decoder(learner.fit(held), [learner.chains[k] for k in held])
+        fits = [decoder.fit(learner.lessons[k].frames) for k in held]
+        gains += [fit.gains[k] / max(fit.moving_frames, 1) for k, fit in enumerate(fits)]
+    return replace(articulation, usual_gain=np.asarray(np.median(gains)))

@@ -9,9 +9,10 @@ from emgvoice.dsp.emg.utterance import HOP_S
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Signal
-from emgvoice.models.language.lexicon import tokens
+from emgvoice.models.language.lexicon import pronounce, tokens
 from emgvoice.models.phrases.articulation import Articulation
 from emgvoice.models.phrases.decoder import Decoder
+from emgvoice.models.phrases.states import chain
 from emgvoice.models.recognition import activity
 from emgvoice.models.recognition.model import Model
 from emgvoice.models.recognition.scaler import Scaler
@@ -20,6 +21,8 @@ from emgvoice.models.words.chooser import Chooser
 
 LONGEST_S = 30.0
 _LEAST_MOUTHING_S = 0.1
+# Frames of rest that are kept around the mouthing.
+_BEFORE, _AFTER = 20, 25
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,7 @@ class Recogniser:
         self.entries = tuple(model.vocabulary if entries is None else entries)
         self._scaler, self._front = model.part(Scaler), model.part(Front)
         self._scorer = (
-            Decoder(model.part(Articulation), self.entries, language)
+            Decoder(model.part(Articulation), [chain(pronounce(e, language)) for e in self.entries])
             if self.spec.kind == "phrases"
             else Chooser(model, self.entries)
         )
@@ -65,9 +68,12 @@ class Recogniser:
         scores = Scores(np.zeros(len(self.entries))).ruled_out()
         if len(features):
             scaled = self._scaler(features)
+            moving = np.flatnonzero(self._mouthing(scaled) > 0.5)
+            if len(moving):
+                scaled = scaled[max(moving[0] - _BEFORE, 0) : moving[-1] + _AFTER]
+            scaled = self._scaler.evened(scaled)
             scores = self._scorer(scaled, self._front.reduction, samples_uv, rate_hz)
-            still = (self._mouthing(scaled) > 0.5).sum() * HOP_S < _LEAST_MOUTHING_S
-            if still or not self._scaler.usable(features):
+            if len(moving) * HOP_S < _LEAST_MOUTHING_S or not self._scaler.usable(features):
                 scores = scores.ruled_out()
         return Verdict(self.entries, scores, self.threshold)
 

@@ -16,6 +16,8 @@ _LEAST_UV = 1e-3
 _WILD, _DEAD = 30.0, 0.03
 _MOST_FAILED = 1 / 3
 _CLIP = 5.0
+# In a short utterance, and between channels, strength also tells what was said.
+_DOUBT_FRAMES, _OWN_SHARE = 15, 0.7
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,8 @@ class Scaler:
     spread: Floats
     # Between the flattened, scaled features.
     covariance: Floats
+    # (channels,): the scaled power of an utterance's louder frames.
+    usual: Floats
 
     @classmethod
     def fitted(cls, takes: Sequence[Floats]) -> "Scaler":
@@ -38,7 +42,9 @@ class Scaler:
         squashed = _squashed(every, floor)
         mean, spread = squashed.mean(axis=0), np.maximum(squashed.std(axis=0), 0.05)
         flat = ((squashed - mean) / spread).reshape(len(every), -1)
-        return cls(floor, mean, spread, flat.T @ flat / len(flat))
+        each = np.split(flat, np.cumsum([len(take) for take in takes[:-1]], dtype=int))
+        usual = np.concatenate([_loud(take) for take in each]).mean(axis=0)
+        return cls(floor, mean, spread, flat.T @ flat / len(flat), usual)
 
     def __call__(self, features: Floats) -> Floats:
         """(frames, channels, KINDS) to (frames, channels × KINDS)."""
@@ -50,6 +56,14 @@ class Scaler:
             guess = np.linalg.solve(known[:, ~failed] + 0.05 * np.eye(len(known)), known[:, failed])
             flat[:, failed] = flat[:, ~failed] @ guess
         return np.asarray(flat)
+
+    def evened(self, scaled: Floats) -> Floats:
+        """Takes out how much stronger than usual an utterance is, from effort or skin contact."""
+        loud = _loud(scaled)
+        excess = loud.mean(axis=0) - self.usual
+        excess = _OWN_SHARE * excess + (1 - _OWN_SHARE) * excess.mean()
+        shift = np.outer(excess, np.arange(KINDS) < BANDS).ravel()
+        return np.asarray(scaled - len(loud) / (len(loud) + _DOUBT_FRAMES) * shift)
 
     def usable(self, features: Floats) -> bool:
         return bool(self.failed(features).mean() <= _MOST_FAILED)
@@ -67,6 +81,13 @@ class Scaler:
 def level(scaled: Floats) -> Floats:
     """For each scaled frame, how active the face is as a whole."""
     return np.asarray(scaled.reshape(len(scaled), -1, KINDS)[:, :, :BANDS].mean(axis=(1, 2)))
+
+
+def _loud(scaled: Floats) -> Floats:
+    """(frames, channels): the powers of the louder frames, however much rest there is."""
+    levels = level(scaled)
+    louder = scaled[levels >= np.percentile(levels, (5, 95)).mean() - 1e-9]
+    return np.asarray(louder.reshape(len(louder), -1, KINDS)[:, :, :BANDS].mean(axis=2))
 
 
 def _squashed(features: Floats, floor: Floats) -> Floats:

@@ -15,7 +15,7 @@ from emgvoice.models.words.templates import Fit, Templates, word_span
 
 # Log likelihoods to log odds, given that a word needs this share of the person's usual gain.
 # docs/recognition.md says how these were fitted.
-_SHARPNESS, _NEEDED, _OFFSET = 0.092, 0.58, -3.35
+_SHARPNESS, _NEEDED, _OFFSET = 0.09, 0.61, -3.3
 
 
 class Chooser:

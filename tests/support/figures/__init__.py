@@ -1,0 +1,1 @@
+"""Measurements of recognition on real recordings. Each module runs with `python -m`."""
