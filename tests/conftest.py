@@ -9,10 +9,13 @@ from hypothesis import settings
 
 from emgvoice.app.cli.main import main
 from emgvoice.app.demo import speaker
-from emgvoice.app.profile.models import load_voice
+from emgvoice.app.profile.bank import save_bank
+from emgvoice.app.profile.models import load_voice, save_model
 from emgvoice.drivers import libraries
 from emgvoice.drivers.files.formats import read_signal
+from emgvoice.models.enrolment import enrol
 from support.fake_sound import FakeSound
+from support.mouthing import BANK, SENTENCES, WORDS, Face
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 os.environ.pop("LSLAPICFG", None)  # keeps discovery on this machine
@@ -67,3 +70,28 @@ def shared_data():
     if not (folder / "emg-uka").is_dir():
         pytest.skip("the real recordings are not in ../shared/data")
     return folder
+
+
+@pytest.fixture(scope="session")
+def phrases_model():
+    return enrol(Face().takes(SENTENCES), "phrases", "en")
+
+
+@pytest.fixture(scope="session")
+def words_model():
+    return enrol(Face().takes(WORDS * 4), "words", "en")
+
+
+@pytest.fixture
+def talking(tmp_path, phrases_model, words_model):
+    """The simulated face's profile, with phrases and words."""
+    folder = tmp_path / "talking"
+    save_model(folder, phrases_model)
+    save_model(folder, words_model)
+    save_bank(folder, BANK)
+    return folder
+
+
+@pytest.fixture
+def face():
+    return Face(seed=1)

@@ -54,15 +54,16 @@ class Conversation:
 
     def hear(self, heard: Heard) -> None:
         verdict = heard.verdict
-        if not (verdict.text or verdict.offers):
-            # An offer stands: reaching for a key moves the face too.
-            self.report(Event("missed"))
-            return
-        self._offer = None
-        if self._speller and spelling.letter(verdict.guess):
+        is_letter = spelling.letter(verdict.guess) and verdict.confidence > spelling.LETTER_ABOVE
+        if self._speller and is_letter:
+            self._offer = None
             self._speller.add(verdict.entries, verdict.chances)
             self._show(self._speller)
+        elif not (verdict.text or verdict.offers):
+            # An offer stands: reaching for a key moves the face too.
+            self.report(Event("missed"))
         elif verdict.text:
+            self._offer = None
             self._act(verdict.text)
         else:
             self._offer = Offer(verdict.offers, heard.samples_uv, time.monotonic() + OFFERED_FOR_S)

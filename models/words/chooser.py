@@ -15,7 +15,7 @@ from emgvoice.models.words.templates import Fit, Templates, word_span
 
 # Log likelihoods to log odds, given that a word needs this share of the person's usual gain.
 # docs/recognition.md says how these were fitted.
-_SHARPNESS, _NEEDED, _OFFSET = 0.09, 0.61, -3.3
+_SHARPNESS, _NEEDED, _OFFSET = 5.0, 0.69, -1.95
 
 
 class Chooser:
@@ -40,7 +40,8 @@ class Chooser:
     ) -> Scores:
         fit = self.fit(scaled, reduction)
         needed = _NEEDED * max(float(self._templates.usual_gain), 0) * fit.frames
-        odds = _SHARPNESS * (fit.gains - needed) + _OFFSET
+        usual_frames = self._templates.lengths.sum(axis=1).mean()
+        odds = _SHARPNESS * (fit.gains - needed) / usual_frames + _OFFSET
         if not self._members:
             return Scores(odds[self._chosen])
         features = thesis.features(thesis.waveform(samples_uv, rate_hz))

@@ -24,6 +24,8 @@ _UNLISTED = {"en": 0.03, "es": 0.3}
 _OWN_SHARE = 1e-4
 _LEAST_CHANCE = 1e-7
 _LEAST_LETTERS = 5
+# Far lower than for speaking: a wrong letter is seen, corrected or deleted before anyone hears it.
+LETTER_ABOVE = 0.1
 
 
 def _plain(text: str) -> str:

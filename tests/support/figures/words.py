@@ -92,6 +92,8 @@ def report(name, results):
 
 def spelt(results):
     """The prompts' words of the 14 commonest letters, each letter a clip that was left out."""
+    missed = np.mean([verdict.confidence <= spelling.LETTER_ABOVE for _, verdict in results])
+    print(f"{100 * missed:.1f} % of clips are too unsure to count as a letter")
     rng, speller, right = np.random.default_rng(0), spelling.Speller("en"), []
     names = dict(zip(sorted({t.text for t, _ in results}), LETTERS.split(), strict=True))
     clips = {name[0]: [v for t, v in results if t.text == word] for word, name in names.items()}

@@ -1,0 +1,173 @@
+import logging
+from contextlib import closing
+
+import numpy as np
+import pytest
+import soundfile
+
+from emgvoice.app.live.controller import Controller
+from emgvoice.app.live.wiring import Request
+from emgvoice.app.profile.models import load_model
+from emgvoice.app.profile.settings import change_settings
+from emgvoice.app.talk import conversation
+from emgvoice.app.talk.conversation import Conversation
+from emgvoice.app.talk.talker import Talker
+from emgvoice.app.window.main_window import MainWindow
+from emgvoice.drivers.background import in_background
+from emgvoice.drivers.lsl.broadcast import broadcasting
+from emgvoice.drivers.player import Player
+from emgvoice.drivers.sound.wavfile import WavFile
+from emgvoice.models.recognition.listener import Heard, Listener
+from emgvoice.models.recognition.recogniser import Recogniser
+from emgvoice.models.recognition.verdict import Scores, Verdict
+from support.mouthing import BANK, RATE_HZ, signal
+from support.signals import rms, until
+
+
+def saved(folder, *parts):
+    np.save(folder / "source.npy", np.concatenate(parts))
+    return folder / "source.npy"
+
+
+def test_speak_says_only_what_is_in_the_bank_and_finishes_it(cli, talking, tmp_path, face, caplog):
+    caplog.set_level(logging.DEBUG)
+    outside, phrase = face.mouth("Nobody answered the door", 0.6), face.mouth(BANK[1], 0.1)
+    source, out = saved(tmp_path, outside, phrase), tmp_path / "out.wav"
+    result = cli(
+        "speak", "--source", source, "--profile", talking, "--model", "phrases", "--out", out
+    )
+    assert (result.status, result.out) == (0, f"{BANK[1]}\n")
+    assert "(not understood)" in result.err
+    assert "water" not in caplog.text
+    sound = soundfile.read(out)[0]
+    loud = np.flatnonzero(np.abs(sound) > 0.02) / 16000
+    assert loud[0] > (len(outside) + len(phrase)) / RATE_HZ - 0.2
+    assert loud[-1] - loud[0] > 1
+    assert not sound[-800:].any()
+
+
+def test_spelling_live(cli, talking, tmp_path, face):
+    mouthed = ["hotel", "echo", "india", "delete", "lima", "papa", "speak", "water"]
+    source = saved(tmp_path, *(face.mouth(word, 0.45) for word in mouthed))
+    result = cli("speak", "--source", source, "--profile", talking, "--model", "words")
+    assert result.out == "help\nwater\n"
+    assert "Spelt: hei\n" in result.err
+
+
+def test_the_demo_speaks_through_phrases(cli, tmp_path):
+    result = cli(
+        "demo", "--model", "phrases", "--no-gui", "--seconds", 6, "--out", tmp_path / "a.wav"
+    )
+    assert result.out.startswith("Hello, this is a simulated speaker.\n")
+    sound, rate_hz = soundfile.read(tmp_path / "a.wav")
+    assert len(sound) == 6 * rate_hz
+    assert rms(sound) > 0.02
+
+
+def unsure():
+    verdict = Verdict(("a", "b", "c", "d"), Scores(np.array([3, 3.1, 1, 0.0])), 0.8)
+    return Heard(verdict, np.zeros((9, 6)), 0, 1)
+
+
+@pytest.mark.parametrize("learning", [False, True])
+def test_an_offer_is_said_once_and_kept_only_if_allowed(learning):
+    said = []
+    talk = Conversation(said.append, learning=learning)
+    talk.hear(unsure())
+    assert (talk.offers, said) == (("b", "a", "c"), [])
+    for text in "daa":
+        talk.choose(text)
+    assert (talk.offers, said, len(talk.confirmed)) == ((), ["a"], learning)
+
+
+def test_an_old_offer_cannot_be_taken_up(monkeypatch):
+    monkeypatch.setattr(conversation, "OFFERED_FOR_S", 0)
+    talk = Conversation(pytest.fail)
+    talk.hear(unsure())
+    talk.choose("a")
+    assert (talk.offers, talk.said) == ((), "")
+
+
+def test_hushing_fades_and_forgets(tmp_path):
+    with closing(WavFile(tmp_path / "a.wav")) as file:
+        talker = Talker(file)
+        talker.say(np.full(60 * 16000, 0.5))
+        with in_background("talker", talker.run) as running:
+            until(lambda: len(talker.recent) > 5)
+            talker.hush()
+            until(lambda: not talker.busy)
+        running.result()
+    sound = soundfile.read(tmp_path / "a.wav")[0]
+    assert sound[-1] == 0
+    assert np.abs(np.diff(sound)).max() < 0.01
+
+
+def test_push_to_talk_hears_only_while_held(phrases_model, face):
+    listener = Listener(Recogniser(phrases_model, BANK), RATE_HZ, manual=True)
+    assert not listener.push(face.mouth(BANK[0], 1)) + listener.release()
+    listener.press()
+    assert not listener.push(face.mouth(BANK[1], 1))
+    assert [heard.verdict.text for heard in listener.release()] == [BANK[1]]
+
+
+def test_the_window_offers_says_the_choice_and_learns_from_it(qtbot, talking, face, name, sound):
+    twins = ["Pay the <b>bill</b> & go", "Bay the <b>mill</b> & go"]
+    (talking / "phrases.txt").write_text("\n".join([*twins, *BANK]))
+    change_settings(talking, learn=True)
+    window = MainWindow(Controller(), Request(None, talking, model="phrases"))
+    qtbot.addWidget(window)
+    window.show()
+    shown, choices = window.transcript, window.choices
+    with broadcasting(Player(signal(face.mouth(twins[0], 1), face.rest(60))), name):
+        choices.choose(choices.source, name, f"lsl:{name}")
+        choices.choose(choices.profile, "mine", str(talking))
+        window.start.click()
+        qtbot.waitUntil(shown.offers[0].isVisible, timeout=30_000)
+        assert not np.concatenate(sound.streams[0].played).any()
+        next(
+            button for button in shown.offers if "Pay the <b>bill</b> && go" in button.text()
+        ).click()
+        qtbot.waitUntil(lambda: shown.said.text() == twins[0], timeout=30_000)
+        qtbot.waitUntil(lambda: bool(sound.streams[0].played[-1].any()), timeout=30_000)
+        window.close()
+    assert not window.controller.error
+    assert load_model(talking, "phrases").samples[-1].text == twins[0]
+
+
+def test_the_windows_talk_button(qtbot, talking, face, name):
+    window = MainWindow(Controller(), Request(None, talking, model="phrases"))
+    qtbot.addWidget(window)
+    window.show()
+    first, second = face.mouth(BANK[0], 1), face.mouth(BANK[2], 2)
+
+    def wait_for(samples):
+        def due():
+            engine = window.controller.engine
+            return bool(engine and engine.status.seconds > samples / RATE_HZ)
+
+        qtbot.waitUntil(due, timeout=30_000)
+
+    with broadcasting(Player(signal(first, second, face.rest(60))), name):
+        window.choices.choose(window.choices.source, name, f"lsl:{name}")
+        window.choices.choose(window.choices.profile, "mine", str(talking))
+        window.choices.push_to_talk.setChecked(True)
+        window.start.click()
+        wait_for(len(first))
+        assert not window.controller.engine.status.has_spoken
+        window.transcript.talk.pressed.emit()
+        wait_for(len(first) + len(second) - RATE_HZ)
+        window.transcript.talk.released.emit()
+        qtbot.waitUntil(lambda: window.transcript.said.text() == BANK[2], timeout=30_000)
+        window.close()
+
+
+def test_a_failure_in_the_recognisers_thread_is_reported(talking, tmp_path, face, monkeypatch):
+    def broken(*_):
+        raise RuntimeError("broken")
+
+    monkeypatch.setattr(Listener, "push", broken)
+    source = str(saved(tmp_path, face.rest(60)))
+    with closing(Controller()) as controller:
+        controller.start(Request(source, talking, model="words"))
+        until(lambda: not controller.running)
+    assert "broken" in controller.error

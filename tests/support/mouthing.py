@@ -1,0 +1,62 @@
+"""A simulated face: each channel is noise whose strength follows the phones' attributes."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+from scipy import ndimage
+
+from emgvoice.app.recording.prompter import read_prompts
+from emgvoice.dsp.signals import Layout, Signal, Take, numbered_labels
+from emgvoice.models.language.lexicon import pronounce
+from emgvoice.models.language.phones import NUMBERS, VISIBLE
+
+RATE_HZ, CHANNELS = 600, 6
+LAYOUT = Layout("simulated face", numbered_labels(CHANNELS), RATE_HZ, "uV", simulated=True)
+SENTENCES = read_prompts(Path("sentences-en"))
+BANK = ["I cannot breathe.", "Could I have some water?", "Please phone my family.", "Good morning."]
+WORDS = ["hotel", "echo", "lima", "papa", "india", "space", "delete", "speak", "water"]
+
+
+class Face:
+    """Another `placing` mixes the muscles differently, as moved electrodes do."""
+
+    def __init__(self, seed=0, placing=0, language="en"):
+        self._rng, self._language = np.random.default_rng(seed), language
+        self._muscles = np.random.default_rng(1).normal(0, 0.45, (VISIBLE.shape[1], CHANNELS))
+        self._muscles = np.roll(self._muscles, placing, axis=1)
+
+    def rest(self, seconds):
+        return self._noise(np.zeros((round(seconds * RATE_HZ), CHANNELS)))
+
+    def burst(self, seconds):
+        """Every muscle at once, as in a clench."""
+        return self._noise(2.5 * np.hanning(round(seconds * RATE_HZ))[:, None] * np.ones(CHANNELS))
+
+    def mouth(self, text, rest_s=0.4):
+        phones = [NUMBERS[p.name] for word in pronounce(text, self._language) for p in word]
+        lengths = (self._rng.uniform(0.07, 0.12, len(phones)) * RATE_HZ).astype(int)
+        effort = np.repeat(1.8 + VISIBLE[phones] @ self._muscles, lengths, axis=0)
+        padded = np.pad(effort, ((round(rest_s * RATE_HZ),) * 2, (0, 0)))
+        return self._noise(ndimage.gaussian_filter1d(padded, 8, axis=0))
+
+    def takes(self, texts, sitting=""):
+        return [Take(signal(self.mouth(text)), text, sitting=sitting) for text in texts]
+
+    def _noise(self, effort):
+        return 3000 + 5 * np.exp(effort) * self._rng.standard_normal(effort.shape)
+
+
+def signal(*parts):
+    return Signal(LAYOUT, np.concatenate(parts))
+
+
+def write_takes(folder, takes):
+    folder.mkdir(parents=True, exist_ok=True)
+    with (folder / "manifest.csv").open("w", newline="", encoding="utf-8") as file:
+        rows = csv.writer(file)
+        rows.writerow(["emg", "text", "sitting", "rate", "unit"])
+        for number, take in enumerate(takes):
+            np.save(folder / f"{number}.npy", take.emg.samples)
+            rows.writerow([f"{number}.npy", take.text, take.sitting, RATE_HZ, "uV"])
+    return folder / "manifest.csv"
