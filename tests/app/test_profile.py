@@ -5,8 +5,8 @@ from dataclasses import replace
 import onnx
 import pytest
 
-from emgvoice.app import profile
 from emgvoice.app.demo.speaker import PROFILE
+from emgvoice.app.profile import models as profile
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.models.network import Network
 from emgvoice.models.voice import VoiceModel
