@@ -1,0 +1,67 @@
+"""One verdict for each electrode over a longer time, and what to do about it."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from emgvoice.drivers.description import Description
+from emgvoice.drivers.recording import Recording, in_microvolts
+from emgvoice.dsp.emg.quality import SHORTEST_S, WINDOW_S, Quality, assess
+from emgvoice.dsp.kernel import Floats
+from emgvoice.models.intake import usable_rate_hz
+
+
+class Meaning(NamedTuple):
+    words: str
+    cure: str
+    # It is the verdict if it holds for this share of the time.
+    share: float
+
+
+MEANINGS = {
+    "flat": Meaning("No signal", "Check that its lead is plugged in and its input is on.", 0.5),
+    "railed": Meaning("Saturated", "Press it down or renew its gel, or lower the gain.", 0.15),
+    "mains": Meaning("Mains hum", "Check the reference electrode, and unplug chargers.", 0.3),
+    "loose": Meaning("Loose", "Replace it, and tape its lead so that nothing pulls.", 0.1),
+    "noisy": Meaning("Noisy", "Clean the skin, and use a fresh electrode.", 0.3),
+    "ok": Meaning("Good", "", 0.0),
+}
+# A Cyton's at its usual gain, and so a sign of bad contact on any amplifier that states none.
+_USUAL_FULL_SCALE_UV = 187_500.0
+
+
+def overall(windows: Sequence[Sequence[str]]) -> list[str]:
+    """From each window's statuses. A channel that is flat only now and then is loose."""
+    seen = np.array(windows)
+    shares = {status: (seen == status).mean(axis=0) for status in MEANINGS}
+    shares["loose"] += shares["flat"]
+    applies = [shares[status] >= meaning.share for status, meaning in MEANINGS.items()]
+    return [list(MEANINGS)[k] for k in np.argmax(applies, axis=0)]
+
+
+def full_scales(about: Description | None, labels: Sequence[str], in_uv: bool) -> Floats:
+    usual = _USUAL_FULL_SCALE_UV if in_uv else np.inf
+    stated = {c.label: dict(c.facts).get("full_scale", "") for c in about.channels} if about else {}
+    numbers = (stated.get(label, "") for label in labels)
+    return np.array([float(n) if n.replace(".", "", 1).isdecimal() else usual for n in numbers])
+
+
+def windows_of(recording: Recording, about: Description | None = None) -> Iterator[Quality]:
+    """Windows that overlap a little, so that a jump on the edge of one lies inside the next."""
+    source, rate_hz = in_microvolts(recording), usable_rate_hz(recording.layout)
+    in_uv, size = bool(source.layout.unit), round(WINDOW_S * rate_hz)
+    full_scale = full_scales(about, source.layout.labels, in_uv)
+    for stretch in source.stretches():
+        if len(stretch) >= SHORTEST_S * rate_hz:
+            spare = max(len(stretch) - size, 0)
+            for start in stretch.start + np.linspace(0, spare, -(-spare * 5 // (4 * size)) + 1):
+                samples = source.read(int(start), min(int(start) + size, stretch.stop))
+                yield assess(samples, rate_hz, in_uv=in_uv, full_scale=full_scale)
+
+
+def in_words(names: Iterable[str], statuses: Iterable[str]) -> str:
+    """The faults alone, as in 'Masseter: loose'. Empty if there is none."""
+    pairs = zip(names, statuses, strict=True)
+    faults = [f"{name}: {MEANINGS[each].words.lower()}" for name, each in pairs if each != "ok"]
+    return "; ".join(faults[:4]) + (f"; and {len(faults) - 4} more" if len(faults) > 4 else "")
