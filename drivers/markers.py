@@ -24,11 +24,13 @@ class Span(NamedTuple):
     text: str
     mode: str
     sitting: str
+    # Its place in a sitting's prompts, if it was recorded in one.
+    prompt: int | None = None
 
 
-def take_start(text: str, mode: str, sitting: str) -> str:
-    entries = {"take": "start", "text": text, "mode": mode, "sitting": sitting}
-    return json.dumps(entries, ensure_ascii=False)
+def take_start(text: str, mode: str, sitting: str, prompt: int | None = None) -> str:
+    entries = {"take": "start", "text": text, "mode": mode, "sitting": sitting, "prompt": prompt}
+    return json.dumps({k: v for k, v in entries.items() if v is not None}, ensure_ascii=False)
 
 
 def takes_in(recording: Recording) -> Iterator[Span]:
@@ -48,7 +50,7 @@ def takes_in(recording: Recording) -> Iterator[Span]:
                 yield span
         else:
             begun = _start(at, text) or begun
-    if begun:
+    if begun and begun.prompt is None:  # in a sitting, every pause leaves one
         log.warning("Leaving out the take '%s' of %s: it was not finished.", begun.text, name)
 
 
@@ -61,10 +63,11 @@ def _start(at: int, text: str) -> Span | None:
         return None
     try:
         entries = json.loads(text)
-        span = Span(at, at, *(str(entries[key]) for key in ("text", "mode", "sitting")))
-    except (ValueError, KeyError):
+        said, mode, sitting = (str(entries[key]) for key in ("text", "mode", "sitting"))
+        prompt = int(entries["prompt"]) if "prompt" in entries else None
+    except (ValueError, KeyError, TypeError, OverflowError):
         return None
-    return span if span.mode in MODES else None
+    return Span(at, at, said, mode, sitting, prompt) if mode in MODES else None
 
 
 class Edges:

@@ -1,10 +1,13 @@
 """The devices of `stream` and `emulate`, and their options."""
 
-from argparse import Namespace
+import importlib
+from argparse import ArgumentTypeError, Namespace
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from emgvoice.app.cli.values import Option, number, option, positive, whole, wholes
+from emgvoice.dsp.errors import EmgvoiceError
 
 
 class Kind(NamedTuple):
@@ -15,11 +18,37 @@ class Kind(NamedTuple):
     options: dict[str, Option]
     more: tuple[str, ...] = ()
 
+    def load(self) -> Any:
+        return importlib.import_module(f"emgvoice.drivers.{self.module}")
+
+    @property
+    def fields(self) -> dict[str, Option]:
+        """The options that set the device up, by flag."""
+        return {flag: each for flag, each in self.options.items() if flag not in _ACTIONS}
+
     def settings(self, args: Namespace) -> dict[str, Any]:
-        names = [
-            o.get("dest", flag[2:]) for flag, o in self.options.items() if flag not in _ACTIONS
-        ]
+        names = [each.get("dest", flag[2:]) for flag, each in self.fields.items()]
         given = {name: getattr(args, name) for name in (*names, *self.more)}
+        return {name: value for name, value in given.items() if value is not None}
+
+    def typed(self, texts: Mapping[str, str]) -> dict[str, Any]:
+        """The same settings from a form's texts, by flag. An empty one is left out."""
+        given = {}
+        for flag, each in self.fields.items():
+            text, value = texts.get(flag, "").strip(), each.get("default")
+            try:
+                if each.get("action") == "store_true":
+                    value = bool(text)
+                elif text:
+                    value = each.get("type", str)(text)
+                    value = text.split() if each.get("action") == "append" else value
+                if value not in (None, *each.get("choices", [value])):
+                    raise ValueError(f"'{text}' is not among its choices")
+                if value is None and each.get("required"):
+                    raise ValueError("it is needed")
+            except (ArgumentTypeError, ValueError) as error:
+                raise EmgvoiceError(f"Correct the amplifier's {flag[2:]}: {error}.") from error
+            given[each.get("dest", flag[2:])] = value
         return {name: value for name, value in given.items() if value is not None}
 
 

@@ -45,7 +45,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     log, report = logging.getLogger("emgvoice"), _Report()
     log.setLevel(logging.DEBUG if os.environ.get("EMGVOICE_DEBUG") else logging.INFO)
     log.addHandler(report)
-    module, function = ("live", "window")
+    module, function = ("window", "window")
     if args.version:
         module, function = "machine", "version"
     elif args.command:

@@ -12,6 +12,7 @@ _OPTIONS = {
     "data": option(_DATA, "DATA", nargs="+", type=Path),
     "files": option("EMG recordings", "FILE", nargs="+", type=Path),
     "path": option(_DATA, "PATH"),
+    "source": option("lsl:NAME, or a recording", "SOURCE"),
     "destination": option("a new file, or a folder", "DEST"),
     "--profile": option("the person's profile folder", "DIR", type=Path, required=True),
     "--source": option("lsl:NAME, or a recording", "SOURCE", required=True),
@@ -58,7 +59,7 @@ _OPTIONS = {
     "--wait": option("wait this long for a listener (default 5)", "S", type=number, default=5.0),
     "--microphone": option("also record this one, or the default", "NAME", nargs="?", const=""),
     "--prompts": option(
-        "lead through a file of prompts, or sentences-en, sentences-es, spelling-en or spelling-es",
+        "lead through a file of prompts, or a protocol such as enrolment-en",
         "FILE",
         type=Path,
     ),
@@ -80,6 +81,11 @@ COMMANDS = {
         "describe",
         "describe a recording, a corpus or lsl:NAME",
         f"path --json --channels {_TAKES}",
+    ),
+    "check": (
+        "check",
+        "say what state each electrode is in",
+        f"source --json --seconds --channels {_TAKES}",
     ),
     "train": (
         "models",

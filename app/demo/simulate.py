@@ -21,7 +21,7 @@ from emgvoice.dsp.speech.frames import RATE_HZ
 EMG_RATE_HZ = 1000
 CHANNELS = 16
 _LEAD_S = 0.05
-_REST_UV = 2.0
+REST_UV = 2.0
 _STRONG_UV = 400.0
 
 
@@ -38,6 +38,10 @@ def synthesise(text: str, words_per_minute: int = 140, pause_s: float = 0.3) -> 
 
 def emg_for(speech: Floats, rng: np.random.Generator) -> Floats:
     """(samples, CHANNELS) in µV, as long as the speech, with an offset on each electrode."""
+    return noise_of(strengths_for(speech), rng) + rng.uniform(-2000, 2000, CHANNELS)
+
+
+def strengths_for(speech: Floats) -> Floats:
     step = RATE_HZ // EMG_RATE_HZ
     ahead = np.pad(speech[round(_LEAD_S * RATE_HZ) :], (0, round(_LEAD_S * RATE_HZ)))
     edges_hz = 700 * (np.geomspace(1 + 80 / 700, 1 + 6500 / 700, CHANNELS + 1) - 1)  # even in mel
@@ -49,7 +53,10 @@ def emg_for(speech: Floats, rng: np.random.Generator) -> Floats:
         )
         power = signal.fftconvolve(band**2, smooth / smooth.sum(), "same")[::step]
         strengths.append(np.sqrt(np.maximum(power, 0)) * np.sqrt(band_hz.mean() / 500))
-    strength_uv = _REST_UV + _STRONG_UV * np.column_stack(strengths) / 0.05
+    return np.asarray(REST_UV + _STRONG_UV * np.column_stack(strengths) / 0.05)
+
+
+def noise_of(strength_uv: Floats, rng: np.random.Generator) -> Floats:
     muscle_band = signal.butter(2, (20, 450), "band", fs=EMG_RATE_HZ, output="sos")
     noise = signal.sosfilt(muscle_band, rng.standard_normal(strength_uv.shape), axis=0)
-    return np.asarray(noise * strength_uv + rng.uniform(-2000, 2000, CHANNELS))
+    return np.asarray(noise * strength_uv)

@@ -23,3 +23,8 @@ def simulated_stream() -> Iterator[str]:
     name = f"Simulated speaker {secrets.token_hex(2)}"
     with broadcasting(Player(read_signal(SIGNAL), loop=True), name):
         yield name
+
+
+def voice_stream(name: str) -> str:
+    """Where the speaker who answers prompts, on the stream of that name, is heard."""
+    return f"{name} voice"

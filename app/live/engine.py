@@ -87,7 +87,7 @@ class Engine(ABC):
                 elapsed_s = chunk.taken_at - self._began_at
                 known = elapsed_s > _RATE_KNOWN_AFTER_S
                 status.measured_rate_hz = self._since / elapsed_s if known else None
-            status.recent.append((chunk.samples, self._use(chunk)))
+            status.recent.append(self._use(chunk))
             self._covered_until = chunk.taken_at
             status.seconds += len(chunk.samples) / self.intake.rate_hz
         elif now - self._heard_at > LOST_AFTER_S:

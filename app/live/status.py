@@ -17,5 +17,5 @@ class Status:
     measured_rate_hz: float | None = None
     dropped_samples: int = 0
     bad_frames: int = 0
-    # The newest raw EMG and sound, for display. Bounded, so a slow viewer costs nothing.
-    recent: deque[tuple[Floats, Floats]] = field(default_factory=lambda: deque(maxlen=200))
+    # The newest sound, for display. Bounded, so a slow viewer costs nothing.
+    recent: deque[Floats] = field(default_factory=lambda: deque(maxlen=200))

@@ -4,7 +4,7 @@ import logging
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from emgvoice.app.demo.speaker import simulated_stream
 from emgvoice.app.live.engine import Engine
 from emgvoice.app.live.ports import Source
+from emgvoice.app.live.request import Request
 from emgvoice.app.live.text_engine import TextEngine
 from emgvoice.app.live.voice_engine import VoiceEngine
 from emgvoice.app.profile.bank import load_bank
@@ -20,10 +21,11 @@ from emgvoice.app.profile.settings import load_settings
 from emgvoice.app.talk import talker
 from emgvoice.app.talk.clear_voice import ClearVoice
 from emgvoice.app.talk.recognisers import learn_from, open_recogniser
-from emgvoice.drivers.files.takes import Selection, open_joined
+from emgvoice.drivers.files.takes import open_joined
 from emgvoice.drivers.lsl.discovery import PREFIX
 from emgvoice.drivers.lsl.inlet import Inlet
 from emgvoice.drivers.player import Player
+from emgvoice.drivers.sound.clocked import ClockedOutput
 from emgvoice.drivers.sound.speaker import Speaker
 from emgvoice.drivers.sound.wavfile import WavFile
 from emgvoice.dsp.errors import EmgvoiceError
@@ -34,26 +36,6 @@ from emgvoice.models.words.spelling import Speller, can_spell
 log = logging.getLogger(__name__)
 
 _SLOW_START_S = 2.0
-
-
-@dataclass(frozen=True)
-class Request:
-    """`source` is `lsl:NAME`, a path, or None for the simulated speaker.
-
-    The sound goes to the file `out` if there is one, else to `speaker` or the default device.
-    """
-
-    source: str | None
-    profile: Path
-    speaker: str | None = None
-    out: Path | None = None
-    seconds: float | None = None
-    selection: Selection = field(default_factory=Selection)
-    channels: Sequence[str] | None = None
-    # None is the profile's voice, or without one its only recogniser.
-    model: str | None = None
-    phrases: Path | None = None
-    push_to_talk: bool = False
 
 
 @contextmanager
@@ -83,7 +65,7 @@ def _voice_engine(request: Request, cancel: threading.Event, opened: ExitStack) 
 
 
 def _text_engine(request: Request, kind: str, cancel: threading.Event, opened: ExitStack) -> Engine:
-    recogniser = open_recogniser(request.profile, kind, request.phrases)
+    recogniser = open_recogniser(request.profile, kind, request.phrases, spelling=request.spelling)
     settings, speller = load_settings(request.profile), None
     if kind == "words" and can_spell(recogniser.entries):
         speller = Speller(settings.language, load_bank(request.profile, settings.language))
@@ -92,11 +74,13 @@ def _text_engine(request: Request, kind: str, cancel: threading.Event, opened: E
     with _compiling():
         second = np.zeros((round(intake.rate_hz), source.layout.channels))
         recogniser.judge(intake(second), intake.rate_hz)
-    output = (
-        WavFile(request.out, request.seconds)
-        if request.out
-        else Speaker(request.speaker, talker.MARGIN_S)
-    )
+    output: WavFile | Speaker | ClockedOutput
+    if request.out:
+        output = WavFile(request.out, request.seconds)
+    elif request.rehearsal:
+        output = ClockedOutput(talker.MARGIN_S)
+    else:
+        output = Speaker(request.speaker, talker.MARGIN_S)
     # Learning comes last, once the devices are closed: it would starve the sound.
     learning = opened.enter_context(ExitStack())
     engine = TextEngine(

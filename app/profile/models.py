@@ -52,7 +52,7 @@ def save_voice(folder: Path, model: VoiceModel) -> None:
     """Make the profile, or replace its voice and keep all else."""
     with store.changing(folder) as index:
         name = store.write_file(folder, "voice", ".onnx", model.network.graph)
-        index["models"]["voice"] = {"network": name, "settings": model.spec.to_json()}
+        _replace(index, "voice", {"network": name, "settings": model.spec.to_json()})
 
 
 def load_model(folder: Path, kind: str) -> Model:
@@ -71,7 +71,19 @@ def load_model(folder: Path, kind: str) -> Model:
 def save_model(folder: Path, model: Model) -> None:
     with store.changing(folder) as index:
         name = store.write_file(folder, model.spec.kind, ".npz", model.packed())
-        index["models"][model.spec.kind] = {"arrays": name, "settings": model.spec.to_json()}
+        _replace(index, model.spec.kind, {"arrays": name, "settings": model.spec.to_json()})
+
+
+def restore_previous(folder: Path, kind: str) -> None:
+    """The two change places, so doing it again undoes it."""
+    with store.changing(folder) as index, store.damage_in(folder / store.INDEX):
+        _replace(index, kind, index["previous"][kind])
+
+
+def _replace(index: dict[str, Any], kind: str, stored: dict[str, Any]) -> None:
+    if kind in index["models"]:
+        index.setdefault("previous", {})[kind] = index["models"][kind]
+    index["models"][kind] = stored
 
 
 def _stored(folder: Path, kind: str) -> Any:

@@ -104,6 +104,6 @@ def read_index(folder: Path) -> dict[str, Any]:
                 f"{folder} is in profile format {index['format']}, and this emgvoice reads up to "
                 f"format {FORMAT}. Upgrade emgvoice."
             )
-        if not isinstance(index["models"], dict):
+        if not all(isinstance(t, dict) for t in (index["models"], index.get("previous", {}))):
             raise TypeError("its models are not a table")
     return index

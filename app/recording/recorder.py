@@ -38,6 +38,8 @@ class Recorder:
     def __init__(self, path: Path, feeds: Sequence[Feed], seconds: float | None = None) -> None:
         self.path, self.description = path, feeds[0].description
         self.samples, self.flowing = 0, threading.Event()
+        # The sound's peak since another thread last set this to zero.
+        self.loudest = 0.0
         self._feeds, self._rate_hz = feeds, self.description.rate_hz
         self._room = math.inf if seconds is None else max(round(seconds * self._rate_hz), 1)
         self._arrived: queue.Queue[tuple[int, Batch]] = queue.Queue(_QUEUED)
@@ -111,6 +113,8 @@ class Recorder:
                 index, batch = self._arrived.get(timeout=left_s)
             except queue.Empty:
                 return
+            if self._feeds[index].description.is_sound:
+                self.loudest = max(self.loudest, float(np.abs(batch.values).max()))
             size += batch.values.nbytes + batch.stamps.nbytes
             self._gathered[index].append(batch if index else self._counted(batch))
 

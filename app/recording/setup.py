@@ -38,6 +38,8 @@ class Plan:
     microphone: str | None = None
     marker_streams: Sequence[str] = ()
     speed: float = 1.0
+    # A stream that stands in for the microphone.
+    sound_stream: str | None = None
 
 
 def new_path(destination: str) -> Path:
@@ -81,7 +83,11 @@ def open_recorder(
             feeds.append(opened.enter_context(closing(Tap(stream))))
         if notes:
             feeds.append(notes)
-        if plan.microphone is not None:
+        if plan.sound_stream:
+            feeds.append(
+                opened.enter_context(closing(Tap(discovery.find(plan.sound_stream, cancel))))
+            )
+        elif plan.microphone is not None:
             feeds.append(opened.enter_context(closing(Microphone(plan.microphone or None))))
         _check_room(path, sum(bytes_per_second(feed.description) for feed in feeds), plan.seconds)
         yield Recorder(path, feeds, plan.seconds)

@@ -16,6 +16,7 @@ from emgvoice.models.phrases.lookalikes import lookalikes
 from emgvoice.models.recognition import evaluation
 from emgvoice.models.recognition.model import Model
 from emgvoice.models.recognition.recogniser import Recogniser
+from emgvoice.models.words.spelling import can_spell, plain_words
 
 log = logging.getLogger(__name__)
 
@@ -23,10 +24,14 @@ _Names = Sequence[str] | None
 _MOST_WARNINGS = 10
 
 
-def open_recogniser(folder: Path, kind: str, listed: Path | None = None) -> Recogniser:
+def open_recogniser(
+    folder: Path, kind: str, listed: Path | None = None, *, spelling: bool = True
+) -> Recogniser:
     """`listed` is a file of entries to use in place of the profile's."""
-    model = load_model(folder, kind)
-    return _recogniser(folder, model, _entries(folder, kind, listed))
+    model, entries = load_model(folder, kind), _entries(folder, kind, listed)
+    if not spelling and can_spell(model.vocabulary):
+        entries = plain_words(model.vocabulary) or None
+    return _recogniser(folder, model, entries)
 
 
 def _entries(folder: Path, kind: str, listed: Path | None) -> list[str] | None:

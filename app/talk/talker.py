@@ -3,10 +3,14 @@
 import threading
 import time
 from collections import deque
+from contextlib import closing
 
 import numpy as np
 
 from emgvoice.app.live.ports import Output
+from emgvoice.drivers.background import in_background
+from emgvoice.drivers.sound.speaker import Speaker
+from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.speech.frames import HOP, RATE_HZ
 from emgvoice.dsp.speech.level import Fader
@@ -60,3 +64,16 @@ class Talker:
             self._hops.clear()
         self._output.write(hop, due)
         self.recent.append(hop)
+
+
+def play(sound: Floats, speaker: str | None, stop: threading.Event) -> None:
+    """Holds the device only until the sound ends, or is stopped."""
+    with closing(Speaker(speaker, MARGIN_S)) as output:
+        talker = Talker(output)
+        output.wait_until_ready()
+        talker.say(sound)
+        with in_background("talker", talker.run) as running:
+            while talker.busy and not running.done() and not stop.wait(0.02):
+                if not output.is_working():
+                    raise EmgvoiceError("The speaker was lost. Connect it, and say that again.")
+        running.result()

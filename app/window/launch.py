@@ -1,4 +1,4 @@
-"""Opens the window, after making sure that Qt will not abort the process. Qt is imported late."""
+"""Opens the window once it is sure that Qt can, and again after a crash. Qt is imported late."""
 
 import ctypes
 import importlib.util
@@ -6,14 +6,17 @@ import os
 import subprocess
 import sys
 import threading
+import time
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from emgvoice.dsp.errors import EmgvoiceError
+import platformdirs
 
-if TYPE_CHECKING:
-    from emgvoice.app.live.wiring import Request
+from emgvoice.app.live.request import Request
+from emgvoice.app.processes.remote import Remote
+from emgvoice.dsp.errors import EmgvoiceError, file_errors
 
+# Crashes count as being in a row when each comes this soon after a start.
+_SOON_S, _MOST_CRASHES = 60.0, 4
 _PROBE = "from PyQt6.QtWidgets import QApplication; QApplication([])"
 _DEBIAN_PACKAGES = (
     "libegl1 libgl1 libfontconfig1 libdbus-1-3 libglib2.0-0 libxkbcommon-x11-0 libxcb-cursor0 "
@@ -48,10 +51,46 @@ def _why_qt_fails() -> str:
     return "The display does not answer. Check DISPLAY and QT_QPA_PLATFORM."
 
 
-def show_window(
-    stop: threading.Event, request: "Request | None" = None, *, close_at_end: bool = False
-) -> None:
-    """Returns when the window is closed or `stop` is set. A `request` starts at once."""
-    from emgvoice.app.window.main_window import run
+def keep_window_open(stop: threading.Event) -> None:
+    """Until it is closed or `stop` is set. The person may be unable to start it again."""
+    from filelock import FileLock, Timeout
 
-    run(stop, request, close_at_end)
+    home = Path(os.environ.get("EMGVOICE_HOME") or platformdirs.user_data_path("emgvoice"))
+    try:
+        with file_errors("write", home):
+            home.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with FileLock(home / ".window.lock", timeout=0):
+            _supervise(home, stop)
+    except Timeout as error:
+        raise EmgvoiceError("The window is open already. Use that one.") from error
+
+
+def _supervise(home: Path, stop: threading.Event) -> None:
+    crashes = 0
+    while True:
+        window, began = Remote("window", home, crashes), time.monotonic()
+        while window.running and not stop.wait(0.1):
+            pass
+        window.close()
+        window.wait()
+        if stop.is_set() or not window.error:
+            return
+        crashes = crashes + 1 if time.monotonic() - began < _SOON_S else 1
+        if crashes == _MOST_CRASHES:
+            raise EmgvoiceError(f"The window keeps failing. {window.error} Run 'emgvoice doctor'.")
+
+
+def show_demo(stop: threading.Event, request: Request, *, close_at_end: bool) -> None:
+    from emgvoice.app.desk.demo import demo_desk
+    from emgvoice.app.window.application import run
+
+    with demo_desk(request) as desk:
+
+        def is_over() -> bool:
+            return close_at_end and (
+                bool(desk.sound.now.error) or not desk.preferences.now.speaking
+            )
+
+        run(desk, stop, is_over)
+    if desk.sound.now.error:
+        raise EmgvoiceError(desk.sound.now.error)

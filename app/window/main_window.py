@@ -1,139 +1,161 @@
-"""The window: a thin view that polls the controller."""
+"""The window: tabs, messages, and whichever screen is chosen."""
 
-import sys
-import threading
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
-# On Windows, onnxruntime's libraries fail to load once Qt's are in, so it must come first.
-import onnxruntime  # noqa: F401
-from PyQt6.QtCore import Qt, QTimer
-from PyQt6.QtGui import QCloseEvent, QKeySequence, QShortcut
-from PyQt6.QtWidgets import QApplication, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PyQt6.QtCore import QByteArray, Qt, QTimer
+from PyQt6.QtGui import QCloseEvent, QGuiApplication, QKeySequence, QShortcut, QShowEvent
+from PyQt6.QtWidgets import QApplication, QStackedWidget, QWidget
 
-from emgvoice.app.live.controller import Controller
-from emgvoice.app.live.engine import Engine
-from emgvoice.app.live.scope import Scope
-from emgvoice.app.live.text_engine import TextEngine
-from emgvoice.app.live.wiring import Request
-from emgvoice.app.window.choices import Choices
-from emgvoice.app.window.plots import Plots
-from emgvoice.app.window.transcript import Transcript, label
-from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.app.desk.desk import Desk
+from emgvoice.app.desk.wording import for_window, translated
+from emgvoice.app.window.access.scanner import Scanner
+from emgvoice.app.window.access.shortcuts import Shortcuts
+from emgvoice.app.window.pages.fit import FitPage
+from emgvoice.app.window.pages.profiles import ProfilesPage
+from emgvoice.app.window.pages.record import RecordPage
+from emgvoice.app.window.pages.review import ReviewPage
+from emgvoice.app.window.pages.speak import SpeakPage
+from emgvoice.app.window.pages.train import TrainPage
+from emgvoice.app.window.parts import theme
+from emgvoice.app.window.parts.page import Page
+from emgvoice.app.window.parts.widgets import Button, Label, column, group, row
 
-_REDRAW_MS = 40
-_BANNER = "padding: 8px; border-radius: 4px; color: #1a1a1a; background: {};"
+REFRESH_MS = 33
+PAGES: dict[str, Callable[[Desk, Any], Page]] = {
+    "speak": SpeakPage,
+    "fit": FitPage,
+    "record": RecordPage,
+    "train": TrainPage,
+    "review": ReviewPage,
+    "profiles": ProfilesPage,
+}
+_SIZE = 1180, 800
 
 
 class MainWindow(QWidget):
-    def __init__(self, controller: Controller, preset: Request | None = None) -> None:
+    def __init__(self, desk: Desk) -> None:
         super().__init__()
-        self.controller = controller
-        self._scope: Scope | None = None
-        self.setWindowTitle("emgvoice")
-        self.resize(960, 700)
-        self.choices, self.plots = Choices(preset), Plots()
-        self.transcript = Transcript()
-        self.start, self.mute = QPushButton("&Start"), QPushButton("&Mute")
-        self.mute.setCheckable(True)
-        self.state, self.figures = label("font-size: 18pt; font-weight: bold;"), label()
-        self.figures.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self.error = label(_BANNER.format("#ffc9c4"), wraps=True)
-        self.notice = label(wraps=True)
-        self.simulated = label(
-            _BANNER.format("#ffe9a8"),
-            "Simulated: this signal or profile is made from synthetic speech, not from a person.",
-            wraps=True,
-        )
-        self._arrange()
-        self.start.clicked.connect(self.toggle)
-        self.mute.toggled.connect(controller.set_muted)
-        self.choices.refresh.clicked.connect(controller.refresh)
-        QShortcut(QKeySequence("M"), self).activated.connect(self.mute.toggle)
-        QShortcut(QKeySequence("Esc"), self).activated.connect(controller.stop)
+        self.desk, self.scanner = desk, Scanner(self)
+        self._shortcuts = Shortcuts(desk, self.scanner)
+        self.tabs = {name: Button("", partial(desk.go, name), "tab") for name in PAGES}
+        for number, (name, tab) in enumerate(self.tabs.items(), 1):
+            tab.setCheckable(True)
+            QShortcut(QKeySequence(f"Ctrl+{number}"), self).activated.connect(
+                partial(desk.go, name)
+            )
+        self.who = Label(role="quiet")
+        self.who.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self._bar = group(row(*self.tabs.values(), (self.who, 1)))
+        self._bar.setContentsMargins(10, 6, 10, 0)
+        self.source, self.message = Label(), Label()
+        self.end_replay = Button("", lambda: desk.seat.feed.connect() if desk.seat else None)
+        self.dismiss = Button("", desk.jobs.dismiss)
+        self._source = group(row((self.source, 1), self.end_replay), "doubtful")
+        self._message = group(row((self.message, 1), self.dismiss), "bad")
+        for banner in (self._source, self._message):
+            if layout := banner.layout():
+                layout.setContentsMargins(10, 2, 4, 2)
+        banners = column(self._source, self._message)
+        banners.setContentsMargins(10, 0, 10, 0)
+        self._stack = QStackedWidget()
+        self._pages: dict[str, Page] = {}
+        self._built_for: tuple[object, ...] = ()
+        self._colours: theme.Colours | None = None
+        self._offers: tuple[str, ...] = ()
+        self.setLayout(column(self._bar, banners, (self._stack, 1)))
+        self._place()
         self._timer = QTimer(self)
-        self._timer.timeout.connect(self.redraw)
-        self._timer.start(_REDRAW_MS)
-        self.start.setFocus()
-        self.redraw()
+        self._timer.setTimerType(Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self.refresh)
+        self._timer.start(REFRESH_MS)
+        self.refresh()
 
-    def _arrange(self) -> None:
-        controls = QHBoxLayout()
-        for button in (self.start, self.mute):
-            button.setMinimumSize(150, 56)
-            button.setStyleSheet("font-size: 16pt;")
-            controls.addWidget(button)
-        controls.addSpacing(16)
-        controls.addWidget(self.state, 1)
-        controls.addWidget(self.figures)
-        column = QVBoxLayout(self)
-        for widget in (self.choices, self.simulated, self.error):
-            column.addWidget(widget)
-        column.addWidget(self.plots, 1)
-        column.addWidget(self.transcript)
-        column.addWidget(self.notice)
-        column.addLayout(controls)
+    @property
+    def page(self) -> Any:
+        return self._stack.currentWidget()
 
-    def toggle(self) -> None:
-        if self.controller.running:
-            self.controller.stop()
-        else:
-            self.controller.start(self.choices.request())
-        self.redraw()
+    def _place(self) -> None:
+        stored: QByteArray = QByteArray.fromBase64(self.desk.preferences.now.geometry.encode())
+        if not self.restoreGeometry(stored) and (screen := self.screen()):
+            room = screen.availableSize()
+            self.resize(min(_SIZE[0], room.width()), min(_SIZE[1], room.height() - 30))
 
-    def redraw(self) -> None:
-        controller, engine = self.controller, self.controller.engine
-        self.start.setText("&Stop" if controller.running else "&Start")
-        self.mute.setText("Un&mute" if controller.muted else "&Mute")
-        self.state.setText(controller.state)
-        self.figures.setText(_figures(engine) if engine else "")
-        self.choices.setEnabled(not controller.running)
-        self.choices.refresh.setEnabled(not controller.listing)
-        self.choices.offer(controller.streams, controller.speakers)
-        self.transcript.follow(engine if isinstance(engine, TextEngine) else None)
-        for line, text in ((self.error, controller.error), (self.notice, controller.notice)):
-            line.setText(text)
-            line.setVisible(bool(text))
-        if engine and (self._scope is None or self._scope.engine is not engine):
-            self._scope = Scope(engine)
-        # The label stays for as long as the simulated signal stays on screen.
-        self.simulated.setVisible(self._scope is not None and self._scope.engine.simulated)
-        if self._scope and self._scope.update():
-            self.plots.draw(self._scope)
+    def refresh(self) -> None:
+        desk = self.desk
+        desk.tick()
+        preferences, seat = desk.preferences.now, desk.seat
+        if seat and preferences.global_keys:
+            desk.keys.tick(seat.speak, elsewhere=QApplication.activeWindow() is None)
+        self.scanner.pace(preferences.scan_ms)
+        self.scanner.language = desk.language
+        self._refresh_frame()
+        self._turn_to(desk.page).refresh()
+        if desk.sound.now.offers != self._offers and isinstance(self.page, SpeakPage):
+            self._offers = desk.sound.now.offers
+            if self._offers:
+                self.scanner.visit(self.page.transcript)
+
+    def _turn_to(self, name: str) -> Page:
+        """A screen is built when it is first wanted, and again for another person or look."""
+        desk, colours = self.desk, theme.wanted(self.desk.preferences.now.theme)
+        if (desk.seat, desk.language, colours) != self._built_for:
+            self._built_for = desk.seat, desk.language, colours
+            for page in self._pages.values():
+                self._stack.removeWidget(page)
+                page.hide()
+                page.deleteLater()
+            self._pages = {}
+        if colours != self._colours:
+            self._colours = colours
+            self.setStyleSheet(theme.apply(colours))
+        if name not in self._pages:
+            self._pages[name] = PAGES[name](desk, desk.seat) if name else Page("Opening")
+            self._stack.addWidget(self._pages[name])
+        self._stack.setCurrentWidget(self._pages[name])
+        return self._pages[name]
+
+    def _refresh_frame(self) -> None:
+        desk, seat, tr = self.desk, self.desk.seat, partial(translated, self.desk.language)
+        self.setWindowTitle(f"{seat.person.name} – emgvoice" if seat else "emgvoice")
+        self._bar.setVisible(bool(seat) and not desk.preferences.now.locked)
+        for name, tab in self.tabs.items():
+            tab.caption(tr(name.capitalize()))
+            tab.setChecked(name == desk.page)
+        self.who.setText(seat.person.name[:24] if seat and self.width() > 760 else "")
+        replaying = bool(seat and seat.feed.replaying)
+        labels = ["Simulated speaker: this signal is not from a person."] * bool(
+            seat and seat.simulated
+        )
+        labels += ["A recording is playing in place of the amplifier."] * replaying
+        self.source.setText(tr(" ".join(labels)))
+        self._source.setVisible(bool(labels))
+        self.end_replay.caption(tr("End the replay"))
+        self.end_replay.setVisible(replaying)
+        message = desk.jobs.error or desk.jobs.notice
+        self.message.setText(tr(for_window(message)))
+        self.dismiss.caption(tr("Close"))
+        self._message.setVisible(bool(message))
+        if (role := "bad" if desk.jobs.error else "card") != self._message.property("role"):
+            self._message.setProperty("role", role)
+            self._message.setStyleSheet("/**/" * (role == "bad"))  # has Qt read the role again
+
+    def showEvent(self, event: QShowEvent | None) -> None:
+        self._shortcuts.watch(self.windowHandle())
+        super().showEvent(event)
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
-        self._timer.stop()
-        self.controller.close()
+        """While locked, only the system or the program itself may close it."""
+        application: Any = QGuiApplication.instance()
+        logging_out = application.isSavingSession()
+        if event and event.spontaneous() and self.desk.preferences.now.locked and not logging_out:
+            event.ignore()
+            return
+        if self._timer.isActive():
+            self._timer.stop()
+            self.scanner.pace(0)
+            self.desk.preferences.change(geometry=self.saveGeometry().toBase64().data().decode())
+            self.hide()
+            self.desk.close()
         super().closeEvent(event)
-
-
-def _figures(engine: Engine) -> str:
-    status = engine.status
-    delay_ms = None if status.signal_lost else engine.delay_ms(hops=50)
-    delay = "–" if delay_ms is None else f"{delay_ms:.0f} ms"
-    rate = f"{status.measured_rate_hz:.1f} Hz" if status.measured_rate_hz else "–"
-    return (
-        f"Delay {delay}    Rate {rate}\n"
-        f"Underruns {engine.output.underruns}    Dropped samples {status.dropped_samples}"
-    )
-
-
-def run(stop: threading.Event, request: Request | None, close_at_end: bool) -> None:
-    # Drawing may keep the interpreter from the engine and the audio callback for this long.
-    sys.setswitchinterval(0.0005)
-    application = QApplication(["emgvoice"])
-    controller = Controller()
-    window = MainWindow(controller, request)
-    window.show()
-    controller.refresh()
-    if request:
-        window.toggle()
-
-    def close_if_due() -> None:
-        if stop.is_set() or (close_at_end and not controller.running):
-            window.close()
-
-    watch = QTimer(window)
-    watch.timeout.connect(close_if_due)
-    watch.start(100)
-    application.exec()
-    if request and controller.error:
-        raise EmgvoiceError(controller.error)

@@ -69,5 +69,5 @@ class Rails:
         states = np.select([share > _RAILED, low == high, share > _NEARLY_RAILED], [2, 3, 1])
         for state, news in enumerate(_NEWS):
             if (changed := (states == state) & (self._states != state)).any():
-                log.warning(news, listed(self._labels[changed].tolist()))
+                log.getChild("rails").warning(news, listed(self._labels[changed].tolist()))
         self._states = states

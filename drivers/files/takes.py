@@ -6,16 +6,16 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from emgvoice.drivers.files.corpora import csl, gaddy, manifest, uka
-from emgvoice.drivers.files.corpora.listing import Entry, Opened
+from emgvoice.drivers.files.corpora import csl, gaddy, manifest, sitting, uka
+from emgvoice.drivers.files.corpora.listing import Entry, Opened, cut
 from emgvoice.drivers.files.formats import open_recording
 from emgvoice.drivers.files.hints import Hints
-from emgvoice.drivers.markers import TAKE_END, Span, take_start, takes_in
+from emgvoice.drivers.markers import TAKE_END, take_start, takes_in
 from emgvoice.drivers.recording import Marker, Recording, joined
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 from emgvoice.dsp.signals import Take, alike
 
-CORPORA = {"EMG-UKA": uka, "CSL-EMG_Array": csl, "Gaddy and Klein": gaddy}
+CORPORA = {"a sitting": sitting, "EMG-UKA": uka, "CSL-EMG_Array": csl, "Gaddy and Klein": gaddy}
 
 
 @dataclass(frozen=True)
@@ -98,13 +98,7 @@ def _found(path: Path, hints: Hints) -> Found:
         audio = whole.sound and partial(whole.sound, 0, whole.length)
         only = Entry(partial(Opened, whole, "", audio), "audible" if audio else "silent")
         return Found([only], whole)
-    return Found([Entry(partial(_cut, whole, s), s.mode, s.sitting) for s in spans], whole)
-
-
-def _cut(whole: Recording, span: Span) -> Opened:
-    sound = None if span.mode == "silent" else whole.sound
-    audio = sound and partial(sound, span.start, span.stop)
-    return Opened(whole.part(span.start, span.stop), span.text, audio)
+    return Found([Entry(partial(cut, whole, s), s.mode, s.sitting) for s in spans], whole)
 
 
 def _in_folder(folder: Path, hints: Hints) -> list[Entry]:

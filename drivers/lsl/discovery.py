@@ -25,7 +25,9 @@ def outline(stream: Any) -> Description:
 def signal_names(wait_s: float = _ROUND_S) -> list[str]:
     """The visible streams that carry a signal at a steady rate, EMG or whatever they call it."""
     found = map(outline, pylsl().resolve_streams(wait_s))
-    return sorted({s.name for s in found if s.rate_hz and not (s.is_events or s.is_gauge)})
+    return sorted(
+        {s.name for s in found if s.rate_hz and not (s.is_events or s.is_gauge or s.is_sound)}
+    )
 
 
 def visible() -> list[Any]:

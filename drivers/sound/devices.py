@@ -1,10 +1,12 @@
 """The list of sound devices. They are known by name, since indices change on replugging."""
 
 import threading
-from dataclasses import dataclass
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
 from typing import Any
 
 from emgvoice.drivers.libraries import sounddevice
+from emgvoice.drivers.sound import pulse
 from emgvoice.dsp.errors import EmgvoiceError
 
 LOCK = threading.RLock()
@@ -31,7 +33,7 @@ def present(*, listening: bool = False) -> list[Device]:
                     library._terminate()
                 library._initialize()
             hosts, default = library.query_hostapis(), library.default.device[not listening]
-            return [
+            found = [
                 Device(
                     f"{device['name']}, {hosts[device['hostapi']]['name']}",
                     device["index"],
@@ -44,6 +46,10 @@ def present(*, listening: bool = False) -> list[Device]:
             ]
         except library.PortAudioError:
             return []  # the sound server is down
+    servers = [each for each in found if each.name.startswith("pulse, ") and not listening]
+    if servers and pulse.is_possible():
+        found.append(replace(servers[0], name=pulse.NAME, is_default=False))
+    return found
 
 
 def choose(name: str | None, *, listening: bool = False) -> Device:
@@ -74,9 +80,12 @@ def start(user: object, device: Device, *, listening: bool = False, **options: A
     library, stream = sounddevice(), None
     make = library.InputStream if listening else library.OutputStream
     try:
-        stream = make(device=device.index, samplerate=device.rate_hz, dtype="float32", **options)
-        IN_USE.add(user)
-        stream.start()
+        with pulse.into_microphone() if device.name == pulse.NAME else nullcontext():
+            stream = make(
+                device=device.index, samplerate=device.rate_hz, dtype="float32", **options
+            )
+            IN_USE.add(user)
+            stream.start()
     except library.PortAudioError as error:
         release(user, stream)
         raise EmgvoiceError(

@@ -1,6 +1,7 @@
 """Text to clear speech: a Piper voice, or eSpeak NG's own."""
 
 import json
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -58,6 +59,7 @@ class Synthesiser:
         return np.concatenate(parts), voice.config.sample_rate
 
 
+@lru_cache(maxsize=1)
 def _load(path: Path) -> Any:
     """Not by Piper's own loader, whose threads would spin on every core."""
     from piper import PiperConfig, PiperVoice

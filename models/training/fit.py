@@ -4,7 +4,7 @@ import copy
 import logging
 import math
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 import torch
@@ -40,10 +40,12 @@ def fit(
     limit_s: float,
     *,
     progress: bool,
+    report: Callable[[float], None] | None = None,
 ) -> float:
     """Leave the best running average of the weights in `recipe`, and return its MCD in dB.
 
     If the steps would outlast `limit_s`, the learning-rate schedule is shortened to end on time.
+    `report` is told the share that is done.
     """
     optimisers = recipe.optimisers()
     rates = [(group, group["lr"]) for each in optimisers for group in each.param_groups]
@@ -73,6 +75,8 @@ def fit(
                     best_db, best, best_step = mcd_db, copy.deepcopy(average.state_dict()), step
                 bar.set_postfix_str(f"held-aside MCD {best_db:.2f} dB", refresh=False)
             bar.update(int(100 * done) - bar.n)
+            if report:
+                report(done)
         bar.update(100 - bar.n)
     if best is None:
         raise EmgvoiceError(

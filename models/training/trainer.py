@@ -1,6 +1,6 @@
 """Takes to a trained, exported voice."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import torch
@@ -34,6 +34,7 @@ def train_voice(
     limit_s: float,
     seed: int,
     progress: bool,
+    report: Callable[[float], None] | None = None,
 ) -> VoiceModel:
     name = recipes.DEFAULT if recipe_name in (None, "default") else str(recipe_name)
     if name not in recipes.RECIPES:
@@ -60,7 +61,8 @@ def train_voice(
     gate = _learn_scales(recipe, training[:_TAKES_FOR_SCALES], settings)
     frames = np.concatenate([example.frames for example in training])
     losses = recipe.losses(training, settings, rng)
-    mcd_db = fit(recipe, losses, held_aside, recipe.steps(len(frames)), limit_s, progress=progress)
+    steps = recipe.steps(len(frames))
+    mcd_db = fit(recipe, losses, held_aside, steps, limit_s, progress=progress, report=report)
     spec = VoiceSpec(
         recipe=name,
         source=source,

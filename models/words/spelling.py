@@ -46,6 +46,10 @@ def can_spell(vocabulary: Sequence[str]) -> bool:
     return "speak" in map(command, vocabulary) and len(letters) >= _LEAST_LETTERS
 
 
+def plain_words(vocabulary: Sequence[str]) -> list[str]:
+    return [word for word in vocabulary if not (letter(word) or command(word))]
+
+
 @cache
 def _frequencies(language: str) -> Mapping[str, float]:
     from spellchecker import SpellChecker

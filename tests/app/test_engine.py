@@ -10,8 +10,8 @@ import soundfile
 from emgvoice.app.demo.speaker import PROFILE
 from emgvoice.app.live import controller as controlling
 from emgvoice.app.live.controller import Controller
+from emgvoice.app.live.request import Request
 from emgvoice.app.live.voice_engine import VoiceEngine
-from emgvoice.app.live.wiring import Request
 from emgvoice.drivers.lsl.broadcast import broadcasting
 from emgvoice.drivers.player import Player
 from emgvoice.drivers.sound.wavfile import WavFile

@@ -6,7 +6,7 @@ import pytest
 import soundfile
 
 from emgvoice.app.live.controller import Controller
-from emgvoice.app.live.wiring import Request
+from emgvoice.app.live.request import Request
 from emgvoice.app.profile.models import load_model
 from emgvoice.app.profile.settings import change_settings
 from emgvoice.app.talk import conversation

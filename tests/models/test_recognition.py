@@ -1,12 +1,11 @@
 from dataclasses import replace
 from itertools import product
-from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from emgvoice.app.recording.prompter import read_prompts
+from emgvoice.app.recording.protocols import sentences
 from emgvoice.drivers.files.takes import Selection, read_takes
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Signal, numbered_labels
@@ -102,7 +101,7 @@ def test_phrases_survive(harm, phrases, face):
 
 def test_spanish():
     face, bank = Face(language="es"), ["No puedo respirar.", "¿Qué hora es?", "Tengo 2 hijos."]
-    model = enrol(face.takes(read_prompts(Path("sentences-es"))), "phrases", "es")
+    model = enrol(face.takes(sentences("es")[:40]), "phrases", "es")
     assert texts(Recogniser(model, bank, "es"), face.takes(bank)) == bank
 
 

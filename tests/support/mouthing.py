@@ -1,19 +1,18 @@
 """A simulated face: each channel is noise whose strength follows the phones' attributes."""
 
 import csv
-from pathlib import Path
 
 import numpy as np
 from scipy import ndimage
 
-from emgvoice.app.recording.prompter import read_prompts
+from emgvoice.app.recording.protocols import sentences
 from emgvoice.dsp.signals import Layout, Signal, Take, numbered_labels
 from emgvoice.models.language.lexicon import pronounce
 from emgvoice.models.language.phones import NUMBERS, VISIBLE
 
 RATE_HZ, CHANNELS = 600, 6
 LAYOUT = Layout("simulated face", numbered_labels(CHANNELS), RATE_HZ, "uV", simulated=True)
-SENTENCES = read_prompts(Path("sentences-en"))
+SENTENCES = sentences("en")[:40]
 BANK = ["I cannot breathe.", "Could I have some water?", "Please phone my family.", "Good morning."]
 WORDS = ["hotel", "echo", "lima", "papa", "india", "space", "delete", "speak", "water"]
 

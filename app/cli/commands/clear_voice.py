@@ -7,10 +7,8 @@ from emgvoice.app.cli.commands.shared import stop_request
 from emgvoice.app.profile import store
 from emgvoice.app.profile.settings import Settings, load_settings
 from emgvoice.app.talk.clear_voice import ClearVoice
-from emgvoice.app.talk.talker import MARGIN_S, Talker
+from emgvoice.app.talk.talker import play
 from emgvoice.drivers import voices as piper
-from emgvoice.drivers.background import in_background
-from emgvoice.drivers.sound.speaker import Speaker
 from emgvoice.drivers.sound.wavfile import WavFile
 from emgvoice.dsp.errors import EmgvoiceError
 
@@ -39,12 +37,5 @@ def say(args: Namespace) -> None:
         with closing(WavFile(args.out)) as file:
             file.write(sound)
         return
-    with stop_request() as stop, closing(Speaker(args.output_device, MARGIN_S)) as speaker:
-        talker = Talker(speaker)
-        speaker.wait_until_ready()
-        talker.say(sound)
-        with in_background("talker", talker.run) as running:
-            while talker.busy and not running.done():
-                if stop.wait(0.02):
-                    break
-        running.result()
+    with stop_request() as stop:
+        play(sound, args.output_device, stop)

@@ -1,6 +1,5 @@
 """`stream` and `emulate`."""
 
-import importlib
 import logging
 import math
 import shlex
@@ -10,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from emgvoice.app.cli.commands.shared import selection, stop_request
-from emgvoice.app.cli.device_options import AMPLIFIERS, EMULATORS, Kind
+from emgvoice.app.cli.device_options import AMPLIFIERS, EMULATORS
 from emgvoice.app.demo.speaker import SIGNAL
 from emgvoice.drivers.amplifiers.cyton import impedance
 from emgvoice.drivers.amplifiers.pump import Pump
@@ -22,13 +21,9 @@ from emgvoice.drivers.recording import resampled
 log = logging.getLogger(__name__)
 
 
-def _module(kind: Kind) -> Any:
-    return importlib.import_module(f"emgvoice.drivers.{kind.module}")
-
-
 def stream(args: Namespace) -> None:
     kind = AMPLIFIERS[args.device]
-    amplifier = _module(kind).Driver(**kind.settings(args))
+    amplifier = kind.load().Driver(**kind.settings(args))
     with stop_request() as stop:
         if getattr(args, "impedance", False):
             _print_impedance(amplifier, stop)
@@ -60,7 +55,7 @@ def emulate(args: Namespace) -> None:
     recording = resampled(recording, args.resample or recording.layout.known_rate_hz())
     if recording.layout.unit is None:
         log.warning("%s has no unit: playing its numbers as µV.", recording.layout.name)
-    device = _module(kind).Emulator(recording, **kind.settings(args))
+    device = kind.load().Emulator(recording, **kind.settings(args))
     faults = Faults(args.drop, args.corrupt, args.stall, args.disconnect, args.burst, args.every)
     with stop_request() as stop:
         rig = Rig(device, faults)

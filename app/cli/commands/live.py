@@ -1,4 +1,4 @@
-"""`speak`, `demo` and the window."""
+"""`speak` and `demo`."""
 
 import logging
 import threading
@@ -14,7 +14,8 @@ from emgvoice.app.cli.commands.shared import selection, stop_request
 from emgvoice.app.cli.dialogue import following
 from emgvoice.app.demo import speaker as simulated
 from emgvoice.app.live.engine import Engine
-from emgvoice.app.live.wiring import Request, open_engine
+from emgvoice.app.live.request import Request
+from emgvoice.app.live.wiring import open_engine
 from emgvoice.app.recording.setup import Plan, new_path, open_recorder
 from emgvoice.app.window import launch
 from emgvoice.drivers.background import in_background
@@ -24,12 +25,6 @@ from emgvoice.drivers.sound import devices
 from emgvoice.dsp.errors import EmgvoiceError, explain
 
 log = logging.getLogger(__name__)
-
-
-def window(args: Namespace) -> None:
-    launch.check_display()
-    with stop_request() as stop:
-        launch.show_window(stop)
 
 
 def speak(args: Namespace) -> None:
@@ -69,7 +64,7 @@ def demo(args: Namespace) -> None:
         log.info("To hear it through recognised phrases instead: emgvoice demo --model phrases")
     if windowed:
         with stop_request() as stop:
-            launch.show_window(stop, request, close_at_end=args.seconds is not None)
+            launch.show_demo(stop, request, close_at_end=args.seconds is not None)
     else:
         _run(request)
     if request.out:

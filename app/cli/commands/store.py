@@ -7,7 +7,8 @@ from pathlib import Path
 
 from emgvoice.app.cli.commands.shared import selection, stop_request
 from emgvoice.app.recording.feeds import Notes
-from emgvoice.app.recording.prompter import Prompter, read_prompts
+from emgvoice.app.recording.prompter import Prompter
+from emgvoice.app.recording.protocols import read_protocol
 from emgvoice.app.recording.setup import Plan, open_recorder
 from emgvoice.drivers.background import in_background
 from emgvoice.drivers.files.takes import find_takes
@@ -32,9 +33,8 @@ def record(args: Namespace) -> None:
     if args.prompts:
         mode = args.mode or ("silent" if args.microphone is None else "audible")
         notes = Notes()
-        prompter = Prompter(
-            read_prompts(args.prompts), mode, args.sitting or str(date.today()), notes
-        )
+        prompts = read_protocol(args.prompts).prompts(mode)
+        prompter = Prompter(prompts, args.sitting or str(date.today()), notes)
     with stop_request() as stop, open_recorder(plan, stop, notes) as recorder:
         label = " (simulated)" if recorder.description.simulated else ""
         heard = "" if args.microphone is None else " and the microphone"

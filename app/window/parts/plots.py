@@ -1,67 +1,124 @@
-"""The scrolling EMG and the spectrogram of the voice."""
+"""Traces, spectrograms and spectra."""
+
+from collections.abc import Sequence
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt6.QtCore import QRectF
-from PyQt6.QtWidgets import QVBoxLayout, QWidget
+from PyQt6.QtCore import QRectF, Qt
+from PyQt6.QtGui import QColor
 
-from emgvoice.app.live.scope import COLUMNS, FLOOR_DB, SECONDS, Scope
-from emgvoice.dsp.speech.frames import RATE_HZ
+from emgvoice.app.window.parts.theme import colours
+from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.spectrogram import FLOOR_DB
 
-_BACKGROUND, _TEXT, _TRACE = (16, 20, 26), (200, 206, 214), (110, 200, 235)
-_MOST_LABELS = 16
+_MOST_LABELS, _LONGEST_LABEL = 16, 9
+_LEAST_RANGE_UV = 50.0
 
 
-class Plots(QWidget):
-    """Both are drawn as images: a zigzag line for each channel takes Qt many times longer."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._view = pg.GraphicsLayoutWidget()
-        self._view.setBackground(_BACKGROUND)
-        self._view.setAccessibleName("EMG and spectrogram")
-        self._emg_plot, self.emg = self._add_plot(0, "Muscle signals", 1)
-        self._spectrum_plot, self.spectrogram = self._add_plot(1, "Voice, kHz", RATE_HZ / 2000)
-        self._emg_plot.getAxis("left").setTicks([[]])
-        self._emg_plot.invertY(True)
-        self._emg_plot.hideAxis("bottom")
-        self._spectrum_plot.setLabel("bottom", "Seconds")
-        self._view.ci.layout.setRowStretchFactor(0, 3)
-        self._view.ci.layout.setRowStretchFactor(1, 2)
-        self.emg.setLookupTable(np.array([_BACKGROUND, _TRACE], np.uint8))
-        self.spectrogram.setLookupTable(pg.colormap.get("inferno").getLookupTable(nPts=256))
-        self._labels: list[str] = []
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self._view)
-
-    def _add_plot(self, row: int, title: str, top: float) -> tuple[pg.PlotItem, pg.ImageItem]:
-        plot, image = (
-            self._view.addPlot(row, 0, enableMenu=False),
-            pg.ImageItem(axisOrder="row-major"),
-        )
-        plot.setTitle(title, color=_TEXT)
-        plot.addItem(image)
-        plot.setRange(xRange=(-SECONDS, 0), yRange=(0, top), padding=0)
-        plot.setMouseEnabled(False, False)
-        plot.hideButtons()
-        plot.getAxis("left").setWidth(64)
+class _Plot(pg.PlotWidget):  # type: ignore[misc]
+    def __init__(self, name: str, height: int) -> None:
+        super().__init__(background=colours().card, enableMenu=False)
+        self.setAccessibleName(name)
+        self.setMinimumSize(120, height)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.hideButtons()
+        self.getAxis("left").setWidth(76)
         for side in ("left", "bottom"):
-            plot.getAxis(side).setTextPen(_TEXT)
-        return plot, image
+            self.getAxis(side).setTextPen(colours().quiet)
+        self._drawn: object = None
 
-    def draw(self, scope: Scope) -> None:
-        channels = len(scope.labels)
-        if scope.labels != self._labels:
-            self._labels = scope.labels
-            ticks = [((row + 0.5) / channels, label) for row, label in enumerate(scope.labels)]
-            self._emg_plot.getAxis("left").setTicks([ticks[:: -(-channels // _MOST_LABELS)]])
+    def _is_new(self, values: object) -> bool:
+        """Arrays are replaced, never changed, so the same one needs no drawing."""
+        new, self._drawn = values is not self._drawn, values
+        return new
+
+
+class _Image(_Plot):
+    def __init__(self, name: str, height: int, table: Floats) -> None:
+        super().__init__(name, height)
+        self.image = pg.ImageItem(axisOrder="row-major")
+        self.image.setLookupTable(table)
+        self.addItem(self.image)
+        self._place = QRectF()
+
+    def _paint(self, values: Floats, levels: tuple[float, float], place: QRectF) -> None:
+        reshaped = self.image.image is None or self.image.image.shape != values.shape
+        self.image.setImage(values, levels=levels)
+        if reshaped or place != self._place:
+            self._place = place
+            self.image.setRect(place)
+            self.setRange(place, padding=0)
+
+
+class Traces(_Image):
+    """Drawn as an image: a zigzag line for each channel takes Qt many times longer."""
+
+    def __init__(self, name: str, height: int = 120) -> None:
+        inks = [QColor(colour).getRgb()[:3] for colour in (colours().card, colours().accent)]
+        super().__init__(name, height, np.array(inks, np.uint8))
+        self.getAxis("left").setTicks([[]])
+        self.invertY(True)
+        self.hideAxis("bottom")
+        self._labels: Sequence[str] = ()
+
+    def draw(self, outline: Floats | None, columns: Sequence[int], labels: Sequence[str]) -> None:
+        """Of those columns of (time, low and high, channels), each scaled to its own peak."""
+        if outline is None or not columns or max(columns) >= outline.shape[2]:
+            outline, labels = None, ()
+        if not self._is_new(outline) and labels == self._labels:
+            return
+        if labels != self._labels:
+            self._labels, count = labels, len(labels)
+            ticks = [((k + 0.5) / count, text[:_LONGEST_LABEL]) for k, text in enumerate(labels)]
+            self.getAxis("left").setTicks([ticks[:: -(-count // _MOST_LABELS) or 1]])
+        if outline is None:
+            self.image.clear()
+            return
+        values = outline[:, :, columns]
+        peaks = np.fmax(np.fmax.reduce(np.abs(values), axis=(0, 1)), _LEAST_RANGE_UV)
         # No more rows than the screen has, or thin lines would vanish in the scaling.
-        half = max(int(self._emg_plot.getViewBox().height()) // channels // 2, 1)
-        low, high = np.rint(scope.bands() * (half - 0.6)).astype(np.int16).transpose(1, 2, 0)
-        heights = np.arange(half, -half, -1, dtype=np.int16)[:, None]
-        inked = (heights >= low[:, None]) & (heights <= high[:, None])
-        self.emg.setImage(inked.reshape(-1, COLUMNS).view(np.uint8), levels=(0, 1))
-        self.emg.setRect(QRectF(-SECONDS, 0, SECONDS, 1))
-        self.spectrogram.setImage(scope.spectra_db.T, levels=(FLOOR_DB, -15))
-        self.spectrogram.setRect(QRectF(-SECONDS, 0, SECONDS, RATE_HZ / 2000))
+        half = max(int(self.getViewBox().height()) // len(columns) // 2, 1)
+        low, high = np.rint(values / peaks * (half - 0.6)).transpose(1, 2, 0)
+        heights = np.arange(half, -half, -1, dtype=np.float32)[:, None]
+        inked = (heights >= low[:, None]) & (heights <= high[:, None])  # never where it is NaN
+        self._paint(inked.reshape(-1, len(values)).view(np.uint8), (0, 1), QRectF(0, 0, 1, 1))
+
+
+class Spectrogram(_Image):
+    def __init__(self, name: str, height: int = 90) -> None:
+        shades = pg.ColorMap([0, 0.6, 1], [colours().card, colours().accent, colours().text])
+        super().__init__(name, height, shades.getLookupTable(nPts=256))
+        self.setLabel("left", "Hz", color=colours().quiet)
+        self.setLabel("bottom", "s", color=colours().quiet)
+        self.getAxis("left").enableAutoSIPrefix(False)
+
+    def draw(self, spectra_db: Floats | None, seconds: float = 1, top_hz: float = 1) -> None:
+        if not self._is_new(spectra_db):
+            return
+        if spectra_db is None or not len(spectra_db):
+            self.image.clear()
+        else:
+            self._paint(spectra_db.T, (FLOOR_DB + 5, -15), QRectF(0, 0, seconds, top_hz))
+
+
+class Spectrum(_Plot):
+    def __init__(self, name: str) -> None:
+        super().__init__(name, 130)
+        self.getAxis("left").setWidth(50)
+        self.setLabel("left", "dB", color=colours().quiet)
+        self.setLabel("bottom", "Hz", color=colours().quiet)
+        self.curve = self.plot(pen=colours().accent)
+        self.setRange(xRange=(0, 500), yRange=(-30, 40), padding=0)
+
+    def draw(self, hz: Floats, density: Floats | None, column: int) -> None:
+        if not self._is_new(density):
+            return
+        if density is None:
+            self.curve.clear()
+            return
+        smooth = np.convolve(density[:, column], np.ones(3) / 3, "same")
+        power_db = 10 * np.log10(smooth + 1e-6)
+        top = max(10 * np.ceil(power_db[1:].max() / 10), 30)
+        self.curve.setData(hz, power_db)
+        self.setRange(xRange=(0, min(hz[-1], 500)), yRange=(top - 70, top), padding=0)

@@ -3,10 +3,12 @@
 import json
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from emgvoice.drivers.files.text.encoding import read_text
+from emgvoice.drivers.markers import Span
 from emgvoice.drivers.recording import Recording
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
@@ -34,6 +36,12 @@ class Entry:
         emg, text, audio = self.open()
         sound = audio() if audio and with_audio else None
         return Take(emg.signal(), text, sound, self.mode, self.sitting)
+
+
+def cut(whole: Recording, span: Span) -> Opened:
+    sound = None if span.mode == "silent" else whole.sound
+    audio = sound and partial(sound, span.start, span.stop)
+    return Opened(whole.part(span.start, span.stop), span.text, audio)
 
 
 def read_object(path: Path) -> dict[str, Any]:

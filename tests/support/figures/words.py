@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 from joblib import Parallel, delayed
 
+from emgvoice.app.recording.protocols import sentences
 from emgvoice.drivers.files.takes import Selection, read_takes
 from emgvoice.models.enrolment import adapted, enrol
 from emgvoice.models.language.lexicon import tokens
@@ -97,7 +98,7 @@ def spelt(results):
     rng, speller, right = np.random.default_rng(0), spelling.Speller("en"), []
     names = dict(zip(sorted({t.text for t, _ in results}), LETTERS.split(), strict=True))
     clips = {name[0]: [v for t, v in results if t.text == word] for word, name in names.items()}
-    text = (Path(spelling.__file__).parents[2] / "assets/prompts/sentences-en.txt").read_text()
+    text = " ".join(sentences("en"))
     for word in [word for word in tokens(text) if set(word) <= set(clips)] * 10:
         for letter in word:
             verdict = clips[letter][rng.integers(len(clips[letter]))]

@@ -1,0 +1,87 @@
+"""Work that would keep the window waiting, and the messages that come of it."""
+
+import logging
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import Any, TypeVar
+
+from emgvoice.dsp.errors import explain
+
+log = logging.getLogger(__name__)
+
+_NOTICE_S = 12.0
+_Value = TypeVar("_Value")
+
+
+class Jobs(logging.Handler):
+    """Also keeps the last warning, since a window has no standard error to show it on."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.WARNING)
+        self.error = ""
+        self._notice = "", 0.0
+        self._in_turn = ThreadPoolExecutor(1, "jobs")
+        self._finished: deque[Callable[[], object]] = deque()
+        self._open: list[str] = []
+        logging.getLogger("emgvoice").addHandler(self)
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.tell(record.getMessage())
+
+    def tell(self, text: str) -> None:
+        self._notice = text, time.monotonic() + _NOTICE_S
+
+    @property
+    def notice(self) -> str:
+        text, until = self._notice
+        return text if time.monotonic() < until else ""
+
+    def dismiss(self) -> None:
+        self.error, self._notice = "", ("", 0.0)
+
+    def busy(self, name: str | None = None) -> bool:
+        """With a job of that name, or with any."""
+        return bool(self._open) if name is None else name in self._open
+
+    def run(
+        self,
+        name: str,
+        work: Callable[[], _Value],
+        then: Callable[[_Value], object] = lambda _: None,
+        *,
+        slow: bool = False,
+    ) -> None:
+        """`then` is called by `tick`. Jobs keep their order and are finished before closing.
+
+        A `slow` one runs beside them instead, and is given up on closing.
+        """
+        self._open.append(name)
+        job = partial(self._do, name, work, then)
+        if slow:
+            threading.Thread(target=job, name=name, daemon=True).start()
+        else:
+            self._in_turn.submit(job)
+
+    def _do(self, name: str, work: Callable[[], Any], then: Callable[[Any], object]) -> None:
+        try:
+            self._finished.append(partial(then, work()))
+        except Exception as error:
+            self.fail(error)
+        self._finished.append(partial(self._open.remove, name))
+
+    def fail(self, error: BaseException) -> None:
+        log.debug("A job failed.", exc_info=error)
+        self.error = explain(error) if isinstance(error, Exception) else repr(error)
+
+    def tick(self) -> None:
+        while self._finished:
+            self._finished.popleft()()
+
+    def close(self) -> None:
+        self._in_turn.shutdown()
+        logging.getLogger("emgvoice").removeHandler(self)
+        super().close()

@@ -1,0 +1,79 @@
+"""The guided exercise: how far each movement rises above rest, and what has changed since."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from emgvoice.dsp.kernel import Floats
+
+GESTURES = {
+    "rest": "Relax your face and keep still.",
+    "pucker": "Push your lips forward, as for a kiss.",
+    "smile": "Smile widely.",
+    "open": "Open your mouth wide.",
+    "swallow": "Swallow once.",
+}
+# Each gesture is announced, and then held.
+READY_S, HOLD_S = 2.0, 3.0
+WEAK_BELOW_DB = 6.0
+# RMS over the gestures, once what all sites share is taken out.
+_MOVED_DB, _SWAP_GAIN_DB = 5.0, 2.0
+
+
+@dataclass(frozen=True)
+class SiteResult:
+    channel: str
+    status: str
+    # For each gesture, in dB above 1 µV or one count.
+    levels_db: tuple[float, ...]
+    impedance: str = ""
+
+    @property
+    def snr_db(self) -> float:
+        """Of the gesture that it picks up best."""
+        return max(self.levels_db[1:]) - self.levels_db[0]
+
+
+class Fitting(NamedTuple):
+    when: str
+    layout: str
+    amplifier: str
+    simulated: bool
+    sites: dict[str, SiteResult]
+    # By site: how it differs from the fitting before.
+    changes: dict[str, str]
+
+
+def strengths(levels_db: Sequence[Floats]) -> Floats:
+    """(channels, gestures), from each gesture's (blocks, channels). A swallow is brief."""
+    rest, *moving = levels_db
+    return np.column_stack([np.median(rest, 0), *(np.percentile(each, 85, 0) for each in moving)])
+
+
+def changes(before: Mapping[str, SiteResult], now: Mapping[str, SiteResult]) -> dict[str, str]:
+    """Effort differs from day to day, but for all sites together; a move is one site's own."""
+    names = [n for n in now if n in before and now[n].status == before[n].status == "ok"]
+    if len(names) < 2:
+        return {}
+    old, new = (np.array([each[n].levels_db[1:] for n in names]) for each in (before, now))
+    # Sorted first, so that a swap, even of the only two sites, does not pass for effort.
+    shift = np.median(np.sort(new, 0) - np.sort(old, 0), 0)
+    if len(names) > 4:
+        shift = np.median(new - old, 0)
+    apart = np.sqrt((((new - shift)[:, None] - old) ** 2).mean(axis=2))
+    found = {n: "May have moved." for k, n in enumerate(names) if apart[k, k] > _MOVED_DB}
+    gains = {
+        (a, b): min(apart[a, a], apart[b, b]) - max(apart[a, b], apart[b, a])
+        for a, b in combinations(range(len(names)), 2)
+        if max(apart[a, b], apart[b, a]) < _MOVED_DB
+    }
+    paired: set[int] = set()
+    for a, b in sorted(gains, key=gains.__getitem__, reverse=True):
+        if gains[a, b] > _SWAP_GAIN_DB and not paired & {a, b}:
+            paired |= {a, b}
+            found[names[a]] = f"May be swapped with {names[b]}."
+            found[names[b]] = f"May be swapped with {names[a]}."
+    return found

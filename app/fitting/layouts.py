@@ -1,0 +1,60 @@
+"""Where the electrodes go, after each paper."""
+
+import tomllib
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from emgvoice import assets
+
+USUAL, OWN = "muscles", "own"
+SAFETY = (
+    "Use only an amplifier that runs on a battery or is medically isolated. Never charge it while "
+    "it is worn.",
+    "Keep leads, tape and gel well away from the stoma.",
+    "Put no electrode on broken or irradiated skin unless the clinician says so.",
+)
+
+
+@dataclass(frozen=True)
+class Site:
+    """`at` is on the drawing, 100 wide and 130 high, with the person's left on the right.
+
+    With an `angle`, clockwise from level, it is a pair of electrodes along that line.
+    """
+
+    name: str
+    where: str = ""
+    at: tuple[float, float] | None = None
+    angle: float | None = None
+
+
+@dataclass(frozen=True)
+class ElectrodeLayout:
+    title: str
+    about: str
+    sites: tuple[Site, ...]
+
+
+@cache
+def layouts() -> dict[str, ElectrodeLayout]:
+    found = {}
+    for file in sorted((Path(assets.__file__).parent / "electrodes").glob("*.toml")):
+        stored = tomllib.loads(file.read_text(encoding="utf-8"))
+        sites = [site for entry in stored["site"] for site in _sites(entry)]
+        found[file.stem] = ElectrodeLayout(stored["title"], stored["about"], tuple(sites))
+    own = ElectrodeLayout("Another layout", "Each of the amplifier's channels is a site.", ())
+    return {USUAL: found[USUAL], **found, OWN: own}
+
+
+def _sites(entry: dict[str, Any]) -> list[Site]:
+    """An array is one entry with a `grid` of rows and columns, `step` apart."""
+    x, y = entry["at"]
+    if "grid" not in entry:
+        return [Site(entry["name"], entry["where"], (x, y), entry.get("angle"))]
+    (rows, columns), step = entry["grid"], entry["step"]
+    places = [
+        (x + step * column, y + step * row) for row in range(rows) for column in range(columns)
+    ]
+    return [Site(f"{entry['name']} {k}", entry["where"], at) for k, at in enumerate(places, 1)]

@@ -1,0 +1,31 @@
+"""What a user asks to have spoken, and how."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from emgvoice.drivers.files.takes import Selection
+
+
+@dataclass(frozen=True)
+class Request:
+    """`source` is `lsl:NAME`, a path, or None for the simulated speaker.
+
+    The sound goes to the file `out` if there is one, else to `speaker` or the default device.
+    """
+
+    source: str | None
+    profile: Path
+    speaker: str | None = None
+    out: Path | None = None
+    seconds: float | None = None
+    selection: Selection = field(default_factory=Selection)
+    channels: Sequence[str] | None = None
+    # None is the profile's voice, or without one its only recogniser.
+    model: str | None = None
+    phrases: Path | None = None
+    push_to_talk: bool = False
+    # Whether a words model listens for its letters too.
+    spelling: bool = True
+    # Recognise as usual, but make no sound.
+    rehearsal: bool = False

@@ -1,0 +1,109 @@
+"""Trains every model that a sitting's takes can serve, and says in plain words how it went."""
+
+import importlib.util
+import logging
+import os
+import threading
+from collections import Counter
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+
+from emgvoice.app.processes.link import Link
+from emgvoice.app.processes.messages import Progress, Result
+from emgvoice.app.profile.models import load_model, recognisers, save_model, save_voice
+from emgvoice.app.profile.settings import load_settings
+from emgvoice.app.talk.trial import fitted, tried
+from emgvoice.drivers.files.corpora import sitting as sittings
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.signals import Take
+
+log = logging.getLogger(__name__)
+
+_LEAST_TAKES = {"phrases": 5, "words": 6, "voice": 10}
+# About how long each takes, beside the others.
+_WEIGHTS = {"phrases": 1, "words": 1, "voice": 12}
+_VOICE_LIMIT_S, _VOICE_ASIDE = 420.0, 12
+_Report = Callable[[float], None]
+
+
+def serve(link: Link, profile: Path, folder: Path, mains_hz: float) -> None:
+    """Cancelling ends the process at once. A model is saved in one step, so nothing is spoilt."""
+    threading.Thread(target=lambda: link.closed.wait() and os._exit(0), daemon=True).start()
+    if hasattr(os, "nice"):
+        os.nice(10)
+    sitting = sittings.load(folder)
+    takes = [(t.prompt.model, t.entry.read(True)) for t in sittings.included(folder, sitting)]
+    shares = {kind: [t for own, t in takes if own == kind] for kind in ("phrases", "words")}
+    shares["voice"] = [t for _, t in takes if t.audio is not None and t.mode == "audible"]
+    if shares["voice"] and not importlib.util.find_spec("torch"):
+        log.warning("The direct voice was left out: it needs emgvoice installed with 'train'.")
+        del shares["voice"]
+    shares = {kind: own for kind, own in shares.items() if len(own) >= _LEAST_TAKES[kind]}
+    if not shares:
+        raise EmgvoiceError(f"This sitting has only {len(takes)} takes. Record more of them.")
+    total, done = sum(_WEIGHTS[kind] for kind in shares), 0
+
+    def report(kind: str, share: float) -> None:
+        link.send(Progress((done + share * _WEIGHTS[kind]) / total, kind))
+
+    for kind, own in shares.items():
+        report(kind, 0)
+        if kind == "voice":
+            words = _voice(profile, own, sitting.channels, mains_hz, partial(report, kind))
+        else:
+            words = _recogniser(profile, kind, own, sitting.channels, partial(report, kind))
+        label = " This is a simulated speaker." * own[0].emg.layout.simulated
+        link.send(Result(kind, words + label))
+        done += _WEIGHTS[kind]
+
+
+def _recogniser(
+    profile: Path, kind: str, takes: Sequence[Take], chosen: list[str] | None, report: _Report
+) -> str:
+    settings = load_settings(profile)
+    earlier = load_model(profile, kind) if kind in recognisers(profile) else None
+    fit = partial(fitted, earlier, kind, settings.language, chosen)
+    model = fit(takes)
+    counts = Counter(tried(profile, kind, takes, chosen, fit, report))
+    save_model(profile, model)
+    if not counts:
+        return "Trained, but the takes are too few to try it on. Record more of them."
+    right, wrong, total = counts["right"], counts["wrong"], counts.total()
+    advice = "Ready to use."
+    if wrong > 0.05 * total or right + counts["offered"] < 0.7 * total:
+        advice = "Not reliable yet: check the electrodes, and record more."
+    return (
+        f"{advice} Of {total} takes held aside, {right} would have been spoken rightly, {wrong} "
+        f"wrongly, {counts['offered']} offered among three, and {counts['missed']} not understood."
+    )
+
+
+def _voice(
+    profile: Path, takes: Sequence[Take], chosen: list[str] | None, mains_hz: float, report: _Report
+) -> str:
+    import torch
+
+    from emgvoice.models.evaluation import evaluate_voice
+    from emgvoice.models.training.trainer import train_voice
+
+    torch.set_num_threads(max((os.cpu_count() or 1) - 1, 1))  # one core is left to speech
+    aside = takes[_VOICE_ASIDE // 2 :: _VOICE_ASIDE]
+    voice = train_voice(
+        [take for take in takes if not any(take is each for each in aside)],
+        recipe_name=None,
+        chosen=chosen,
+        mains_hz=mains_hz,
+        limit_s=_VOICE_LIMIT_S,
+        seed=0,
+        progress=False,
+        report=lambda share: report(0.05 + 0.9 * share),
+    )
+    scores = evaluate_voice(voice, aside, chosen, progress=False)
+    save_voice(profile, voice)
+    own, flat = (scores[key]["mcd_db"] for key in ("voice", "mean_frame"))
+    return (
+        f"On {len(aside)} takes held aside, it is {own:.1f} dB from the real sound, where a "
+        f"constant drone is {flat:.1f} dB. Lower is better. Expect the rhythm of speech and few "
+        "whole words; phrases are clearer."
+    )

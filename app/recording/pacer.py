@@ -1,0 +1,50 @@
+"""Tells when a prompt has been mouthed, with no model: from the muscles' levels alone."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from emgvoice.dsp.emg.levels import LEVEL_S
+from emgvoice.dsp.kernel import Floats, Ints
+
+# Levels are in dB above rest, averaged over the more active half of the channels.
+_ONSET_DB, _QUIET_SHARE = 4.0, 0.4
+_SMOOTHING = 4
+_PAUSE_S = 1.0
+# Nobody says a text in less than this for each letter, so an earlier pause is a hesitation.
+_LEAST_S_A_LETTER, _LEAST_S = 0.035, 0.15
+
+
+class Pacer:
+    def __init__(self, text: str, before_db: Floats, columns: Sequence[int]) -> None:
+        """`before_db` is (blocks, channels) of the last while, some of it at rest."""
+        self._columns, before_db = list(columns), before_db[:, list(columns)]
+        quiet = np.argsort(before_db.mean(axis=1))[: max(len(before_db) // 5, 1)]
+        self._rest_db = before_db[quiet].mean(axis=0)
+        self._needed_s = max(_LEAST_S_A_LETTER * len(text), _LEAST_S)
+        self._rises: list[Floats] = []
+        self._levels: list[float] = []
+
+    def add(self, levels_db: Floats) -> None:
+        """One block's (channels,)."""
+        self._rises = [*self._rises[1 - _SMOOTHING :], levels_db[self._columns] - self._rest_db]
+        rises = np.sort(np.mean(self._rises, axis=0))
+        self._levels.append(float(rises[len(rises) // 2 :].mean()))
+
+    def _active(self) -> Ints:
+        levels = np.array(self._levels)
+        return np.flatnonzero(levels > max(_ONSET_DB, _QUIET_SHARE * levels.max(initial=0)))
+
+    @property
+    def began(self) -> bool:
+        return len(self._active()) * LEVEL_S >= _LEAST_S
+
+    @property
+    def finished(self) -> bool:
+        active = self._active()
+        if not self.began:
+            return False
+        enough = (active[-1] - active[0] + 1) * LEVEL_S >= self._needed_s
+        return bool(
+            (len(self._levels) - 1 - active[-1]) * LEVEL_S >= _PAUSE_S * (1 if enough else 3)
+        )

@@ -1,0 +1,142 @@
+"""What to prompt, in which order and mode: the shipped protocols, and a user's own files."""
+
+import random
+import tomllib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from emgvoice import assets
+from emgvoice.drivers.files.corpora.sitting import Prompt
+from emgvoice.drivers.files.text.encoding import read_text
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.signals import MODES
+
+_ASSETS = Path(assets.__file__).parent
+MOST_PROMPTS, _LONGEST_PROMPT = 10_000, 400
+_CHOICES = {
+    "mode": MODES,
+    "only_in": MODES,
+    "split": ("train", "dev", "test"),
+    "model": ("phrases", "words"),
+}
+
+
+@dataclass(frozen=True)
+class Part:
+    """A `mode` overrides the one chosen. With `only_in`, the part is skipped in other modes."""
+
+    texts: tuple[str, ...]
+    block: str = ""
+    model: str = "phrases"
+    split: str = ""
+    mode: str = ""
+    only_in: str = ""
+    repeats: int = 1
+    shuffle: bool = False
+
+
+@dataclass(frozen=True)
+class Protocol:
+    title: str
+    parts: tuple[Part, ...]
+    about: str = ""
+    # Empty for a plain list, which does not say.
+    language: str = ""
+
+    def prompts(self, mode: str) -> list[Prompt]:
+        """A shuffled block is mixed anew for each repeat, the same way every time."""
+        wanted, prompts = [part for part in self.parts if part.only_in in ("", mode)], []
+        rng = random.Random(0)
+        for block, grouped in groupby(wanted, lambda part: part.block):
+            parts = list(grouped)
+            for repeat in range(max(part.repeats for part in parts)):
+                each = [
+                    Prompt(text, part.mode or mode, part.model, block, part.split)
+                    for part in parts
+                    if repeat < part.repeats
+                    for text in part.texts
+                ]
+                if any(part.shuffle for part in parts):
+                    rng.shuffle(each)
+                prompts += each
+        return prompts
+
+
+def shipped() -> dict[str, Path]:
+    return {file.stem: file for file in sorted((_ASSETS / "protocols").glob("*.toml"))}
+
+
+def sentences(language: str) -> list[str]:
+    return _lines(_ASSETS / "prompts" / f"sentences-{language}.txt")
+
+
+def read_protocol(path: Path) -> Protocol:
+    """A TOML file, a list of one prompt a line, or the name of a shipped protocol."""
+    if not path.exists():
+        if str(path) not in shipped():
+            raise EmgvoiceError(
+                f"There is no file {path}. Check the path, or name one of: {', '.join(shipped())}."
+            )
+        path = shipped()[str(path)]
+    if path.suffix.casefold() != ".toml":
+        texts = _lines(path)
+        # Only a vocabulary repeats itself.
+        model = "words" if len(set(texts)) <= len(texts) / 2 else "phrases"
+        return Protocol(path.stem, (Part(tuple(texts), model=model),))
+    try:
+        stored = tomllib.loads(read_text(path))
+        parts = tuple(_part(dict(part), path) for part in stored.pop("part", ()))
+        protocol = Protocol(str(stored.pop("title", path.stem)), parts, **stored)
+        if not 0 < sum(len(part.texts) * part.repeats for part in parts) <= MOST_PROMPTS:
+            raise ValueError(f"it must have from 1 to {MOST_PROMPTS} prompts, in [[part]] tables")
+        if protocol.language not in ("", "en", "es") or not isinstance(protocol.about, str):
+            raise ValueError("language must be en or es, and about a text")
+    except (TypeError, ValueError) as error:
+        cause = str(error).split("__init__() got an ")[-1].replace("keyword argument", "key")
+        raise EmgvoiceError(
+            f"{path} is not a protocol ({cause}). Correct it, or use a list of one prompt a line."
+        ) from error
+    return protocol
+
+
+def _part(stored: dict[str, Any], path: Path) -> Part:
+    texts = stored.pop("prompts", None)
+    if isinstance(texts, str):
+        beside = path.parent / texts
+        texts = _lines(beside if beside.exists() else _ASSETS / "prompts" / texts)
+    if not (isinstance(texts, list) and all(isinstance(text, str) for text in texts)):
+        raise ValueError("each part needs prompts: a file's name, or a list of texts")
+    first, last = stored.pop("lines", (1, len(texts)))
+    if not 1 <= first <= last <= len(texts):
+        raise ValueError(f"lines must lie from 1 to {len(texts)}")
+    for key, allowed in _CHOICES.items():
+        if stored.get(key, allowed[0]) not in allowed:
+            raise ValueError(f"{key} must be one of {', '.join(allowed)}")
+    part = Part(tuple(_checked(texts, path))[first - 1 : last], **stored)
+    if not (isinstance(part.repeats, int) and part.repeats > 0 and isinstance(part.block, str)):
+        raise ValueError("repeats must be a whole number above 0, and block a text")
+    return part
+
+
+def _lines(path: Path) -> list[str]:
+    texts = list(_checked(read_text(path).splitlines(), path))
+    if not 0 < len(texts) <= MOST_PROMPTS:
+        raise EmgvoiceError(
+            f"{path} holds no prompts, or over {MOST_PROMPTS}. Write one on each line."
+        )
+    return texts
+
+
+def _checked(lines: Sequence[str], path: Path) -> Iterator[str]:
+    for number, line in enumerate(lines, 1):
+        text = " ".join(line.split())
+        if len(text) > _LONGEST_PROMPT or not text.isprintable():
+            raise EmgvoiceError(
+                f"{path}, line {number}, is not a prompt: it has over {_LONGEST_PROMPT} letters, "
+                "or is not plain text. Write one prompt on each line."
+            )
+        if text:
+            yield text

@@ -1,0 +1,1 @@
+"""Using the window by keys, or by a single switch."""

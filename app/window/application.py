@@ -1,0 +1,49 @@
+"""Runs the window until it is closed."""
+
+import gc
+import sys
+import threading
+from collections.abc import Callable
+from types import TracebackType
+
+# On Windows, onnxruntime's libraries fail to load once Qt's are in, so it must come first.
+import onnxruntime  # noqa: F401
+from PyQt6.QtCore import QTimer
+from PyQt6.QtWidgets import QApplication
+
+from emgvoice.app.desk.desk import Desk
+from emgvoice.app.window.main_window import MainWindow
+
+_POINTS = 11
+
+
+def prepare() -> QApplication:
+    # Background work may keep the interpreter from the window for this long.
+    sys.setswitchinterval(0.001)
+    existing: object = QApplication.instance()
+    application = existing if isinstance(existing, QApplication) else QApplication(["emgvoice"])
+    application.setStyle("Fusion")
+    font = application.font()
+    font.setPointSize(max(font.pointSize(), _POINTS))
+    application.setFont(font)
+    gc.freeze()  # a full collection over the libraries' objects would stall the window
+    return application
+
+
+def run(desk: Desk, stop: threading.Event, is_over: Callable[[], bool] = lambda: False) -> None:
+    application = prepare()
+
+    def survive(kind: type[BaseException], error: BaseException, _: TracebackType | None) -> None:
+        """Qt would abort on a fault in one screen, and take the person's voice with it."""
+        desk.jobs.fail(error)
+
+    sys.excepthook = survive
+    window = MainWindow(desk)
+    window.show()
+    watch = QTimer(window)
+    watch.timeout.connect(
+        lambda: (stop.is_set() or is_over()) and window.close() and application.quit()
+    )
+    watch.start(100)
+    application.exec()
+    window.close()

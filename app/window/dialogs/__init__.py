@@ -1,0 +1,1 @@
+"""Dialogs. None blocks: speech and the screens go on behind them."""

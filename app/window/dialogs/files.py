@@ -1,0 +1,35 @@
+"""Choosing files."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QFileDialog, QWidget
+
+_Act = Callable[[Path], object]
+
+
+def ask_for_file(parent: QWidget, title: str, act: _Act, kinds: str = "") -> None:
+    dialog = _dialog(parent, title, act, QFileDialog.FileMode.ExistingFile)
+    dialog.setNameFilter(kinds)
+    dialog.open()
+
+
+def ask_for_folder(parent: QWidget, title: str, act: _Act) -> None:
+    _dialog(parent, title, act, QFileDialog.FileMode.Directory).open()
+
+
+def ask_where_to_save(parent: QWidget, name: str, act: _Act) -> None:
+    dialog = _dialog(parent, "Save", act, QFileDialog.FileMode.AnyFile)
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(Path(name).suffix)
+    dialog.selectFile(name)
+    dialog.open()
+
+
+def _dialog(parent: QWidget, title: str, act: _Act, mode: QFileDialog.FileMode) -> QFileDialog:
+    dialog = QFileDialog(parent.window(), title, str(Path.home()))
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.setFileMode(mode)
+    dialog.fileSelected.connect(lambda name: act(Path(name)))
+    return dialog

@@ -1,0 +1,1 @@
+"""The screens. Each shows its state from `app.desk` in `refresh`, and holds none."""

@@ -1,0 +1,118 @@
+"""The form in which a source of EMG is chosen. An amplifier's fields are those of its command."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PyQt6.QtWidgets import QComboBox, QFrame, QWidget
+
+from emgvoice.app.cli.device_options import AMPLIFIERS
+from emgvoice.app.cli.values import Option
+from emgvoice.app.desk.desk import Seat
+from emgvoice.app.desk.screens.fit import SOURCES
+from emgvoice.app.processes.messages import RECORDING, STREAM
+from emgvoice.app.window.dialogs.files import ask_for_file
+from emgvoice.app.window.parts.widgets import Button, Check, Choice, Field, column, form, row
+from emgvoice.dsp.errors import EmgvoiceError
+
+
+class AmplifierForm(QFrame):
+    def __init__(self, seat: Seat) -> None:
+        super().__init__()
+        self._seat, self._jobs = seat, seat.person.jobs
+        self.kind = Choice("Amplifier", self._show_fields)
+        self.kind.offer(SOURCES, seat.person.setup.now.source)
+        self.mains = Choice("Mains", seat.fit.choose_mains)
+        self.connect_now = Button("Connect", self._connect, "main")
+        self.find_devices = Button("Find devices", seat.fit.find_devices)
+        self.impedance = Button("Measure impedance", lambda: seat.feed.connect(measuring=True))
+        self._holder, self._fields = column(), QWidget()
+        self.controls: dict[str, QWidget] = {}
+        self._readers: dict[str, Callable[[], str]] = {}
+        self._found: list[str] = []
+        buttons = row(self.connect_now, self.find_devices, self.impedance, None)
+        self.setLayout(column(form(self.kind, self.mains), self._holder, buttons))
+        self._show_fields(self.kind.value, asked=False)
+
+    def _show_fields(self, kind: str, *, asked: bool = True) -> None:
+        setup = self._seat.person.setup.now
+        texts = setup.options if kind == setup.source else {}
+        self.controls, self._readers, self._found = {}, {}, []
+        if kind in AMPLIFIERS:
+            for flag, option in AMPLIFIERS[kind].fields.items():
+                self._add(flag, option, texts.get(flag, ""))
+        elif kind == STREAM:
+            self._add_found("name", "Stream", texts.get("name", ""))
+        elif kind == RECORDING:
+            self._add("name", {"help": "a file, or a folder of takes"}, texts.get("name", ""))
+        self._fields.hide()
+        self._fields.deleteLater()
+        self._fields, layout = QWidget(), form(*self.controls.values())
+        if isinstance(field := self.controls.get("name"), Field):
+
+            def picked(path: Path) -> None:
+                field.setText(str(path))
+
+            layout.addRow(
+                "", Button("Choose a file…", lambda: ask_for_file(self, "Recording", picked))
+            )
+        self._fields.setLayout(layout)
+        self._holder.addWidget(self._fields)
+        if asked and any(
+            isinstance(c, QComboBox) and c.isEditable() for c in self.controls.values()
+        ):
+            self._seat.fit.find_devices()
+
+    def _add(self, flag: str, option: Option, text: str) -> None:
+        name = "File" if flag == "name" else flag[2:].replace("-", " ").capitalize()
+        hint = option["help"] % {"default": option.get("default")}
+        if option.get("metavar") == "PORT":
+            self._add_found(flag, name, text)
+        elif option.get("action") == "store_true":
+            check = self.controls[flag] = Check(hint)
+            check.setAccessibleName(name)
+            check.setChecked(bool(text))
+            self._readers[flag] = lambda: "yes" * check.isChecked()
+        elif "choices" in option:
+            choice = self.controls[flag] = Choice(name)
+            titles = {} if "default" in option else {"": "not stated"}
+            titles |= {str(each): str(each) for each in option["choices"]}
+            choice.offer(titles, text or str(option.get("default", "")))
+            self._readers[flag] = lambda: choice.value or ""
+        else:
+            field = self.controls[flag] = Field(name, text, hint)
+            self._readers[flag] = field.text
+        self.controls[flag].setAccessibleDescription(hint)
+        self.controls[flag].setToolTip(hint)
+
+    def _add_found(self, flag: str, name: str, text: str) -> None:
+        """What a search has found is offered, and anything else can be typed."""
+        box = self.controls[flag] = QComboBox()
+        box.setAccessibleName(name)
+        box.setLineEdit(Field(name))
+        box.setSizeAdjustPolicy(box.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        box.setEditText(text)
+        self._readers[flag] = box.currentText
+
+    def _connect(self) -> None:
+        options = {flag: text for flag, read in self._readers.items() if (text := read())}
+        try:
+            self._seat.fit.choose_source(self.kind.value or "", options)
+            self._jobs.dismiss()
+        except EmgvoiceError as error:
+            self._jobs.fail(error)
+
+    def refresh(self) -> None:
+        seat = self._seat
+        self.mains.offer({50: "50 Hz", 60: "60 Hz"}, seat.person.setup.now.mains_hz)
+        boxes = [c for c in self.controls.values() if isinstance(c, QComboBox) and c.isEditable()]
+        self.find_devices.setVisible(bool(boxes))
+        self.find_devices.setEnabled(not self._jobs.busy("devices"))
+        self.impedance.setVisible(seat.feed.source.kind == "cyton")
+        self.impedance.setEnabled(not seat.feed.measuring)
+        found = seat.fit.streams if self.kind.value == STREAM else seat.fit.ports
+        if boxes and found != self._found:
+            self._found, typed = found, boxes[0].currentText()
+            boxes[0].clear()
+            boxes[0].addItems(found)
+            if typed:
+                boxes[0].setEditText(typed)

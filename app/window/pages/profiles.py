@@ -1,0 +1,100 @@
+"""Profiles, which is also the first screen of a first start."""
+
+from pathlib import Path
+
+from emgvoice.app.desk.desk import Desk
+from emgvoice.app.window.dialogs.base import confirm
+from emgvoice.app.window.dialogs.files import ask_for_file, ask_for_folder, ask_where_to_save
+from emgvoice.app.window.parts.lists import Table
+from emgvoice.app.window.parts.page import Page
+from emgvoice.app.window.parts.widgets import (
+    Button,
+    Check,
+    Choice,
+    Field,
+    Label,
+    card,
+    column,
+    form,
+    row,
+)
+from emgvoice.models.language.lexicon import LANGUAGES
+
+_BACKUPS = "Backups (*.zip)"
+
+
+class ProfilesPage(Page):
+    def __init__(self, desk: Desk, _: object = None) -> None:
+        super().__init__("Profiles")
+        self._desk = desk
+        self.welcome = Label("emgvoice turns silently mouthed speech into sound.", "large")
+        self.people = Table("Profiles")
+        self.switch = Button("Switch to", lambda: desk.open(self._chosen), "main")
+        self.back_up, self.delete = (
+            Button("Back up…", self._back_up),
+            Button("Delete…", self._delete),
+        )
+        self.listing = card(
+            "Profiles", self.people, row(self.switch, self.back_up, None, self.delete)
+        )
+
+        self.name, self.language = Field("Name"), Choice("Language")
+        self.language.offer(LANGUAGES, "en")
+        self.name.returnPressed.connect(self._create)
+        self.create_new = Button("Create", self._create, "main")
+        new = card(
+            "Set up for a person", form(self.name, self.language), row(self.create_new, None), None
+        )
+
+        self.simulated = Button("Try the simulated speaker", desk.try_simulated, "main")
+        about = "It answers the prompts, so you can fit, record, train and speak with no hardware."
+        trial = card("Try it first", Label(about), row(self.simulated, None), None)
+
+        self.with_devices = Check("With its amplifier, speaker and microphone settings")
+        self.restore = Button(
+            "Restore a backup…", lambda: ask_for_file(self, "Backup", self._restore, _BACKUPS)
+        )
+        self.folder = Button(
+            "Open a profile's folder…", lambda: ask_for_folder(self, "Profile", desk.open)
+        )
+        bring = card(
+            "Bring a profile here", self.with_devices, row(self.restore, self.folder, None)
+        )
+        self.hold(
+            self.welcome, self.listing, self.beside((trial, 1), (new, 1)), column(bring), None
+        )
+
+    @property
+    def _chosen(self) -> Path:
+        return self._desk.profiles[self.people.row]
+
+    def _create(self) -> None:
+        self._desk.create(self.name.text(), self.language.value)
+
+    def _restore(self, file: Path) -> None:
+        self._desk.restore(file, with_devices=self.with_devices.isChecked())
+
+    def _back_up(self) -> None:
+        folder = self._chosen
+        ask_where_to_save(self, f"{folder.name}.zip", lambda file: self._desk.back_up(folder, file))
+
+    def _delete(self) -> None:
+        folder = self._chosen
+        question = f"Delete {folder.name}, with all recordings and models? This cannot be undone."
+        if folder.parent != self._desk.root:
+            question = f"Take {folder.name} off this list? Its folder stays where it is."
+        confirm(self, question, "Delete", lambda: self._desk.delete(folder))
+
+    def refresh(self) -> None:
+        desk = self._desk
+        present = desk.seat and desk.seat.person.folder
+        self.welcome.setVisible(not desk.profiles)
+        self.listing.setVisible(bool(desk.profiles))
+        self.people.put(
+            [[f.name + "  (open)" * (f == present)] for f in desk.profiles], choosing=True
+        )
+        idle = not any(map(desk.jobs.busy, ("opening", "delete", "backup")))
+        self.switch.setEnabled(idle and bool(desk.profiles) and self._chosen != present)
+        for button in (self.back_up, self.delete, self.create_new, self.simulated, self.restore):
+            button.setEnabled(idle)
+        self.back_up.caption("Backing up…" if desk.jobs.busy("backup") else "Back up…")

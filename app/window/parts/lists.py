@@ -1,0 +1,102 @@
+"""Lists and tables that are told their rows many times a second, and redraw only what changed."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from PyQt6.QtCore import QAbstractTableModel, QModelIndex, Qt
+from PyQt6.QtGui import QColor, QKeyEvent
+from PyQt6.QtWidgets import QHeaderView, QTableView
+
+# Text, or text with its colour.
+Cell = str | tuple[str, QColor]
+
+
+class _Rows(QAbstractTableModel):
+    def __init__(self, titles: Sequence[str]) -> None:
+        super().__init__()
+        self.titles = titles
+        self.rows: Sequence[Sequence[Cell]] = []
+
+    def rowCount(self, parent: QModelIndex | None = None) -> int:
+        return len(self.rows)
+
+    def columnCount(self, parent: QModelIndex | None = None) -> int:
+        return max(len(self.titles), 1)
+
+    def data(self, index: QModelIndex, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        if role not in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ForegroundRole):
+            return None
+        cell = self.rows[index.row()][index.column()]
+        text, colour = cell if isinstance(cell, tuple) else (cell, None)
+        return text if role == Qt.ItemDataRole.DisplayRole else colour
+
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole
+    ) -> Any:
+        named = role == Qt.ItemDataRole.DisplayRole and orientation == Qt.Orientation.Horizontal
+        return self.titles[section] if named and self.titles else None
+
+
+class Table(QTableView):
+    """Without titles, a plain list. `act` hears of a click on a row, or of Enter."""
+
+    def __init__(
+        self,
+        name: str,
+        titles: Sequence[str] = (),
+        widths: Sequence[int] = (0,),
+        act: Callable[[int], object] = lambda _: None,
+    ) -> None:
+        """A column of width 0 takes what room is left."""
+        super().__init__()
+        self._rows, self.act = _Rows(titles), act
+        self.setModel(self._rows)
+        self.setAccessibleName(name)
+        self.setSelectionBehavior(self.SelectionBehavior.SelectRows)
+        self.setSelectionMode(self.SelectionMode.SingleSelection)
+        self.setTabKeyNavigation(False)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setMinimumHeight(150)
+        top, side = self.horizontalHeader(), self.verticalHeader()
+        assert top is not None
+        assert side is not None
+        side.hide()
+        side.setDefaultSectionSize(30 if titles else 40)
+        top.setVisible(bool(titles))
+        top.setHighlightSections(False)
+        top.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        for number, width in enumerate(widths):
+            top.resizeSection(number, width)
+            if not width:
+                top.setSectionResizeMode(number, QHeaderView.ResizeMode.Stretch)
+        self.clicked.connect(lambda index: act(index.row()))
+
+    @property
+    def row(self) -> int:
+        """-1 if none is chosen."""
+        return self.currentIndex().row()
+
+    @property
+    def texts(self) -> list[list[str]]:
+        return [[c if isinstance(c, str) else c[0] for c in cells] for cells in self._rows.rows]
+
+    def put(self, rows: Sequence[Sequence[Cell]], *, choosing: bool = False) -> None:
+        """With `choosing`, some row is always chosen."""
+        model, chosen = self._rows, self.row
+        if len(rows) != len(model.rows):
+            model.beginResetModel()
+            model.rows = rows
+            model.endResetModel()
+        elif rows != model.rows:
+            model.rows = rows
+            last = model.index(len(rows) - 1, model.columnCount() - 1)
+            model.dataChanged.emit(model.index(0, 0), last)
+        if choosing and rows and self.row < 0:
+            self.selectRow(min(max(chosen, 0), len(rows) - 1))
+
+    def keyPressEvent(self, event: QKeyEvent | None) -> None:
+        if event and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.row >= 0:
+            self.act(self.row)
+        else:
+            super().keyPressEvent(event)

@@ -1,0 +1,103 @@
+"""The window's colours, in light and dark. A widget picks its look by its `role` property."""
+
+from typing import NamedTuple
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QColor, QGuiApplication, QPalette
+from PyQt6.QtWidgets import QApplication
+
+
+class Colours(NamedTuple):
+    ground: str
+    card: str
+    control: str
+    line: str
+    text: str
+    quiet: str
+    accent: str
+    on_accent: str
+    good: str
+    doubtful: str
+    bad: str
+    doubtful_ground: str
+    bad_ground: str
+
+
+LIGHT = Colours(
+    *["#f3f4f6", "#ffffff", "#e6e9ee", "#aab2bd", "#14181f", "#525c69", "#14599f", "#ffffff"],
+    *["#176a37", "#7d5200", "#b3261e", "#fff0c2", "#ffe0dc"],
+)
+DARK = Colours(
+    *["#15181d", "#1f242b", "#313843", "#566070", "#eef1f5", "#aab4c1", "#8cc0f5", "#0b1a2b"],
+    *["#7dd69b", "#f2c75c", "#ff9c94", "#403310", "#4d1f1b"],
+)
+_SHEET = """
+QPushButton {{ background: {control}; border: 2px solid transparent; border-radius: 7px;
+  padding: 6px 12px; }}
+QPushButton:hover {{ border-color: {line}; }}
+QPushButton:pressed, QPushButton:checked, QPushButton[role~="main"] {{ background: {accent};
+  color: {on_accent}; }}
+QPushButton[role~="tab"] {{ background: transparent; padding: 4px 9px; }}
+QPushButton[role~="tab"]:checked {{ background: {accent}; }}
+QPushButton[role~="alarm"] {{ color: {bad}; background: {bad_ground}; }}
+QPushButton[role~="alarm"]:checked {{ color: {on_accent}; background: {bad}; }}
+QPushButton:disabled {{ background: transparent; color: {line}; border-color: {control}; }}
+QPushButton:focus, QLineEdit:focus, QAbstractItemView:focus {{ border: 2px solid {text}; }}
+QLineEdit, QAbstractItemView, QTextEdit {{ background: {card}; border: 2px solid {control};
+  border-radius: 7px; padding: 4px; }}
+QHeaderView, QComboBox QAbstractItemView {{ border: none; border-radius: 0; padding: 0; }}
+QComboBox {{ min-height: 28px; }}
+QCheckBox {{ padding: 4px 0; }}
+QCheckBox::indicator {{ width: 16px; height: 16px; border: 2px solid {quiet}; border-radius: 4px;
+  background: {card}; }}
+QCheckBox::indicator:checked {{ background: {accent}; border-color: {accent}; }}
+QCheckBox::indicator:disabled {{ border-color: {control}; }}
+QProgressBar {{ border: none; border-radius: 5px; background: {control}; max-height: 10px; }}
+QProgressBar::chunk {{ border-radius: 5px; background: {accent}; }}
+QFrame[role~="card"] {{ background: {card}; border-radius: 10px; }}
+QFrame[role~="scan"] {{ border: 4px solid {doubtful}; border-radius: 9px; }}
+[role~="doubtful"] {{ background: {doubtful_ground}; border-radius: 7px; }}
+[role~="bad"] {{ background: {bad_ground}; border-radius: 7px; }}
+QLabel[role~="doubtful"], QLabel[role~="bad"] {{ padding: 6px 10px; }}
+QLabel[role~="quiet"] {{ color: {quiet}; }}
+[role~="heading"] {{ font-size: 14pt; font-weight: 600; }}
+[role~="large"] {{ font-size: 16pt; }}
+[role~="huge"] {{ font-size: 26pt; }}
+"""
+_applied = [LIGHT]
+
+
+def colours() -> Colours:
+    return _applied[0]
+
+
+def status_colour(status: str) -> QColor:
+    """An empty status is a site that is not used."""
+    c = colours()
+    known = {"ok": c.good, "mains": c.doubtful, "noisy": c.doubtful, "": c.quiet}
+    return QColor(known.get(status, c.bad))
+
+
+def wanted(theme: str) -> Colours:
+    hints = QGuiApplication.styleHints()
+    is_dark = hints is not None and hints.colorScheme() == Qt.ColorScheme.Dark
+    return DARK if theme == "dark" or (theme == "system" and is_dark) else LIGHT
+
+
+def apply(c: Colours) -> str:
+    """Sets the palette, and gives the style sheet for the window."""
+    _applied[0], role = c, QPalette.ColorRole
+    palette = QPalette(QColor(c.control), QColor(c.ground))
+    for colour, roles in (
+        (c.text, (role.WindowText, role.Text, role.ButtonText, role.ToolTipText)),
+        (c.card, (role.Base, role.ToolTipBase)),
+        (c.quiet, (role.PlaceholderText,)),
+        (c.accent, (role.Highlight,)),
+        (c.on_accent, (role.HighlightedText,)),
+    ):
+        for each in roles:
+            palette.setColor(each, QColor(colour))
+    for each in (role.WindowText, role.Text, role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(c.line))
+    QApplication.setPalette(palette)
+    return _SHEET.format(**c._asdict())

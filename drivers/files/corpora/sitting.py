@@ -1,0 +1,111 @@
+"""A sitting as the window records it: `sitting.json`, and an XDF file for each stretch.
+
+Which prompts are done is read from the recordings' own markers, so it is right after any crash.
+"""
+
+import json
+import logging
+from dataclasses import asdict, dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from emgvoice.drivers.files.atomic import write_atomically
+from emgvoice.drivers.files.corpora.listing import Entry, cut, damaged, read_object
+from emgvoice.drivers.files.formats import open_recording
+from emgvoice.drivers.files.hints import Hints
+from emgvoice.drivers.markers import takes_in
+from emgvoice.dsp.errors import EmgvoiceError, file_errors
+
+log = logging.getLogger(__name__)
+
+INDEX, FORMAT = "sitting.json", 1
+
+
+class Prompt(NamedTuple):
+    """`model` is the recogniser that its take serves."""
+
+    text: str
+    mode: str
+    model: str = "phrases"
+    block: str = ""
+    split: str = ""
+
+
+@dataclass
+class Sitting:
+    """A take is known by its prompt's place in `prompts`, which only grows."""
+
+    # The amplifier's channel for each site in use, by the site's name.
+    sites: dict[str, str] = field(default_factory=dict)
+    prompts: list[Prompt] = field(default_factory=list)
+    # The title and first prompt of the protocol that was begun last.
+    protocol: str = ""
+    protocol_from: int = 0
+    # As `file:prompt`, so that a new take of that prompt counts again.
+    excluded: list[str] = field(default_factory=list)
+
+    @property
+    def channels(self) -> list[str] | None:
+        return list(self.sites.values()) or None
+
+
+class Recorded(NamedTuple):
+    name: str
+    number: int
+    prompt: Prompt
+    entry: Entry
+
+
+def load(folder: Path) -> Sitting:
+    stored = read_object(folder / INDEX)
+    try:
+        if stored["format"] > FORMAT:
+            raise EmgvoiceError(f"{folder} is from a newer emgvoice. Upgrade emgvoice.")
+        return Sitting(
+            {str(site): str(channel) for site, channel in stored["sites"].items()},
+            [Prompt(*map(str, prompt)) for prompt in stored["prompts"]],
+            str(stored["protocol"]),
+            int(stored["protocol_from"]),
+            [str(name) for name in stored["excluded"]],
+        )
+    except (KeyError, TypeError, AttributeError, ValueError) as error:
+        raise damaged(folder / INDEX, repr(error)) from error
+
+
+def save(folder: Path, sitting: Sitting) -> None:
+    with file_errors("write", folder):
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        content = json.dumps({"format": FORMAT, **asdict(sitting)}, ensure_ascii=False)
+        write_atomically(folder / INDEX, content.encode())
+
+
+def recorded(folder: Path, sitting: Sitting) -> dict[int, Recorded]:
+    """The last take of each prompt that has one, excluded or not."""
+    found = {}
+    for path in sorted(folder.glob("*.xdf")):
+        try:
+            whole = open_recording(path, Hints())
+        except EmgvoiceError as error:  # as when a crash came before the first sample
+            log.warning("Leaving out a recording. %s", error)
+            continue
+        for span in takes_in(whole):
+            if span.prompt is not None and 0 <= span.prompt < len(sitting.prompts):
+                prompt = sitting.prompts[span.prompt]
+                entry = Entry(partial(cut, whole, span), span.mode, folder.name, prompt.split)
+                found[span.prompt] = Recorded(
+                    f"{path.name}:{span.prompt}", span.prompt, prompt, entry
+                )
+    return dict(sorted(found.items()))
+
+
+def included(folder: Path, sitting: Sitting) -> list[Recorded]:
+    return [t for t in recorded(folder, sitting).values() if t.name not in sitting.excluded]
+
+
+def entries(folder: Path, hints: Hints) -> list[Entry]:
+    if not (folder / INDEX).is_file():
+        return []
+    if takes := included(folder, load(folder)):
+        return [take.entry for take in takes]
+    raise EmgvoiceError(f"The sitting {folder} has no takes, or all are excluded. Record some.")

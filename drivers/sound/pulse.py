@@ -1,0 +1,52 @@
+"""A virtual microphone for calls, on PulseAudio or PipeWire.
+
+PortAudio sees the sound server as one device, `pulse`. Which of the server's outputs a stream goes
+to is set by an environment variable while the stream opens.
+"""
+
+import os
+import shutil
+import subprocess
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from emgvoice.dsp.errors import EmgvoiceError
+
+NAME = "Virtual microphone for calls"
+_SINK, _SOURCE = "emgvoice_output", "emgvoice"
+
+
+def is_possible() -> bool:
+    return shutil.which("pactl") is not None
+
+
+def _pactl(*words: str) -> str:
+    try:
+        done = subprocess.run(["pactl", *words], capture_output=True, timeout=5, check=True)
+    except (OSError, subprocess.SubprocessError) as error:
+        raise EmgvoiceError(
+            "The sound server would not make the virtual microphone. Restart PulseAudio or "
+            "PipeWire, or choose another speaker."
+        ) from error
+    return done.stdout.decode(errors="replace")
+
+
+@contextmanager
+def into_microphone() -> Iterator[None]:
+    """The microphone stays until logout, so that a call does not lose it between sentences."""
+    if _SINK not in _pactl("list", "short", "sinks").split():
+        # Without norewinds, an idle sink holds sound back for up to two seconds.
+        described = f"sink_properties=device.description={_SINK}"
+        _pactl("load-module", "module-null-sink", f"sink_name={_SINK}", described, "norewinds=1")
+    if _SOURCE not in _pactl("list", "short", "sources").split():
+        names = f"master={_SINK}.monitor", f"source_name={_SOURCE}"
+        described = f"source_properties=device.description={_SOURCE}"
+        _pactl("load-module", "module-remap-source", *names, described)
+    before, os.environ["PULSE_SINK"] = os.environ.get("PULSE_SINK"), _SINK
+    try:
+        yield
+    finally:
+        if before is None:
+            del os.environ["PULSE_SINK"]
+        else:
+            os.environ["PULSE_SINK"] = before
