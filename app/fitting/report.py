@@ -7,8 +7,8 @@ from emgvoice.app.fitting.exercise import GESTURES, WEAK_BELOW_DB, Fitting
 from emgvoice.app.fitting.layouts import SAFETY, ElectrodeLayout
 from emgvoice.app.fitting.verdicts import MEANINGS
 
-# The name under which the page's reader must supply the drawing.
-DRAWING = "face.png"
+# The name under which the page's reader must supply the drawing, and its width in pixels.
+DRAWING, DRAWING_WIDTH = "face.png", 200
 
 
 def remarks(fitting: Fitting, name: str) -> str:
@@ -47,7 +47,7 @@ def report(person: str, fitting: Fitting, layout: ElectrodeLayout) -> str:
     if places:
         where = _list(f"{name}: {text}" for text, name in reversed(places.items()))
         lines.append(
-            f'<h2>Places</h2><table><tr><td><img src="{DRAWING}" width="170"></td>'
+            f'<h2>Places</h2><table><tr><td><img src="{DRAWING}" width="{DRAWING_WIDTH}"></td>'
             f"<td>{where}</td></tr></table>"
         )
     return "\n".join([*lines, _paragraph("emgvoice is not a certified medical device.")])

@@ -61,7 +61,7 @@ def windows_of(recording: Recording, about: Description | None = None) -> Iterat
 
 
 def in_words(names: Iterable[str], statuses: Iterable[str]) -> str:
-    """The faults alone, as in 'Masseter: loose'. Empty if there is none."""
+    """The faults alone, as in 'Loose (Masseter)'. Empty if there is none."""
     pairs = zip(names, statuses, strict=True)
-    faults = [f"{name}: {MEANINGS[each].words.lower()}" for name, each in pairs if each != "ok"]
+    faults = [f"{MEANINGS[each].words} ({name})" for name, each in pairs if each != "ok"]
     return "; ".join(faults[:4]) + (f"; and {len(faults) - 4} more" if len(faults) > 4 else "")

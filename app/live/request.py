@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from emgvoice.drivers.files.takes import Selection
+from emgvoice.drivers.sound.buffer import MARGIN_S
 
 
 @dataclass(frozen=True)
@@ -29,3 +30,5 @@ class Request:
     spelling: bool = True
     # Recognise as usual, but make no sound.
     rehearsal: bool = False
+    # How much of the direct voice is kept in hand against a late hop.
+    margin_s: float = MARGIN_S

@@ -6,6 +6,8 @@ import threading
 from collections.abc import Callable
 from types import TracebackType
 
+import numpy as np
+
 # On Windows, onnxruntime's libraries fail to load once Qt's are in, so it must come first.
 import onnxruntime  # noqa: F401
 from PyQt6.QtCore import QTimer
@@ -13,21 +15,36 @@ from PyQt6.QtWidgets import QApplication
 
 from emgvoice.app.desk.desk import Desk
 from emgvoice.app.window.main_window import MainWindow
+from emgvoice.app.window.parts.plots import Spectrogram
+from emgvoice.dsp.emg.levels import Levels
+from emgvoice.models.language.lexicon import pronounce
+from emgvoice.models.phrases.lookalikes import lookalikes
 
 _POINTS = 11
 
 
 def prepare() -> QApplication:
     # Background work may keep the interpreter from the window for this long.
-    sys.setswitchinterval(0.001)
+    sys.setswitchinterval(0.0002)
     existing: object = QApplication.instance()
     application = existing if isinstance(existing, QApplication) else QApplication(["emgvoice"])
     application.setStyle("Fusion")
     font = application.font()
     font.setPointSize(max(font.pointSize(), _POINTS))
     application.setFont(font)
+    _warm_up()
     gc.freeze()  # a full collection over the libraries' objects would stall the window
     return application
+
+
+def _warm_up() -> None:
+    """Loading these holds the interpreter, so it is done before there is a window to stall."""
+    lookalikes(["One.", "Two."], "en")
+    pronounce("uno", "es")
+    Levels(1000, 1, 50)(np.zeros((100, 1)))
+    plot = Spectrogram("")
+    plot.draw(np.zeros((2, 2)))
+    plot.grab()
 
 
 def run(desk: Desk, stop: threading.Event, is_over: Callable[[], bool] = lambda: False) -> None:

@@ -31,6 +31,7 @@ PAGES: dict[str, Callable[[Desk, Any], Page]] = {
     "review": ReviewPage,
     "profiles": ProfilesPage,
 }
+_BREATH_MS = 3
 _SIZE = 1180, 800
 
 
@@ -58,13 +59,15 @@ class MainWindow(QWidget):
             if layout := banner.layout():
                 layout.setContentsMargins(10, 2, 4, 2)
         banners = column(self._source, self._message)
-        banners.setContentsMargins(10, 0, 10, 0)
-        self._stack = QStackedWidget()
+        banners.setContentsMargins(10, 0, 10, 6)
+        self._stack, self._blank = QStackedWidget(), QWidget()
+        self._stack.addWidget(self._blank)
         self._pages: dict[str, Page] = {}
         self._built_for: tuple[object, ...] = ()
         self._colours: theme.Colours | None = None
         self._offers: tuple[str, ...] = ()
-        self.setLayout(column(self._bar, banners, (self._stack, 1)))
+        # Messages come and go below, so that the big buttons never move under a finger.
+        self.setLayout(column(self._bar, (self._stack, 1), banners))
         self._place()
         self._timer = QTimer(self)
         self._timer.setTimerType(Qt.TimerType.PreciseTimer)
@@ -84,6 +87,8 @@ class MainWindow(QWidget):
 
     def refresh(self) -> None:
         desk = self.desk
+        if not self._timer.isActive():
+            return
         desk.tick()
         preferences, seat = desk.preferences.now, desk.seat
         if seat and preferences.global_keys:
@@ -91,30 +96,47 @@ class MainWindow(QWidget):
         self.scanner.pace(preferences.scan_ms)
         self.scanner.language = desk.language
         self._refresh_frame()
-        self._turn_to(desk.page).refresh()
+        if self._prepare(desk.page):
+            QTimer.singleShot(_BREATH_MS, self.refresh)
+            return
+        self._stack.setCurrentWidget(self._pages[desk.page])
+        self.page.refresh()
         if desk.sound.now.offers != self._offers and isinstance(self.page, SpeakPage):
             self._offers = desk.sound.now.offers
             if self._offers:
+                self.page.reveal(self.page.offers[-1])
                 self.scanner.visit(self.page.transcript)
 
-    def _turn_to(self, name: str) -> Page:
-        """A screen is built when it is first wanted, and again for another person or look."""
+    @property
+    def settled(self) -> bool:
+        """Whether the screen that shows is the one that should."""
+        is_new = self._built_for[:2] == (self.desk.seat, self.desk.language)
+        return is_new and self._pages.get(self.desk.page) is self.page
+
+    def _prepare(self, name: str) -> bool:
+        """Takes one step toward showing that screen, if one is needed: together they would stall.
+
+        A screen is built when it is first wanted, and again for another person or look.
+        """
         desk, colours = self.desk, theme.wanted(self.desk.preferences.now.theme)
         if (desk.seat, desk.language, colours) != self._built_for:
             self._built_for = desk.seat, desk.language, colours
+            self._stack.setCurrentWidget(self._blank)
             for page in self._pages.values():
                 self._stack.removeWidget(page)
-                page.hide()
                 page.deleteLater()
             self._pages = {}
-        if colours != self._colours:
+        elif colours != self._colours:
             self._colours = colours
             self.setStyleSheet(theme.apply(colours))
-        if name not in self._pages:
+        elif name not in self._pages:
             self._pages[name] = PAGES[name](desk, desk.seat) if name else Page("Opening")
+        elif self._stack.indexOf(self._pages[name]) < 0:
             self._stack.addWidget(self._pages[name])
-        self._stack.setCurrentWidget(self._pages[name])
-        return self._pages[name]
+            self._pages[name].ensurePolished()
+        else:
+            return False
+        return True
 
     def _refresh_frame(self) -> None:
         desk, seat, tr = self.desk, self.desk.seat, partial(translated, self.desk.language)

@@ -15,6 +15,7 @@ from emgvoice.dsp.speech.frames import RATE_HZ
 LOST_AFTER_S = 1.0
 RETRY_EVERY_S = 0.5
 # PortAudio's 'low' is 9 ms on Linux: twice the callbacks, and any hiccup empties it.
+# Whoever asks for a margin as long prefers steadiness to speed, and gets twice this.
 _DEVICE_BUFFER_S = 0.02
 # An idle sound server can hold callbacks back for two seconds, and again after each reopening.
 _PATIENCE_S = 3.0
@@ -43,7 +44,7 @@ class Speaker:
                 self,
                 device,
                 channels=min(device.channels, 2),
-                latency=_DEVICE_BUFFER_S,
+                latency=_DEVICE_BUFFER_S * (2 if self._margin_s >= _DEVICE_BUFFER_S else 1),
                 callback=self._callback,
             )
 

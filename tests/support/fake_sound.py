@@ -12,7 +12,8 @@ class FakeSound:
     class PortAudioError(Exception):
         pass
 
-    def __init__(self):
+    def __init__(self, heard=lambda name, block: None):
+        self.heard = heard
         self.plugged = {"Built-in": 48000.0, "USB headset": 44100.0}
         self.default = SimpleNamespace(device=(0, 0))
         self.streams = []
@@ -71,6 +72,7 @@ class _Stream:
             out = np.full((256, channels), np.nan, np.float32)
             callback(out, 256, None, SimpleNamespace(output_underflow=False, input_overflow=False))
             self.played.append(out)
+            library.heard(self.name, out)
             due += 256 / rate
             time.sleep(max(due - time.perf_counter(), 0))
         self.active = False

@@ -141,7 +141,8 @@ class Record:
         self.outcome, self.faulty = "", False
         self.stretch = Stretch(plan, into, numbers, feed, setup, ask, self._accepted)
 
-    def tick(self) -> None:
+    def look(self) -> None:
+        """Call this while the screen shows: it reads the protocols of the person's language."""
         language = self._person.settings.language
         if language != self._language:
             self._language = language
@@ -150,6 +151,8 @@ class Record:
             usual = "refit" if "phrases" in self._person.models else "enrolment"
             paths = [protocols.shipped()[name] for name in names]
             self._read(paths, str(protocols.shipped()[f"{usual}-{language}"]))
+
+    def tick(self) -> None:
         if stretch := self.stretch:
             stretch.tick()
             if stretch.closed:

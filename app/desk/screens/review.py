@@ -126,5 +126,5 @@ def _shown(take: Recorded, sitting: Sitting, mains_hz: float) -> Shown:
     else:
         size, scale = round(_MUSCLE_WINDOW_S * rate_hz), 4 * np.nanmax(np.abs(cleaned)) + 1e-9
         spectra, top_hz = spectrogram_db(cleaned / scale, size, max(size // 8, 1)), rate_hz / 2
-    labels = list(sitting.sites or emg.layout.labels)
+    labels = list(emg.layout.labels)
     return Shown(traces, labels, emg.seconds, spectra, top_hz, bool(audio), emg.layout.simulated)

@@ -23,6 +23,8 @@ WAYS = {
     "voice": ("Direct voice", "voice"),
 }
 LONGEST_TYPED = 1000
+# A desktop has other work than speech, and a little delay is better than a click.
+_MARGIN_S = 0.02
 
 
 class Speak:
@@ -179,4 +181,5 @@ class Speak:
             push_to_talk=self.push_to_talk and not self.rehearsing,
             spelling=person.setup.now.way == "spelling",
             rehearsal=self.rehearsing,
+            margin_s=_MARGIN_S,
         )

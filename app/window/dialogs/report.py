@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from PyQt6.QtCore import QBuffer, QUrl
+from PyQt6.QtCore import QBuffer, Qt, QUrl
 from PyQt6.QtGui import QFont, QPageSize, QPdfWriter, QTextDocument
 from PyQt6.QtWidgets import QTextEdit, QWidget
 
 from emgvoice.app.desk.desk import Seat
 from emgvoice.app.fitting.layouts import OWN, layouts
-from emgvoice.app.fitting.report import DRAWING, report
+from emgvoice.app.fitting.report import DRAWING, DRAWING_WIDTH, report
 from emgvoice.app.window.dialogs.base import Dialog
 from emgvoice.app.window.dialogs.files import ask_where_to_save
 from emgvoice.app.window.parts.face import printed
@@ -28,31 +28,37 @@ class ReportDialog(Dialog):
         self.view = QTextEdit()
         self.view.setAccessibleName("Fitting report")
         self.view.setReadOnly(True)
-        self.view.setDocument(self._document(self))
+        self.view.setDocument(self._document(on_screen=True))
         name = f"Fitting {seat.person.name} {fitting.when[:10]}.pdf"
         self.save = Button("Save as PDF…", lambda: ask_where_to_save(self, name, self._save))
         foot = self.save, Button("Print…", self._print), None, Button("Close", self.accept)
         self.hold((900, 700), self.view, foot=foot)
 
-    def _document(self, parent: QWidget | None = None) -> QTextDocument:
-        document, font = QTextDocument(parent), QFont()
+    def _document(self, *, on_screen: bool = False) -> QTextDocument:
+        document, font, drawing = QTextDocument(self), QFont(), self._drawing
+        if on_screen:
+            width = round(DRAWING_WIDTH * self.devicePixelRatioF())
+            drawing = drawing.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
         font.setPointSize(9)
         document.setDefaultFont(font)
         document.addResource(
-            QTextDocument.ResourceType.ImageResource.value, QUrl(DRAWING), self._drawing
+            QTextDocument.ResourceType.ImageResource.value, QUrl(DRAWING), drawing
         )
         document.setHtml(self._html)
         return document
 
     def _save(self, path: Path) -> None:
+        pages = QBuffer()
+        pages.open(QBuffer.OpenModeFlag.WriteOnly)
+        writer = QPdfWriter(pages)
+        writer.setResolution(300)
+        writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
+        self._document().print(writer)
+        content = pages.data().data()
+
         def write() -> None:
-            pages = QBuffer()
-            pages.open(QBuffer.OpenModeFlag.WriteOnly)
-            writer = QPdfWriter(pages)
-            writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
-            self._document().print(writer)
             with file_errors("write", path):
-                write_atomically(path, pages.data().data())
+                write_atomically(path, content)
 
         self._jobs.run(
             "report", write, lambda _: self._jobs.tell(f"The report is saved as {path}.")

@@ -27,7 +27,8 @@ class ProfilesPage(Page):
     def __init__(self, desk: Desk, _: object = None) -> None:
         super().__init__("Profiles")
         self._desk = desk
-        self.welcome = Label("emgvoice turns silently mouthed speech into sound.", "large")
+        self.welcome = Label("emgvoice turns silently mouthed speech into sound.", "huge")
+        self.welcome.setContentsMargins(12, 16, 12, 16)
         self.people = Table("Profiles")
         self.switch = Button("Switch to", lambda: desk.open(self._chosen), "main")
         self.back_up, self.delete = (

@@ -63,6 +63,7 @@ class RecordPage(Page):
 
     def refresh(self) -> None:
         seat, record, feed = self._seat, self._seat.record, self._seat.feed
+        record.look()
         stretch, unfinished = record.stretch, record.unfinished
         began = bool(stretch) and self.choices.isVisible()
         self.choices.setVisible(not stretch)
@@ -106,6 +107,7 @@ class RecordPage(Page):
         self.traces.draw(feed.traces, *feed.shown())
         if began:
             self.done.setFocus()
+            self.reveal(self.prompt)
 
     def _refresh_choices(self) -> None:
         record, setup = self._seat.record, self._seat.person.setup.now

@@ -9,7 +9,7 @@ from PyQt6.QtWidgets import QWidget
 from emgvoice.app.fitting.layouts import Site
 from emgvoice.app.window.parts.theme import LIGHT, Colours, colours, status_colour
 
-_WIDTH, _HEIGHT = 100, 130
+_WIDTH, _HEIGHT, _PRINTED = 100, 130, 4
 # The person's right half, as curves: a start, then two handles and an end for each.
 _HALF = (
     (50, 4, 28, 4, 15, 18, 15, 42, 15, 62, 18, 78, 28, 89, 34, 96, 42, 100, 50, 100),
@@ -75,10 +75,10 @@ def _draw(painter: QPainter, inks: Mapping[Site, QColor], chosen: Site | None, c
 
 
 def printed(used: Mapping[Site, bool]) -> QImage:
-    image = QImage(6 * _WIDTH, 6 * _HEIGHT, QImage.Format.Format_RGB32)
+    image = QImage(_PRINTED * _WIDTH, _PRINTED * _HEIGHT, QImage.Format.Format_RGB32)
     image.fill(QColor("white"))
     painter = QPainter(image)
-    painter.scale(6, 6)
+    painter.scale(_PRINTED, _PRINTED)
     _draw(
         painter,
         {s: QColor(LIGHT.accent if on else LIGHT.line) for s, on in used.items()},

@@ -1,10 +1,13 @@
 """The window's colours, in light and dark. A widget picks its look by its `role` property."""
 
+from pathlib import Path
 from typing import NamedTuple
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QColor, QGuiApplication, QPalette
 from PyQt6.QtWidgets import QApplication
+
+from emgvoice import assets
 
 
 class Colours(NamedTuple):
@@ -46,11 +49,16 @@ QPushButton:focus, QLineEdit:focus, QAbstractItemView:focus {{ border: 2px solid
 QLineEdit, QAbstractItemView, QTextEdit {{ background: {card}; border: 2px solid {control};
   border-radius: 7px; padding: 4px; }}
 QHeaderView, QComboBox QAbstractItemView {{ border: none; border-radius: 0; padding: 0; }}
-QComboBox {{ min-height: 28px; }}
+QComboBox {{ background: {card}; border: 2px solid {control}; border-radius: 7px;
+  padding: 4px 8px; combobox-popup: 0; }}
+QComboBox:focus {{ border-color: {text}; }}
+QComboBox::drop-down {{ border: none; width: 26px; }}
+QComboBox::down-arrow {{ image: url("{icons}/down.svg"); width: 14px; height: 14px; }}
 QCheckBox {{ padding: 4px 0; }}
 QCheckBox::indicator {{ width: 16px; height: 16px; border: 2px solid {quiet}; border-radius: 4px;
   background: {card}; }}
-QCheckBox::indicator:checked {{ background: {accent}; border-color: {accent}; }}
+QCheckBox::indicator:checked {{ image: url("{icons}/tick.svg"); }}
+QCheckBox::indicator:focus {{ border-color: {text}; border-width: 3px; width: 14px; height: 14px; }}
 QCheckBox::indicator:disabled {{ border-color: {control}; }}
 QProgressBar {{ border: none; border-radius: 5px; background: {control}; max-height: 10px; }}
 QProgressBar::chunk {{ border-radius: 5px; background: {accent}; }}
@@ -100,4 +108,4 @@ def apply(c: Colours) -> str:
     for each in (role.WindowText, role.Text, role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(c.line))
     QApplication.setPalette(palette)
-    return _SHEET.format(**c._asdict())
+    return _SHEET.format(icons=(Path(assets.__file__).parent / "icons").as_posix(), **c._asdict())

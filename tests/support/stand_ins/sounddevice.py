@@ -1,0 +1,16 @@
+"""The fake sound library, for the window's other processes. It notes each loud block's device."""
+
+import os
+import sys
+from pathlib import Path
+
+from support.fake_sound import FakeSound
+
+
+def _note(name, block):
+    if abs(block).max() > 0.02:
+        with Path(os.environ["FAKE_SOUND_LOG"]).open("a") as file:
+            print(name, file=file)
+
+
+sys.modules[__name__] = FakeSound(_note)
