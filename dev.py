@@ -119,7 +119,8 @@ def main(command: str = "", *options: str) -> None:
         return
     os.chdir(ROOT)
     if command == "test":
-        call(PYTHON, "-m", "pytest", *options)
+        # Most of the time is spent waiting for signals that play in real time.
+        call(PYTHON, "-m", "pytest", *(options or ("-n", "2", "--dist", "loadfile")))
     elif command == "check":
         check()
     else:

@@ -26,6 +26,7 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session", autouse=True)
 def private_cache(tmp_path_factory):
     os.environ["EMGVOICE_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+    os.environ["EMGVOICE_HOME"] = str(tmp_path_factory.mktemp("home"))
     os.environ["EMGVOICE_VOICES"] = str(tmp_path_factory.mktemp("voices"))
 
 

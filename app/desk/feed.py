@@ -5,6 +5,7 @@ import secrets
 from pathlib import Path
 
 from emgvoice.app.cli.device_options import AMPLIFIERS
+from emgvoice.app.desk.kept import Setup
 from emgvoice.app.desk.monitor import Monitor
 from emgvoice.app.desk.person import Person
 from emgvoice.app.fitting.layouts import OWN, USUAL, ElectrodeLayout, Site, layouts
@@ -24,6 +25,7 @@ class Feed:
         self.impedances: dict[str, float] = {}
         self.measuring = False
         self._has_worked = False
+        self._mapped: tuple[object, dict[Site, int | None]] = None, {}
         self.connect()
 
     def connect(self, *, measuring: bool = False) -> None:
@@ -134,7 +136,12 @@ class Feed:
 
     def sites(self) -> dict[Site, int | None]:
         """Each site's column in the stream; None if it is not used, or no channel is left."""
-        setup, labels = self._person.setup.now, self.labels
+        key = self._person.setup.now, self.labels, self.answers
+        if key != self._mapped[0]:
+            self._mapped = key, self._map(*key[:2])
+        return self._mapped[1]
+
+    def _map(self, setup: Setup, labels: tuple[str, ...]) -> dict[Site, int | None]:
         sites = self.layout.sites
         if setup.layout == OWN:
             repeated = len(set(labels)) < len(labels)

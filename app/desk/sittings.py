@@ -25,7 +25,7 @@ class Shelved(NamedTuple):
     @property
     def title(self) -> str:
         day, _, clock = self.folder.name.partition("_")
-        return f"{day} {clock[:5].replace('-', ':')}, {len(self.takes)} takes"
+        return f"{day} {clock[:5].replace('-', ':')}, takes: {len(self.takes)}"
 
     @property
     def left(self) -> list[int]:

@@ -1,10 +1,11 @@
 """One verdict for each electrode over a longer time, and what to do about it."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from emgvoice.drivers.channels import listed
 from emgvoice.drivers.description import Description
 from emgvoice.drivers.recording import Recording, in_microvolts
 from emgvoice.dsp.emg.quality import SHORTEST_S, WINDOW_S, Quality, assess
@@ -60,8 +61,11 @@ def windows_of(recording: Recording, about: Description | None = None) -> Iterat
                 yield assess(samples, rate_hz, in_uv=in_uv, full_scale=full_scale)
 
 
-def in_words(names: Iterable[str], statuses: Iterable[str]) -> str:
+def in_words(names: Sequence[str], statuses: Sequence[str]) -> str:
     """The faults alone, as in 'Loose (Masseter)'. Empty if there is none."""
-    pairs = zip(names, statuses, strict=True)
-    faults = [f"{MEANINGS[each].words} ({name})" for name, each in pairs if each != "ok"]
-    return "; ".join(faults[:4]) + (f"; and {len(faults) - 4} more" if len(faults) > 4 else "")
+    pairs = list(zip(names, statuses, strict=True))
+    return "; ".join(
+        f"{meaning.words} ({listed([name for name, own in pairs if own == status], 3)})"
+        for status, meaning in MEANINGS.items()
+        if status != "ok" and status in statuses
+    )

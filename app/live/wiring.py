@@ -60,7 +60,9 @@ def _voice_engine(request: Request, cancel: threading.Event, opened: ExitStack) 
     with _compiling():
         model.warm_up(intake)
     seconds = min(filter(None, (request.seconds, length_s)), default=None)
-    output = WavFile(request.out, seconds) if request.out else Speaker(request.speaker, request.margin_s)
+    output = (
+        WavFile(request.out, seconds) if request.out else Speaker(request.speaker, request.margin_s)
+    )
     return VoiceEngine(model, intake, source, opened.enter_context(closing(output)))
 
 

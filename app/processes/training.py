@@ -41,7 +41,7 @@ def serve(link: Link, profile: Path, folder: Path, mains_hz: float) -> None:
         del shares["voice"]
     shares = {kind: own for kind, own in shares.items() if len(own) >= _LEAST_TAKES[kind]}
     if not shares:
-        raise EmgvoiceError(f"This sitting has only {len(takes)} takes. Record more of them.")
+        raise EmgvoiceError("This sitting has too few takes to learn from. Record more of them.")
     total, done = sum(_WEIGHTS[kind] for kind in shares), 0
 
     def report(kind: str, share: float) -> None:

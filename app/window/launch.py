@@ -8,12 +8,15 @@ import sys
 import threading
 import time
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import platformdirs
 
-from emgvoice.app.live.request import Request
 from emgvoice.app.processes.remote import Remote
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
+
+if TYPE_CHECKING:
+    from emgvoice.app.live.request import Request
 
 # Crashes count as being in a row when each comes this soon after a start.
 _SOON_S, _MOST_CRASHES = 60.0, 4
@@ -80,7 +83,7 @@ def _supervise(home: Path, stop: threading.Event) -> None:
             raise EmgvoiceError(f"The window keeps failing. {window.error} Run 'emgvoice doctor'.")
 
 
-def show_demo(stop: threading.Event, request: Request, *, close_at_end: bool) -> None:
+def show_demo(stop: threading.Event, request: "Request", *, close_at_end: bool) -> None:
     from emgvoice.app.desk.demo import demo_desk
     from emgvoice.app.window.application import run
 

@@ -41,7 +41,17 @@ def test_saving_replaces_the_voice_and_keeps_all_else(folder, newer):
     profile.save_voice(folder, newer)
     assert profile.load_voice(folder).spec.recipe == "newer"
     assert json.loads((folder / "profile.json").read_text())["models"]["other"] == {"kept": 1}
-    assert len(list(folder.glob("*.onnx"))) == 1
+
+
+def test_the_model_before_can_be_restored_and_older_ones_go(folder, model, newer):
+    oldest = set(folder.glob("*.onnx"))
+    profile.save_voice(folder, newer)
+    profile.restore_previous(folder, "voice")
+    assert profile.load_voice(folder).spec == model.spec
+    profile.restore_previous(folder, "voice")
+    assert profile.load_voice(folder).spec.recipe == "newer"
+    profile.save_voice(folder, newer)
+    assert not oldest & set(folder.glob("*.onnx"))
 
 
 @pytest.mark.parametrize("writes", [0, 1])

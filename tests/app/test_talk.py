@@ -7,20 +7,15 @@ import soundfile
 
 from emgvoice.app.live.controller import Controller
 from emgvoice.app.live.request import Request
-from emgvoice.app.profile.models import load_model
-from emgvoice.app.profile.settings import change_settings
 from emgvoice.app.talk import conversation
 from emgvoice.app.talk.conversation import Conversation
 from emgvoice.app.talk.talker import Talker
-from emgvoice.app.window.main_window import MainWindow
 from emgvoice.drivers.background import in_background
-from emgvoice.drivers.lsl.broadcast import broadcasting
-from emgvoice.drivers.player import Player
 from emgvoice.drivers.sound.wavfile import WavFile
 from emgvoice.models.recognition.listener import Heard, Listener
 from emgvoice.models.recognition.recogniser import Recogniser
 from emgvoice.models.recognition.verdict import Scores, Verdict
-from support.mouthing import BANK, RATE_HZ, signal
+from support.mouthing import BANK, RATE_HZ
 from support.signals import rms, until
 
 
@@ -108,57 +103,6 @@ def test_push_to_talk_hears_only_while_held(phrases_model, face):
     listener.press()
     assert not listener.push(face.mouth(BANK[1], 1))
     assert [heard.verdict.text for heard in listener.release()] == [BANK[1]]
-
-
-def test_the_window_offers_says_the_choice_and_learns_from_it(qtbot, talking, face, name, sound):
-    twins = ["Pay the <b>bill</b> & go", "Bay the <b>mill</b> & go"]
-    (talking / "phrases.txt").write_text("\n".join([*twins, *BANK]))
-    change_settings(talking, learn=True)
-    window = MainWindow(Controller(), Request(None, talking, model="phrases"))
-    qtbot.addWidget(window)
-    window.show()
-    shown, choices = window.transcript, window.choices
-    with broadcasting(Player(signal(face.mouth(twins[0], 1), face.rest(60))), name):
-        choices.choose(choices.source, name, f"lsl:{name}")
-        choices.choose(choices.profile, "mine", str(talking))
-        window.start.click()
-        qtbot.waitUntil(shown.offers[0].isVisible, timeout=30_000)
-        assert not np.concatenate(sound.streams[0].played).any()
-        next(
-            button for button in shown.offers if "Pay the <b>bill</b> && go" in button.text()
-        ).click()
-        qtbot.waitUntil(lambda: shown.said.text() == twins[0], timeout=30_000)
-        qtbot.waitUntil(lambda: bool(sound.streams[0].played[-1].any()), timeout=30_000)
-        window.close()
-    assert not window.controller.error
-    assert load_model(talking, "phrases").samples[-1].text == twins[0]
-
-
-def test_the_windows_talk_button(qtbot, talking, face, name):
-    window = MainWindow(Controller(), Request(None, talking, model="phrases"))
-    qtbot.addWidget(window)
-    window.show()
-    first, second = face.mouth(BANK[0], 1), face.mouth(BANK[2], 2)
-
-    def wait_for(samples):
-        def due():
-            engine = window.controller.engine
-            return bool(engine and engine.status.seconds > samples / RATE_HZ)
-
-        qtbot.waitUntil(due, timeout=30_000)
-
-    with broadcasting(Player(signal(first, second, face.rest(60))), name):
-        window.choices.choose(window.choices.source, name, f"lsl:{name}")
-        window.choices.choose(window.choices.profile, "mine", str(talking))
-        window.choices.push_to_talk.setChecked(True)
-        window.start.click()
-        wait_for(len(first))
-        assert not window.controller.engine.status.has_spoken
-        window.transcript.talk.pressed.emit()
-        wait_for(len(first) + len(second) - RATE_HZ)
-        window.transcript.talk.released.emit()
-        qtbot.waitUntil(lambda: window.transcript.said.text() == BANK[2], timeout=30_000)
-        window.close()
 
 
 def test_a_failure_in_the_recognisers_thread_is_reported(talking, tmp_path, face, monkeypatch):

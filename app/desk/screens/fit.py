@@ -46,9 +46,8 @@ class Fit:
 
     def find_devices(self) -> None:
         def find() -> tuple[list[str], list[str]]:
-            ports = sorted(comports(), key=lambda port: (not port.vid, port.device))
             streams = [name for name in signal_names() if name != self._own_stream]
-            return [port.device for port in ports], streams
+            return sorted(port.device for port in comports() if port.vid), streams
 
         def found(lists: tuple[list[str], list[str]]) -> None:
             self.ports, self.streams = lists

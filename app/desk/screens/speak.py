@@ -75,8 +75,10 @@ class Speak:
         now = self._sound.now
         if now.playing:
             return "Speaking"
-        if not self.on or self.obstacle or self.rehearsing:
+        if not self.on or self.rehearsing:
             return "Stopped"
+        if self.obstacle:
+            return "Not working"
         if now.state in ("Stopped", "Connecting…"):
             return "Not working" if self.error else "Connecting…"
         waiting = now.state == "Listening" and self.push_to_talk and not self.held
@@ -93,7 +95,7 @@ class Speak:
         return self.is_demo and self.state == "Connecting…"
 
     def toggle(self) -> None:
-        self.switch(not self.on)
+        self.switch(not (self.on or self.obstacle))
 
     def switch(self, on: bool) -> None:
         self.rehearsing = False

@@ -73,12 +73,11 @@ class Stretch:
         if not (self.prompt and monitor) or now - self._began < _SHORTEST_S:
             return
         self._notes.add(now, TAKE_END)
-        faults = self._faults(self.prompt, monitor.statuses_since(self._began))
+        told, grave = self._check(self.prompt, monitor.statuses_since(self._began))
         self.prompt, self.last_done, self._next_at = None, self._todo.popleft(), now + _BETWEEN_S
-        told = "; ".join(faults)
-        self.outcome, self.faulty = f"Last take: {told or 'good'}.", bool(faults)
-        if not self._accepted.issuperset(faults):
-            self._accepted.update(faults)
+        self.outcome, self.faulty = f"Last take: {told or 'good'}.", bool(told)
+        if not grave <= self._accepted:
+            self._accepted |= grave
             self.end(f"{self.outcome} Mend that and redo the take, or go on with it.", faulty=True)
         elif not self._todo:
             self.end("All done. Go on to Train.")
@@ -144,18 +143,17 @@ class Stretch:
                 faulty=True,
             )
 
-    def _faults(self, prompt: Prompt, statuses: list[tuple[str, ...]]) -> list[str]:
-        verdicts, faults = overall(statuses) if statuses else [], []
-        for site, number in self._sitting.sites.items() if verdicts else ():
-            faults.append(in_words([site], [verdicts[int(number) - 1]]))
-        if not self.mouthing:
-            faults.append("hardly any movement")
+    def _check(self, prompt: Prompt, seen: list[tuple[str, ...]]) -> tuple[str, set[str]]:
+        """The faults in words, and those of them that spoil a take. Hum is filtered out."""
+        verdicts, sites = overall(seen) if seen else [], self._sitting.sites
+        own = {site: verdicts[int(number) - 1] for site, number in sites.items() if verdicts}
+        others = ["hardly any movement"] * (not self.mouthing)
         if prompt.mode != "silent" and self._recorder:
-            if self._recorder.loudest > _CLIPPED:
-                faults.append("the microphone is too loud")
-            elif self._recorder.loudest < _QUIET:
-                faults.append("the microphone heard nothing")
-        return [fault for fault in faults if fault]
+            others += ["the microphone is too loud"] * (self._recorder.loudest > _CLIPPED)
+            others += ["the microphone heard nothing"] * (self._recorder.loudest < _QUIET)
+        told = "; ".join(filter(None, [in_words(list(own), list(own.values())), *others]))
+        grave = {f"{site} {each}" for site, each in own.items() if each not in ("ok", "mains")}
+        return told, grave | set(others)
 
     def _record(self, plan: Plan) -> None:
         """Files are numbered, so that their order survives a clock that is set back."""

@@ -49,7 +49,7 @@ def _children(parent: QWidget) -> Iterator[QWidget]:
 
 def _arranged(layout: QLayout) -> Iterator[QWidget]:
     for item in filter(None, map(layout.itemAt, range(layout.count()))):
-        if widget := item.widget():
+        if (widget := item.widget()) is not None:  # an empty combo box is false
             yield widget
         elif (inner := item.layout()) is not None:
             yield from _arranged(inner)

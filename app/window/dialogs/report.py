@@ -41,9 +41,7 @@ class ReportDialog(Dialog):
             drawing = drawing.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
         font.setPointSize(9)
         document.setDefaultFont(font)
-        document.addResource(
-            QTextDocument.ResourceType.ImageResource.value, QUrl(DRAWING), drawing
-        )
+        document.addResource(QTextDocument.ResourceType.ImageResource.value, QUrl(DRAWING), drawing)
         document.setHtml(self._html)
         return document
 

@@ -1,6 +1,7 @@
 """The form in which a source of EMG is chosen. An amplifier's fields are those of its command."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
 
 from PyQt6.QtWidgets import QComboBox, QFrame, QWidget
@@ -11,7 +12,16 @@ from emgvoice.app.desk.desk import Seat
 from emgvoice.app.desk.screens.fit import SOURCES
 from emgvoice.app.processes.messages import RECORDING, STREAM
 from emgvoice.app.window.dialogs.files import ask_for_file
-from emgvoice.app.window.parts.widgets import Button, Check, Choice, Field, column, form, row
+from emgvoice.app.window.parts.widgets import (
+    Button,
+    Check,
+    Choice,
+    Field,
+    column,
+    form,
+    row,
+    title_of,
+)
 from emgvoice.dsp.errors import EmgvoiceError
 
 
@@ -25,12 +35,12 @@ class AmplifierForm(QFrame):
         self.connect_now = Button("Connect", self._connect, "main")
         self.find_devices = Button("Find devices", seat.fit.find_devices)
         self.impedance = Button("Measure impedance", lambda: seat.feed.connect(measuring=True))
-        self._holder, self._fields = column(), QWidget()
+        self._form = form(self.kind, self.mains)
         self.controls: dict[str, QWidget] = {}
         self._readers: dict[str, Callable[[], str]] = {}
         self._found: list[str] = []
         buttons = row(self.connect_now, self.find_devices, self.impedance, None)
-        self.setLayout(column(form(self.kind, self.mains), self._holder, buttons))
+        self.setLayout(column(self._form, buttons))
         self._show_fields(self.kind.value, asked=False)
 
     def _show_fields(self, kind: str, *, asked: bool = True) -> None:
@@ -44,19 +54,20 @@ class AmplifierForm(QFrame):
             self._add_found("name", "Stream", texts.get("name", ""))
         elif kind == RECORDING:
             self._add("name", {"help": "a file, or a folder of takes"}, texts.get("name", ""))
-        self._fields.hide()
-        self._fields.deleteLater()
-        self._fields, layout = QWidget(), form(*self.controls.values())
+        while self._form.rowCount() > 2:
+            self._form.removeRow(2)
+        shown = list(self.controls.values())
+        for control in shown:
+            self._form.addRow(title_of(control), control)
         if isinstance(field := self.controls.get("name"), Field):
 
             def picked(path: Path) -> None:
                 field.setText(str(path))
 
-            layout.addRow(
-                "", Button("Choose a file…", lambda: ask_for_file(self, "Recording", picked))
-            )
-        self._fields.setLayout(layout)
-        self._holder.addWidget(self._fields)
+            shown.append(Button("Choose a file…", lambda: ask_for_file(self, "Recording", picked)))
+            self._form.addRow("", shown[-1])
+        for first, second in pairwise([self.mains, *shown]):
+            self.setTabOrder(first, second)
         if asked and any(
             isinstance(c, QComboBox) and c.isEditable() for c in self.controls.values()
         ):

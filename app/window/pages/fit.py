@@ -1,11 +1,13 @@
 """Fit, for the clinician."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from PyQt6.QtWidgets import QFrame
 
 from emgvoice.app.desk.desk import Desk, Seat
+from emgvoice.app.desk.wording import translated
 from emgvoice.app.fitting.exercise import GESTURES
 from emgvoice.app.fitting.layouts import SAFETY, Site, layouts
 from emgvoice.app.fitting.report import remarks
@@ -35,6 +37,7 @@ class FitPage(Page):
     def __init__(self, desk: Desk, seat: Seat) -> None:
         super().__init__("Fit")
         self._seat, self._fit, self._feed = seat, seat.fit, seat.feed
+        self._tr = partial(translated, desk.language)
         self.safety = Check("I have checked these", seat.fit.confirm_safety)
         rules = [Label(f"•  {rule}") for rule in SAFETY]
         safety = group(
@@ -62,14 +65,15 @@ class FitPage(Page):
         self.channel, self.facts = Choice("Channel", self._assign), Label(role="quiet")
         self.spectrum, self.traces = (
             Spectrum("Spectrum of this site"),
-            Traces("Muscle signals", 160),
+            Traces("Muscle signals", 130),
         )
-        site = column(self.name, self.where, form(self.channel), self.advice, self.facts, None)
+        site = column(
+            self.name, self.where, form(self.channel), self.advice, self.facts, (self.spectrum, 1)
+        )
         return card(
             "2. Place the electrodes",
             self.beside((form(self.layout_choice), 1), (self.about, 2)),
             self.beside((self.face, 2), (self.sites, 4), (site, 3)),
-            (self.beside((self.traces, 2), (self.spectrum, 1)), 1),
         )
 
     def _exercise(self, go: Callable[[str], None]) -> QFrame:
@@ -78,7 +82,7 @@ class FitPage(Page):
         self.step, self.bar, self.summary = Label(role="huge"), Bar("Exercise"), Label()
         self.next = Button("Next: Record", lambda: go("record"))
         buttons = row(self.exercise, self.report, None, self.next)
-        return card("3. Try the muscles", self.summary, self.step, self.bar, buttons)
+        return card("3. Try the muscles", self.summary, self.step, self.bar, buttons, self.traces)
 
     def _assign(self, column: int | None) -> None:
         if self.sites.row >= 0:
@@ -151,9 +155,10 @@ class FitPage(Page):
         self.exercise.setEnabled(self._feed.flowing and not self._seat.record.running)
         self.report.setEnabled(fit.last is not None)
         began = fit.exercising and not self.step.isVisible()
-        self.step.tell(f"{'Now' if holding else 'Next'}: {GESTURES[gesture]}" * fit.exercising)
+        said = "Now:" if holding else "Next:", GESTURES[gesture]
+        self.step.tell(" ".join(map(self._tr, said)) * fit.exercising)
         self.bar.setVisible(fit.exercising)
         self.bar.fill(share)
         self.summary.tell("" if fit.exercising else fit.summary)
         if began:
-            self.reveal(self.exercise)
+            self.reveal(self.traces)

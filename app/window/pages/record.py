@@ -1,8 +1,11 @@
 """Record: prompts, one after the other."""
 
+from functools import partial
+
 from PyQt6.QtCore import Qt
 
 from emgvoice.app.desk.desk import Desk, Seat
+from emgvoice.app.desk.wording import translated
 from emgvoice.app.window.dialogs.files import ask_for_file
 from emgvoice.app.window.parts.page import Page
 from emgvoice.app.window.parts.plots import Traces
@@ -82,12 +85,13 @@ class RecordPage(Page):
         self.redo.setEnabled(record.can_redo and (record.ready or self.pause.isEnabled()))
         self.next.setVisible(not stretch and bool(seat.sittings.with_takes()))
         if stretch:
+            tr = partial(translated, self._desk.language)
             prompt, (done, total) = stretch.prompt, stretch.progress
             steps = [f"● Recording {min(done + 1, total)} of {total}"]
-            steps += [prompt.block, _MODES.get(prompt.mode, "")] if prompt else []
+            steps += [prompt.block, tr(_MODES.get(prompt.mode, ""))] if prompt else []
             self.state.setText("  ·  ".join(filter(None, steps)))
             self.prompt.setText(
-                prompt.text if prompt else "" if stretch.outcome else "Relax your face…"
+                prompt.text if prompt else "" if stretch.outcome else tr("Relax your face…")
             )
         else:
             total = (

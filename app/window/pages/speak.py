@@ -151,6 +151,7 @@ class SpeakPage(Page):
         tr, speak, now = self._tr, self._speak, self._desk.sound.now
         preferences, setup = self._desk.preferences.now, self._seat.person.setup.now
         self.start.caption(tr("Stop" if speak.on else "Start"))
+        self.start.setEnabled(speak.on or not speak.obstacle)
         self.mute.caption(tr("Unmute" if speak.muted else "Mute"))
         self.mute.setChecked(speak.muted)
         self.alarm.caption(tr("Stop alarm" if now.alarm else "Alarm"))

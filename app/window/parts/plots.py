@@ -54,7 +54,9 @@ class _Plot(pg.GraphicsView):  # type: ignore[misc]
 
 
 class _Image(_Plot):
-    def __init__(self, name: str, height: int, table: Floats, units: tuple[str, str] | None = None) -> None:
+    def __init__(
+        self, name: str, height: int, table: Floats, units: tuple[str, str] | None = None
+    ) -> None:
         super().__init__(name, height, units)
         self.image = pg.ImageItem(axisOrder="row-major")
         self.image.setLookupTable(table)
@@ -119,7 +121,7 @@ class Spectrogram(_Image):
 
 class Spectrum(_Plot):
     def __init__(self, name: str) -> None:
-        super().__init__(name, 130, ("dB", "Hz"))
+        super().__init__(name, 110, ("dB", "Hz"))
         self.curve = pg.PlotCurveItem(pen=colours().accent)
         self._box.addItem(self.curve)
         self._box.setRange(xRange=(0, 500), yRange=(-35, 35), padding=0)

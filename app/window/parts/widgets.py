@@ -154,15 +154,18 @@ def column(*items: Item) -> QVBoxLayout:
 
 
 def form(*controls: QWidget) -> QFormLayout:
-    """Each is labelled with its accessible name."""
     layout = QFormLayout()
     layout.setContentsMargins(0, 0, 0, 0)
     layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
     for control in controls:
-        title = Label(control.accessibleName(), wraps=False)
-        title.setMinimumHeight(30)
-        layout.addRow(title, control)
+        layout.addRow(title_of(control), control)
     return layout
+
+
+def title_of(control: QWidget) -> Label:
+    title = Label(control.accessibleName(), wraps=False)
+    title.setMinimumHeight(30)
+    return title
 
 
 def group(layout: QLayout, role: str = "") -> QFrame:
