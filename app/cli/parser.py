@@ -78,12 +78,12 @@ COMMANDS = {
         "--model --no-gui --seconds --out --output-device",
     ),
     "info": (
-        "describe",
+        "signals.describe",
         "describe a recording, a corpus or lsl:NAME",
         f"path --json --channels {_TAKES}",
     ),
     "check": (
-        "check",
+        "signals.check",
         "say what state each electrode is in",
         f"source --json --seconds --channels {_TAKES}",
     ),
@@ -128,24 +128,24 @@ COMMANDS = {
     "voices": ("clear_voice", "list or download clear voices", "--download --language"),
     "say": ("clear_voice", "say typed text in the clear voice", "text --output-device --out"),
     "replay": (
-        "replay",
+        "signals.replay",
         "play a recording as a fake device on LSL",
         f"path --name --loop --speed --wait --channels {_TAKES}",
     ),
     "record": (
-        "store",
+        "signals.store",
         "record EMG, markers and a microphone into an XDF file",
         "--source destination --seconds --microphone --prompts --markers --speed --channels "
         + _TAKES,
     ),
     "export": (
-        "store",
+        "signals.store",
         "write a recording or corpus as .edf, .bdf, .csv or a manifest folder",
         f"path destination --resample --channels {_TAKES}",
     ),
-    "stream": ("devices", "put an amplifier on LSL", "--channels --seconds"),
+    "stream": ("signals.devices", "put an amplifier on LSL", "--channels --seconds"),
     "emulate": (
-        "devices",
+        "signals.devices",
         "be an amplifier that plays a recording",
         f"--seconds --resample --channels {_TAKES}",
     ),

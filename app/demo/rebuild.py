@@ -1,5 +1,6 @@
 """Rebuilds the demo's signal and profile: `python3 dev.py rebuild-demo`."""
 
+import shutil
 import sys
 from dataclasses import replace
 
@@ -35,6 +36,7 @@ def rebuild() -> None:
     model = train_voice(
         takes, recipe_name=None, chosen=None, mains_hz=None, limit_s=1800, seed=0, progress=True
     )
+    shutil.rmtree(speaker.PROFILE)  # or the models before would be shipped too
     save_voice(speaker.PROFILE, model)
     save_phrases(takes[1 :: len(_PACES)], lines)
     with soundfile.SoundFile(speaker.SIGNAL, "w", EMG_RATE_HZ, CHANNELS, "PCM_16") as file:
@@ -48,7 +50,6 @@ def rebuild() -> None:
 def save_phrases(takes: list[Take], spoken: list[str]) -> None:
     """Without the takes that a refit would need, which would double the package's size."""
     save_model(speaker.PROFILE, replace(enrol(takes, "phrases", "en"), samples=()))
-    (speaker.PROFILE / bank.FILE).unlink(missing_ok=True)
     bank.save_bank(speaker.PROFILE, [*spoken, *bank.load_bank(speaker.PROFILE, "en")])
 
 

@@ -6,19 +6,19 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from emgvoice.app.desk import people
 from emgvoice.app.desk.feed import Feed
 from emgvoice.app.desk.jobs import Jobs
-from emgvoice.app.desk.kept import Kept, Preferences
 from emgvoice.app.desk.keys import GlobalKeys
-from emgvoice.app.desk.person import Person
 from emgvoice.app.desk.screens.fit import Fit
 from emgvoice.app.desk.screens.record import Record
 from emgvoice.app.desk.screens.review import Review
 from emgvoice.app.desk.screens.speak import Speak
 from emgvoice.app.desk.screens.train import Train
-from emgvoice.app.desk.sittings import Sittings
 from emgvoice.app.desk.sound import SoundLink
+from emgvoice.app.desk.stored import people
+from emgvoice.app.desk.stored.kept import Kept, Preferences
+from emgvoice.app.desk.stored.person import Person
+from emgvoice.app.desk.stored.sittings import Sittings
 from emgvoice.app.processes.messages import SIMULATED, Wish
 from emgvoice.app.profile import backup
 

@@ -5,9 +5,9 @@ import secrets
 from pathlib import Path
 
 from emgvoice.app.cli.device_options import AMPLIFIERS
-from emgvoice.app.desk.kept import Setup
 from emgvoice.app.desk.monitor import Monitor
-from emgvoice.app.desk.person import Person
+from emgvoice.app.desk.stored.kept import Setup
+from emgvoice.app.desk.stored.person import Person
 from emgvoice.app.fitting.layouts import OWN, USUAL, ElectrodeLayout, Site, layouts
 from emgvoice.app.processes import messages
 from emgvoice.app.processes.messages import Impedance, Mouth, Source, Trouble

@@ -9,6 +9,8 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
+from threadpoolctl import threadpool_limits
+
 from emgvoice.app.processes.link import Link
 from emgvoice.app.processes.messages import Progress, Result
 from emgvoice.app.profile.models import load_model, recognisers, save_model, save_voice
@@ -82,13 +84,15 @@ def _recogniser(
 def _voice(
     profile: Path, takes: Sequence[Take], chosen: list[str] | None, mains_hz: float, report: _Report
 ) -> str:
-    import torch
+    import joblib
 
     from emgvoice.models.evaluation import evaluate_voice
     from emgvoice.models.training.trainer import train_voice
 
-    torch.set_num_threads(max((os.cpu_count() or 1) - 1, 1))  # one core is left to speech
-    aside = takes[_VOICE_ASIDE // 2 :: _VOICE_ASIDE]
+    threadpool_limits(max((os.cpu_count() or 1) - 1, 1))  # one core is left to speech
+    joblib.parallel_config("sequential")  # workers would outlive a cancel
+    step = min(_VOICE_ASIDE, len(takes) // 2)
+    aside = takes[step // 2 :: step]
     voice = train_voice(
         [take for take in takes if not any(take is each for each in aside)],
         recipe_name=None,

@@ -93,12 +93,12 @@ def test_mute_silences_the_next_hop_and_the_voice_runs_on(model, emg, tmp_path):
     np.testing.assert_allclose(sound[24_320:32_000], unmuted[24_320:], atol=1e-4)
 
 
-def test_f3_a_lost_stream_says_so_and_resumes_with_fresh_state(model, emg, name, tmp_path):
+def test_f3_a_lost_stream_says_so_and_resumes_with_fresh_state(model, emg, name, tmp_path, caplog):
     with started(Request(f"lsl:{name}", PROFILE, out=tmp_path / "x.wav")) as controller:
         with broadcasting(Player(emg), name):
             until(lambda: controller.state == "Speaking")
         until(lambda: controller.state == "Signal lost")
-        assert "Signal lost" in controller.notice
+        assert "Signal lost" in caplog.text
         time.sleep(1)
         with broadcasting(Player(first(emg, 1.5)), name):
             until(lambda: controller.state == "Speaking")

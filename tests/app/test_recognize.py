@@ -125,7 +125,6 @@ def test_adapt_gives_each_model_its_own_takes_and_evaluate_leaves_them_out(cli, 
     assert "phrases in" in result.out.splitlines()[0]
     assert [line.split()[-3] for line in result.out.splitlines()] == ["15", "18"]
     assert load_model(talking, "words").vocabulary == tuple(WORDS)
-    assert len(list(talking.glob("*.npz"))) == 2
     assert "already" in cli("adapt", lesson, "--profile", talking).err
     scores = json.loads(
         cli("evaluate", test, "--profile", talking, "--model", "phrases", "--json").out

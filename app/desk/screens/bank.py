@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from emgvoice.app.desk.person import Person
+from emgvoice.app.desk.stored.person import Person
 from emgvoice.app.profile.bank import MOST_PHRASES
 from emgvoice.models.language.lexicon import tokens
 from emgvoice.models.phrases.lookalikes import lookalikes

@@ -8,8 +8,8 @@ from serial.tools.list_ports import comports
 
 from emgvoice.app.cli.device_options import AMPLIFIERS
 from emgvoice.app.desk.feed import Feed
-from emgvoice.app.desk.person import Person
-from emgvoice.app.desk.sittings import Sittings
+from emgvoice.app.desk.stored.person import Person
+from emgvoice.app.desk.stored.sittings import Sittings
 from emgvoice.app.fitting import exercise
 from emgvoice.app.fitting.exercise import GESTURES, HOLD_S, READY_S, Fitting, SiteResult
 from emgvoice.app.fitting.history import last_fitting, save_fitting

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from emgvoice.app.demo.speaker import voice_stream
 from emgvoice.app.desk.feed import Feed
-from emgvoice.app.desk.person import Person
 from emgvoice.app.desk.screens.stretch import Stretch
-from emgvoice.app.desk.sittings import Shelved, Sittings
+from emgvoice.app.desk.stored.person import Person
+from emgvoice.app.desk.stored.sittings import Shelved, Sittings
 from emgvoice.app.recording import protocols
 from emgvoice.app.recording.coverage import Coverage, coverage
 from emgvoice.app.recording.protocols import Protocol

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from emgvoice.app.desk.monitor import COLUMNS
-from emgvoice.app.desk.person import Person
-from emgvoice.app.desk.sittings import Shelved, Sittings
 from emgvoice.app.desk.sound import FFT, SoundLink
+from emgvoice.app.desk.stored.person import Person
+from emgvoice.app.desk.stored.sittings import Shelved, Sittings
 from emgvoice.app.fitting.verdicts import in_words, overall, windows_of
 from emgvoice.app.processes.messages import Take
 from emgvoice.drivers.files.corpora.sitting import Recorded, Sitting

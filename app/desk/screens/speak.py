@@ -5,9 +5,9 @@ from dataclasses import replace
 from functools import partial
 
 from emgvoice.app.desk.feed import Feed
-from emgvoice.app.desk.kept import Kept, Preferences
-from emgvoice.app.desk.person import Person
 from emgvoice.app.desk.sound import SoundLink
+from emgvoice.app.desk.stored.kept import Kept, Preferences
+from emgvoice.app.desk.stored.person import Person
 from emgvoice.app.desk.wording import translated
 from emgvoice.app.live.request import Request
 from emgvoice.app.processes.messages import RECORDING, Wish

@@ -8,8 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from emgvoice.app.desk.feed import Feed
-from emgvoice.app.desk.kept import Kept, Setup
-from emgvoice.app.desk.sittings import Shelved
+from emgvoice.app.desk.stored.kept import Kept, Setup
+from emgvoice.app.desk.stored.sittings import Shelved
 from emgvoice.app.fitting.verdicts import in_words, overall
 from emgvoice.app.recording.feeds import Notes
 from emgvoice.app.recording.pacer import Pacer

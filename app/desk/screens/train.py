@@ -4,14 +4,13 @@ import time
 from functools import partial
 from pathlib import Path
 
-from emgvoice.app.desk.person import Person
-from emgvoice.app.desk.sittings import Shelved, Sittings
+from emgvoice.app.desk.stored.person import Person
+from emgvoice.app.desk.stored.sittings import Shelved, Sittings
 from emgvoice.app.processes.messages import Progress
 from emgvoice.app.processes.remote import Remote
 from emgvoice.app.profile.models import restore_previous
 
 MODELS = {"phrases": "Phrases", "words": "Words and spelling", "voice": "Direct voice"}
-_TELLS_FROM = 0.08
 
 
 class Train:
@@ -47,7 +46,7 @@ class Train:
             if self.progress.doing
             else "Starting."
         )
-        return f"{doing} About {left} left." if self.progress.share > _TELLS_FROM else doing
+        return f"{doing} About {left} left." if self.progress.share else doing
 
     def start(self) -> None:
         if self.ready and (sitting := self.sitting):

@@ -4,8 +4,8 @@ from functools import partial
 
 from PyQt6.QtWidgets import QWidget
 
-from emgvoice.app.desk.person import Person
 from emgvoice.app.desk.screens.bank import BankEditor
+from emgvoice.app.desk.stored.person import Person
 from emgvoice.app.desk.wording import translated
 from emgvoice.app.profile.bank import LONGEST_PHRASE
 from emgvoice.app.window.dialogs.base import Dialog

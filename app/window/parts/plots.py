@@ -106,9 +106,10 @@ class Traces(_Image):
 
 
 class Spectrogram(_Image):
-    def __init__(self, name: str, height: int = 90) -> None:
+    def __init__(self, name: str, height: int = 125) -> None:
         shades = pg.ColorMap([0, 0.6, 1], [colours().card, colours().accent, colours().text])
         super().__init__(name, height, shades.getLookupTable(nPts=256), ("Hz", "s"))
+        self._left.setStyle(maxTextLevel=0)
 
     def draw(self, spectra_db: Floats | None, seconds: float = 1, top_hz: float = 1) -> None:
         if not self._is_new(spectra_db):

@@ -3,7 +3,7 @@ from pathlib import Path
 
 from PyQt6.QtCore import QModelIndex, Qt
 from PyQt6.QtTest import QTest
-from PyQt6.QtWidgets import QApplication, QHeaderView, QWidget
+from PyQt6.QtWidgets import QApplication, QHeaderView
 
 from emgvoice.app.desk import keys
 from emgvoice.app.desk.wording import for_window, translations
@@ -73,11 +73,9 @@ def test_one_switch_says_a_phrase_types_a_word_and_changes_a_setting(start, talk
     def is_on_the_way(target, wanted):
         if isinstance(target, QModelIndex):
             return target.data() == wanted
-        inside = [target, *target.findChildren(QWidget)] if target else []
-        return any(
-            each.accessibleName() == wanted and each.isVisible()
-            for each in inside[target is not None and not isinstance(target, CONTROLS) :]
-        )
+        if isinstance(target, CONTROLS):
+            return target.accessibleName() == wanted
+        return target is not None and any(is_on_the_way(each, wanted) for each in targets(target))
 
     for wanted in ("Quick phrases", "Good morning."):
         switch_on(wanted)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from emgvoice.app.desk.jobs import Jobs
-from emgvoice.app.desk.kept import Kept, Setup
+from emgvoice.app.desk.stored.kept import Kept, Setup
 from emgvoice.app.profile import bank, store
 from emgvoice.app.profile.settings import change_settings, changed, load_settings
 from emgvoice.dsp.errors import EmgvoiceError

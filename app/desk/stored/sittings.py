@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from emgvoice.app.desk.person import Person
+from emgvoice.app.desk.stored.person import Person
 from emgvoice.drivers.files.corpora import sitting as stored
 from emgvoice.drivers.files.corpora.sitting import Recorded, Sitting
 from emgvoice.dsp.errors import EmgvoiceError

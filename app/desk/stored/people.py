@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from itertools import count
 from pathlib import Path
 
-from emgvoice.app.desk.kept import DEVICE_SETTINGS
-from emgvoice.app.desk.person import SETUP
+from emgvoice.app.desk.stored.kept import DEVICE_SETTINGS
+from emgvoice.app.desk.stored.person import SETUP
 from emgvoice.app.profile import backup, store
 from emgvoice.app.profile.settings import change_settings
 from emgvoice.drivers.files.atomic import write_atomically

@@ -1,0 +1,1 @@
+"""The commands that handle signals and need no profile."""
