@@ -7,7 +7,7 @@ from pathlib import Path
 from emgvoice import assets
 from emgvoice.app.profile import store
 from emgvoice.drivers.files.atomic import write_atomically
-from emgvoice.drivers.files.text.encoding import read_text
+from emgvoice.drivers.files.text.encoding import is_plain, read_text
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.models.language.lexicon import pronounce, tokens
 
@@ -38,7 +38,7 @@ def checked(lines: Iterable[str], language: str, name: str) -> list[str]:
     kept: dict[tuple[str, ...], str] = {}
     for number, line in enumerate(lines, 1):
         entry = line.strip()
-        if len(entry) > LONGEST_PHRASE or not " ".join(entry.split()).isprintable():
+        if len(entry) > LONGEST_PHRASE or not is_plain(entry):
             raise EmgvoiceError(
                 f"{name}, line {number}, is not a phrase: it has over {LONGEST_PHRASE} letters, "
                 "or is not plain text. Write one phrase on each line."

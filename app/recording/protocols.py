@@ -10,7 +10,7 @@ from typing import Any
 
 from emgvoice import assets
 from emgvoice.drivers.files.corpora.sitting import Prompt
-from emgvoice.drivers.files.text.encoding import read_text
+from emgvoice.drivers.files.text.encoding import is_plain, read_text
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import MODES
 
@@ -133,7 +133,7 @@ def _lines(path: Path) -> list[str]:
 def _checked(lines: Sequence[str], path: Path) -> Iterator[str]:
     for number, line in enumerate(lines, 1):
         text = " ".join(line.split())
-        if len(text) > _LONGEST_PROMPT or not text.isprintable():
+        if len(text) > _LONGEST_PROMPT or not is_plain(text):
             raise EmgvoiceError(
                 f"{path}, line {number}, is not a prompt: it has over {_LONGEST_PROMPT} letters, "
                 "or is not plain text. Write one prompt on each line."

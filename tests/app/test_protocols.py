@@ -66,6 +66,14 @@ def test_a_bad_protocol_is_explained(tmp_path, text, cause):
         read_protocol(tmp_path / "p.toml")
 
 
+def test_emoji_are_text_and_control_codes_are_not(tmp_path):
+    (tmp_path / "p.txt").write_text("Hi \U0001f469\u200d\U0001f467\n", encoding="utf-8")
+    assert len(prompts(tmp_path / "p.txt")) == 1
+    (tmp_path / "p.txt").write_text("Hi\n\x1b[31mHo\n")
+    with pytest.raises(EmgvoiceError, match="line 2"):
+        prompts(tmp_path / "p.txt")
+
+
 def test_hands_free_waits_through_a_hesitation_and_ends_a_second_after(face):
     first, second = "Please", "phone my family and tell them that I am well"
     parts = face.rest(2), face.mouth(first, 0.7), face.mouth(second, 0.7), face.rest(3)

@@ -4,6 +4,7 @@ from functools import partial
 
 from emgvoice.app.desk.stored.person import Person
 from emgvoice.app.profile.bank import MOST_PHRASES
+from emgvoice.drivers.files.text.encoding import is_plain
 from emgvoice.models.language.lexicon import tokens
 from emgvoice.models.phrases.lookalikes import lookalikes
 
@@ -23,7 +24,7 @@ class BankEditor:
     def add(self, typed: str) -> bool:
         """At the top, where it is also the first quick phrase."""
         phrase, bank = " ".join(typed.split()), self._person.bank
-        if not tokens(phrase) or not phrase.isprintable():
+        if not tokens(phrase) or not is_plain(phrase):
             self.refusal = "Type some words first."
         elif tokens(phrase) in map(tokens, bank):
             self.refusal = "That phrase is there already."

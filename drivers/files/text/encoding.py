@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from pathlib import Path
 
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
@@ -58,3 +59,8 @@ def read_text(path: Path) -> str:
         raise EmgvoiceError(
             f"{path}, line {line}, is not UTF-8 text. Save the file as 'CSV UTF-8'."
         ) from error
+
+
+def is_plain(line: str) -> bool:
+    """Free of control characters. Emoji and their joiners are text."""
+    return not any(unicodedata.category(c) in ("Cc", "Cs") for c in " ".join(line.split()))
