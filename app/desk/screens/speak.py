@@ -24,7 +24,7 @@ WAYS = {
 }
 LONGEST_TYPED = 1000
 # A desktop has other work than speech, and a little delay is better than a click.
-_MARGIN_S = 0.02
+_MARGIN_S = 0.03
 
 
 class Speak:

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from PyQt6.QtCore import QBuffer, Qt, QUrl
-from PyQt6.QtGui import QFont, QPageSize, QPdfWriter, QTextDocument
+from PyQt6.QtCore import QBuffer, Qt, QThread, QUrl
+from PyQt6.QtGui import QFont, QImage, QPagedPaintDevice, QPageSize, QPdfWriter, QTextDocument
 from PyQt6.QtWidgets import QTextEdit, QWidget
 
 from emgvoice.app.desk.desk import Seat
@@ -17,6 +17,23 @@ from emgvoice.drivers.files.atomic import write_atomically
 from emgvoice.dsp.errors import file_errors
 
 
+def _document(html: str, drawing: QImage) -> QTextDocument:
+    document, font = QTextDocument(), QFont()
+    font.setPointSize(9)
+    document.setDefaultFont(font)
+    document.addResource(QTextDocument.ResourceType.ImageResource.value, QUrl(DRAWING), drawing)
+    document.setHtml(html)
+    return document
+
+
+def _paint(html: str, drawing: QImage, pages: QPagedPaintDevice) -> None:
+    """In a thread of Qt's, since a document's timers work in no other. Waits for it."""
+    thread = QThread()
+    thread.run = lambda: _document(html, drawing).print(pages)  # type: ignore[method-assign]
+    thread.start()
+    thread.wait()
+
+
 class ReportDialog(Dialog):
     def __init__(self, parent: QWidget, seat: Seat) -> None:
         super().__init__(parent, "Fitting report")
@@ -28,35 +45,27 @@ class ReportDialog(Dialog):
         self.view = QTextEdit()
         self.view.setAccessibleName("Fitting report")
         self.view.setReadOnly(True)
-        self.view.setDocument(self._document(on_screen=True))
+        width = round(DRAWING_WIDTH * self.devicePixelRatioF())
+        small = self._drawing.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
+        self._shown = _document(self._html, small)
+        self.view.setDocument(self._shown)
         name = f"Fitting {seat.person.name} {fitting.when[:10]}.pdf"
         self.save = Button("Save as PDF…", lambda: ask_where_to_save(self, name, self._save))
         foot = self.save, Button("Print…", self._print), None, Button("Close", self.accept)
         self.hold((900, 700), self.view, foot=foot)
 
-    def _document(self, *, on_screen: bool = False) -> QTextDocument:
-        document, font, drawing = QTextDocument(self), QFont(), self._drawing
-        if on_screen:
-            width = round(DRAWING_WIDTH * self.devicePixelRatioF())
-            drawing = drawing.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
-        font.setPointSize(9)
-        document.setDefaultFont(font)
-        document.addResource(QTextDocument.ResourceType.ImageResource.value, QUrl(DRAWING), drawing)
-        document.setHtml(self._html)
-        return document
-
     def _save(self, path: Path) -> None:
-        pages = QBuffer()
-        pages.open(QBuffer.OpenModeFlag.WriteOnly)
-        writer = QPdfWriter(pages)
-        writer.setResolution(300)
-        writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
-        self._document().print(writer)
-        content = pages.data().data()
+        html, drawing = self._html, self._drawing
 
         def write() -> None:
+            pages = QBuffer()
+            pages.open(QBuffer.OpenModeFlag.WriteOnly)
+            writer = QPdfWriter(pages)
+            writer.setResolution(300)
+            writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
+            _paint(html, drawing, writer)
             with file_errors("write", path):
-                write_atomically(path, content)
+                write_atomically(path, pages.data().data())
 
         self._jobs.run(
             "report", write, lambda _: self._jobs.tell(f"The report is saved as {path}.")
@@ -72,4 +81,4 @@ class ReportDialog(Dialog):
 
     def _send(self, chosen: int) -> None:
         if chosen:
-            self._document().print(self._printer)
+            _paint(self._html, self._drawing, self._printer)
