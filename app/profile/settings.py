@@ -45,7 +45,10 @@ def load_settings(folder: Path) -> Settings:
 
 
 def changed(settings: Settings, **changes: Any) -> Settings:
-    """None leaves a setting as it is."""
+    """None leaves a setting as it is. A named voice does not follow into another language."""
+    is_new = changes.get("language") not in (None, settings.language)
+    if is_new and changes.get("voice") is None and settings.voice != "espeak":
+        changes["voice"] = "auto"
     try:
         return replace(settings, **{k: v for k, v in changes.items() if v is not None})
     except ValueError as error:

@@ -134,6 +134,8 @@ class MainWindow(QWidget):
         elif self._stack.indexOf(self._pages[name]) < 0:
             self._stack.addWidget(self._pages[name])
             self._pages[name].ensurePolished()
+            self._pages[name].resize(self._stack.size())
+            self._pages[name].refresh()
         else:
             return False
         return True

@@ -18,6 +18,11 @@ NORMAL_WORDS_PER_MINUTE = 165
 _LOCK = threading.Lock()
 # Constants of speak_lib.h.
 _SYNCHRONOUS, _DONT_EXIT, _UTF8, _BY_CHARACTER, _RATE = 2, 0x8000, 1, 1, 1
+_AMOUNT = re.compile(r"([$€£])(\d+(?:[.,]\d+)*)")
+_CURRENCIES = {
+    "en": {"$": "dollar dollars", "€": "euro euros", "£": "pound pounds"},
+    "es": {"$": "dólar dólares", "€": "euro euros", "£": "libra libras"},
+}
 _Callback = ctypes.CFUNCTYPE(
     ctypes.c_int, ctypes.POINTER(ctypes.c_short), ctypes.c_int, ctypes.c_void_p
 )
@@ -56,14 +61,21 @@ def _synthesiser() -> tuple[ctypes.CDLL, int]:
     )
 
 
-def _printable(text: str) -> str:
-    return re.sub(r"[\x00-\x1f\ud800-\udfff]", " ", text)
+def _readable(text: str, voice: str) -> str:
+    """eSpeak reads $20 as "dollar twenty", which a listener takes for $1.20."""
+    names = _CURRENCIES.get(voice[:2], {})
+
+    def amount(found: re.Match[str]) -> str:
+        sign, number = found.groups()
+        return f"{number} {names[sign].split()[number != '1']}" if sign in names else found[0]
+
+    return _AMOUNT.sub(amount, re.sub(r"[\x00-\x1f\ud800-\udfff]", " ", text))
 
 
 def phonemes(text: str, voice: str) -> list[list[str]]:
     """The IPA symbols of each sentence, with numbers and signs spelt out."""
     with _LOCK:
-        return list(_phonemizer().phonemize(voice, _printable(text)))
+        return list(_phonemizer().phonemize(voice, _readable(text, voice)))
 
 
 def ipa(text: str, language: str) -> list[str]:
@@ -80,7 +92,7 @@ def speech(text: str, language: str, words_per_minute: float) -> tuple[Floats, i
             parts.append(np.ctypeslib.as_array(samples, (count,)).copy())
         return 0
 
-    callback, encoded = _Callback(collect), _printable(text).encode()
+    callback, encoded = _Callback(collect), _readable(text, language).encode()
     with _LOCK:
         library, rate_hz = _synthesiser()
         library.espeak_SetVoiceByName(VOICES[language].encode())

@@ -7,6 +7,7 @@ import pytest
 
 from emgvoice.app.demo.speaker import PROFILE
 from emgvoice.app.profile import models as profile
+from emgvoice.app.profile.settings import change_settings, load_settings
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.models.network import Network
 from emgvoice.models.voice import VoiceModel
@@ -93,3 +94,10 @@ def test_a_cut_file_is_named(folder, pattern):
     path.write_bytes(path.read_bytes()[:500])
     with pytest.raises(EmgvoiceError, match=path.name):
         profile.load_voice(folder)
+
+
+def test_a_named_voice_does_not_follow_into_another_language(folder):
+    change_settings(folder, voice="en_US-john-medium", language="en")
+    assert load_settings(folder).voice == "en_US-john-medium"
+    change_settings(folder, language="es")
+    assert load_settings(folder).voice == "auto"

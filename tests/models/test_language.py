@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.speech.level import CEILING
+from emgvoice.models.language import espeak
 from emgvoice.models.language.lexicon import pronounce, tokens
 from emgvoice.models.language.phones import NAMES
 from emgvoice.models.language.synthesis import Synthesiser
@@ -103,3 +104,7 @@ def test_spelling_needs_letters_and_a_way_to_speak():
     assert can_spell([*NATO.values(), "Hablar"])
     assert not can_spell(list(NATO.values()))
     assert not can_spell(["hotel", "speak"])
+
+
+def test_an_amount_is_said_before_its_currency():
+    assert espeak.ipa("$20 or £1", "en") == espeak.ipa("20 dollars or 1 pound", "en")

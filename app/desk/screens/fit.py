@@ -65,6 +65,8 @@ class Fit:
             AMPLIFIERS[kind].typed(options)
         elif kind in (messages.STREAM, messages.RECORDING) and not options.get("name", "").strip():
             raise EmgvoiceError(f"Choose the {kind} first.")
+        setup = self._person.setup.now
+        self._sittings.moved |= (kind, options) != (setup.source, setup.options)
         self._person.setup.change(source=kind, options=options)
         self._feed.connect()
 

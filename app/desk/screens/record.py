@@ -67,7 +67,7 @@ class Record:
     @property
     def ready(self) -> bool:
         jobs = self._person.jobs
-        usable = self._feed.flowing and bool(self._feed.used())
+        usable = self._feed.flowing and bool(self._feed.used()) and not self._feed.replaying
         return usable and not (self.running or jobs.busy("sittings") or jobs.busy("protocols"))
 
     @property

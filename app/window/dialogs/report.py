@@ -2,8 +2,19 @@
 
 from pathlib import Path
 
-from PyQt6.QtCore import QBuffer, Qt, QThread, QUrl
-from PyQt6.QtGui import QFont, QImage, QPagedPaintDevice, QPageSize, QPdfWriter, QTextDocument
+from PyQt6.QtCore import QBuffer, QRectF, Qt, QThread, QUrl
+from PyQt6.QtGui import (
+    QAbstractTextDocumentLayout,
+    QColor,
+    QFont,
+    QImage,
+    QPagedPaintDevice,
+    QPageSize,
+    QPainter,
+    QPalette,
+    QPdfWriter,
+    QTextDocument,
+)
 from PyQt6.QtWidgets import QTextEdit, QWidget
 
 from emgvoice.app.desk.desk import Seat
@@ -16,10 +27,12 @@ from emgvoice.app.window.parts.widgets import Button
 from emgvoice.drivers.files.atomic import write_atomically
 from emgvoice.dsp.errors import file_errors
 
+_PAGE_WIDTH, _PAGE_MARGIN = 800, 40
+
 
 def _document(html: str, drawing: QImage) -> QTextDocument:
     document, font = QTextDocument(), QFont()
-    font.setPointSize(9)
+    font.setPixelSize(12)
     document.setDefaultFont(font)
     document.addResource(QTextDocument.ResourceType.ImageResource.value, QUrl(DRAWING), drawing)
     document.setHtml(html)
@@ -27,9 +40,28 @@ def _document(html: str, drawing: QImage) -> QTextDocument:
 
 
 def _paint(html: str, drawing: QImage, pages: QPagedPaintDevice) -> None:
-    """In a thread of Qt's, since a document's timers work in no other. Waits for it."""
-    thread = QThread()
-    thread.run = lambda: _document(html, drawing).print(pages)  # type: ignore[method-assign]
+    """Step by step: the document's own `print` would hold the interpreter throughout."""
+
+    def paint() -> None:
+        document, scale = _document(html, drawing), pages.width() / _PAGE_WIDTH
+        page = QRectF(0, 0, _PAGE_WIDTH, pages.height() / scale)
+        document.setDocumentMargin(_PAGE_MARGIN)
+        document.setPageSize(page.size())
+        context = QAbstractTextDocumentLayout.PaintContext()
+        context.palette = QPalette(QColor("white"))
+        layout, painter = document.documentLayout(), QPainter(pages)
+        assert layout is not None
+        painter.scale(scale, scale)
+        for number in range(document.pageCount()):
+            if number:
+                pages.newPage()
+                painter.translate(0, -page.height())
+            context.clip = page.translated(0, number * page.height())
+            layout.draw(painter, context)
+        painter.end()
+
+    thread = QThread()  # a document's timers work in no other kind
+    thread.run = paint  # type: ignore[method-assign]
     thread.start()
     thread.wait()
 
@@ -45,14 +77,18 @@ class ReportDialog(Dialog):
         self.view = QTextEdit()
         self.view.setAccessibleName("Fitting report")
         self.view.setReadOnly(True)
-        width = round(DRAWING_WIDTH * self.devicePixelRatioF())
-        small = self._drawing.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
-        self._shown = _document(self._html, small)
-        self.view.setDocument(self._shown)
         name = f"Fitting {seat.person.name} {fitting.when[:10]}.pdf"
         self.save = Button("Save as PDF…", lambda: ask_where_to_save(self, name, self._save))
         foot = self.save, Button("Print…", self._print), None, Button("Close", self.accept)
         self.hold((900, 700), self.view, foot=foot)
+
+    def refresh(self) -> None:
+        """The page is filled in once the dialog is up: both at once would stall."""
+        if self.isVisible() and not self.view.toPlainText():
+            width = round(DRAWING_WIDTH * self.devicePixelRatioF())
+            small = self._drawing.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
+            self._shown = _document(self._html, small)
+            self.view.setDocument(self._shown)
 
     def _save(self, path: Path) -> None:
         html, drawing = self._html, self._drawing

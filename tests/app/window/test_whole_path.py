@@ -20,7 +20,7 @@ def test_first_start_fit_record_train_speak(start, sounded, tmp_path, monkeypatc
     user.until(lambda: seat.fit.last)
     assert min(site.snr_db for site in seat.fit.last.sites.values()) > 6
     user.press(page.report)
-    assert "Not used: Stylohyoid" in user.dialog.view.toPlainText()
+    user.until(lambda: "Not used: Stylohyoid" in user.dialog.view.toPlainText())
     user.press(user.dialog.save)
     user.give_file(tmp_path / "report.pdf")
     assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
