@@ -14,6 +14,7 @@ from emgvoice.dsp.signals import MODES
 log = logging.getLogger(__name__)
 
 TAKE_END = json.dumps({"take": "end"})
+SAMPLES_LOST = "samples lost: "
 # For formats that have no field to say so.
 SIMULATED = "emgvoice: simulated signal"
 
@@ -52,6 +53,12 @@ def takes_in(recording: Recording) -> Iterator[Span]:
             begun = _start(at, text) or begun
     if begun and begun.prompt is None:  # in a sitting, every pause leaves one
         log.warning("Leaving out the take '%s' of %s: it was not finished.", begun.text, name)
+
+
+def samples_lost(text: str) -> int:
+    """How many a driver's marker reports; 0 for any other marker."""
+    count = text.removeprefix(SAMPLES_LOST)
+    return int(count) if text.startswith(SAMPLES_LOST) and count.isdecimal() else 0
 
 
 def is_take_start(text: str) -> bool:

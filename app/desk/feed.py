@@ -13,6 +13,7 @@ from emgvoice.app.processes import messages
 from emgvoice.app.processes.messages import Impedance, Mouth, Source, Trouble
 from emgvoice.app.processes.remote import Remote
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.signals import Layout
 
 
 class Feed:
@@ -28,10 +29,19 @@ class Feed:
         self._mapped: tuple[object, dict[Site, int | None]] = None, {}
         self.connect()
 
+    @property
+    def _own_source(self) -> Source:
+        setup = self._person.setup.now
+        return Source(setup.source, tuple(setup.options.items()))
+
+    @property
+    def _stream(self) -> Layout | None:
+        """None until it has been found."""
+        return self.monitor.layout if self.monitor else None
+
     def connect(self, *, measuring: bool = False) -> None:
         """To the source in the person's set-up. A real one waits for the safety check."""
-        setup = self._person.setup.now
-        source = Source(setup.source, tuple(setup.options.items()))
+        setup, source = self._person.setup.now, self._own_source
         is_real = source.kind in (*AMPLIFIERS, messages.STREAM)
         known = is_real or source.kind in (messages.SIMULATED, messages.RECORDING)
         self.use(source if known and (setup.safety_checked or not is_real) else Source(), measuring)
@@ -88,12 +98,12 @@ class Feed:
         """Why nothing flows, if that is known."""
         if self.flowing:
             return ""
-        ours = self.source.kind != messages.STREAM and not (self.monitor and self.monitor.layout)
+        ours = self.source.kind != messages.STREAM and not self._stream
         return self.trouble or ("" if ours or not self.monitor else self.monitor.error)
 
     @property
     def labels(self) -> tuple[str, ...]:
-        return self.monitor.layout.labels if self.monitor and self.monitor.layout else ()
+        return self._stream.labels if self._stream else ()
 
     @property
     def traces(self) -> Floats | None:
@@ -101,21 +111,16 @@ class Feed:
 
     @property
     def unit(self) -> str:
-        return (
-            "µV" if self.monitor and self.monitor.layout and self.monitor.layout.unit else "counts"
-        )
+        return "µV" if self._stream and self._stream.unit else "counts"
 
     @property
     def replaying(self) -> bool:
         """In place of the person's own source."""
-        setup = self._person.setup.now
-        own = Source(setup.source, tuple(setup.options.items()))
-        return self.source.kind == messages.RECORDING and self.source != own
+        return self.source.kind == messages.RECORDING and self.source != self._own_source
 
     @property
     def simulated(self) -> bool:
-        layout = self.monitor and self.monitor.layout
-        return self.answers or bool(layout and layout.simulated)
+        return self.answers or bool(self._stream and self._stream.simulated)
 
     @property
     def answers(self) -> bool:

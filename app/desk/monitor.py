@@ -9,10 +9,13 @@ from contextlib import ExitStack, closing
 import numpy as np
 
 from emgvoice.app.fitting.verdicts import full_scales
+from emgvoice.app.live.ports import LOST_AFTER_S
+from emgvoice.app.live.rate import RateMeter
 from emgvoice.drivers.background import in_background
 from emgvoice.drivers.lsl import discovery
 from emgvoice.drivers.lsl.inlet import Inlet
 from emgvoice.drivers.lsl.tap import Tap
+from emgvoice.drivers.markers import samples_lost
 from emgvoice.dsp.emg.levels import LEVEL_S, Blocks, Levels, outline
 from emgvoice.dsp.emg.quality import SHORTEST_S, WINDOW_S, Quality, assess
 from emgvoice.dsp.errors import EmgvoiceError, explain
@@ -24,9 +27,8 @@ log = logging.getLogger(__name__)
 
 SHOWN_S, COLUMNS = 4.0, 400
 JUDGE_EVERY_S = 0.25
-_READ_S, _LOST_AFTER_S, _RETRY_S, _RATE_KNOWN_AFTER_S = 0.02, 0.7, 1.0, 2.0
+_READ_S, _RETRY_S = 0.02, 1.0
 _REMEMBERED_S = 40
-_LOSS = "samples lost: "
 
 
 class Monitor:
@@ -55,7 +57,7 @@ class Monitor:
 
     @property
     def flowing(self) -> bool:
-        return time.perf_counter() - self._heard_at < _LOST_AFTER_S
+        return time.perf_counter() - self._heard_at < LOST_AFTER_S
 
     def levels_between(self, start: float, stop: float) -> Floats:
         return np.array([row for at, row in self.levels.copy() if start < at <= stop])
@@ -91,17 +93,18 @@ class Monitor:
             self._levels = Levels(rate_hz, layout.channels, self._mains_hz)
             self._columns = Blocks(SHOWN_S / COLUMNS, rate_hz, layout.channels)
             self.traces = np.full((COLUMNS, 2, layout.channels), np.nan, np.float32)
-            began_at, since = None, 0
+            meter: RateMeter | None = None
             while not (self._stop.is_set() or judging.done()):
                 chunk = inlet.read(round(_READ_S * rate_hz), 2 * _READ_S)
                 if len(chunk.samples):
                     self._take(chunk.samples * MICROVOLTS_PER[layout.unit or "uV"], chunk.taken_at)
-                    since = since + len(chunk.samples) + chunk.dropped if began_at else 0
-                    began_at = began_at or chunk.taken_at
-                    if (elapsed_s := chunk.taken_at - began_at) > _RATE_KNOWN_AFTER_S:
-                        self.measured_rate_hz = since / elapsed_s
+                    if meter is None:
+                        meter = RateMeter(chunk.taken_at)
+                    else:
+                        sent = len(chunk.samples) + chunk.dropped
+                        self.measured_rate_hz = meter.add(sent, chunk.taken_at)
                 elif not self.flowing:
-                    began_at = self.measured_rate_hz = self.quality = None
+                    meter = self.measured_rate_hz = self.quality = None
                     self._raw.clear()
                     self._scroll(np.full((4, 2, layout.channels), np.nan))
         judging.result()
@@ -130,8 +133,7 @@ class Monitor:
             # Hundreds of channels are judged less often, rather than take a whole core.
             while not stop.wait(max(JUDGE_EVERY_S - spent_s, 3 * spent_s)):
                 for text in (_text(row[0]) for tap in taps for row in tap.pull().values):
-                    if text.startswith(_LOSS) and text.removeprefix(_LOSS).isdecimal():
-                        self.lost = (self.lost or 0) + int(text.removeprefix(_LOSS))
+                    self.lost = (self.lost or 0) + samples_lost(text)
                 began, blocks = time.perf_counter(), self._raw.copy()
                 if sum(map(len, blocks)) >= SHORTEST_S * rate_hz:
                     window = np.concatenate(blocks)[-round(WINDOW_S * rate_hz) :]

@@ -7,7 +7,8 @@ import threading
 import time
 from abc import ABC, abstractmethod
 
-from emgvoice.app.live.ports import Output, Source
+from emgvoice.app.live.ports import LOST_AFTER_S, Output, Source
+from emgvoice.app.live.rate import RateMeter
 from emgvoice.app.live.status import Status
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Chunk
@@ -15,10 +16,7 @@ from emgvoice.models.intake import Intake
 
 log = logging.getLogger(__name__)
 
-# Longer than the half-second bursts of a slow USB adapter. The sound has faded long before.
-LOST_AFTER_S = 0.7
 _POLL_S = 0.05
-_RATE_KNOWN_AFTER_S = 2.0
 
 
 class Engine(ABC):
@@ -31,9 +29,8 @@ class Engine(ABC):
         self.status = Status()
         self.muted = False
         self._source = source
-        # When the present unbroken stretch of signal began, and how many samples came since.
-        self._began_at: float | None = None
-        self._since = 0
+        # Of the present unbroken stretch of signal; None between stretches.
+        self._meter: RateMeter | None = None
         self._heard_at = self._covered_until = 0.0
 
     @abstractmethod
@@ -62,7 +59,7 @@ class Engine(ABC):
         gc.freeze()  # a full collection over the libraries' objects would outlast several hops
         try:
             while not stop.is_set() and self.status.seconds < (seconds or math.inf):
-                chunk = self._source.read(1 if self._began_at is None else self._wanted(), _POLL_S)
+                chunk = self._source.read(1 if self._meter is None else self._wanted(), _POLL_S)
                 if chunk is None:
                     break
                 self._take(chunk)
@@ -74,26 +71,23 @@ class Engine(ABC):
     def _take(self, chunk: Chunk) -> None:
         now, status = time.perf_counter(), self.status
         if chunk.dropped:
-            if self._began_at is not None:
+            if self._meter is not None:
                 log.warning("Fell behind the signal: skipping ahead rather than speaking late.")
             status.dropped_samples += chunk.dropped
-            self._began_at, self._heard_at = None, now
+            self._meter, self._heard_at = None, now
         if len(chunk.samples):
             self._heard_at = now
-            if self._began_at is None:
+            if self._meter is None:
                 self._begin(chunk)
             else:
-                self._since += len(chunk.samples)
-                elapsed_s = chunk.taken_at - self._began_at
-                known = elapsed_s > _RATE_KNOWN_AFTER_S
-                status.measured_rate_hz = self._since / elapsed_s if known else None
+                status.measured_rate_hz = self._meter.add(len(chunk.samples), chunk.taken_at)
             status.recent.append(self._use(chunk))
             self._covered_until = chunk.taken_at
             status.seconds += len(chunk.samples) / self.intake.rate_hz
         elif now - self._heard_at > LOST_AFTER_S:
             if not status.signal_lost:
                 log.warning("Signal lost: waiting for %s to come back.", self.layout.name)
-            status.signal_lost, status.speaking, self._began_at = True, False, None
+            status.signal_lost, status.speaking, self._meter = True, False, None
             self._leave_gap(now)
 
     def _begin(self, chunk: Chunk) -> None:
@@ -102,7 +96,7 @@ class Engine(ABC):
             self.status.signal_lost = False
         if self.status.seconds:
             self._leave_gap(chunk.taken_at - len(chunk.samples) / self.intake.rate_hz)
-        self._began_at, self._since = chunk.taken_at, 0
+        self._meter = RateMeter(chunk.taken_at)
         self._restart()
 
     def _leave_gap(self, until: float) -> None:

@@ -6,6 +6,9 @@ from typing import Protocol
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Chunk, Layout
 
+# Longer than the half-second bursts of a slow USB adapter. The sound has faded long before.
+LOST_AFTER_S = 0.7
+
 
 class Source(Protocol):
     layout: Layout

@@ -50,8 +50,8 @@ class Service:
         self._controller = Controller(self._prepare)
         self._voice_line, self._alarm_line, self._lister = Announcer(), Announcer(), Announcer()
         self._wish, self._wishes = Wish(), 0
-        # The wish that the engine last started for, and when it may start again after a failure.
-        self._serving: Wish | None = None
+        # Whether the engine was started for this wish, and when it may start again after a failure.
+        self._serving = False
         self._retry_at = 0.0
         self._voice: tuple[Settings, ClearVoice] | None = None
         self._said, self._missed, self._spoken = "", False, 0
@@ -63,7 +63,7 @@ class Service:
         self._controller.set_muted(wish.muted)
         if (wish.request, wish.revision) != (before.request, before.revision):
             self._controller.stop()
-            self._serving, self._retry_at, self._controller.error = None, 0.0, ""
+            self._serving, self._retry_at, self._controller.error = False, 0.0, ""
         if self._voice is None or wish.settings != before.settings:
             self._lister.add(lambda _: self._clear_voice())
 
@@ -71,14 +71,14 @@ class Service:
         """An engine that has failed is started again: the person may be unable to."""
         controller, request = self._controller, self._wish.request
         if controller.running:
-            self._retry_at = time.monotonic() + _RETRY_S * (self._serving is not None)
+            self._retry_at = time.monotonic() + _RETRY_S * self._serving
         elif request and time.monotonic() >= self._retry_at and not self._ended:
-            self._serving = self._wish
+            self._serving = True
             controller.start(request)
 
     @property
     def _ended(self) -> bool:
-        return bool(self._serving and not (self._controller.running or self._controller.error))
+        return self._serving and not (self._controller.running or self._controller.error)
 
     def speech(self) -> Speech:
         controller, engine = self._controller, self._controller.engine

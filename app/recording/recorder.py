@@ -41,6 +41,7 @@ class Recorder:
         # The sound's peak since another thread last set this to zero.
         self.loudest = 0.0
         self._feeds, self._rate_hz = feeds, self.description.rate_hz
+        self._is_sound = [feed.description.is_sound for feed in feeds]
         self._room = math.inf if seconds is None else max(round(seconds * self._rate_hz), 1)
         self._arrived: queue.Queue[tuple[int, Batch]] = queue.Queue(_QUEUED)
         self._gathered: list[list[Batch]] = [[] for _ in feeds]
@@ -113,7 +114,7 @@ class Recorder:
                 index, batch = self._arrived.get(timeout=left_s)
             except queue.Empty:
                 return
-            if self._feeds[index].description.is_sound:
+            if self._is_sound[index]:
                 self.loudest = max(self.loudest, float(np.abs(batch.values).max()))
             size += batch.values.nbytes + batch.stamps.nbytes
             self._gathered[index].append(batch if index else self._counted(batch))

@@ -16,6 +16,7 @@ from emgvoice.drivers.channels import Role, chosen_columns, columns_with, signal
 from emgvoice.drivers.description import Description
 from emgvoice.drivers.lsl import discovery
 from emgvoice.drivers.lsl.outlet import LINGER_S, Outlet
+from emgvoice.drivers.markers import SAMPLES_LOST
 from emgvoice.drivers.timing import PAUSE_S, SampleClock
 from emgvoice.dsp.errors import EmgvoiceError
 
@@ -160,7 +161,7 @@ class Pump:
 
     def _report(self, lost: int, at: float) -> None:
         self.lost += lost
-        self._outlet.mark(at, f"samples lost: {lost}")
+        self._outlet.mark(at, f"{SAMPLES_LOST}{lost}")
         if at - self._reported_at > _REPORT_EVERY_S:
             self._reported_at = at
             log.warning("Samples lost: %d so far. Check the cable or the radio's range.", self.lost)

@@ -58,12 +58,14 @@ def assess(
     hum_hz, hum = _hum(hz, density, in_uv)
     levels = envelope(x, rate_hz, MUSCLE_FROM_HZ, np.inf)
     same = raw[1:] == raw[:-1]
+    is_fine, resolution = _fineness(raw, same)
+    is_resolved = is_fine | (np.ptp(raw, axis=0) > 50 * resolution)
     flat = np.ptp(raw, axis=0) <= (_FLAT_UV if in_uv else 0)
     faults = (
         flat,
-        _railed(raw, same, in_uv, full_scale),
+        _railed(raw, is_resolved, in_uv, full_scale),
         hum,
-        _dropouts(raw, same, rate_hz) | _jumps(x, levels, rate_hz, in_uv),
+        (_dropouts(same, rate_hz) & is_fine) | _jumps(x, levels, rate_hz, in_uv),
         _noisy(x, levels, rate_hz, in_uv, ~flat),
         np.ones(len(flat), bool),
     )
@@ -122,7 +124,7 @@ def _hum(hz: Floats, density: Floats, in_uv: bool) -> tuple[Floats, _Flags]:
     return np.where(tones[0] >= tones[1], 50.0, 60.0), dominates & matters
 
 
-def _railed(raw: Floats, same: _Flags, in_uv: bool, full_scale: Floats | None) -> _Flags:
+def _railed(raw: Floats, is_resolved: _Flags, in_uv: bool, full_scale: Floats | None) -> _Flags:
     least = max(_CLIPPED_SHARE * len(raw), _LEAST_CLIPPED)
     railed = np.zeros(raw.shape[1], bool)
     for side in (raw, -raw):
@@ -133,28 +135,24 @@ def _railed(raw: Floats, same: _Flags, in_uv: bool, full_scale: Floats | None) -
         # Zero volts is no rail, but what some amplifiers send for a lead that is off.
         is_rail = (extreme != 0) | (not in_uv)
         railed |= (at.sum(axis=0) >= np.maximum(least, 2 * below)) & is_rail
-    railed &= _is_fine(same, raw) | (np.ptp(raw, axis=0) > 50 * _resolution(raw))
+    railed &= is_resolved
     if full_scale is not None:
         railed |= (np.abs(raw) > _NEAR_FULL_SCALE * full_scale).sum(axis=0) >= least
     return railed
 
 
-def _resolution(raw: Floats) -> Floats:
+def _fineness(raw: Floats, same: _Flags) -> tuple[_Flags, Floats]:
+    """Whether the converter is fine enough for a repeated value to mean something, and its step."""
     steps = np.abs(np.diff(raw, axis=0))
-    return np.asarray(np.where(steps > 0, steps, np.inf).min(axis=0))
-
-
-def _is_fine(same: _Flags, raw: Floats) -> _Flags:
-    """Whether the converter resolves this signal, so that a repeated value means something."""
-    steps = np.abs(np.diff(raw, axis=0))
+    resolution = np.where(steps > 0, steps, np.inf).min(axis=0)
     typical = steps.sum(axis=0) / np.maximum((~same).sum(axis=0), 1)
-    return np.asarray(typical > 3 * _resolution(raw))
+    return typical > 3 * resolution, resolution
 
 
-def _dropouts(raw: Floats, same: _Flags, rate_hz: float) -> _Flags:
+def _dropouts(same: _Flags, rate_hz: float) -> _Flags:
     run = min(max(round(_DROPOUT_S * rate_hz), 5), len(same) - 1)
     so_far = np.cumsum(same, axis=0)
-    return np.asarray((so_far[run:] - so_far[:-run] == run).any(axis=0) & _is_fine(same, raw))
+    return np.asarray((so_far[run:] - so_far[:-run] == run).any(axis=0))
 
 
 def _jumps(x: Floats, levels: Floats, rate_hz: float, in_uv: bool) -> _Flags:

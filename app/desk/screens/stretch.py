@@ -61,7 +61,7 @@ class Stretch:
     @property
     def progress(self) -> tuple[int, int]:
         """How many of the protocol's prompts are done, and how many it has."""
-        total = len(self._sitting.prompts) - self._sitting.protocol_from
+        total = self._sitting.protocol_length
         return total - len(self._todo), total
 
     @property

@@ -39,6 +39,8 @@ class AmplifierForm(QFrame):
         self.controls: dict[str, QWidget] = {}
         self._readers: dict[str, Callable[[], str]] = {}
         self._found: list[str] = []
+        # The field that a search fills, if this source has one.
+        self._searched: QComboBox | None = None
         buttons = row(self.connect_now, self.find_devices, self.impedance, None)
         self.setLayout(column(self._form, buttons))
         self._show_fields(self.kind.value, asked=False)
@@ -46,7 +48,7 @@ class AmplifierForm(QFrame):
     def _show_fields(self, kind: str, *, asked: bool = True) -> None:
         setup = self._seat.person.setup.now
         texts = setup.options if kind == setup.source else {}
-        self.controls, self._readers, self._found = {}, {}, []
+        self.controls, self._readers, self._found, self._searched = {}, {}, [], None
         if kind in AMPLIFIERS:
             for flag, option in AMPLIFIERS[kind].fields.items():
                 self._add(flag, option, texts.get(flag, ""))
@@ -68,9 +70,7 @@ class AmplifierForm(QFrame):
             self._form.addRow("", shown[-1])
         for first, second in pairwise([self.mains, *shown]):
             self.setTabOrder(first, second)
-        if asked and any(
-            isinstance(c, QComboBox) and c.isEditable() for c in self.controls.values()
-        ):
+        if asked and self._searched is not None:
             self._seat.fit.find_devices()
 
     def _add(self, flag: str, option: Option, text: str) -> None:
@@ -97,7 +97,7 @@ class AmplifierForm(QFrame):
 
     def _add_found(self, flag: str, name: str, text: str) -> None:
         """What a search has found is offered, and anything else can be typed."""
-        box = self.controls[flag] = QComboBox()
+        box = self._searched = self.controls[flag] = QComboBox()
         box.setAccessibleName(name)
         box.setLineEdit(Field(name))
         box.setSizeAdjustPolicy(box.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
@@ -115,15 +115,15 @@ class AmplifierForm(QFrame):
     def refresh(self) -> None:
         seat = self._seat
         self.mains.offer({50: "50 Hz", 60: "60 Hz"}, seat.person.setup.now.mains_hz)
-        boxes = [c for c in self.controls.values() if isinstance(c, QComboBox) and c.isEditable()]
-        self.find_devices.setVisible(bool(boxes))
+        box = self._searched
+        self.find_devices.setVisible(box is not None)
         self.find_devices.setEnabled(not self._jobs.busy("devices"))
         self.impedance.setVisible(seat.feed.source.kind == "cyton")
         self.impedance.setEnabled(not seat.feed.measuring)
         found = seat.fit.streams if self.kind.value == STREAM else seat.fit.ports
-        if boxes and found != self._found:
-            self._found, typed = found, boxes[0].currentText()
-            boxes[0].clear()
-            boxes[0].addItems(found)
+        if box is not None and found != self._found:
+            self._found, typed = found, box.currentText()
+            box.clear()
+            box.addItems(found)
             if typed:
-                boxes[0].setEditText(typed)
+                box.setEditText(typed)

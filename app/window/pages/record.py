@@ -94,11 +94,7 @@ class RecordPage(Page):
                 prompt.text if prompt else "" if stretch.outcome else tr("Relax your face…")
             )
         else:
-            total = (
-                len(unfinished.sitting.prompts) - unfinished.sitting.protocol_from
-                if unfinished
-                else 1
-            )
+            total = unfinished.sitting.protocol_length if unfinished else 1
             done = total - len(unfinished.left) if unfinished else 0
             left = (
                 f": {done} of {total} done in {unfinished.sitting.protocol}" if unfinished else ""

@@ -46,6 +46,10 @@ class Sitting:
     excluded: list[str] = field(default_factory=list)
 
     @property
+    def protocol_length(self) -> int:
+        return len(self.prompts) - self.protocol_from
+
+    @property
     def channels(self) -> list[str] | None:
         return list(self.sites.values()) or None
 
