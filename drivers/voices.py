@@ -1,4 +1,4 @@
-"""Piper's voices on this machine, and their download. Nothing else in emgvoice goes online."""
+"""Piper's voices on this machine, and their download."""
 
 import os
 import re

@@ -1,9 +1,8 @@
-"""Distances between speech frames."""
+"""Distances between speech frames, and between sentences."""
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
-from emgvoice.dsp.kernel import Floats, kernel
+from emgvoice.dsp.kernel import Floats, Ints, kernel
 from emgvoice.dsp.speech.frames import LOG_F0, ORDER, VOICING
 
 DB_PER_DISTANCE = float(10 / np.log(10) * np.sqrt(2))
@@ -18,6 +17,8 @@ def distortion_db(predicted: Floats, reference: Floats) -> Floats:
 
 def warped_distortion_db(predicted: Floats, reference: Floats) -> float:
     """Mean distortion along the cheapest time warp between two takes of any lengths."""
+    from scipy.spatial.distance import cdist  # slow to import, and speaking does not need it
+
     return DB_PER_DISTANCE * _mean_path_cost(cdist(predicted[:, SHAPE], reference[:, SHAPE]))
 
 
@@ -49,3 +50,16 @@ def f0_correlation(predicted: Floats, reference: Floats) -> float:
     if both.sum() < 2 or np.ptp(contours, axis=1).min() == 0:
         return 0.0
     return float(np.corrcoef(contours)[0, 1])
+
+
+@kernel
+def word_errors(said: Ints, meant: Ints) -> int:
+    """The fewest substitutions, insertions and deletions between two rows of word numbers."""
+    row = np.arange(len(meant) + 1)
+    for word in said:
+        corner = row[0]
+        row[0] += 1
+        for j in range(len(meant)):
+            best = min(corner + (word != meant[j]), row[j] + 1, row[j + 1] + 1)
+            corner, row[j + 1] = row[j + 1], best
+    return int(row[-1])

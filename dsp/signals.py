@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
@@ -88,6 +89,14 @@ def alike(layouts: Iterable[Layout]) -> bool:
     return len({(layout.channels, layout.rate_hz, layout.unit) for layout in layouts}) <= 1
 
 
+class HeardPhone(NamedTuple):
+    """When a phone sounds, from the start of its take. `name` is ARPAbet, or else silence."""
+
+    start_s: float
+    stop_s: float
+    name: str
+
+
 @dataclass(frozen=True)
 class Take:
     """One utterance. `audio` is mono at 16 kHz, and starts together with the EMG."""
@@ -97,6 +106,10 @@ class Take:
     audio: Floats | None = None
     mode: str = "silent"
     sitting: str = ""
+    phones: tuple[HeardPhone, ...] = ()
+    # Each is empty unless the take's corpus or protocol has them.
+    split: str = ""
+    block: str = ""
 
 
 @dataclass(frozen=True)

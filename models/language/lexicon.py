@@ -6,6 +6,9 @@ import re
 import unicodedata
 from functools import cache, lru_cache
 
+import numpy as np
+
+from emgvoice.dsp.metrics import word_errors
 from emgvoice.models.language import espeak
 from emgvoice.models.language.phones import VOWELS, Phone, Word
 
@@ -32,6 +35,13 @@ def tokens(text: str) -> tuple[str, ...]:
     return tuple(_TOKEN.findall(plain))
 
 
+def wrong_words(said: str, meant: str) -> int:
+    """How many words must be changed, added or dropped."""
+    numbers: dict[str, int] = {}
+    rows = ([numbers.setdefault(w, len(numbers)) for w in tokens(text)] for text in (said, meant))
+    return word_errors(*(np.array(row, np.int64) for row in rows))
+
+
 def pronounce(text: str, language: str) -> tuple[Word, ...]:
     """Empty for a text with nothing to say in it."""
     return tuple(word for token in tokens(text) for word in _pronounce(token, language))
@@ -49,11 +59,11 @@ def dictionary() -> dict[str, str]:
 @lru_cache(maxsize=50_000)
 def _pronounce(token: str, language: str) -> tuple[Word, ...]:
     if language == "en" and token in dictionary():
-        return (_from_arpabet(dictionary()[token].partition("#")[0]),)
+        return (from_arpabet(dictionary()[token].partition("#")[0]),)
     return tuple(filter(None, map(_from_ipa, espeak.ipa(token, language))))
 
 
-def _from_arpabet(entry: str) -> Word:
+def from_arpabet(entry: str) -> Word:
     phones: list[Phone] = []
     for symbol in entry.split():
         name = "AX" if symbol == "AH0" else symbol.rstrip("012")

@@ -4,9 +4,13 @@ Phones share these attributes, so one that enrolment hardly held is still known 
 A stored model depends on the order of both tables.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
+
+from emgvoice.dsp.kernel import Ints
 
 REST = "_"
 # Name: how far the jaw opens, the lips round and spread, the tongue rises and retracts; and flags.
@@ -63,7 +67,19 @@ ATTRIBUTES = np.array(
 )
 # Without voicing and the soft palate, which leave no trace on a silently mouthing face.
 VISIBLE = np.delete(ATTRIBUTES, [5 + _FLAGS.index(f) for f in ("voiced", "nasal", "stop")], axis=1)
+PLACES = ("rest", "vowel", "lipteeth", "labial", "dental", "alveolar", "palatal", "velar", "other")
+MANNERS = ("rest", "vowel", "stop", "nasal", "fricative", "liquid", "glide")
 VOWELS = frozenset(name for name, row in _TABLE.items() if "vowel" in row[5])
+
+
+def has(flag: str) -> NDArray[np.bool_]:
+    """For each phone."""
+    return np.asarray(ATTRIBUTES[:, 5 + _FLAGS.index(flag)] > 0)
+
+
+def classed(flags: Sequence[str]) -> Ints:
+    """For each phone, the place of the first of these flags that it has; else the last place."""
+    return np.array([*map(has, flags[:-1]), np.ones(len(NAMES), bool)]).argmax(axis=0)
 
 
 class Phone(NamedTuple):

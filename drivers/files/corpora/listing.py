@@ -12,7 +12,7 @@ from emgvoice.drivers.markers import Span
 from emgvoice.drivers.recording import Recording
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
-from emgvoice.dsp.signals import Take
+from emgvoice.dsp.signals import HeardPhone, Take
 
 
 class Opened(NamedTuple):
@@ -31,11 +31,16 @@ class Entry:
     mode: str = "silent"
     sitting: str = ""
     split: str = ""
+    phones: Callable[[], tuple[HeardPhone, ...]] = tuple
+    block: str = ""
 
     def read(self, with_audio: bool) -> Take:
         emg, text, audio = self.open()
         sound = audio() if audio and with_audio else None
-        return Take(emg.signal(), text, sound, self.mode, self.sitting)
+        phones = self.phones() if with_audio else ()
+        return Take(
+            emg.signal(), text, sound, self.mode, self.sitting, phones, self.split, self.block
+        )
 
 
 def cut(whole: Recording, span: Span) -> Opened:

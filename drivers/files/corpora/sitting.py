@@ -96,7 +96,13 @@ def recorded(folder: Path, sitting: Sitting) -> dict[int, Recorded]:
         for span in takes_in(whole):
             if span.prompt is not None and 0 <= span.prompt < len(sitting.prompts):
                 prompt = sitting.prompts[span.prompt]
-                entry = Entry(partial(cut, whole, span), span.mode, folder.name, prompt.split)
+                entry = Entry(
+                    partial(cut, whole, span),
+                    span.mode,
+                    folder.name,
+                    prompt.split,
+                    block=prompt.block,
+                )
                 found[span.prompt] = Recorded(
                     f"{path.name}:{span.prompt}", span.prompt, prompt, entry
                 )

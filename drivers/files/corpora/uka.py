@@ -9,9 +9,10 @@ from emgvoice.drivers.files.corpora.listing import Entry, Opened
 from emgvoice.drivers.files.formats import open_recording
 from emgvoice.drivers.files.hints import Hints
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
-from emgvoice.dsp.signals import MODES
+from emgvoice.dsp.signals import MODES, HeardPhone
 
 _TAKE = re.compile(r"emg_(\d+)-(\d+)-(\d+)")
+_PHONE = re.compile(r"(\d{1,6})\s+(\d{1,6})\s+(\S+)")
 
 
 def entries(root: Path, hints: Hints) -> list[Entry]:
@@ -21,8 +22,18 @@ def entries(root: Path, hints: Hints) -> list[Entry]:
             subset = root / "Subsets" / f"{split}.{mode}"
             for parts in sorted(_TAKE.findall(_text(subset))) if subset.exists() else []:
                 sitting = "-".join(parts[:2])
-                found.append(Entry(partial(_open, root, parts, mode, hints), mode, sitting, split))
+                opened = partial(_open, root, parts, mode, hints)
+                found.append(Entry(opened, mode, sitting, split, partial(_phones, root, parts)))
     return found
+
+
+def _phones(root: Path, parts: tuple[str, ...]) -> tuple[HeardPhone, ...]:
+    """Nothing, unless every line gives its first and last 10 ms frame and a name."""
+    path = root / "Alignments" / Path(*parts[:2]) / f"phones_{'_'.join(parts)}.txt"
+    lines = _text(path).strip().splitlines() if path.exists() else []
+    rows = [found for line in lines if (found := _PHONE.fullmatch(line.strip()))]
+    phones = (HeardPhone(int(row[1]) / 100, (int(row[2]) + 1) / 100, row[3]) for row in rows)
+    return tuple(phones) if len(rows) == len(lines) else ()
 
 
 def _open(root: Path, parts: tuple[str, ...], mode: str, hints: Hints) -> Opened:

@@ -1,0 +1,144 @@
+"""A trigram language model with back-off, as sorted arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from emgvoice.dsp.kernel import Floats, Ints
+
+START, END = "<s>", "</s>"
+ORDER = 3
+# An n-gram's key is its words' numbers side by side, the last word in the lowest bits.
+BITS = 21
+MASK = (1 << BITS) - 1
+# The log probability of a word that the model lacks: that of a rare name.
+UNKNOWN = -14.0
+# The person's own text counts half once it holds a context this often, by order.
+_OWN_HALF_AT, _OWN_AT_MOST = (3000.0, 12.0, 3.0), 0.6
+
+
+class Level(NamedTuple):
+    """The n-grams of one order, sorted by key. Logarithms are natural."""
+
+    keys: Ints
+    logs: Floats
+    backoffs: Floats
+
+    @classmethod
+    def of(cls, keys: Ints, logs: Floats, backoffs: Floats | float = 0.0) -> "Level":
+        """Of entries with the same key, the first stays."""
+        keys, first = np.unique(np.asarray(keys, np.int64), return_index=True)
+        both = np.broadcast_arrays(logs, backoffs)
+        return cls(keys, *(np.asarray(each[first], np.float32) for each in both))
+
+    def find(self, keys: Ints) -> Ints:
+        """Each key's row, or -1."""
+        if not len(self.keys):
+            return np.full(len(keys), -1)
+        rows = np.minimum(np.searchsorted(self.keys, keys), len(self.keys) - 1)
+        return np.where(self.keys[rows] == keys, rows, -1)
+
+
+@dataclass(frozen=True)
+class Ngrams:
+    """Every word has a unigram, so a word's number is also its row in the first level."""
+
+    words: tuple[str, ...]
+    levels: tuple[Level, ...]
+
+    @classmethod
+    def of_counts(cls, counts: dict[str, float]) -> "Ngrams":
+        """Word frequencies alone, with sentences of about eight words."""
+        total = sum(counts.values())
+        logs = np.log([*(count / total for count in counts.values()), 1e-9, 1 / 8])
+        nothing = Level.of(np.zeros(0, np.int64), np.zeros(0))
+        return cls((*counts, START, END), (Level.of(np.arange(len(logs)), logs), nothing, nothing))
+
+    def commonest(self, count: int) -> list[str]:
+        order = np.argsort(-self.levels[0].logs, kind="stable")
+        return [w for k in order[: count + 3] if not (w := self.words[k]).startswith("<")][:count]
+
+    def over(self, words: Sequence[str]) -> "Ngrams":
+        """The model for these different words, numbered as given, and then START and END."""
+        words, numbers = (*words, START, END), {word: k for k, word in enumerate(self.words)}
+        old = np.array([numbers.get(word, -1) for word in words])
+        new = np.full(len(self.words), -1)
+        new[old[old >= 0]] = np.flatnonzero(old >= 0)
+        _, logs, backoffs = self.levels[0]
+        first = np.where(old >= 0, logs[old], UNKNOWN), np.where(old >= 0, backoffs[old], 0)
+        levels = [Level.of(np.arange(len(words)), *first)]
+        for order, level in enumerate(self.levels[1:], 2):
+            rows, keys = np.arange(len(level.keys)), np.zeros(len(level.keys), np.int64)
+            for shift in range(0, order * BITS, BITS):
+                word = new[level.keys[rows] >> shift & MASK]
+                rows, keys = rows[word >= 0], (keys | word << shift)[word >= 0]
+            levels.append(Level.of(keys, level.logs[rows], level.backoffs[rows]))
+        return Ngrams(words, tuple(levels))
+
+    def logs(self, keys: Ints, order: int) -> Floats:
+        """The log probability of each key's last word after its others."""
+        level = self.levels[order - 1]
+        if order == 1:
+            return level.logs[keys]
+        rows, lower = level.find(keys), self.levels[order - 2]
+        logs = self.logs(keys & (1 << (order - 1) * BITS) - 1, order - 1)
+        contexts = lower.find(keys >> BITS)
+        logs[contexts >= 0] += lower.backoffs[contexts[contexts >= 0]]
+        logs[rows >= 0] = level.logs[rows[rows >= 0]]
+        return logs
+
+    def sentence_log(self, numbers: Sequence[int]) -> float:
+        """For a model from `over`. The sentence's end counts too."""
+        pairs, triples = (self._keys(numbers, order) for order in (2, 3))
+        return float(self.logs(pairs[:1], 2).sum() + self.logs(triples, 3).sum())
+
+    def with_text(self, sentences: Sequence[Sequence[int]]) -> "Ngrams":
+        """For a model from `over`, where -1 stands for any word outside it.
+
+        After each context, the text's own frequencies get a share that grows with its count.
+        """
+        levels = list(self.levels)
+        for order in range(1, ORDER + 1) if sentences else ():
+            every = np.concatenate([self._keys(numbers, order) for numbers in sentences])
+            keys, counts = np.unique(every[every >= 0], return_counts=True)
+            if not len(keys):
+                break
+            contexts, which = np.unique(keys >> BITS, return_inverse=True)
+            totals = np.bincount(which, counts)
+            shares = _OWN_AT_MOST * totals / (totals + _OWN_HALF_AT[order - 1])
+            old, before = levels[order - 1], Ngrams(self.words, tuple(levels)).logs(keys, order)
+            level = Level.of(
+                np.concatenate([old.keys, keys]),
+                np.concatenate([old.logs, before]),
+                np.concatenate([old.backoffs, np.zeros(len(keys))]),
+            )
+            kept = Level.of(contexts, np.log1p(-shares))
+            rows = kept.find(level.keys >> BITS)
+            level.logs[rows >= 0] += kept.logs[rows[rows >= 0]]
+            own, rows = np.log(shares[which] * counts / totals[which]), level.find(keys)
+            level.logs[rows] = np.logaddexp(level.logs[rows], own)
+            levels[order - 1] = level
+            if order > 1:
+                lower = levels[order - 2]
+                backoffs = lower.backoffs.copy()
+                backoffs[lower.find(contexts)] += kept.logs
+                levels[order - 2] = lower._replace(backoffs=backoffs)
+        return Ngrams(self.words, tuple(levels))
+
+    def _keys(self, numbers: Sequence[int], order: int) -> Ints:
+        """A sentence's n-grams. Those that hold a -1 come out negative."""
+        line = np.array([len(self.words) - 2, *numbers, len(self.words) - 1], np.int64)
+        keys = line[1:] if order == 1 else line
+        for k in range(1, order):
+            keys = keys[:-1] << BITS | line[k:]
+        return keys
+
+
+def perplexity(model: Ngrams, sentences: Sequence[Sequence[str]]) -> float:
+    """For each word and each sentence's end, with the model's whole vocabulary competing."""
+    numbers = {word: k for k, word in enumerate(sorted({w for each in sentences for w in each}))}
+    own = model.over(list(numbers))
+    total = sum(own.sentence_log([numbers[word] for word in each]) for each in sentences)
+    return float(np.exp(-total / sum(len(each) + 1 for each in sentences)))
