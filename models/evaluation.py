@@ -62,6 +62,7 @@ def evaluate_voice(
     return {
         "takes": len(pairs),
         "simulated": model.spec.simulated or any(take.emg.layout.simulated for take, _ in pairs),
+        "lag_ms": 1000 * model.spec.lag_hops * HOP // RATE_HZ,
         "voice": _score(voice, "Scoring the voice", progress),
         "mean_frame": _score(mean, "Scoring the mean frame", progress),
     }

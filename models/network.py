@@ -1,10 +1,11 @@
-"""Runs a voice's ONNX network, one frame at a time.
+"""Runs a voice's ONNX network through time.
 
-The graph takes `features` (1, 1, width) and `state` (1, size), and gives `frame` (1, 1, WIDTH)
-and `next_state`. A state of zeros is the start.
+The graph takes `features` (1, hops, width) and `state` (1, size), and gives `frame` (1, hops,
+WIDTH) and `next_state`. A state of zeros is the start. Most graphs take one hop at a time.
 """
 
 import re
+from collections import deque
 
 import numpy as np
 import onnxruntime
@@ -12,9 +13,12 @@ import onnxruntime
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats, kernel, within
 from emgvoice.dsp.speech.frames import WIDTH
+from emgvoice.dsp.speech.gate import RestGate
 
 INPUTS = ("features", "state")
 OUTPUTS = ("frame", "next_state")
+# Muscles move before a word is heard, and its window begins before they do.
+_LEAD_HOPS = 10
 
 
 def open_session(graph: bytes, name: str) -> onnxruntime.InferenceSession:
@@ -39,6 +43,7 @@ class Network:
         if tuple(port.name for port in ports) != INPUTS + OUTPUTS:
             raise EmgvoiceError(f"{name} is not an emgvoice network. Train the profile again.")
         self.graph = graph
+        self.hops: int = ports[0].shape[-2]
         self.width: int = ports[0].shape[-1]
         self.state_size: int = ports[1].shape[-1]
 
@@ -61,8 +66,9 @@ class NetworkRun:
 
     def __init__(self, network: Network) -> None:
         self._session = network.session
-        self._features = np.zeros((1, 1, network.width), np.float32)
-        self._frame = np.zeros((1, 1, WIDTH), np.float32)
+        self.hops = network.hops
+        self._features = np.zeros((1, self.hops, network.width), np.float32)
+        self._frame = np.zeros((1, self.hops, WIDTH), np.float32)
         self._state, self._next_state = np.zeros((2, 1, network.state_size), np.float32)
         # Binding the arrays once spares each hop the conversion of its inputs and outputs.
         self._binding = self._session.io_binding()
@@ -73,25 +79,55 @@ class NetworkRun:
             self._binding.bind_ortvalue_output(name, wrap(array))
 
     def __call__(self, features: Floats) -> Floats:
-        """(frames, width) features to (frames, WIDTH) speech frames."""
+        """(frames, width) features to (frames, WIDTH) speech frames, `hops` at a time."""
         frames = np.empty((len(features), WIDTH))
-        for k in range(len(features)):
+        for k in range(0, len(features), self.hops):
             _load(features, k, self._features)
             self._session.run_with_iobinding(self._binding)
             _unload(self._frame, frames, k, self._next_state, self._state)
         return frames
 
 
+class WordRun:
+    """Runs a network that takes a word at a time, from where the face begins to move.
+
+    Each frame comes out one word's length after its features went in.
+    """
+
+    def __init__(self, run: NetworkRun, gate: RestGate, mean_frame: Floats) -> None:
+        self._run, self._gate = run, gate
+        self._window: list[Floats] = []
+        self._silence = np.concatenate([[-20.0], mean_frame[1:]])
+        self._ready = deque([self._silence] * run.hops)
+        self._moved = False
+
+    def __call__(self, features: Floats, levels_uv: Floats) -> Floats:
+        frames = np.empty((len(features), WIDTH))
+        for k, row in enumerate(features):
+            self._window.append(row)
+            self._moved |= self._gate.is_moving(levels_uv[k])
+            if len(self._window) == self._run.hops:
+                self._ready.extend(self._run(np.array(self._window)))
+                self._window, self._moved = [], False
+            elif not self._moved and len(self._window) > _LEAD_HOPS:
+                del self._window[0]
+                self._ready.append(self._silence)
+            frames[k] = self._ready.popleft()
+        return frames
+
+
 @kernel
 def _load(features: Floats, k: int, bound: Floats) -> None:
-    for i in range(bound.shape[2]):
-        bound[0, 0, i] = features[k, i]
+    for hop in range(bound.shape[1]):
+        for i in range(bound.shape[2]):
+            bound[0, hop, i] = features[min(k + hop, len(features) - 1), i]
 
 
 @kernel
 def _unload(frame: Floats, frames: Floats, k: int, next_state: Floats, state: Floats) -> None:
-    for i in range(frames.shape[1]):
-        frames[k, i] = frame[0, 0, i]
+    for hop in range(min(frame.shape[1], len(frames) - k)):
+        for i in range(frames.shape[1]):
+            frames[k + hop, i] = frame[0, hop, i]
     healthy = within(next_state, np.inf)  # a NaN kept in the state would silence the voice for good
     for i in range(state.shape[1]):
         state[0, i] = next_state[0, i] if healthy else 0.0

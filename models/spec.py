@@ -35,12 +35,15 @@ class VoiceSpec:
     seen: tuple[str, ...]
     held_aside_mcd_db: float
     simulated: bool
+    # How far the sound runs behind the face, beyond the engine's own delay.
+    lag_hops: int = 0
 
     def __post_init__(self) -> None:
         thresholds = self.gate.still_below, self.gate.quiet_below_c0
         if not (
             len(self.gate.speaking_uv) == self.front_end.channels
             and len(self.mean_frame) == WIDTH
+            and self.lag_hops in range(1000)
             and self.source.unit in (None, *MICROVOLTS_PER)
             and all(map(math.isfinite, (*self.gate.speaking_uv, *thresholds, *self.mean_frame)))
             and min(self.source.uv_per_unit, self.source.band_hz) > 0

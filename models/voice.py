@@ -1,19 +1,21 @@
 """The direct voice: EMG in, sound out. Live speech and conversion both run `VoiceStream`."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from emgvoice.dsp.emg.framing import History
 from emgvoice.dsp.emg.frontend import FrontEnd
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Layout, Signal
+from emgvoice.dsp.speech.codebook import Codebook
 from emgvoice.dsp.speech.frames import HOP, RATE_HZ
 from emgvoice.dsp.speech.gate import RestGate
 from emgvoice.dsp.speech.level import Fader, Limiter
 from emgvoice.dsp.speech.vocoder import Vocoder
 from emgvoice.models.intake import Intake, intake_for
-from emgvoice.models.network import Network, NetworkRun
+from emgvoice.models.network import Network, NetworkRun, WordRun
 from emgvoice.models.spec import VoiceSpec
 
 # Speech is analysed at full scale and pulses are peakier than it, so this spares the limiter.
@@ -25,6 +27,8 @@ _GATE_RAMP_MS = 10.0
 class VoiceModel:
     spec: VoiceSpec
     network: Network
+    # A recipe's own: `codes` and `pieces` are a codebook, which sounds in the vocoder's place.
+    arrays: Mapping[str, Floats] = field(default_factory=dict)
 
     def intake(self, layout: Layout, chosen: Sequence[str] | None = None) -> Intake:
         return intake_for(layout, self.spec.source, self.spec.front_end, chosen)
@@ -34,33 +38,50 @@ class VoiceModel:
         VoiceStream(self, intake)(np.zeros((round(intake.rate_hz / 20), intake.columns.max() + 1)))
 
     def convert(self, signal: Signal, chosen: Sequence[str] | None = None) -> tuple[Floats, Floats]:
-        """What the live voice would have said, as long as the signal; and the frames behind it."""
-        intake = self.intake(signal.layout, chosen)
+        """What the live voice would have said, as long as the signal; and the frames behind it.
+
+        A voice that lags is moved back into step, or the end would be lost.
+        """
+        intake, lag = self.intake(signal.layout, chosen), self.spec.lag_hops
         stream, second = VoiceStream(self, intake), round(intake.rate_hz)
-        starts = range(0, len(signal.samples), second)
-        sounds, frames = zip(*(stream(signal.samples[i : i + second]) for i in starts), strict=True)
+        after = round(lag * HOP / RATE_HZ * intake.rate_hz)
+        samples = np.pad(signal.samples, ((0, after), (0, 0)), "reflect") if lag else signal.samples
+        starts = range(0, len(samples), second)
+        sounds, frames = zip(*(stream(samples[i : i + second]) for i in starts), strict=True)
         length = round(len(signal.samples) / intake.rate_hz * RATE_HZ)
         # Nothing can sound before the first frame is complete.
-        return np.concatenate([np.zeros(HOP), *sounds])[:length], np.concatenate(frames)
+        sound = np.concatenate([np.zeros(HOP), *sounds, np.zeros(HOP)])
+        return sound[lag * HOP :][:length], np.concatenate(frames)[lag:]
 
 
 class VoiceStream:
     """The voice's running state. A new one is a reset, and always says the same for the same."""
 
     def __init__(self, model: VoiceModel, intake: Intake) -> None:
+        spec, arrays = model.spec, model.arrays
         self.intake = intake
-        self.front_end = FrontEnd(model.spec.front_end, intake.rate_hz)
+        self.front_end = FrontEnd(spec.front_end, intake.rate_hz)
         self.network = NetworkRun(model.network)
         self.vocoder = Vocoder()
-        self._gate = RestGate(model.spec.gate)
+        self._words = self._codebook = self._late_levels = None
+        if model.network.hops > 1:
+            self._words = WordRun(self.network, RestGate(spec.gate), np.array(spec.mean_frame))
+        if "codes" in arrays:
+            self._codebook = Codebook(arrays["codes"], arrays["pieces"], smoothed=spec.lag_hops > 0)
+        if spec.lag_hops:
+            self._late_levels = History(spec.lag_hops, spec.front_end.channels)
+        self._gate = RestGate(spec.gate)
         self._fader = Fader(_GATE_RAMP_MS, is_open=False)
         self._limiter = Limiter(OUTPUT_GAIN)
 
     def __call__(self, samples: Floats) -> tuple[Floats, Floats]:
         """Raw (samples, source channels) to HOP samples of sound for each frame they complete."""
         features, levels_uv = self.front_end(self.intake(samples))
-        frames = self.network(features)
-        return self.shape(self.vocoder(frames), frames, levels_uv), frames
+        frames = self._words(features, levels_uv) if self._words else self.network(features)
+        sound, frames = self._codebook(frames) if self._codebook else (self.vocoder(frames), frames)
+        if self._late_levels:
+            levels_uv = self._late_levels(levels_uv)
+        return self.shape(sound, frames, levels_uv), frames
 
     def shape(self, sound: Floats, frames: Floats, levels_uv: Floats) -> Floats:
         """Limit the vocoder's sound, and silence it at rest."""

@@ -28,7 +28,8 @@ class VoiceEngine(Engine):
     def delay_ms(self, percentile: float = 50, hops: int = 0) -> float | None:
         """From sample to audio callback."""
         delays_s = list(self.output.delays_s)[-hops:]
-        return 1000 * float(np.percentile(delays_s, percentile)) if delays_s else None
+        lag_s = self._model.spec.lag_hops * HOP / RATE_HZ
+        return 1000 * (float(np.percentile(delays_s, percentile)) + lag_s) if delays_s else None
 
     def run(self, stop: threading.Event, seconds: float | None = None) -> None:
         self.output.wait_until_ready()

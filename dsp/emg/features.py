@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emgvoice.dsp.emg import ctd
-from emgvoice.dsp.emg.framing import HOP_MS
+from emgvoice.dsp.emg import bands, ctd
+from emgvoice.dsp.emg.framing import HOP_MS, History
 from emgvoice.dsp.kernel import Floats, Ints, kernel
 
 LOG_ROWS = 2 * ctd.PER_CHANNEL + 1
 WAVE_RATE_HZ = 600.0
 WAVE_POINTS = 10
+COARSE_POINTS = 2
 
 
 @dataclass(slots=True)
@@ -62,6 +63,34 @@ class LogTd:
         )
 
 
+class BandEnergies:
+    """Lam's measures of the signal in µV, as (frames, rows · channels)."""
+
+    def __init__(self, rate_hz: float, channels: int) -> None:
+        self._measures = bands.BandMeasures(rate_hz)
+        self._history = History(self._measures.length, channels)
+        self.width = bands.PER_CHANNEL * channels
+
+    def __call__(self, windows: Windows) -> Floats:
+        newest = windows.clean_uv[len(windows.clean_uv) - len(windows.divisors_uv) :]
+        rows = windows.starts[:, None] + np.arange(self._measures.length)
+        return self._measures(self._history(newest)[rows]).reshape(len(rows), self.width)
+
+
+class Waveform:
+    """The signal in µV, averaged down to COARSE_POINTS for each hop."""
+
+    def __init__(self, rate_hz: float, channels: int) -> None:
+        group = max(round(rate_hz * HOP_MS / 1000 / COARSE_POINTS), 1)
+        newest = len(ctd.blackman(rate_hz)) + np.arange(-COARSE_POINTS * group, 0)
+        self._points = newest.reshape(COARSE_POINTS, group)
+        self.width = COARSE_POINTS * channels
+
+    def __call__(self, windows: Windows) -> Floats:
+        groups = windows.clean_uv[windows.starts[:, None, None] + self._points]
+        return np.asarray(groups.mean(axis=2).reshape(len(groups), self.width))
+
+
 _LOGGED = (ctd.LOW_POWER, ctd.HIGH_POWER, ctd.HIGH_MAGNITUDE)
 _MEASURES = ctd.PER_CHANNEL
 
@@ -94,4 +123,9 @@ def _log_rows(
     return out.reshape(len(starts), out.shape[1] * channels)
 
 
-FEATURE_SETS: dict[str, type[CTd15 | LogTd]] = {"c-td15": CTd15, "log-td": LogTd}
+FEATURE_SETS: dict[str, type[CTd15 | LogTd | BandEnergies | Waveform]] = {
+    "c-td15": CTd15,
+    "log-td": LogTd,
+    "bands": BandEnergies,
+    "waveform": Waveform,
+}

@@ -39,7 +39,12 @@ class FrontEnd:
     """Takes samples at `source_hz`, by default the settings' rate. Training varies `hop_ms`."""
 
     def __init__(
-        self, settings: FrontEndSettings, source_hz: float | None = None, hop_ms: float = HOP_MS
+        self,
+        settings: FrontEndSettings,
+        source_hz: float | None = None,
+        hop_ms: float = HOP_MS,
+        *,
+        normalised: bool = True,
     ) -> None:
         rate_hz, channels = settings.rate_hz, settings.channels
         source_hz = source_hz or rate_hz
@@ -49,7 +54,7 @@ class FrontEnd:
         if source_hz != rate_hz:
             self._resampler = Resampler(source_hz, rate_hz, channels, minimum_phase=True)
         self._source_per_sample = source_hz / rate_hz
-        self._normaliser = Normaliser(rate_hz, channels)
+        self._normaliser, self._normalised = Normaliser(rate_hz, channels), normalised
         self._bands = ctd.Bands(rate_hz, channels, settings.split_hz)
         self._length = len(ctd.blackman(rate_hz))
         self._history = History(self._length, channels)
@@ -70,7 +75,12 @@ class FrontEnd:
             clean = self._resampler(clean)
         normalised, divisors = self._normaliser(clean)
         ends = self._clock.advance(len(clean))
-        windows = Windows(self._history(clean), *self._bands(normalised), ends, divisors)
+        windows = Windows(
+            self._history(clean),
+            *self._bands(normalised if self._normalised else clean),
+            ends,
+            divisors,
+        )
         return self._features(windows), _levels(windows.clean_uv, ends, self._length)
 
 

@@ -49,10 +49,12 @@ class RestGate:
         self._weights = _weights(np.array(settings.speaking_uv, dtype=np.float64))
         self._still, self._quiet = STILL_HOPS, 0
 
+    def is_moving(self, levels_uv: Floats) -> bool:
+        return _activity(levels_uv, self._weights) > self._settings.still_below
+
     def is_open(self, levels_uv: Floats, c0: float) -> bool:
         """Call once for each frame, in order."""
-        moving = _activity(levels_uv, self._weights) > self._settings.still_below
-        self._still = 0 if moving else self._still + 1
+        self._still = 0 if self.is_moving(levels_uv) else self._still + 1
         sounding = c0 > self._settings.quiet_below_c0
         # Counting only while moving lets a sentence start before the network is sure of it.
         self._quiet = 0 if sounding or self._still >= STILL_HOPS else self._quiet + 1

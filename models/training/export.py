@@ -21,8 +21,8 @@ TOLERANCE = 2e-3
 
 
 def export(recipe: Recipe, features: Floats) -> Network:
-    """The network for one hop. Run over `features`, it must agree with torch's single pass."""
-    example = torch.zeros(1, 1, features.shape[1]), recipe.start()
+    """The network for one step. Run over `features`, it must agree with torch's single pass."""
+    example = torch.zeros(1, recipe.HOPS, features.shape[1]), recipe.start()
     network = Network(graph_of(recipe, example, INPUTS, OUTPUTS), "The exported network")
     worst = np.abs(NetworkRun(network)(features) - predict(recipe, features)).max(axis=1)
     wrong = np.flatnonzero(~(worst <= TOLERANCE))
@@ -40,6 +40,7 @@ def graph_of(
     example: tuple[torch.Tensor, ...],
     inputs: Sequence[str],
     outputs: Sequence[str],
+    any_length: bool = False,
 ) -> bytes:
     file = io.BytesIO()
     with warnings.catch_warnings():
@@ -51,6 +52,7 @@ def graph_of(
             file,  # type: ignore[arg-type]
             input_names=inputs,
             output_names=outputs,
+            dynamic_axes={inputs[0]: [0], outputs[0]: [0]} if any_length else None,
             opset_version=OPSET,
             dynamo=False,
         )

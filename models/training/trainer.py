@@ -72,8 +72,10 @@ def train_voice(
         seen=tuple(take.emg.fingerprint() for take in takes),
         held_aside_mcd_db=mcd_db,
         simulated=any(take.emg.layout.simulated for take in takes),
+        lag_hops=kind.LATER_HOPS,
     )
-    return VoiceModel(spec, export(recipe, np.concatenate([x for x, _ in held_aside[:4]])))
+    network = export(recipe, np.concatenate([x for x, _ in held_aside[:4]]))
+    return VoiceModel(spec, network, recipe.arrays(targets, sounds))
 
 
 def _learn_scales(

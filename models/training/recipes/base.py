@@ -19,6 +19,9 @@ class Recipe(nn.Module, ABC):
 
     FEATURES: ClassVar[str]
     PITCH: ClassVar[str]
+    # How many hops the network takes at once, and how late what follows it makes the sound.
+    HOPS: ClassVar[int] = 1
+    LATER_HOPS: ClassVar[int] = 0
     state_size: int
     feature_mean: Tensor
     feature_spread: Tensor
@@ -57,6 +60,10 @@ class Recipe(nn.Module, ABC):
 
     @abstractmethod
     def optimisers(self) -> list[torch.optim.Optimizer]: ...
+
+    def arrays(self, frames: Sequence[Floats], sounds: Sequence[Floats]) -> dict[str, Floats]:
+        """What the voice needs beside the network, from the takes' speech."""
+        return {}
 
     def rate_share(self, progress: float) -> float:
         """The share of the full learning rate to use, with `progress` from 0 to 1."""
