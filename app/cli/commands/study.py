@@ -1,0 +1,39 @@
+"""`study`."""
+
+import importlib
+import logging
+import tempfile
+from argparse import Namespace
+from dataclasses import replace
+
+from emgvoice.app.cli.commands.shared import selection
+from emgvoice.drivers.files.atomic import write_atomically
+from emgvoice.drivers.files.takes import read_takes
+from emgvoice.dsp.errors import file_errors, train_extra
+
+log = logging.getLogger(__name__)
+
+
+def study(args: Namespace) -> None:
+    with train_extra("A study"):
+        import joblib
+
+        from emgvoice.app.studies import page
+        from emgvoice.models.studies.material import Material
+
+        run = importlib.import_module(f"emgvoice.models.studies.{args.study}").run
+    every = selection(args)
+    chosen = (replace(every, sitting=name) for name in args.sitting or [None])
+    takes = [take for each in chosen for take in read_takes(args.data, each)]
+    with file_errors("write", args.out):  # fail before the work, rather than after it
+        args.out.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=args.out).close()
+    with joblib.parallel_config(n_jobs=args.jobs or -1):
+        findings = run(Material(takes, args.language or "en", args.channels))
+    simulated = any(take.emg.layout.simulated for take in takes)
+    print(*[page.SIMULATED] * simulated, *findings.answers, sep="\n")
+    for suffix, write in ((".csv", page.table), (".html", page.page)):
+        path = args.out / f"{args.study}{suffix}"
+        with file_errors("write", path):
+            write_atomically(path, write(findings, simulated=simulated))
+        log.info("Wrote %s.", path)

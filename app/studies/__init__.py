@@ -1,0 +1,1 @@
+"""Runs a study, and writes what it found."""

@@ -1,0 +1,164 @@
+"""Drift over a sitting, and what the normaliser does about it (Diener et al. 2020)."""
+
+from collections.abc import Sequence
+from functools import partial
+from operator import call
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg
+
+from emgvoice.dsp.emg.frontend import FrontEnd
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.metrics import distortion_db, warped_distortion_db
+from emgvoice.dsp.signals import Take
+from emgvoice.models.intake import intake_for
+from emgvoice.models.language.lexicon import tokens
+from emgvoice.models.studies import material
+from emgvoice.models.studies.findings import Chart, Curve, Findings, Row
+from emgvoice.models.studies.material import LEAST_TAKES, Material
+from emgvoice.models.survey import describe
+from emgvoice.models.targets import speech_frames
+
+_LATER_BLOCKS = 3
+_MOST_TRIED = 20
+_RIDGE = 0.01
+_METHOD = (
+    "Models learn from the first block and are tried, unchanged, on its takes held aside and on "
+    "each later block. Where a recording names no blocks, the first half of a sitting is the "
+    "first block and the rest makes three more; of several sittings, each is one. The voice is a "
+    "ridge regression on C-TD15, so that it trains in seconds; a silent take is compared along the "
+    "best time warp with an audible one of its text. Word error rates are those of the sentence "
+    f"recipe 'articulation' on up to {_MOST_TRIED} takes, choosing among their words."
+)
+_COLUMNS = {"mcd_db": "with the normaliser", "mcd_unnormalised_db": "without it"}
+
+
+class Block(NamedTuple):
+    name: str
+    takes: list[Take]
+
+
+def run(given: Material) -> Findings:
+    takes = given.with_text()
+    if len(takes) < 3 * LEAST_TAKES:
+        raise EmgvoiceError(
+            f"Drift shows only over {3 * LEAST_TAKES} takes with their text or more, and the takes "
+            f"from {given.takes[0].emg.layout.name} on hold {len(takes)}. Give a whole sitting."
+        )
+    training, blocks = _blocks(takes)
+    work = [partial(_recognised, language=given.language)]
+    if sum(take.audio is not None for take in training) >= LEAST_TAKES:
+        spoken = {tokens(take.text): take.audio for take in takes if take.audio is not None}
+        speech_frames([t.audio for t in takes if t.audio is not None], "world", progress=True)
+        work += [partial(_voiced, spoken=spoken, normalised=each) for each in (True, False)]
+    columns = material.grid(call, ((w, training, blocks, given.chosen) for w in work), "Trying")
+    findings = Findings("How does the signal drift, and does the normaliser help?", _METHOD)
+    for block, *cells in zip(blocks, *columns, strict=True):
+        row: Row = {"block": block.name, "takes": len(block.takes)}
+        findings.rows.append(row | {k: v for cell in cells for k, v in cell.items()})
+    names = [block.name for block in blocks]
+
+    def curve(name: str, key: str) -> Curve:
+        return Curve(name, names, np.array([row[key] for row in findings.rows], float))
+
+    wer = curve("sentences", "wer_percent")
+    findings.answers.append(
+        f"Sentences miss {wer.y[0]:.0f} % of words in the first block, and {wer.y[-1]:.0f} % in "
+        "the last."
+    )
+    findings.plots.append(Chart("Recognition", "Block", "WER, %", [wer]))
+    findings.plots.append(
+        Chart("Level", "Block", "dB", [curve("worst channel", "level_change_db")])
+    )
+    if len(work) > 1:
+        voices = [curve(name, key) for key, name in _COLUMNS.items()]
+        findings.answers += [
+            f"The voice's MCD goes from {v.y[0]:.2f} dB in the first block to {v.y[-1]:.2f} dB in "
+            f"the last, {v.name}."
+            for v in voices
+        ]
+        findings.plots.insert(0, Chart("The voice", "Block", "MCD, dB", voices))
+    return findings
+
+
+def _blocks(takes: Sequence[Take]) -> tuple[list[Take], list[Block]]:
+    """The takes to learn from, and those to try."""
+    sittings = list(dict.fromkeys(take.sitting for take in takes))
+    first = [take for take in takes if take.sitting == sittings[0]]
+    named: dict[str, list[Take]] = {}
+    for take in first:
+        named.setdefault(take.block, []).append(take)
+    # Before the first block with training takes, a protocol has only references.
+    parts = [Block(*each) for each in sorted(named.items())]
+    begins = next((k for k, p in enumerate(parts) if "train" in {t.split for t in p.takes}), 0)
+    parts = parts[begins:]
+    if len(parts) == 1:
+        half = len(first) // 2 if len(sittings) == 1 else len(first)
+        edges = np.linspace(half, len(first), _LATER_BLOCKS + 1).astype(int)
+        parts = [Block("1", first[:half])]
+        parts += [Block(str(k + 2), first[edges[k] : edges[k + 1]]) for k in range(_LATER_BLOCKS)]
+    training, held = material.split(parts[0].takes)
+    later = [Block(name, [t for t in takes if t.sitting == name]) for name in sittings[1:]]
+    learnt = {tokens(take.text) for take in training} - {tokens(take.text) for take in held}
+    blocks = [
+        Block(name, [take for take in own if tokens(take.text) not in learnt])
+        for name, own in (Block(parts[0].name, held), *parts[1:], *later)
+    ]
+    return training, [block for block in blocks if block.takes]
+
+
+def _recognised(
+    training: Sequence[Take],
+    blocks: Sequence[Block],
+    chosen: Sequence[str] | None,
+    language: str,
+) -> list[Row]:
+    model, rows = material.trained(training, language, chosen), []
+    usual = None
+    for _, takes in blocks:
+        tried = takes[:: -(-len(takes) // _MOST_TRIED)]
+        signals = material.signals([training[0], *tried], chosen)[1:]
+        powers = np.concatenate([material.powers(x)[:, :, :-1].sum(axis=2) for x in signals])
+        level_db = 10 * np.log10(np.median(powers, axis=0) + 1e-6)
+        usual = level_db if usual is None else usual
+        row: Row = {"level_change_db": float(max(level_db - usual, key=abs))}
+        rows.append(row | {"wer_percent": material.wer_percent(model, tried, language, chosen)})
+    return rows
+
+
+def _voiced(
+    training: Sequence[Take],
+    blocks: Sequence[Block],
+    chosen: Sequence[str] | None,
+    spoken: dict[tuple[str, ...], Floats],
+    normalised: bool,
+) -> list[Row]:
+    source, settings = describe(training, chosen, "c-td15")
+
+    def pair(take: Take) -> tuple[Floats, Floats]:
+        intake = intake_for(take.emg.layout, source, settings, chosen)
+        front_end = FrontEnd(settings, intake.rate_hz, normalised=normalised)
+        features = front_end(intake(take.emg.samples))[0]
+        audio = spoken[tokens(take.text)] if take.audio is None else take.audio
+        (frames,) = speech_frames([audio], "world", progress=False)
+        if take.audio is not None:
+            features, frames = features[: len(frames)], frames[: len(features)]
+        return np.column_stack([features, np.ones(len(features))]), frames
+
+    gram = cross = np.zeros(())
+    for x, y in (pair(take) for take in training if take.audio is not None):
+        gram, cross = gram + x.T @ x, cross + x.T @ y
+    spread = np.diag(gram) - gram[-1] ** 2 / gram[-1, -1]
+    weights = linalg.solve(gram + np.diag(_RIDGE * spread + 1e-9), cross, assume_a="pos")
+
+    def mcd_db(take: Take) -> float:
+        x, y = pair(take)
+        if take.audio is None:
+            return warped_distortion_db(x @ weights, y)
+        return float(distortion_db(x @ weights, y).mean())
+
+    scores = ([mcd_db(t) for t in block.takes if tokens(t.text) in spoken] for block in blocks)
+    key = list(_COLUMNS)[not normalised]
+    return [{key: float(np.mean(each)) if each else None} for each in scores]

@@ -1,0 +1,44 @@
+"""What a study gives: a table, plots of it, and its answer in words."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from emgvoice.dsp.kernel import Floats
+
+Row = dict[str, str | int | float | None]
+
+
+class Curve(NamedTuple):
+    name: str
+    x: Sequence[float] | Sequence[str] | Floats
+    y: Sequence[float] | Floats
+    # The lower and upper edge of a confidence band.
+    band: Floats | None = None
+
+
+class Chart(NamedTuple):
+    title: str
+    x_label: str
+    y_label: str
+    curves: Sequence[Curve]
+    bars: bool = False
+
+
+class Matrix(NamedTuple):
+    """Percentages."""
+
+    title: str
+    row_label: str
+    column_label: str
+    names: Sequence[str]
+    values: Floats
+
+
+@dataclass
+class Findings:
+    question: str
+    method: str
+    answers: list[str] = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)
+    plots: list[Chart | Matrix] = field(default_factory=list)

@@ -1,0 +1,178 @@
+"""The takes of a study: grouped, split, measured, and shared out among workers."""
+
+import logging
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from joblib import Parallel, delayed
+from threadpoolctl import threadpool_limits
+from tqdm import tqdm
+
+from emgvoice.dsp.emg import td, utterance
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.kernel import Floats, Ints
+from emgvoice.dsp.signals import Take
+from emgvoice.models.enrolment import enrol
+from emgvoice.models.intake import intake_for
+from emgvoice.models.language.aligner import heard_phones
+from emgvoice.models.language.general import general
+from emgvoice.models.language.lexicon import pronounce, tokens, wrong_words
+from emgvoice.models.phrases import states
+from emgvoice.models.phrases.articulation import Learner
+from emgvoice.models.recognition import subspace
+from emgvoice.models.recognition.lessons import Lesson
+from emgvoice.models.recognition.model import Model
+from emgvoice.models.recognition.recogniser import LONGEST_S
+from emgvoice.models.recognition.scaler import Scaler
+from emgvoice.models.sentences.recogniser import SentenceRecogniser
+from emgvoice.models.sentences.vocabulary import Wording
+from emgvoice.models.survey import describe
+
+log = logging.getLogger(__name__)
+
+LEAST_TAKES = 8
+_ONE_IN = 5
+_Result = TypeVar("_Result")
+
+WER_METHOD = (
+    "Word error rates are those of the sentence recipe 'articulation', on takes that it did not "
+    "learn from, choosing among those takes' words. They are the corpus's test takes, or else "
+    "every fifth text. On ten sentences, differences under about ten points may be chance."
+)
+
+
+class Group(NamedTuple):
+    """The takes of one sitting in one mode."""
+
+    sitting: str
+    mode: str
+    training: list[Take]
+    test: list[Take]
+
+    @property
+    def name(self) -> str:
+        return f"{self.sitting} {self.mode}".strip()
+
+    @property
+    def takes(self) -> list[Take]:
+        return self.training + self.test
+
+
+@dataclass(frozen=True)
+class Material:
+    takes: Sequence[Take]
+    language: str = "en"
+    chosen: Sequence[str] | None = None
+
+    def with_text(self) -> list[Take]:
+        kept = [
+            take
+            for take in self.takes
+            if pronounce(take.text, self.language) and 0.3 <= take.emg.seconds <= LONGEST_S
+        ]
+        if left := len(self.takes) - len(kept):
+            log.warning("Leaving out %d takes with no text, or too short or too long.", left)
+        return kept
+
+    def groups(self) -> list[Group]:
+        found: dict[tuple[str, str], list[Take]] = {}
+        for take in self.with_text():
+            found.setdefault((take.sitting, take.mode), []).append(take)
+        groups = [Group(*key, *split(takes)) for key, takes in sorted(found.items())]
+        enough = [each for each in groups if len(each.takes) >= LEAST_TAKES and each.test]
+        if not enough:
+            raise EmgvoiceError(
+                f"A study needs at least {LEAST_TAKES} takes with their text, of one sitting and "
+                f"mode. The {len(self.takes)} from {self.takes[0].emg.layout.name} on have fewer."
+            )
+        for name in {each.name for each in groups} - {each.name for each in enough}:
+            log.warning("Leaving out %s: it has too few takes.", name)
+        return enough
+
+
+def split(takes: Sequence[Take]) -> tuple[list[Take], list[Take]]:
+    """A sentence is held aside with its repeats. Of words said again and again, repeats are."""
+    held = [take.split in ("dev", "test") for take in takes]
+    if all(held) or not any(held):
+        texts = [tokens(take.text) for take in takes]
+        numbers, seen = {text: k for k, text in enumerate(dict.fromkeys(texts))}, Counter[Any]()
+        held = []
+        for text in texts:
+            held.append((numbers[text] + seen[text]) % _ONE_IN == _ONE_IN - 1)
+            seen[text] += len(numbers) <= len(texts) / 3
+    pairs = list(zip(takes, held, strict=True))
+    return [take for take, aside in pairs if not aside], [take for take, aside in pairs if aside]
+
+
+def grid(
+    work: Callable[..., _Result], cases: Iterable[tuple[Any, ...]], title: str
+) -> list[_Result]:
+    """As joblib is configured by the caller: on this machine's cores, or on a cluster."""
+    calls = [delayed(_quietly)(work, *case) for case in cases]
+    results = Parallel(return_as="generator")(calls)
+    return list(tqdm(results, title, len(calls), disable=not log.isEnabledFor(logging.INFO)))
+
+
+def _quietly(work: Callable[..., _Result], *case: Any) -> _Result:
+    """Advice to a person who enrols is no use to a study, which enrols badly on purpose."""
+    advice = logging.getLogger("emgvoice.models.enrolment")
+    level = advice.level
+    advice.setLevel(logging.ERROR)
+    try:
+        with threadpool_limits(1):
+            return work(*case)
+    finally:
+        advice.setLevel(level)
+
+
+def signals(takes: Sequence[Take], chosen: Sequence[str] | None) -> list[Floats]:
+    """The chosen channels in µV, at `td.RATE_HZ`."""
+    source, settings = describe(takes, chosen)
+    intakes = (intake_for(take.emg.layout, source, settings, chosen) for take in takes)
+    return [
+        td.at_rate(intake(take.emg.samples), intake.rate_hz)
+        for take, intake in zip(takes, intakes, strict=True)
+    ]
+
+
+def powers(signal: Floats) -> Floats:
+    return utterance.features(signal, td.RATE_HZ, utterance.TOP_HZ)
+
+
+def phone_labels(
+    takes: Sequence[Take], signals: Sequence[Floats], language: str
+) -> tuple[list[Ints], str]:
+    """Each take's phone in every 10 ms, and where the labels are from."""
+    labels = [heard_phones(take, language, take.emg.seconds) for take in takes]
+    source = "corpus" if all(take.phones for take in takes) else "audio, model-labelled"
+    if unheard := [k for k, each in enumerate(labels) if not len(each)]:
+        features = [powers(x) for x in signals]
+        scaler = Scaler.fitted(features)
+        scaled = [scaler.evened(scaler(x)) for x in features]
+        reduction = subspace.reduction(scaled)
+        learner = Learner(
+            [Lesson(take.text, x @ reduction) for take, x in zip(takes, scaled, strict=True)],
+            [states.chain(pronounce(take.text, language)) for take in takes],
+        )
+        learner.learn()
+        for k in unheard:
+            labels[k] = np.repeat(learner.phones(k), 2)
+        source = f"{'audio and ' * (len(unheard) < len(takes))}EMG, model-labelled"
+    frames = (len(x) * 100 // td.RATE_HZ for x in signals)
+    return [np.pad(each, (0, n))[:n] for each, n in zip(labels, frames, strict=True)], source
+
+
+def trained(takes: Sequence[Take], language: str, chosen: Sequence[str] | None) -> Model:
+    return enrol(takes, "sentences", language, recipe="articulation", chosen=chosen)
+
+
+def wer_percent(
+    model: Model, takes: Sequence[Take], language: str, chosen: Sequence[str] | None
+) -> float:
+    words = [word for take in takes for word in tokens(take.text)]
+    recogniser = SentenceRecogniser(model, Wording(sorted(set(words)), language, general(language)))
+    errors = (wrong_words(recogniser.recognise(t.emg, chosen).guess, t.text) for t in takes)
+    return 100 * sum(errors) / len(words)

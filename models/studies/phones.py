@@ -1,0 +1,116 @@
+"""Which phones the face tells apart, frame by frame (Salomons 2024)."""
+
+import warnings
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.neural_network import MLPClassifier
+from sklearn.tree import DecisionTreeClassifier
+
+from emgvoice.dsp.emg import td
+from emgvoice.dsp.kernel import Floats, Ints
+from emgvoice.models.language.phones import MANNERS, NAMES, PLACES, classed
+from emgvoice.models.sentences.wand.model import Discriminant
+from emgvoice.models.studies import material
+from emgvoice.models.studies.findings import Chart, Curve, Findings, Matrix
+from emgvoice.models.studies.material import Group, Material
+
+_HOP_MS, _WINDOW_MS, _CONTEXT = 5, 25, range(-15, 16)
+_TREES, _BATCHES, _LEAF, _TREE_DIMENSIONS, _MOST_A_TREE = 100, 4, 50, 32, 30_000
+_NETWORK_DIMENSIONS, _EPOCHS = 21, 100
+_METHOD = (
+    "Five time-domain features of 25 ms, every 5 ms, with 15 frames on either side, are reduced "
+    f"by LDA. {_TREES} bagged trees get {_TREE_DIMENSIONS} dimensions and up to {_MOST_A_TREE:,} "
+    f"frames each; a network with one hidden layer gets {_NETWORK_DIMENSIONS}. Both are tried on "
+    "the corpus's test takes, or else on every fifth text, without the silence at either end. "
+    "Diphthongs count as their two vowels. Labels that come from the EMG itself flatter the result."
+)
+
+
+class _Frames(NamedTuple):
+    training: Floats
+    labels: Ints
+    test: Floats
+    truth: Ints
+    source: str
+
+
+def run(given: Material) -> Findings:
+    groups = given.groups()
+    cases = ((group, given.language, given.chosen) for group in groups)
+    every = material.grid(_frames, cases, "Labelling frames")
+    cases = ((frames, batch) for frames in every for batch in range(-1, _BATCHES))
+    votes = iter(material.grid(_votes, cases, "Classifying"))
+    findings = Findings("Which phones can be told apart on the face?", _METHOD)
+    for group, frames in zip(groups, every, strict=True):
+        network = next(votes).argmax(axis=1)
+        trees = np.sum([next(votes) for _ in range(_BATCHES)], axis=0).argmax(axis=1)
+        commonest = np.full(len(trees), np.bincount(frames.labels).argmax())
+        shares = []
+        for name, said in (("trees", trees), ("network", network), ("commonest phone", commonest)):
+            shares.append(100 * float(np.mean(said == frames.truth)))
+            findings.rows.append(
+                {"sitting": group.sitting, "mode": group.mode, "labels": frames.source}
+                | {"classifier": name, "frames": len(said), "phone_percent": shares[-1]}
+                | {
+                    f"{kind}_percent": 100 * float(np.mean(of[said] == of[frames.truth]))
+                    for kind, of in (("place", classed(PLACES)), ("manner", classed(MANNERS)))
+                }
+            )
+        findings.answers.append(
+            f"{group.name}: the trees get {shares[0]:.1f} % of frames right and the network "
+            f"{shares[1]:.1f} %. Always guessing the commonest phone gets {shares[2]:.1f} %."
+        )
+        findings.plots += _plots(group, frames.truth, trees)
+    return findings
+
+
+def _frames(group: Group, language: str, chosen: Sequence[str] | None) -> _Frames:
+    signals = material.signals(group.takes, chosen)
+    phones, source = material.phone_labels(group.takes, signals, language)
+    features, labels = [], []
+    for x, own in zip(signals, phones, strict=True):
+        own = np.repeat(own, 10 // _HOP_MS)
+        first, last = np.flatnonzero(own)[[0, -1]] if own.any() else (0, len(own) - 1)
+        features.append(td.features(x, _HOP_MS, _WINDOW_MS)[first : last + 1])
+        labels.append(own[first : last + 1])
+    n = len(group.training)
+    discriminant = Discriminant.fitted(features[:n], labels[:n], _TREE_DIMENSIONS, _CONTEXT)
+    points = [discriminant(x).astype(np.float32) for x in features]
+    training, test = (np.concatenate(part) for part in (points[:n], points[n:]))
+    return _Frames(training, np.concatenate(labels[:n]), test, np.concatenate(labels[n:]), source)
+
+
+def _votes(frames: _Frames, batch: int) -> Floats:
+    """(test frames, phones): from a batch of the trees, or for -1 from the network."""
+    votes = np.zeros((len(frames.test), len(NAMES)))
+    if batch < 0:
+        kept = slice(_NETWORK_DIMENSIONS)
+        network = MLPClassifier(2 * _NETWORK_DIMENSIONS, batch_size=min(256, len(frames.labels)))
+        with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+            network.set_params(max_iter=_EPOCHS, random_state=0)
+            network.fit(frames.training[:, kept], frames.labels)
+        votes[:, network.classes_] = network.predict_proba(frames.test[:, kept])
+        return votes
+    rng, count = np.random.default_rng(batch), len(frames.labels)
+    for _ in range(_TREES // _BATCHES):
+        rows = rng.integers(count, size=min(count, _MOST_A_TREE))
+        tree = DecisionTreeClassifier(min_samples_leaf=_LEAF, random_state=batch)
+        tree.fit(frames.training[rows], frames.labels[rows])
+        votes[:, tree.classes_] += tree.predict_proba(frames.test)
+    return votes
+
+
+def _plots(group: Group, truth: Ints, said: Ints) -> list[Chart | Matrix]:
+    plots: list[Chart | Matrix] = []
+    for kind, names in (("place", PLACES), ("manner", MANNERS)):
+        counts, of = np.zeros((len(names), len(names))), classed(names)
+        np.add.at(counts, (of[truth], of[said]), 1)
+        shares = 100 * counts / np.where(counts.any(axis=1), counts.sum(axis=1), np.nan)[:, None]
+        plots.append(Matrix(f"{group.name}: by {kind}", "Said", "The trees' guess", names, shares))
+    right = {NAMES[k]: 100 * float(np.mean(said[truth == k] == k)) for k in np.unique(truth)}
+    order = sorted(right, key=lambda name: -right[name])
+    bars = Curve("trees", order, [right[name] for name in order])
+    return [*plots, Chart(f"{group.name}: each phone", "Phone", "% right", [bars], bars=True)]
