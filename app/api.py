@@ -84,10 +84,11 @@ def train(
     data: _Path | Iterable[_Path],
     profile: _Path,
     *,
-    model: str = "voice",
+    model: str | None = None,
     recipe: str | None = None,
     language: str | None = None,
     phrases: _Path | None = None,
+    vocabulary: _Path | None = None,
     sitting: str | None = None,
     mode: str | None = None,
     split: str = "train",
@@ -102,15 +103,16 @@ def train(
 ) -> dict[str, Any]:
     """Train a model of the profile. Gives `recipe`, `takes` and `simulated`.
 
-    A voice adds `held_aside_mcd_db`; phrases and words add `entries`.
+    A voice adds `held_aside_mcd_db`; the recognisers add `entries`.
     """
     if not minutes > 0 or mains_hz not in (None, 50, 60):
         raise EmgvoiceError("Give a positive number of minutes, and mains of 50 or 60 Hz or none.")
-    folder, listed = Path(profile), _checked_list(phrases, _checked_model(model))
+    model = _checked_model(profiles.implied_model(model, phrases, vocabulary) or "voice")
+    folder, listed = Path(profile), _listed(phrases or vocabulary)
     check_writable(folder)
     changed(load_settings(folder), language=language)
     selection = Selection(sitting, mode, split, Hints(rate_hz, _checked_unit(unit), stream))
-    takes = read_takes(_paths(data), selection, with_audio=model == "voice")
+    takes = read_takes(_paths(data), selection, with_audio=model in ("voice", "sentences"))
     if model != "voice":
         options: dict[str, Any] = {"recipe": recipe, "language": language, "seed": seed}
         return recognisers.train(
@@ -151,9 +153,9 @@ def adapt(
     stream: str | None = None,
     channels: _Channels = None,
 ) -> dict[str, int]:
-    """Refit phrases and words to a new sitting. Gives each refitted model's number of takes."""
+    """Refit the recognisers to a new sitting. Gives each refitted model's number of takes."""
     if model and _checked_model(model) == "voice":
-        raise EmgvoiceError("Only phrases and words can be refitted. Train the voice again.")
+        raise EmgvoiceError("Only the recognisers can be refitted. Train the voice again.")
     check_writable(Path(profile))
     selection = Selection(sitting, mode, split, Hints(rate_hz, _checked_unit(unit), stream))
     takes = read_takes(_paths(data), selection, with_audio=False)
@@ -166,6 +168,7 @@ def evaluate(
     *,
     model: str | None = None,
     phrases: _Path | None = None,
+    vocabulary: _Path | None = None,
     sitting: str | None = None,
     mode: str | None = None,
     split: str = "test",
@@ -177,8 +180,8 @@ def evaluate(
 ) -> dict[str, Any]:
     """Score a model of the profile. Returns what `emgvoice evaluate --json` prints."""
     folder = Path(profile)
-    model = _checked_model(model or ("phrases" if phrases else profiles.usual_model(folder)))
-    listed = _checked_list(phrases, model)
+    model = profiles.implied_model(model, phrases, vocabulary) or profiles.usual_model(folder)
+    model, listed = _checked_model(model), _listed(phrases or vocabulary)
     selection = Selection(sitting, mode, split, Hints(rate_hz, _checked_unit(unit), stream))
     if model != "voice":
         takes = read_takes(_paths(data), selection, with_audio=False)
@@ -199,16 +202,12 @@ def _named(channels: _Channels) -> list[str] | None:
 
 def _checked_model(model: str) -> str:
     if model not in ("voice", *KINDS):
-        raise EmgvoiceError(f"'{model}' is not a model. Use voice, {' or '.join(KINDS)}.")
+        raise EmgvoiceError(f"'{model}' is not a model. Use one of: voice, {', '.join(KINDS)}.")
     return model
 
 
-def _checked_list(phrases: _Path | None, model: str) -> Path | None:
-    if phrases is not None and model == "voice":
-        raise EmgvoiceError(
-            f"A voice has no use for the phrases in {phrases}. Add --model phrases."
-        )
-    return None if phrases is None else Path(phrases)
+def _listed(path: _Path | None) -> Path | None:
+    return None if path is None else Path(path)
 
 
 def _checked_unit(unit: str | None) -> str | None:

@@ -9,25 +9,32 @@ from itertools import count
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from emgvoice.dsp.emg import td
 from emgvoice.dsp.emg.utterance import HOP_S, TOP_HZ
 from emgvoice.dsp.errors import EmgvoiceError, train_extra
-from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.kernel import Floats, Ints
 from emgvoice.dsp.signals import Take
+from emgvoice.models.language.aligner import heard_phones
 from emgvoice.models.language.lexicon import pronounce, tokens
 from emgvoice.models.phrases import states
-from emgvoice.models.phrases.articulation import Learner
+from emgvoice.models.phrases.articulation import DIMENSIONS, Learner
 from emgvoice.models.phrases.decoder import calibrated
 from emgvoice.models.recognition import activity, subspace
 from emgvoice.models.recognition.lessons import Lesson, Sample, active_span
 from emgvoice.models.recognition.model import Model, RecogniserSpec, arrays_of
 from emgvoice.models.recognition.recogniser import LONGEST_S, Front
 from emgvoice.models.recognition.scaler import Scaler, level
+from emgvoice.models.sentences import learning as sentences
 from emgvoice.models.survey import describe
 from emgvoice.models.words import mixtures, templates, thesis
 
 log = logging.getLogger(__name__)
 
-RECIPES = {"phrases": ("articulation",), "words": tuple(thesis.RECIPES)}
+RECIPES = {
+    "phrases": ("articulation",),
+    "words": tuple(thesis.RECIPES),
+    "sentences": sentences.RECIPES,
+}
 MOST_SAMPLES = 1000
 _SHORTEST_S = 0.3
 _LEAST_TAKES = 3
@@ -47,7 +54,8 @@ def enrol(
     chosen: Sequence[str] | None = None,
     seed: int = 0,
 ) -> Model:
-    recipe = recipe or RECIPES[kind][0]
+    if recipe is None or recipe == "default":
+        recipe = sentences.usual_recipe() if kind == "sentences" else RECIPES[kind][0]
     if recipe not in RECIPES[kind]:
         raise EmgvoiceError(
             f"There is no recipe '{recipe}' for {kind}. Choose from: {', '.join(RECIPES[kind])}."
@@ -56,7 +64,7 @@ def enrol(
     source = replace(source, band_hz=min(TOP_HZ, settings.rate_hz / 2))
     spec = RecogniserSpec(kind, recipe, source, settings.channels, settings.rate_hz, (), (), False)
     spec, samples = _with_takes(spec, takes, language, chosen)
-    if kind == "phrases" and len({tokens(each.text) for each in samples}) < _ENOUGH_SENTENCES:
+    if kind != "words" and len({tokens(each.text) for each in samples}) < _ENOUGH_SENTENCES:
         log.warning("Few different sentences to learn from. About 40 give good recognition.")
     spec = replace(spec, current=tuple(dict.fromkeys(each.sitting for each in samples)))
     if len(spec.current) > 1:
@@ -92,6 +100,8 @@ def confirmed(model: Model, said: Sequence[tuple[str, Floats, float]], language:
 
 def _measured(spec: RecogniserSpec, x: Floats, rate_hz: float) -> tuple[Floats, Floats]:
     waveform = thesis.waveform(x, rate_hz) if thesis.RECIPES.get(spec.recipe) else np.zeros(0)
+    if spec.recipe == "wand":
+        waveform = td.at_rate(x, rate_hz)
     return spec.features(x, rate_hz).astype(np.float32), waveform
 
 
@@ -111,7 +121,10 @@ def _with_takes(
             fault = f"its text cannot be said in {seconds:.1f} s"
         else:
             measured = _measured(spec, intake(take.emg.samples), intake.rate_hz)
-            samples.append(Sample(take.text.strip(), language, take.sitting, *measured))
+            sample = Sample(take.text.strip(), language, take.sitting, *measured, take.mode)
+            if spec.kind == "sentences":
+                sample = replace(sample, heard=heard_phones(take, language, seconds))
+            samples.append(sample)
             seen.append(take.emg.fingerprint())
             continue
         log.warning("Leaving out %s: %s.", take.emg.layout.name, fault)
@@ -134,21 +147,25 @@ def _fitted(spec: RecogniserSpec, samples: Sequence[Sample], seed: int = 0) -> M
     with threadpool_limits(1):
         scalers, scaled, weights = _scaled(spec, samples)
         reduction = subspace.reduction(scaled)
-        if spec.kind == "phrases":
+        if spec.kind != "words":
             spans = [active_span(level(x), _SENTENCE_ABOVE, _SENTENCE_MARGINS) for x in scaled]
         else:
             spans = [templates.word_span(level(x)) for x in scaled]
         lessons = [
-            Lesson(sample.text, scaler.evened(x[span]) @ reduction, weight)
+            Lesson(sample.text, scaler.evened(x[span]) @ reduction, weight, _heard(sample)[span])
             for sample, scaler, x, span, weight in zip(
                 samples, scalers, scaled, spans, weights, strict=True
             )
         ]
         spoken = [np.zeros(len(x)) for x in scaled]
-        if spec.kind == "phrases":
-            model, inside = _phrases(spec, samples, lessons)
-            for marks, span, part in zip(spoken, spans, inside, strict=True):
-                marks[span] = part
+        if spec.kind != "words":
+            model, learner = _articulated(spec, samples, lessons)
+            phones = [np.zeros(len(x), np.int64) for x in scaled]
+            for k, span in enumerate(spans):
+                is_phone = learner.chains[k][:, states.PART] < states.RESTING
+                spoken[k][span], phones[k][span] = learner.places[k] @ is_phone, learner.phones(k)
+            if spec.kind == "sentences":
+                model = sentences.completed(model, learner, phones, seed)
         else:
             model = _words(spec, lessons)
             for marks, x in zip(spoken, scaled, strict=True):
@@ -181,21 +198,26 @@ def _scaled(
     return [scalers[group] for group in groups], scaled, np.where(now, 1.0, earlier)
 
 
-def _phrases(
+def _heard(sample: Sample) -> Ints:
+    """For each frame of its features, or nothing."""
+    frames = len(sample.features) if len(sample.heard) else 0
+    return np.pad(sample.heard[1::2], (0, frames))[:frames]
+
+
+def _articulated(
     spec: RecogniserSpec, samples: Sequence[Sample], lessons: Sequence[Lesson]
-) -> tuple[Model, list[Floats]]:
-    """Also gives, for each lesson's frames, how surely they are part of a word."""
+) -> tuple[Model, Learner]:
     chains = [states.chain(pronounce(each.text, each.language)) for each in samples]
-    learner = Learner(lessons, chains)
+    learner = Learner(
+        lessons, chains, DIMENSIONS if spec.kind == "phrases" else sentences.DIMENSIONS
+    )
     articulation = calibrated(learner)
     if articulation.usual_gain < _POOR_GAIN:
         log.warning(
             "These takes hardly tell their sentences apart, so little will be spoken. Check the "
             "electrodes and that each text belongs to its take, or record more sentences."
         )
-    model = Model(spec, arrays_of(articulation), {}, ())
-    pairs = zip(learner.places, chains, strict=True)
-    return model, [places @ (chain[:, states.PART] < states.RESTING) for places, chain in pairs]
+    return Model(spec, arrays_of(articulation), {}, tuple(samples)), learner
 
 
 def _words(spec: RecogniserSpec, lessons: Sequence[Lesson]) -> Model:
@@ -230,7 +252,7 @@ def _with_thesis(model: Model, seed: int) -> Model:
             model = replace(model, arrays={**model.arrays, **learnt})
         else:
             with train_extra(f"The recipe {model.spec.recipe}"):
-                from emgvoice.models.training.word_networks import train_network
+                from emgvoice.models.training.recognisers.words import train_network
             graph = train_network(name, features, words, seed)
             model = replace(model, networks={**model.networks, name: graph})
     return model

@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from emgvoice.app.cli import device_options as devices
-from emgvoice.app.cli.values import Option, channels, number, option, positive, seed
+from emgvoice.app.cli.values import Option, channels, number, option, positive, seed, whole
 
+STUDIES = ("modes", "phones", "channels", "sittings", "blocks")
 _DATA = "a recording, a manifest or a corpus folder"
 _OPTIONS = {
     "data": option(_DATA, "DATA", nargs="+", type=Path),
@@ -16,9 +17,9 @@ _OPTIONS = {
     "destination": option("a new file, or a folder", "DEST"),
     "--profile": option("the person's profile folder", "DIR", type=Path, required=True),
     "--source": option("lsl:NAME, or a recording", "SOURCE", required=True),
-    "--model": option("the way of speaking", choices=["voice", "phrases", "words"]),
+    "--model": option("the way of speaking", choices=["voice", "phrases", "words", "sentences"]),
     "--phrases": option("a phrase on each line, in place of the profile's bank", "F", type=Path),
-    "--vocabulary": option("a word on each line: listen for these only", "F", type=Path),
+    "--vocabulary": option("a word on each line, in place of the profile's", "F", type=Path),
     "--always": option("print the best guess even when unsure", action="store_true"),
     "--push-to-talk": option("listen only from one Enter to the next", action="store_true"),
     "--language": option("English or Spanish", choices=["en", "es"]),
@@ -27,13 +28,18 @@ _OPTIONS = {
     "--pitch": option("from -6 to 6 semitones", "N", type=float),
     "--confidence": option("speak only when this sure (default 0.8)", "P", type=float),
     "--learn": option("keep confirmed utterances to learn from", choices=["yes", "no"]),
-    "--add": option("add this phrase", "TEXT", action="append"),
-    "--remove": option("remove this phrase", "TEXT", action="append"),
+    "--add": option("add this entry", "TEXT", action="append"),
+    "--remove": option("remove this entry", "TEXT", action="append"),
+    "--text": option("the person's own sentences, to expect their like", "F"),
+    "--language-model": option("an ARPA file, in place of the language's own", "F"),
+    "--rescore": option("none, gpt2, distilgpt2 or a folder: downloads if need be", "NAME"),
+    "study": option("%(choices)s", "NAME", choices=STUDIES),
+    "--jobs": option("how many processes (default: one for each core)", "N", type=whole(1, 1024)),
     "--download": option("get this voice, or the language's", "NAME", nargs="?", const=""),
     "text": option("what to say", "TEXT", nargs="+"),
     "--recipe": option(
-        "voice: lstm (the default) or diener; words: templates (the default), cnn, rnn, gmm-hmm "
-        "or ensemble",
+        "the first is the default. Voice: lstm, diener, lam, lam-unsmoothed, emg-net. Words: "
+        "templates, cnn, rnn, gmm-hmm, ensemble. Sentences: network, articulation, wand",
         "R",
     ),
     "--mains": option("filter out mains hum at this many Hz", type=int, choices=[50, 60]),
@@ -89,19 +95,19 @@ COMMANDS = {
     ),
     "train": (
         "models",
-        "train a voice, phrases or words into a profile",
-        f"data --profile --model --recipe --language --phrases --mains --minutes --seed "
-        f"--channels {_TAKES}",
+        "train a voice, phrases, words or sentences into a profile",
+        f"data --profile --model --recipe --language --phrases --vocabulary --mains --minutes "
+        f"--seed --channels {_TAKES}",
     ),
     "adapt": (
         "models",
-        "refit phrases and words to a new sitting",
+        "refit the recognisers to a new sitting",
         f"data --profile --model --channels {_TAKES}",
     ),
     "evaluate": (
         "models",
         "score a profile on takes that training did not see",
-        f"data --profile --model --phrases --json --channels {_TAKES}",
+        f"data --profile --model --phrases --vocabulary --json --channels {_TAKES}",
     ),
     "convert": (
         "convert",
@@ -116,10 +122,15 @@ COMMANDS = {
     "speak": (
         "live",
         "speak live, without the window",
-        f"--source --profile --model --phrases --push-to-talk --output-device --out --record "
-        f"--seconds --channels {_TAKES}",
+        f"--source --profile --model --phrases --vocabulary --push-to-talk --output-device --out "
+        f"--record --seconds --channels {_TAKES}",
     ),
     "phrases": ("profile", "list or change the phrase bank", "--profile --add --remove --phrases"),
+    "vocabulary": (
+        "vocabulary",
+        "list or change the words and language of sentences; 'default' for a file undoes it",
+        "--profile --add --remove --vocabulary --text --language-model --rescore",
+    ),
     "settings": (
         "profile",
         "show or change a profile's language, clear voice and caution",
@@ -148,6 +159,11 @@ COMMANDS = {
         "signals.devices",
         "be an amplifier that plays a recording",
         f"--seconds --resample --channels {_TAKES}",
+    ),
+    "study": (
+        "study",
+        "run an experiment or analysis, into a CSV table and an HTML page",
+        f"study data --language --jobs --channels --mode --split {_FILE}",
     ),
     "bench": ("machine", "measure speed and delay beside a baseline", "--json --seconds"),
     "doctor": ("machine", "say what is missing on this machine, and how to get it", ""),
@@ -187,6 +203,11 @@ def build_parser() -> argparse.ArgumentParser:
             _add(choice, device, kind.summary, kind.options | common | options)
     commands.choices["convert"].add_argument(
         "--out", **option("folder for the WAV files", "DIR", type=Path, required=True)
+    )
+    study = commands.choices["study"]
+    study.add_argument("--out", **option("folder for the results", "DIR", type=Path, required=True))
+    study.add_argument(
+        "--sitting", **option("only this one; may be repeated", "NAME", action="append")
     )
     commands.choices["say"].add_argument("--profile", **option("whose voice", "DIR", type=Path))
     recognize = commands.choices["recognize"]

@@ -24,7 +24,8 @@ class Request:
     channels: Sequence[str] | None = None
     # None is the profile's voice, or without one its only recogniser.
     model: str | None = None
-    phrases: Path | None = None
+    # Phrases or words to use in place of the profile's.
+    listed: Path | None = None
     push_to_talk: bool = False
     # Whether a words model listens for its letters too.
     spelling: bool = True

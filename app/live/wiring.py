@@ -41,7 +41,7 @@ _SLOW_START_S = 2.0
 @contextmanager
 def open_engine(request: Request, cancel: threading.Event) -> Iterator[Engine]:
     """The output is opened last, so that a mistake elsewhere overwrites no file."""
-    kind = request.model or ("phrases" if request.phrases else usual_model(request.profile))
+    kind = request.model or usual_model(request.profile)
     with ExitStack() as opened:
         if kind == "voice":
             yield _voice_engine(request, cancel, opened)
@@ -50,10 +50,9 @@ def open_engine(request: Request, cancel: threading.Event) -> Iterator[Engine]:
 
 
 def _voice_engine(request: Request, cancel: threading.Event, opened: ExitStack) -> Engine:
-    if request.phrases or request.push_to_talk:
+    if request.push_to_talk:
         raise EmgvoiceError(
-            "A list of phrases and push-to-talk are not for the direct voice. Leave them out, or "
-            "choose phrases or words."
+            "Push-to-talk is not for the direct voice. Leave it out, or choose another --model."
         )
     model = load_voice(request.profile)
     source, intake, length_s = _open_source(request, model.intake, cancel, opened)
@@ -67,7 +66,7 @@ def _voice_engine(request: Request, cancel: threading.Event, opened: ExitStack) 
 
 
 def _text_engine(request: Request, kind: str, cancel: threading.Event, opened: ExitStack) -> Engine:
-    recogniser = open_recogniser(request.profile, kind, request.phrases, spelling=request.spelling)
+    recogniser = open_recogniser(request.profile, kind, request.listed, spelling=request.spelling)
     settings, speller = load_settings(request.profile), None
     if kind == "words" and can_spell(recogniser.entries):
         speller = Speller(settings.language, load_bank(request.profile, settings.language))

@@ -15,16 +15,16 @@ from emgvoice.app.processes.link import Link
 from emgvoice.app.processes.messages import Progress, Result
 from emgvoice.app.profile.models import load_model, recognisers, save_model, save_voice
 from emgvoice.app.profile.settings import load_settings
-from emgvoice.app.talk.trial import fitted, tried
+from emgvoice.app.talk.trial import fitted, tried, tried_sentences
 from emgvoice.drivers.files.corpora import sitting as sittings
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Take
 
 log = logging.getLogger(__name__)
 
-_LEAST_TAKES = {"phrases": 5, "words": 6, "voice": 10}
+_LEAST_TAKES = {"phrases": 5, "sentences": 20, "words": 6, "voice": 10}
 # About how long each takes, beside the others.
-_WEIGHTS = {"phrases": 1, "words": 1, "voice": 12}
+_WEIGHTS = {"phrases": 1, "sentences": 5, "words": 1, "voice": 12}
 _VOICE_LIMIT_S, _VOICE_ASIDE = 420.0, 12
 _Report = Callable[[float], None]
 
@@ -37,6 +37,7 @@ def serve(link: Link, profile: Path, folder: Path, mains_hz: float) -> None:
     sitting = sittings.load(folder)
     takes = [(t.prompt.model, t.entry.read(True)) for t in sittings.included(folder, sitting)]
     shares = {kind: [t for own, t in takes if own == kind] for kind in ("phrases", "words")}
+    shares["sentences"] = shares["phrases"]
     shares["voice"] = [t for _, t in takes if t.audio is not None and t.mode == "audible"]
     if shares["voice"] and not importlib.util.find_spec("torch"):
         log.warning("The direct voice was left out: it needs emgvoice installed with 'train'.")
@@ -67,6 +68,10 @@ def _recogniser(
     earlier = load_model(profile, kind) if kind in recognisers(profile) else None
     fit = partial(fitted, earlier, kind, settings.language, chosen)
     model = fit(takes)
+    if kind == "sentences":
+        save_model(profile, model)
+        report(0.8)
+        return _tried_sentences(profile, takes, chosen)
     counts = Counter(tried(profile, kind, takes, chosen, fit, report))
     save_model(profile, model)
     if not counts:
@@ -78,6 +83,15 @@ def _recogniser(
     return (
         f"{advice} Of {total} takes held aside, {right} would have been spoken rightly, {wrong} "
         f"wrongly, {counts['offered']} offered among three, and {counts['missed']} not understood."
+    )
+
+
+def _tried_sentences(profile: Path, takes: Sequence[Take], chosen: list[str] | None) -> str:
+    scores = tried_sentences(profile, takes, chosen)
+    return (
+        f"A quicker model, tried on {scores['takes']} takes held aside with a vocabulary of "
+        f"{scores['entries']}, got {max(1 - scores['wer'], 0):.0%} of the words right. Fewer words "
+        "and more takes do better; phrases are surer."
     )
 
 

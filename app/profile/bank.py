@@ -6,7 +6,6 @@ from pathlib import Path
 
 from emgvoice import assets
 from emgvoice.app.profile import store
-from emgvoice.drivers.files.atomic import write_atomically
 from emgvoice.drivers.files.text.encoding import is_plain, read_text
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.models.language.lexicon import pronounce, tokens
@@ -16,6 +15,7 @@ log = logging.getLogger(__name__)
 FILE = "phrases.txt"
 MOST_PHRASES, LONGEST_PHRASE = 5000, 400
 _STARTERS = Path(assets.__file__).parent / "phrases"
+_Texts = Sequence[str] | None
 
 
 def load_bank(folder: Path, language: str) -> list[str]:
@@ -25,31 +25,44 @@ def load_bank(folder: Path, language: str) -> list[str]:
 
 
 def save_bank(folder: Path, phrases: Sequence[str]) -> None:
-    with store.changing(folder):
-        write_atomically(folder / FILE, "".join(f"{phrase}\n" for phrase in phrases).encode())
+    store.save_lines(folder, FILE, phrases)
 
 
 def read_list(path: Path, language: str) -> list[str]:
     return checked(read_text(path).splitlines(), language, str(path))
 
 
-def checked(lines: Iterable[str], language: str, name: str) -> list[str]:
+def edited(old: Sequence[str], add: _Texts, remove: _Texts, language: str, name: str) -> list[str]:
+    entries = {tokens(entry): entry for entry in old}
+    for text in remove or ():
+        if entries.pop(tokens(text), None) is None:
+            raise EmgvoiceError(f"'{text}' is not in {name}. Nothing was changed.")
+    for text in add or ():
+        if not pronounce(text, language):
+            raise EmgvoiceError(f"'{text}' has nothing to pronounce. Nothing was changed.")
+        entries[tokens(text)] = " ".join(text.split())
+    return list(entries.values())
+
+
+def checked(
+    lines: Iterable[str], language: str, name: str, what: str = "phrase", most: int = MOST_PHRASES
+) -> list[str]:
     """Each entry as it is written, without blank lines and repeats."""
     kept: dict[tuple[str, ...], str] = {}
     for number, line in enumerate(lines, 1):
         entry = line.strip()
         if len(entry) > LONGEST_PHRASE or not is_plain(entry):
             raise EmgvoiceError(
-                f"{name}, line {number}, is not a phrase: it has over {LONGEST_PHRASE} letters, "
-                "or is not plain text. Write one phrase on each line."
+                f"{name}, line {number}, is not a {what}: it has over {LONGEST_PHRASE} letters, "
+                f"or is not plain text. Write one {what} on each line."
             )
         if pronounce(entry, language):
             if kept.setdefault(tokens(entry), entry) != entry:
                 log.warning("%s, line %d, repeats an earlier one: leaving it out.", name, number)
         elif entry:
             log.warning("%s, line %d, has nothing to pronounce: leaving it out.", name, number)
-        if len(kept) > MOST_PHRASES:
-            raise EmgvoiceError(f"{name} has over {MOST_PHRASES} phrases. Use a shorter list.")
+        if len(kept) > most:
+            raise EmgvoiceError(f"{name} has over {most} {what}s. Use a shorter list.")
     if not kept:
-        raise EmgvoiceError(f"{name} holds no phrases. Write one on each line.")
+        raise EmgvoiceError(f"{name} holds no {what}s. Write one on each line.")
     return list(kept.values())

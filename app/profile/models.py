@@ -2,7 +2,6 @@
 
 from pathlib import Path
 from typing import Any
-from zipfile import BadZipFile
 
 from emgvoice.app.profile import store
 from emgvoice.dsp.emg.frontend import FrontEnd
@@ -30,6 +29,19 @@ def only_recogniser(folder: Path) -> str:
     return kinds[0]
 
 
+def implied_model(model: str | None, phrases: object, vocabulary: object) -> str | None:
+    """The model that is named, or that a list is for."""
+    if phrases and vocabulary:
+        raise EmgvoiceError(f"Give either {phrases} as phrases or {vocabulary} as a vocabulary.")
+    kind = model or ("phrases" if phrases else "sentences" if vocabulary else None)
+    if kind == "voice" and (phrases or vocabulary):
+        raise EmgvoiceError(
+            f"A voice has no use for the list in {phrases or vocabulary}. Add --model "
+            f"{'phrases' if phrases else 'sentences'}."
+        )
+    return kind
+
+
 def usual_model(folder: Path) -> str:
     """The voice, or without one the only recogniser."""
     if "voice" in store.read_index(folder)["models"] or not recognisers(folder):
@@ -45,32 +57,34 @@ def load_voice(folder: Path) -> VoiceModel:
     graph = store.read_file(folder, name)
     network = Network(graph, str(folder / name))
     store.check_content(folder, name, graph, network.width == width)
-    return VoiceModel(spec, network)
+    arrays = store.read_arrays(folder, stored["arrays"], "voice") if "arrays" in stored else {}
+    return VoiceModel(spec, network, arrays)
 
 
 def save_voice(folder: Path, model: VoiceModel) -> None:
     """Make the profile, or replace its voice and keep all else."""
     with store.changing(folder) as index:
         name = store.write_file(folder, "voice", ".onnx", model.network.graph)
-        _replace(index, "voice", {"network": name, "settings": model.spec.to_json()})
+        stored = {"network": name, "settings": model.spec.to_json()}
+        if model.arrays:
+            stored["arrays"] = store.write_arrays(folder, "voice", model.arrays)
+        _replace(index, "voice", stored)
 
 
 def load_model(folder: Path, kind: str) -> Model:
     stored = _stored(folder, kind)
     with store.damage_in(folder / store.INDEX):
         spec, name = RecogniserSpec.from_json(stored["settings"]), stored["arrays"]
-    content = store.read_file(folder, name)
-    store.check_content(folder, name, content, name.startswith(kind) and spec.kind == kind)
+        if spec.kind != kind:
+            raise ValueError(f"its {kind} are {spec.kind}")
+    arrays = store.read_arrays(folder, name, kind)
     with store.damage_in(folder / name):
-        try:
-            return Model.unpacked(spec, content)
-        except (BadZipFile, EOFError) as error:
-            raise ValueError(error) from error
+        return Model.unpacked(spec, arrays)
 
 
 def save_model(folder: Path, model: Model) -> None:
     with store.changing(folder) as index:
-        name = store.write_file(folder, model.spec.kind, ".npz", model.packed())
+        name = store.write_arrays(folder, model.spec.kind, model.packed())
         _replace(index, model.spec.kind, {"arrays": name, "settings": model.spec.to_json()})
 
 

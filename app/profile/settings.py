@@ -23,12 +23,14 @@ class Settings:
     confidence: float = SPEAK_ABOVE
     # Whether utterances that the person confirms are kept, to learn from.
     learn: bool = False
+    # What gives sentences a second opinion: "none", a model's name, or its folder.
+    rescore: str = "none"
 
     def __post_init__(self) -> None:
         if self.language not in LANGUAGES:
             raise ValueError(f"the language must be {' or '.join(LANGUAGES)}")
-        if not (isinstance(self.voice, str) and isinstance(self.learn, bool)):
-            raise ValueError("the voice must be a name, and learn true or false")
+        if [type(each) for each in (self.voice, self.rescore, self.learn)] != [str, str, bool]:
+            raise ValueError("voice and rescore must be names, and learn true or false")
         for name, (least, most) in _RANGES.items():
             if not least <= getattr(self, name) <= most:
                 raise ValueError(f"the {name.replace('_', ' ')} must be from {least:g} to {most:g}")
@@ -49,6 +51,8 @@ def changed(settings: Settings, **changes: Any) -> Settings:
     is_new = changes.get("language") not in (None, settings.language)
     if is_new and changes.get("voice") is None and settings.voice != "espeak":
         changes["voice"] = "auto"
+    if is_new:
+        changes["rescore"] = "none"
     try:
         return replace(settings, **{k: v for k, v in changes.items() if v is not None})
     except ValueError as error:

@@ -5,20 +5,24 @@ one step. A crash at any moment therefore leaves the old profile or the new one.
 """
 
 import hashlib
+import io
 import json
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+from zipfile import BadZipFile
+
+import numpy as np
 
 from emgvoice.drivers.files.atomic import write_atomically
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 
 FORMAT = 1
 INDEX = "profile.json"
-_MODEL_FILE = re.compile(r"(voice|phrases|words)-[0-9a-f]{16}\.(onnx|npz)")
+_MODEL_FILE = re.compile(r"(voice|phrases|words|sentences|language)-[0-9a-f]{16}\.(onnx|npz)")
 _RESTORE = "Restore it from a backup, or train into a new folder."
 
 
@@ -50,6 +54,32 @@ def write_file(folder: Path, kind: str, suffix: str, content: bytes) -> str:
     name = f"{kind}-{_digest(content)}{suffix}"
     write_atomically(folder / name, content)
     return name
+
+
+def read_arrays(folder: Path, name: Any, kind: str) -> dict[str, Any]:
+    content = read_file(folder, name)
+    check_content(folder, name, content, name.startswith(kind))
+    with damage_in(folder / name):
+        try:
+            with np.load(io.BytesIO(content), allow_pickle=False) as archive:
+                return dict(archive)
+        except (BadZipFile, EOFError) as error:
+            raise ValueError(error) from error
+
+
+def write_arrays(folder: Path, kind: str, arrays: Mapping[str, Any]) -> str:
+    file = io.BytesIO()
+    np.savez(file, **arrays)
+    return write_file(folder, kind, ".npz", file.getvalue())
+
+
+def save_lines(folder: Path, name: str, lines: Sequence[str] | None) -> None:
+    """A list that the person may also edit by hand. None removes it."""
+    with changing(folder):
+        if lines is None:
+            (folder / name).unlink(missing_ok=True)
+        else:
+            write_atomically(folder / name, "".join(f"{line}\n" for line in lines).encode())
 
 
 def _digest(content: bytes) -> str:

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from emgvoice.app.profile import bank, store
+from threadpoolctl import threadpool_limits
+
+from emgvoice.app.profile import bank, store, wording
 from emgvoice.app.profile.models import load_model, recognisers, save_model
 from emgvoice.app.profile.settings import change_settings, changed, load_settings
 from emgvoice.dsp.errors import EmgvoiceError
@@ -16,6 +18,8 @@ from emgvoice.models.phrases.lookalikes import lookalikes
 from emgvoice.models.recognition import evaluation
 from emgvoice.models.recognition.model import Model
 from emgvoice.models.recognition.recogniser import Recogniser
+from emgvoice.models.sentences import evaluation as sentence_evaluation
+from emgvoice.models.sentences.recogniser import SentenceRecogniser
 from emgvoice.models.words.spelling import can_spell, plain_words
 
 log = logging.getLogger(__name__)
@@ -28,7 +32,10 @@ def open_recogniser(
     folder: Path, kind: str, listed: Path | None = None, *, spelling: bool = True
 ) -> Recogniser:
     """`listed` is a file of entries to use in place of the profile's."""
-    model, entries = load_model(folder, kind), _entries(folder, kind, listed)
+    model = load_model(folder, kind)
+    if kind == "sentences":
+        return _for_sentences(folder, model, listed)
+    entries = _entries(folder, kind, listed)
     if not spelling and can_spell(model.vocabulary):
         entries = plain_words(model.vocabulary) or None
     return _recogniser(folder, model, entries)
@@ -45,6 +52,12 @@ def _recogniser(folder: Path, model: Model, entries: _Names) -> Recogniser:
     settings = load_settings(folder)
     with store.damage_in(folder):
         return Recogniser(model, entries, settings.language, settings.confidence)
+
+
+def _for_sentences(folder: Path, model: Model, listed: Path | None) -> SentenceRecogniser:
+    known, settings = wording.load_wording(folder, listed), load_settings(folder)
+    with store.damage_in(folder):
+        return SentenceRecogniser(model, known, settings.confidence)
 
 
 def warn_of_lookalikes(entries: Sequence[str], language: str) -> None:
@@ -69,14 +82,21 @@ def train(
     from emgvoice.models.enrolment import enrol  # slow to import, and speaking does not need it
 
     language = changed(load_settings(folder), language=language).language
-    phrases = bank.read_list(listed, language) if listed else bank.load_bank(folder, language)
+    entries: Sequence[str] = ()
+    if kind == "sentences" and listed:
+        entries = wording.read_vocabulary(listed, language)
+    elif kind != "sentences":
+        entries = bank.read_list(listed, language) if listed else bank.load_bank(folder, language)
     model = enrol(takes, kind, language, recipe=recipe, chosen=chosen, seed=seed)
     save_model(folder, model)
     change_settings(folder, language=language)
     if listed:
-        bank.save_bank(folder, phrases)
-    entries = phrases if kind == "phrases" else model.vocabulary
-    warn_of_lookalikes(entries, language)
+        store.save_lines(folder, wording.VOCABULARY if kind == "sentences" else bank.FILE, entries)
+    if kind == "sentences":
+        entries = wording.load_wording(folder, rescoring=False).entries
+    else:
+        entries = model.vocabulary or entries
+        warn_of_lookalikes(entries, language)
     return {
         "recipe": model.spec.recipe,
         "takes": len(model.spec.seen),
@@ -92,14 +112,14 @@ def adapt(takes: Sequence[Take], folder: Path, kind: str | None, chosen: _Names)
     models = {each: load_model(folder, each) for each in ([kind] if kind else recognisers(folder))}
     if not models:
         raise EmgvoiceError(
-            f"The profile {folder} has no phrases or words to refit. Make them with 'emgvoice "
+            f"The profile {folder} has no recogniser to refit. Make one with 'emgvoice "
             "train --model phrases'; a voice is trained again with 'emgvoice train'."
         )
     shares = {each: list(takes) for each in models}
-    if len(models) > 1:
+    if "words" in models and len(models) > 1:
         known = set(map(tokens, models["words"].vocabulary))
-        shares["words"] = [take for take in takes if tokens(take.text) in known]
-        shares["phrases"] = [take for take in takes if tokens(take.text) not in known]
+        for each in shares:
+            shares[each] = [t for t in takes if (tokens(t.text) in known) == (each == "words")]
     language = load_settings(folder).language
     refitted = [adapted(models[k], own, language, chosen) for k, own in shares.items() if own]
     for model in refitted:
@@ -118,7 +138,13 @@ def evaluate(
 ) -> dict[str, Any]:
     """Without a list, the takes' own texts join the profile's bank."""
     model = load_model(folder, kind)
-    takes, entries = evaluation.unseen(model.spec, takes), _entries(folder, kind, listed)
+    takes = evaluation.unseen(model.spec, takes)
+    if kind == "sentences":
+        with threadpool_limits(1):
+            return sentence_evaluation.evaluate(
+                _for_sentences(folder, model, listed), takes, chosen
+            )
+    entries = _entries(folder, kind, listed)
     if entries and not listed:
         texts = [*entries, *(" ".join(take.text.split()) for take in takes)]
         distinct = {tokens(text): text for text in texts}.values()

@@ -3,17 +3,22 @@
 import logging
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from emgvoice.app.profile.bank import load_bank
 from emgvoice.app.profile.settings import load_settings
+from emgvoice.app.profile.wording import load_wording
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Take
 from emgvoice.models.enrolment import adapted, enrol
 from emgvoice.models.language.lexicon import pronounce, tokens
 from emgvoice.models.recognition.model import Model
 from emgvoice.models.recognition.recogniser import Recogniser
+from emgvoice.models.sentences.evaluation import evaluate
+from emgvoice.models.sentences.recogniser import SentenceRecogniser
 
 _FOLDS = {"phrases": 4, "words": 3}
 _ENOUGH_TRIED = 20
@@ -55,13 +60,11 @@ def tried(
     folds = _folds(kind, takes)
     for number, held in enumerate(folds, 1):
         report(number / (len(folds) + 1))
-        logging.disable(logging.WARNING)  # training on all the takes has said it already
         try:
-            model = fit([take for k, take in enumerate(takes) if k not in held])
+            with _unadvised():
+                model = fit([take for k, take in enumerate(takes) if k not in held])
         except EmgvoiceError:  # too few are left
             continue
-        finally:
-            logging.disable(logging.NOTSET)
         entries = None
         if kind == "phrases":
             texts = [*load_bank(profile, settings.language), *(takes[k].text for k in held)]
@@ -73,6 +76,31 @@ def tried(
                 yield "right" if tokens(verdict.text) == meant else "wrong"
             else:
                 yield "offered" if meant in map(tokens, verdict.offers) else "missed"
+
+
+def tried_sentences(
+    profile: Path, takes: Sequence[Take], chosen: list[str] | None
+) -> dict[str, Any]:
+    """By the linear recipe, since a second network would double the wait."""
+    known = load_wording(profile, rescoring=False)
+    takes = [take for take in takes if pronounce(take.text, known.language)]
+    held = _folds("phrases", takes)[0]
+    others = [take for k, take in enumerate(takes) if k not in held]
+    with _unadvised():
+        model = enrol(others, "sentences", known.language, recipe="articulation", chosen=chosen)
+    words = [*known.entries, *(word for k in held for word in tokens(takes[k].text))]
+    recogniser = SentenceRecogniser(model, replace(known, entries=words))
+    return evaluate(recogniser, [takes[k] for k in held], chosen)
+
+
+@contextmanager
+def _unadvised() -> Iterator[None]:
+    """Training on all the takes has said it already."""
+    logging.disable(logging.WARNING)
+    try:
+        yield
+    finally:
+        logging.disable(logging.NOTSET)
 
 
 def _folds(kind: str, takes: Sequence[Take]) -> list[list[int]]:

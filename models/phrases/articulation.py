@@ -43,12 +43,10 @@ class Stage(NamedTuple):
 
 # From a flat start these loosen together, so that coarse things are learnt first.
 _FROM_NOTHING = (
-    (Stage(1000, 8, 0.9, 0.5),) * 10
-    + (Stage(1000, 8, 0.7, 0.7),) * 10
-    + (Stage(300, 12, 0.5),) * 4
-    + (Stage(60, 16, 0.3),) * 3
+    (Stage(1000, 8, 0.9, 0.5),) * 10 + (Stage(1000, 8, 0.7, 0.7),) * 10 + (Stage(300, 12, 0.5),) * 4
 )
-_FINAL = Stage(20, 20, 0.2)
+_REFINING = (Stage(60, 16, 0.3),) * 3
+DIMENSIONS = 20
 
 
 @dataclass(frozen=True)
@@ -83,30 +81,39 @@ class Articulation:
 class Learner:
     """Fits an articulation to lessons by expectation and maximisation."""
 
-    def __init__(self, lessons: Sequence[Lesson], chains: Sequence[Ints]) -> None:
+    def __init__(
+        self, lessons: Sequence[Lesson], chains: Sequence[Ints], dimensions: int = DIMENSIONS
+    ) -> None:
         self.lessons, self.chains = lessons, chains
+        self._final = Stage(20, dimensions, 0.2)
         self._described = [states.describe(chain) for chain in chains]
         self._stacked = [subspace.in_context(lesson.frames, CONTEXT) for lesson in lessons]
         self._scatter = self._scatter_of(range(len(lessons)))
         # For each lesson, (frames, states): where each frame is thought to be.
-        self.places = [
-            _evenly(len(x), chain) for x, chain in zip(self._stacked, chains, strict=True)
-        ]
+        self.places = [_at_first(*each) for each in zip(lessons, chains, strict=True)]
 
     def learn(self) -> Articulation:
-        for stage in _FROM_NOTHING:
-            model = self.fit(stage=stage)
-            pairs = zip(self.lessons, self.chains, strict=True)
-            self.places = [model.align(lesson.frames, chain) for lesson, chain in pairs]
+        """What was heard is only a start: the muscles keep their own time."""
+        unheard = [k for k, lesson in enumerate(self.lessons) if not len(lesson.heard)]
+        for stages, chosen in ((_FROM_NOTHING, unheard), (_REFINING, range(len(self.lessons)))):
+            for stage in stages if chosen else ():
+                model = self.fit(stage=stage)
+                for k in chosen:
+                    self.places[k] = model.align(self.lessons[k].frames, self.chains[k])
         return self.fit()
+
+    def phones(self, k: int) -> Ints:
+        """The likeliest phone in each frame of a lesson."""
+        return np.asarray(self.chains[k][self.places[k].argmax(axis=1), states.PHONE])
 
     def _scatter_of(self, chosen: Sequence[int]) -> Floats:
         return np.asarray(
             sum(self.lessons[k].weight * (self._stacked[k].T @ self._stacked[k]) for k in chosen)
         )
 
-    def fit(self, without: Sequence[int] = (), stage: Stage = _FINAL) -> Articulation:
+    def fit(self, without: Sequence[int] = (), stage: Stage | None = None) -> Articulation:
         """From the present places."""
+        stage = stage or self._final
         every = range(len(self.lessons))
         used = [k for k in every if k not in without and self.places[k].any()]
         chains = np.concatenate([self.chains[k] for k in used])
@@ -155,10 +162,13 @@ def _with_silences(chain: Ints, frames: Floats) -> Floats:
     return frames
 
 
-def _evenly(frames: int, chain: Ints) -> Floats:
-    """The flat start: places as durations alone would have them."""
+def _at_first(lesson: Lesson, chain: Ints) -> Floats:
+    """Places as the phones that were heard have them; with none, as durations alone would."""
+    frames = len(lesson.frames)
     each = min(0.8 * frames / len(chain), _SLOWEST_FRAMES)
     arcs = _arcs(chain, _with_silences(chain, np.full(len(chain), each)), frames)
+    if len(lesson.heard):
+        return search.occupancy(states.hinted(chain[:, states.PHONE], lesson.heard), arcs)
     return search.occupancy(np.ones((frames, len(chain))), arcs)
 
 

@@ -20,7 +20,7 @@ _SHARPNESS, _LOSS_WEIGHT, _OFFSET = 0.1, 0.5, 5.7
 _HANDICAP, _NEEDED, _USUAL_GAINS = 0.32, 0.75, (0.0, 0.45)
 # The fit held for this many phrases and moving frames or more. Fewer must not make a twitch speak.
 _LEAST_PHRASES, _LEAST_FRAMES = 50, 35
-_NOT_SPEECH_BELOW = -6.0
+NOT_SPEECH_BELOW = -6.0
 _FOLDS, _MOST_TRIED = 5, 40
 _NOT_REST = np.exp(-1.5)
 
@@ -39,8 +39,7 @@ class Decoder:
     def __init__(self, articulation: Articulation, chains: Sequence[Ints]) -> None:
         self._articulation = articulation
         every = np.concatenate(chains)
-        distinct, which = np.unique(every, axis=0, return_inverse=True)
-        self._which = which.ravel()
+        distinct, self._which = search.distinct(every)
         self._ends = self._which[[0, -1]]
         self._starts = np.cumsum([0, *map(len, chains)])
         self._arcs = states.arcs(every, articulation.state_frames(distinct)[self._which])
@@ -72,7 +71,7 @@ class Decoder:
         evidence = fit.gains - _LOSS_WEIGHT * fit.worst_losses + handicap * fit.moving_frames
         odds = _SHARPNESS * evidence + _OFFSET * min(fit.moving_frames / _LEAST_FRAMES, 1)
         odds -= np.log(max(len(odds), _LEAST_PHRASES))
-        return Scores(odds) if fit.nearness > _NOT_SPEECH_BELOW else Scores(odds).ruled_out()
+        return Scores(odds) if fit.nearness > NOT_SPEECH_BELOW else Scores(odds).ruled_out()
 
 
 def calibrated(learner: Learner) -> Articulation:

@@ -1,12 +1,13 @@
 """The chain of states that a sentence passes through, and what describes each state."""
 
 from collections.abc import Sequence
+from functools import cache
 from itertools import product
 
 import numpy as np
 
 from emgvoice.dsp.kernel import Floats, Ints
-from emgvoice.models.language.phones import ATTRIBUTES, NAMES, NUMBERS, Word
+from emgvoice.models.language.phones import ATTRIBUTES, NAMES, NUMBERS, Phone, Word
 from emgvoice.models.recognition import search
 
 # The columns of a state. PART is 0 or 1 for a phone's halves, or else one of the silences.
@@ -35,6 +36,12 @@ def chain(words: Sequence[Word]) -> Ints:
             at += 1
     states += [(0, RELEASING, numbers[-2], 0, 0, 0), (0, RESTED, 0, 0, 0, 0)]
     return np.array(states, np.int64)
+
+
+def hinted(chain_phones: Ints, heard: Ints) -> Floats:
+    """(frames, states): how well each state's phone agrees with the one heard, from 0 to 1."""
+    apart = np.abs(ATTRIBUTES[:, None] - ATTRIBUTES).sum(axis=2)
+    return np.asarray(np.exp(-np.minimum(apart, 5))[heard][:, chain_phones])
 
 
 def describe(states: Ints) -> Floats:
@@ -76,6 +83,7 @@ def arcs(states: Ints, frames: Floats) -> Floats:
     return search.arcs(frames, skip)
 
 
+@cache
 def pairs() -> Ints:
     """For any phones a and b: the second half of a before b, and the first half of b after a."""
     rows = []
@@ -83,3 +91,15 @@ def pairs() -> Ints:
         rows.append((a, 1, ANY, b, 0, 0) if a else (0, READYING if b else RESTING, 0, b, 0, 0))
         rows.append((b, 0, a, ANY, 0, 0) if b else (0, RELEASING if a else RESTED, a, 0, 0, 0))
     return np.array(rows, np.int64)
+
+
+def junction(a: Phone, b: Phone, between_words: bool) -> list[tuple[int, ...]]:
+    """The part of a `chain` from the middle of a to the middle of b. Either may be the rest."""
+    first, second = NUMBERS[a.name], NUMBERS[b.name]
+    out = (first, 1, ANY, second, a.stressed, between_words)
+    into = (second, 0, first, ANY, b.stressed, between_words)
+    if not first:
+        return [(0, RESTING, 0, 0, 0, 0), (0, READYING, 0, second, 0, 0), into]
+    if not second:
+        return [out, (0, RELEASING, first, 0, 0, 0), (0, RESTED, 0, 0, 0, 0)]
+    return [out, (0, PAUSING, first, second, 0, 0), into] if between_words else [out, into]

@@ -1,22 +1,29 @@
 """Takes as a profile remembers them, and as a learner is given them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.kernel import Floats, Ints
+
+
+def _unheard() -> Ints:
+    return np.zeros(0, np.int64)
 
 
 @dataclass(frozen=True)
 class Sample:
-    """`features` are those of `dsp.emg.utterance`. `waveform` serves only the thesis's recipes."""
+    """`features` are those of `dsp.emg.utterance`. `waveform` is kept if the recipe reads it."""
 
     text: str
     language: str
     sitting: str
     features: Floats
     waveform: Floats
+    mode: str = "silent"
+    # The phone in every 10 ms, where audio or a corpus tells.
+    heard: Ints = field(default_factory=_unheard)
 
 
 @dataclass(frozen=True)
@@ -26,6 +33,8 @@ class Lesson:
     text: str
     frames: Floats
     weight: float = 1.0
+    # The phone in each frame, or nothing.
+    heard: Ints = field(default_factory=_unheard)
 
 
 def active_span(level: Floats, share: float, margins: Sequence[int]) -> slice:

@@ -86,7 +86,8 @@ class Listener:
                 self._began = max(now - _LEAD, self._free_from)
             return []
         self._quiet += 1
-        if self._began is None or self._quiet not in (*_TRIALS, _END):
+        trials = _TRIALS if self._recogniser.ends_early else ()
+        if self._began is None or self._quiet not in (*trials, _END):
             return []
         heard = self._judged(self._began, now)
         text = heard.verdict.text

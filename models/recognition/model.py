@@ -1,6 +1,5 @@
 """A trained recogniser as plain data, with the takes that a refit needs."""
 
-import io
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, fields
@@ -15,7 +14,7 @@ from emgvoice.models.intake import Intake, intake_for
 from emgvoice.models.recognition.lessons import Sample
 from emgvoice.models.spec import InputSpec, with_tuples
 
-KINDS = ("phrases", "words")
+KINDS = ("phrases", "words", "sentences")
 _Part = TypeVar("_Part")
 
 
@@ -63,7 +62,7 @@ class Model:
     spec: RecogniserSpec
     # By `part.field`.
     arrays: Mapping[str, Floats]
-    # ONNX graphs, by recipe.
+    # ONNX graphs, by name.
     networks: Mapping[str, bytes]
     samples: tuple[Sample, ...]
     # A words model's own entries.
@@ -74,29 +73,37 @@ class Model:
         own = {k.removeprefix(prefix): v for k, v in self.arrays.items() if k.startswith(prefix)}
         return kind(**own)
 
-    def packed(self) -> bytes:
-        """All but the spec, as one NumPy archive."""
+    def packed(self) -> dict[str, Any]:
+        """All but the spec, as plain arrays."""
         stored: dict[str, Any] = dict(self.arrays)
         labels = {
             "vocabulary": self.vocabulary,
             "takes": [(each.text, each.language, each.sitting) for each in self.samples],
+            "modes": [each.mode for each in self.samples],
         }
         blobs = {f"onnx/{name}": graph for name, graph in self.networks.items()}
         for name, blob in (blobs | {"json/labels": json.dumps(labels).encode()}).items():
             stored[name] = np.frombuffer(blob, np.uint8)
         for k, sample in enumerate(self.samples):
             stored[f"features/{k}"], stored[f"waveform/{k}"] = sample.features, sample.waveform
-        file = io.BytesIO()
-        np.savez(file, **stored)
-        return file.getvalue()
+            if len(sample.heard):
+                stored[f"heard/{k}"] = sample.heard.astype(np.uint8)
+        return stored
 
     @classmethod
-    def unpacked(cls, spec: RecogniserSpec, content: bytes) -> "Model":
-        with np.load(io.BytesIO(content), allow_pickle=False) as archive:
-            stored = dict(archive)
+    def unpacked(cls, spec: RecogniserSpec, stored: Mapping[str, Any]) -> "Model":
         labels = json.loads(stored["json/labels"].tobytes())
+        modes = labels.get("modes", ["silent"] * len(labels["takes"]))
         samples = tuple(
-            Sample(text, language, sitting, stored[f"features/{k}"], stored[f"waveform/{k}"])
+            Sample(
+                text,
+                language,
+                sitting,
+                stored[f"features/{k}"],
+                stored[f"waveform/{k}"],
+                modes[k],
+                np.asarray(stored.get(f"heard/{k}", ()), np.int64),
+            )
             for k, (text, language, sitting) in enumerate(labels["takes"])
         )
         arrays = {name: array for name, array in stored.items() if "/" not in name}

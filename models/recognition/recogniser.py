@@ -36,6 +36,9 @@ class Front:
 class Recogniser:
     """`entries` is the phrase bank; a words model has its own, which they may narrow."""
 
+    # Whether a short pause may end an utterance, if the verdict is sure.
+    ends_early = True
+
     def __init__(
         self,
         model: Model,
@@ -46,11 +49,11 @@ class Recogniser:
         self.spec, self.threshold = model.spec, threshold
         self.entries = tuple(model.vocabulary if entries is None else entries)
         self._scaler, self._front = model.part(Scaler), model.part(Front)
-        self._scorer = (
-            Decoder(model.part(Articulation), [chain(pronounce(e, language)) for e in self.entries])
-            if self.spec.kind == "phrases"
-            else Chooser(model, self.entries)
-        )
+        if self.spec.kind == "phrases":
+            chains = [chain(pronounce(entry, language)) for entry in self.entries]
+            self._scorer: Decoder | Chooser = Decoder(model.part(Articulation), chains)
+        elif self.spec.kind == "words":
+            self._scorer = Chooser(model, self.entries)
         said = [tokens(entry) for entry in self.entries]
         starts = {words[:k] for words in said for k in range(1, len(words))}
         # These may be only the beginning of a longer entry.
@@ -65,17 +68,25 @@ class Recogniser:
 
     def judge(self, samples_uv: Floats, rate_hz: float) -> Verdict:
         features = self.spec.features(samples_uv, rate_hz)
-        scores = Scores(np.zeros(len(self.entries))).ruled_out()
-        if len(features):
-            scaled = self._scaler(features)
-            moving = np.flatnonzero(self._mouthing(scaled) > 0.5)
-            if len(moving):
-                scaled = scaled[max(moving[0] - _BEFORE, 0) : moving[-1] + _AFTER]
-            scaled = self._scaler.evened(scaled)
-            scores = self._scorer(scaled, self._front.reduction, samples_uv, rate_hz)
-            if len(moving) * HOP_S < _LEAST_MOUTHING_S or not self._scaler.usable(features):
-                scores = scores.ruled_out()
-        return Verdict(self.entries, scores, self.threshold)
+        if not len(features):
+            entries = self.entries or ("",)
+            return Verdict(entries, Scores(np.zeros(len(entries))).ruled_out(), self.threshold)
+        scaled, start, stop = self._scaler(features), 0, len(features)
+        moving = np.flatnonzero(self._mouthing(scaled) > 0.5)
+        if len(moving):
+            start, stop = max(moving[0] - _BEFORE, 0), min(moving[-1] + _AFTER, stop)
+        kept = slice(round(start * HOP_S * rate_hz), round(stop * HOP_S * rate_hz))
+        scaled = self._scaler.evened(scaled[start:stop])
+        entries, scores = self._score(scaled, samples_uv, rate_hz, kept)
+        if len(moving) * HOP_S < _LEAST_MOUTHING_S or not self._scaler.usable(features):
+            scores = scores.ruled_out()
+        return Verdict(entries, scores, self.threshold)
+
+    def _score(
+        self, scaled: Floats, samples_uv: Floats, rate_hz: float, kept: slice
+    ) -> tuple[tuple[str, ...], Scores]:
+        """`scaled` stands for the samples that are `kept`."""
+        return self.entries, self._scorer(scaled, self._front.reduction, samples_uv, rate_hz)
 
     def recognise(self, signal: Signal, chosen: Sequence[str] | None = None) -> Verdict:
         intake = self.spec.intake(signal.layout, chosen)

@@ -17,10 +17,22 @@ _WORST_FRAME = 8.0
 _IMPOSSIBLE = -1e4
 
 
-def relative(scores: Floats, best: Floats) -> Floats:
-    """Turns log likelihoods into `likely`, in place, given each frame's best."""
+def distinct(states: Ints) -> tuple[Ints, Ints]:
+    """The different rows, and each row's place among them. Every column is under 64."""
+    keys = states @ (1 << 6 * np.arange(states.shape[1]))
+    _, first, which = np.unique(keys, return_index=True, return_inverse=True)
+    return states[first], which
+
+
+def floored(scores: Floats, best: Floats) -> Floats:
+    """Log likelihoods less each frame's best, in place."""
     scores -= best[:, None]
-    return np.asarray(np.exp(np.maximum(scores, -_WORST_FRAME, out=scores), out=scores))
+    return np.asarray(np.maximum(scores, -_WORST_FRAME, out=scores))
+
+
+def relative(scores: Floats, best: Floats) -> Floats:
+    """Turns log likelihoods into `likely`, in place."""
+    return np.asarray(np.exp(floored(scores, best), out=scores))
 
 
 def arcs(frames: Floats, skip: Floats | float) -> Floats:

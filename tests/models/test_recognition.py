@@ -16,7 +16,7 @@ from emgvoice.models.recognition.listener import Listener
 from emgvoice.models.recognition.model import Model
 from emgvoice.models.recognition.recogniser import Recogniser
 from emgvoice.models.recognition.verdict import Scores, Verdict
-from emgvoice.models.training import word_networks
+from emgvoice.models.training.recognisers import words as word_networks
 from emgvoice.models.words import thesis
 from support.figures import uka
 from support.figures.words import by_repeat

@@ -16,6 +16,7 @@ from emgvoice.app.demo import speaker as simulated
 from emgvoice.app.live.engine import Engine
 from emgvoice.app.live.request import Request
 from emgvoice.app.live.wiring import open_engine
+from emgvoice.app.profile.models import implied_model
 from emgvoice.app.recording.setup import Plan, new_path, open_recorder
 from emgvoice.app.window import launch
 from emgvoice.drivers.background import in_background
@@ -30,9 +31,9 @@ log = logging.getLogger(__name__)
 def speak(args: Namespace) -> None:
     where = args.source, args.profile, args.output_device, args.out
     request = Request(*where, args.seconds, selection(args), args.channels)
-    request = replace(
-        request, model=args.model, phrases=args.phrases, push_to_talk=args.push_to_talk
-    )
+    model = implied_model(args.model, args.phrases, args.vocabulary)
+    listed = args.phrases or args.vocabulary
+    request = replace(request, model=model, listed=listed, push_to_talk=args.push_to_talk)
     if args.record is not None:
         if not args.source.startswith(PREFIX):
             raise EmgvoiceError(f"{args.source} is a recording already. Leave out --record.")

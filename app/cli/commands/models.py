@@ -5,7 +5,9 @@ from argparse import Namespace
 from typing import Any
 
 from emgvoice.app import api
+from emgvoice.app.profile.models import implied_model
 from emgvoice.models.recognition import evaluation as recognition
+from emgvoice.models.sentences import evaluation as sentences
 
 
 def _data_options(args: Namespace, default_split: str) -> dict[str, Any]:
@@ -21,7 +23,7 @@ def _data_options(args: Namespace, default_split: str) -> dict[str, Any]:
 
 
 def train(args: Namespace) -> None:
-    model = args.model or ("phrases" if args.phrases else "voice")
+    model = implied_model(args.model, args.phrases, args.vocabulary) or "voice"
     result = api.train(
         args.data,
         args.profile,
@@ -29,6 +31,7 @@ def train(args: Namespace) -> None:
         recipe=args.recipe,
         language=args.language,
         phrases=args.phrases,
+        vocabulary=args.vocabulary,
         mains_hz=args.mains,
         minutes=args.minutes,
         seed=args.seed,
@@ -42,6 +45,8 @@ def train(args: Namespace) -> None:
         print(f"Trained a voice {how} MCD on those held aside: {mcd_db:.2f} dB.")
     elif model == "words":
         print(f"Trained {result['entries']} words {how}")
+    elif model == "sentences":
+        print(f"Trained sentences {how} 'emgvoice vocabulary' edits its {result['entries']} words.")
     else:
         print(f"Trained phrases {how} 'emgvoice phrases' edits its bank of {result['entries']}.")
 
@@ -54,17 +59,26 @@ def adapt(args: Namespace) -> None:
 
 def evaluate(args: Namespace) -> None:
     options = _data_options(args, "test") | {"model": args.model, "phrases": args.phrases}
+    options["vocabulary"] = args.vocabulary
     scores = api.evaluate(args.data, args.profile, progress=True, **options)
     title = f"{scores['takes']} {'simulated ' if scores['simulated'] else ''}takes"
     if args.json:
         print(json.dumps(scores))
     elif "voice" in scores:
         _print_voice(title, scores)
+    elif scores["model"] == "sentences":
+        print(f"{title}, {scores['words']} words, a vocabulary of {scores['entries']}")
+        _print_shares(sentences.MEASURES, scores)
+        print(f"{'Perplexity of their text':30}{scores['perplexity']:8.1f}")
     else:
         listed = f"{scores['entries']} {scores['model']}"
         print(f"{title}, {scores['takes_in_list']} of them among the {listed}")
-        for key, name in recognition.MEASURES.items():
-            print(f"{name:30}{'-' if scores[key] is None else f'{100 * scores[key]:.1f} %':>8}")
+        _print_shares(recognition.MEASURES, scores)
+
+
+def _print_shares(measures: dict[str, str], scores: dict[str, Any]) -> None:
+    for key, name in measures.items():
+        print(f"{name:30}{'-' if scores[key] is None else f'{100 * scores[key]:.1f} %':>8}")
 
 
 def _print_voice(title: str, scores: dict[str, Any]) -> None:
@@ -75,3 +89,4 @@ def _print_voice(title: str, scores: dict[str, Any]) -> None:
         values = scores["voice"][key], scores["mean_frame"][key]
         voice, mean = ("-" if value is None else f"{value:.2f}" for value in values)
         print(f"{name:26}{voice:>8}{mean:>12}")
+    print(f"{'Further lag, live, ms':26}{scores['lag_ms']:8}")

@@ -8,8 +8,6 @@ from emgvoice.app.profile import bank, store
 from emgvoice.app.profile.settings import change_settings, changed, load_settings
 from emgvoice.app.talk.recognisers import warn_of_lookalikes
 from emgvoice.drivers import voices
-from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.models.language.lexicon import pronounce, tokens
 
 
 def phrases(args: Namespace) -> None:
@@ -19,15 +17,8 @@ def phrases(args: Namespace) -> None:
     old = (
         bank.read_list(args.phrases, language) if args.phrases else bank.load_bank(folder, language)
     )
-    entries = {tokens(entry): entry for entry in old}
-    for text in args.remove or ():
-        if entries.pop(tokens(text), None) is None:
-            raise EmgvoiceError(f"'{text}' is not in the bank of {folder}. Nothing was changed.")
-    for text in args.add or ():
-        if not pronounce(text, language):
-            raise EmgvoiceError(f"'{text}' has nothing to pronounce. Nothing was changed.")
-        entries[tokens(text)] = " ".join(text.split())
-    new = bank.checked(entries.values(), language, "The changed bank")
+    new = bank.edited(old, args.add, args.remove, language, f"the bank of {folder}")
+    new = bank.checked(new, language, "The changed bank")
     if args.phrases or new != old:
         bank.save_bank(folder, new)
     print(*new, sep="\n")

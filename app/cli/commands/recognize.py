@@ -5,7 +5,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from emgvoice.app.cli.commands.shared import hints
-from emgvoice.app.profile.models import only_recogniser
+from emgvoice.app.profile.models import implied_model, only_recogniser
 from emgvoice.app.talk.recognisers import open_recogniser
 from emgvoice.drivers.files.formats import read_signal
 from emgvoice.dsp.errors import EmgvoiceError
@@ -34,9 +34,5 @@ def recognize(args: Namespace) -> int:
 def _kind(args: Namespace) -> str:
     if args.model == "voice":
         raise EmgvoiceError("A voice makes sound, not text. Use 'emgvoice convert'.")
-    if args.vocabulary and not args.model:
-        raise EmgvoiceError(
-            f"Sentences of the words in {args.vocabulary} cannot be recognised by this version. "
-            "For single words, add --model words; for whole phrases, use --phrases."
-        )
-    return str(args.model or ("phrases" if args.phrases else only_recogniser(args.profile)))
+    kind = implied_model(args.model, args.phrases, args.vocabulary)
+    return kind or only_recogniser(args.profile)

@@ -18,6 +18,7 @@ from emgvoice.models.words.spelling import plain_words
 # Way of speaking: its name, and the model that it needs.
 WAYS = {
     "phrases": ("Phrases", "phrases"),
+    "sentences": ("Sentences", "sentences"),
     "words": ("Words", "words"),
     "spelling": ("Spelling", "words"),
     "voice": ("Direct voice", "voice"),

@@ -10,7 +10,12 @@ from emgvoice.app.processes.messages import Progress
 from emgvoice.app.processes.remote import Remote
 from emgvoice.app.profile.models import restore_previous
 
-MODELS = {"phrases": "Phrases", "words": "Words and spelling", "voice": "Direct voice"}
+MODELS = {
+    "phrases": "Phrases",
+    "sentences": "Sentences",
+    "words": "Words and spelling",
+    "voice": "Direct voice",
+}
 
 
 class Train:

@@ -51,7 +51,7 @@ class Setup:
     layout: str = "muscles"
     # By site, its channel's number; empty if not used. A site not listed has its usual channel.
     sites: dict[str, str] = field(default_factory=dict)
-    way: str = _one_of("phrases", "words", "spelling", "voice")
+    way: str = _one_of("phrases", "sentences", "words", "spelling", "voice")
     push_to_talk: bool = False
     mode: str = _one_of("silent", "whispered", "audible")
     hands_free: bool = True

@@ -1,0 +1,57 @@
+"""`vocabulary`."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from emgvoice.app.profile import bank, store, wording
+from emgvoice.app.profile.settings import change_settings, load_settings
+from emgvoice.drivers import hub
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.models.language.lexicon import tokens
+
+_DEFAULT = "default"
+
+
+def vocabulary(args: Namespace) -> None:
+    """Everything given is read before anything is saved."""
+    folder = args.profile
+    store.read_index(folder)
+    language = load_settings(folder).language
+    words = text = model = None
+    if _is_file(args.vocabulary):
+        words = wording.read_vocabulary(Path(args.vocabulary), language)
+    if _is_file(args.text):
+        text = wording.read_sentences(Path(args.text))
+    if _is_file(args.language_model):
+        model = wording.read_arpa(Path(args.language_model))
+    if args.add or args.remove:
+        old = words or wording.load_wording(folder, rescoring=False).entries
+        words = bank.edited(old, args.add, args.remove, language, f"the vocabulary of {folder}")
+        words = bank.checked(words, language, "The changed vocabulary", "word", wording.MOST_WORDS)
+    if args.rescore:
+        change_settings(folder, rescore=_rescorer(args.rescore, language))
+    if args.vocabulary or words:
+        store.save_lines(folder, wording.VOCABULARY, words)
+    if args.text:
+        store.save_lines(folder, wording.TEXT, text)
+    if args.language_model:
+        wording.save_language_model(folder, model)
+    print(*sorted(wording.load_wording(folder, rescoring=False).entries, key=tokens), sep="\n")
+
+
+def _is_file(given: object) -> bool:
+    return given is not None and str(given) != _DEFAULT
+
+
+def _rescorer(name: str, language: str) -> str:
+    if name == "none":
+        return name
+    if language != "en":
+        raise EmgvoiceError(
+            "GPT-2 knows only English. Give a language model with --language-model."
+        )
+    from emgvoice.models.language.gpt2 import Gpt2
+
+    folder = hub.download(name)
+    Gpt2(folder)
+    return name if name in hub.REPOSITORIES else str(folder.resolve())

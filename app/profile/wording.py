@@ -1,0 +1,108 @@
+"""What a profile knows of a person's language: a vocabulary, their own text, a language model."""
+
+import gzip
+import io
+import re
+import zlib
+from pathlib import Path
+
+import numpy as np
+
+from emgvoice.app.profile import bank, store
+from emgvoice.app.profile.settings import load_settings
+from emgvoice.drivers import hub
+from emgvoice.drivers.files.text.encoding import is_plain, read_text, unicode_encoding
+from emgvoice.dsp.errors import EmgvoiceError, file_errors
+from emgvoice.models.language import arpa
+from emgvoice.models.language.general import general
+from emgvoice.models.language.lexicon import tokens
+from emgvoice.models.language.ngrams import ORDER, Level, Ngrams
+from emgvoice.models.sentences.vocabulary import Wording
+
+VOCABULARY, TEXT = "vocabulary.txt", "text.txt"
+COMMON_WORDS, MOST_WORDS, MOST_TEXT = 2000, 150_000, 20_000_000
+# A line of a pronouncing dictionary: Janus's "{WORD(2)} {…}", or CMUdict's "WORD(2) W ER1 D".
+_PRONOUNCED = re.compile(
+    r"\{(.+?)(?:\(\d+\))?\}\s*\{.*|(\S+?)(?:\(\d+\))?(?=.*[012])(?:\s+[A-Z]{1,2}[012]?)+(?:\s+#.*)?"
+)
+_SENTENCE_END = re.compile(r"(?<=[.?!])\s+|[\r\n]+")
+
+
+def load_wording(folder: Path, listed: Path | None = None, *, rescoring: bool = True) -> Wording:
+    """Without a list of their own, a person has the commonest words and all that they typed."""
+    settings, model = load_settings(folder), load_language_model(folder)
+    text = read_sentences(folder / TEXT) if (folder / TEXT).exists() else []
+    text += bank.load_bank(folder, settings.language)
+    if listed or (folder / VOCABULARY).exists():
+        entries = read_vocabulary(listed or folder / VOCABULARY, settings.language)
+    else:
+        common = [word for word in model.commonest(COMMON_WORDS) if tokens(word) == (word,)]
+        own = (word for sentence in text for word in tokens(sentence))
+        entries = [_written(word, settings.language) for word in dict.fromkeys([*common, *own])]
+    rescorer = None
+    if rescoring and settings.rescore != "none":
+        from emgvoice.models.language.gpt2 import Gpt2  # slow to import
+
+        rescorer = Gpt2(hub.present(settings.rescore))
+    return Wording(entries[:MOST_WORDS], settings.language, model, text, rescorer)
+
+
+def _written(word: str, language: str) -> str:
+    return word.capitalize() if language == "en" and word.partition("'")[0] == "i" else word
+
+
+def read_vocabulary(path: Path, language: str) -> list[str]:
+    """One entry a line. Of a pronouncing dictionary, only the words are taken."""
+    lines = [line.strip() for line in read_text(path).splitlines() if not line.startswith(";;;")]
+    found = [_PRONOUNCED.fullmatch(line[: bank.LONGEST_PHRASE]) for line in lines if line]
+    if sum(map(bool, found)) > 0.9 * len(found):
+        lines = [word for each in found if each and tokens(word := each[1] or each[2])]
+    return bank.checked(lines, language, str(path), "word", MOST_WORDS)
+
+
+def read_sentences(path: Path) -> list[str]:
+    with file_errors("read", path):
+        if path.stat().st_size > MOST_TEXT:
+            raise EmgvoiceError(f"{path} has over {MOST_TEXT // 10**6} MB. Give a part of it.")
+    text = read_text(path)
+    if not is_plain(text):
+        raise EmgvoiceError(f"{path} is not plain text. Save it as a .txt file.")
+    return [" ".join(each.split()) for each in _SENTENCE_END.split(text) if tokens(each)]
+
+
+def read_arpa(path: Path) -> Ngrams:
+    try:
+        with file_errors("read", path), path.open("rb") as raw:
+            file = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
+            with io.TextIOWrapper(file, unicode_encoding(file.peek(64)[:64])) as lines:
+                return arpa.parse(iter(lambda: lines.readline(4096), ""), str(path))
+    except (UnicodeError, EOFError, zlib.error) as error:
+        raise EmgvoiceError(
+            f"{path} is not an ARPA file in UTF-8, or is cut short ({error}). Copy it again."
+        ) from error
+
+
+def save_language_model(folder: Path, model: Ngrams | None) -> None:
+    """None goes back to the language's own."""
+    with store.changing(folder) as index:
+        index.pop("language_model", None)
+        if model:
+            arrays = {
+                f"{k}/{name}": part
+                for k, level in enumerate(model.levels)
+                for name, part in level._asdict().items()
+            }
+            arrays["words"] = np.frombuffer("\n".join(model.words).encode(), np.uint8)
+            index["language_model"] = store.write_arrays(folder, "language", arrays)
+
+
+def load_language_model(folder: Path) -> Ngrams:
+    name = store.read_index(folder).get("language_model")
+    if name is None:
+        return general(load_settings(folder).language)
+    arrays = store.read_arrays(folder, name, "language")
+    with store.damage_in(folder / name):
+        levels = (
+            Level.of(*(arrays[f"{k}/{part}"] for part in Level._fields)) for k in range(ORDER)
+        )
+        return Ngrams(tuple(arrays["words"].tobytes().decode().split("\n")), tuple(levels))

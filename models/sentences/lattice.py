@@ -1,0 +1,35 @@
+"""The best different sentences in a lattice."""
+
+import heapq
+
+import numpy as np
+
+from emgvoice.dsp.kernel import Floats, Ints
+
+Sentence = tuple[int, ...]
+_STEPS_EACH = 60
+
+
+def best_sentences(links: Ints, reached: Floats, count: int) -> list[Sentence]:
+    """Backwards from the end. The best score up to each point is known, so they come in order."""
+    order = np.lexsort((-reached, links[:, 1]))
+    links, reached = links[order], reached[order]
+    if not len(links) or links[0, 1] != -1:
+        return []
+    firsts = np.searchsorted(links[:, 1], np.arange(-1, links[-1, 1] + 2))
+    waiting: list[tuple[float, int, Sentence]] = [(0.0, 0, ())]
+    seen: set[tuple[int, Sentence]] = set()
+    found: list[Sentence] = []
+    while waiting and len(found) < count and len(seen) < _STEPS_EACH * count:
+        loss, k, later = heapq.heappop(waiting)
+        source, target, word = links[k].tolist()
+        if k + 1 < firsts[target + 2]:
+            heapq.heappush(waiting, (loss + reached[k] - reached[k + 1], k + 1, later))
+        words = (word, *later) if word >= 0 else later
+        if (source, words) not in seen:
+            seen.add((source, words))
+            if source:
+                heapq.heappush(waiting, (loss, firsts[source + 1], words))
+            else:
+                found.append(words)
+    return found

@@ -1,0 +1,40 @@
+"""Adds what a sentence recipe needs to an articulation that has been learnt."""
+
+import importlib.util
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from emgvoice.dsp.errors import train_extra
+from emgvoice.dsp.kernel import Ints
+from emgvoice.models.phrases.articulation import Learner
+from emgvoice.models.recognition.model import Model, arrays_of
+from emgvoice.models.sentences.wand import training as wand
+
+log = logging.getLogger(__name__)
+
+RECIPES = ("network", "articulation", "wand")
+# Choosing among all sentences needs finer distinctions than choosing among phrases.
+DIMENSIONS = 32
+
+
+def usual_recipe() -> str:
+    if importlib.util.find_spec("torch"):
+        return "network"
+    log.warning("Using the recipe 'articulation'. With the extra 'train', sentences do better.")
+    return "articulation"
+
+
+def completed(model: Model, learner: Learner, guessed: Sequence[Ints], seed: int) -> Model:
+    """`guessed` is the phone in each 20 ms of each whole take."""
+    if model.spec.recipe == "wand":
+        parts = wand.train(model.samples, [np.repeat(phones, 2) for phones in guessed])
+        return replace(model, arrays={**model.arrays, **arrays_of(*parts)})
+    if model.spec.recipe == "network":
+        with train_extra("The recipe 'network'"):
+            from emgvoice.models.training.recognisers.sentences import train_network
+        graphs = train_network(learner.lessons, learner.chains, learner.places, seed)
+        return replace(model, networks=graphs)
+    return model

@@ -1,0 +1,1 @@
+"""The recogniser of Wand, Janke and Schultz (2014)."""
