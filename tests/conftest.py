@@ -83,6 +83,11 @@ def words_model():
     return enrol(Face().takes(WORDS * 4), "words", "en")
 
 
+@pytest.fixture(scope="session")
+def sentences_model():
+    return enrol(Face().takes(SENTENCES), "sentences", "en", recipe="articulation")
+
+
 @pytest.fixture
 def talking(tmp_path, phrases_model, words_model):
     """The simulated face's profile, with phrases and words."""

@@ -79,7 +79,8 @@ def has(flag: str) -> NDArray[np.bool_]:
 
 def classed(flags: Sequence[str]) -> Ints:
     """For each phone, the place of the first of these flags that it has; else the last place."""
-    return np.array([*map(has, flags[:-1]), np.ones(len(NAMES), bool)]).argmax(axis=0)
+    marks = np.array([*map(has, flags[:-1]), np.ones(len(NAMES), bool)])
+    return np.asarray(marks.argmax(axis=0))
 
 
 class Phone(NamedTuple):

@@ -20,7 +20,8 @@ _SHARPNESS, _LOSS_WEIGHT, _OFFSET = 0.1, 0.5, 5.7
 _HANDICAP, _NEEDED, _USUAL_GAINS = 0.32, 0.75, (0.0, 0.45)
 # The fit held for this many phrases and moving frames or more. Fewer must not make a twitch speak.
 _LEAST_PHRASES, _LEAST_FRAMES = 50, 35
-NOT_SPEECH_BELOW = -6.0
+# Of a frame's log likelihood in its nearest state, for each dimension.
+_NOT_SPEECH_BELOW = -0.3
 _FOLDS, _MOST_TRIED = 5, 40
 _NOT_REST = np.exp(-1.5)
 
@@ -31,8 +32,7 @@ class Fit(NamedTuple):
     # The most that each loses over any one stretch, as where a word is another.
     worst_losses: Floats
     moving_frames: int
-    # The mean log likelihood of a frame in its nearest state: low for what is not speech.
-    nearness: float
+    is_speech: bool
 
 
 class Decoder:
@@ -63,7 +63,8 @@ class Decoder:
         so_far = gains.cumsum(axis=1)
         losses = (np.maximum.accumulate(np.maximum(so_far, 0), axis=1) - so_far).max(axis=1)
         moving = int((resting < _NOT_REST).sum())
-        return Fit(so_far[:, -1], losses, moving, float(nearest.mean()))
+        is_speech = bool(nearest.mean() > _NOT_SPEECH_BELOW * points.shape[1])
+        return Fit(so_far[:, -1], losses, moving, is_speech)
 
     def __call__(self, scaled: Floats, reduction: Floats, *_: object) -> Scores:
         fit = self.fit(scaled @ reduction)
@@ -71,7 +72,7 @@ class Decoder:
         evidence = fit.gains - _LOSS_WEIGHT * fit.worst_losses + handicap * fit.moving_frames
         odds = _SHARPNESS * evidence + _OFFSET * min(fit.moving_frames / _LEAST_FRAMES, 1)
         odds -= np.log(max(len(odds), _LEAST_PHRASES))
-        return Scores(odds) if fit.nearness > NOT_SPEECH_BELOW else Scores(odds).ruled_out()
+        return Scores(odds) if fit.is_speech else Scores(odds).ruled_out()
 
 
 def calibrated(learner: Learner) -> Articulation:

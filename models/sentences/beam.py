@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from emgvoice.dsp.kernel import Floats, Ints, kernel
-from emgvoice.models.language.ngrams import BITS, MASK, Ngrams
+from emgvoice.models.language.ngrams import BITS, MASK, Level, Ngrams
 from emgvoice.models.sentences.tree import Tree
 
 # Node 0 stands for the chain that ends the sentence. `stop` is where the token's chain ends, and
@@ -41,14 +41,17 @@ class Grammar(NamedTuple):
 def grammar(model: Ngrams, tree: Tree, weight: float, bonus: Floats) -> Grammar:
     """`bonus` is added for each word, START and END among them."""
     first, second, third = model.levels
-    third = type(third)(*(part[second.find(third.keys >> BITS) >= 0] for part in third))
-    keys, logs, backoffs = map(np.concatenate, zip(first, second, third, strict=True))
+    known = second.find(third.keys >> BITS) >= 0
+    third = Level(third.keys[known], third.logs[known], third.backoffs[known])
+    keys = np.concatenate([first.keys, second.keys, third.keys])
+    logs = np.concatenate([first.logs, second.logs, third.logs])
+    backoffs = np.concatenate([first.backoffs, second.backoffs, third.backoffs])
     score = (weight * logs + bonus[keys & MASK]).astype(np.float32)
     words, pairs = len(first.keys), len(second.keys)
     continued = [
         words + np.searchsorted(second.keys, first.keys << BITS),
         words + pairs + np.searchsorted(third.keys, second.keys << BITS),
-        [len(keys)],
+        np.array([len(keys)]),
     ]
     best = np.maximum.reduceat(score[:words], tree.words[:, ::2].ravel())[::2].copy()
     backoffs = (weight * backoffs).astype(np.float32)
@@ -143,7 +146,7 @@ def _cut(tokens: Any, beam: float, most: int) -> float:
         top = max(top, token.score + token.ahead)
     for token in tokens:
         counts[int(min((top - token.score - token.ahead) / beam, 1.0) * 255)] += 1
-    return top - beam * min(np.searchsorted(np.cumsum(counts), most) + 1, 255) / 255
+    return top - beam * min(int(np.searchsorted(np.cumsum(counts), most)) + 1, 255) / 255
 
 
 @kernel

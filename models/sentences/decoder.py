@@ -13,7 +13,7 @@ from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.metrics import word_errors
 from emgvoice.models.phrases import states
 from emgvoice.models.phrases.articulation import Articulation
-from emgvoice.models.phrases.decoder import NOT_SPEECH_BELOW, Decoder
+from emgvoice.models.phrases.decoder import Decoder
 from emgvoice.models.recognition import search
 from emgvoice.models.recognition.model import Model
 from emgvoice.models.recognition.verdict import OFFERED, Scores
@@ -22,23 +22,23 @@ from emgvoice.models.sentences.readers import Utterance, reader_for
 from emgvoice.models.sentences.vocabulary import Vocabulary, Wording
 
 # Chosen by cross-validation on training takes; docs/sentences.md has the method.
-_LANGUAGE_WEIGHT, _EACH_WORD = 3.0, -3.0
-_BEAM, _MOST_TOKENS = 38.0, 6000
+_LANGUAGE_WEIGHT, _EACH_WORD = 3.4, -3.0
+_BEAM, _MOST_TOKENS = 40.0, 6000
 _PROPOSED, _RESCORED = 100, 24
-_RESCORER_SHARE, _RESCORER_EACH_WORD = 0.6, 0.5
+_RESCORER_SHARE, _RESCORER_EACH_WORD = 0.7, 0.7
 # Scores to chances among the proposed sentences.
-_SHARPNESS = 0.3
+_SHARPNESS = 0.1
 # The log odds that a word is right: a constant, then for each of `Doubts`.
-_CALIBRATION = (2.0, -6.0, 2.0, 0.0)
+_CALIBRATION = (3.85, -3.8, 2.85, 0.16)
 
 
 class Doubts(NamedTuple):
-    # The share of its words in which the other sentences are expected to differ.
+    # The root of the share of its words in which the other sentences are expected to differ.
     disagreement: float
     # For each moving frame, what its phones gain over a free run of any phones.
     gain: float
-    # One over its count of words: a twitch passes for a short word more easily than for a long one.
-    brevity: float
+    # For each word, its score in the language. Words outside the vocabulary make odd sentences.
+    fluency: float
 
 
 class Reading(NamedTuple):
@@ -74,7 +74,7 @@ class SentenceDecoder:
         points = self._reader.points(utterance)
         sentences = self._proposed(points)
         if not sentences:
-            return Reading(("",), Doubts(1, 0, 1), False)
+            return Reading(("",), Doubts(1, 0, 0), False)
         scores = self._fits(points, sentences) + [self._language(each) for each in sentences]
         order = np.argsort(-scores, kind="stable")[: _RESCORED if self._rescorer else None]
         sentences, scores = [sentences[k] for k in order], scores[order]
@@ -86,9 +86,9 @@ class SentenceDecoder:
         chain = states.chain([self.vocabulary.pronunciations[k] for k in best[0]])
         fit = Decoder(self._articulation, [chain]).fit(utterance.frames)
         gain = max(fit.gains[0] / max(fit.moving_frames, 1), -2.0)
-        doubts = Doubts(disagreement, gain, 1 / len(best[0]))
+        doubts = Doubts(disagreement**0.5, gain, self._language(best[0]) / len(best[0]))
         texts = tuple(map(self.vocabulary.text, best))
-        return Reading(texts, doubts, fit.nearness > NOT_SPEECH_BELOW)
+        return Reading(texts, doubts, fit.is_speech)
 
     def _proposed(self, points: Floats) -> list[lattice.Sentence]:
         scores = self._reader.scores(points, self._targets)

@@ -14,7 +14,7 @@ from emgvoice.dsp.kernel import Floats, Ints
 from emgvoice.models.language.phones import MANNERS, NAMES, PLACES, classed
 from emgvoice.models.sentences.wand.model import Discriminant
 from emgvoice.models.studies import material
-from emgvoice.models.studies.findings import Chart, Curve, Findings, Matrix
+from emgvoice.models.studies.findings import Chart, Curve, Findings, Matrix, Row
 from emgvoice.models.studies.material import Group, Material
 
 _HOP_MS, _WINDOW_MS, _CONTEXT = 5, 25, range(-15, 16)
@@ -41,8 +41,8 @@ def run(given: Material) -> Findings:
     groups = given.groups()
     cases = ((group, given.language, given.chosen) for group in groups)
     every = material.grid(_frames, cases, "Labelling frames")
-    cases = ((frames, batch) for frames in every for batch in range(-1, _BATCHES))
-    votes = iter(material.grid(_votes, cases, "Classifying"))
+    batches = ((frames, batch) for frames in every for batch in range(-1, _BATCHES))
+    votes = iter(material.grid(_votes, batches, "Classifying"))
     findings = Findings("Which phones can be told apart on the face?", _METHOD)
     for group, frames in zip(groups, every, strict=True):
         network = next(votes).argmax(axis=1)
@@ -51,14 +51,11 @@ def run(given: Material) -> Findings:
         shares = []
         for name, said in (("trees", trees), ("network", network), ("commonest phone", commonest)):
             shares.append(100 * float(np.mean(said == frames.truth)))
-            findings.rows.append(
-                {"sitting": group.sitting, "mode": group.mode, "labels": frames.source}
-                | {"classifier": name, "frames": len(said), "phone_percent": shares[-1]}
-                | {
-                    f"{kind}_percent": 100 * float(np.mean(of[said] == of[frames.truth]))
-                    for kind, of in (("place", classed(PLACES)), ("manner", classed(MANNERS)))
-                }
-            )
+            row: Row = {"sitting": group.sitting, "mode": group.mode, "labels": frames.source}
+            row |= {"classifier": name, "frames": len(said), "phone_percent": shares[-1]}
+            for kind, of in (("place", classed(PLACES)), ("manner", classed(MANNERS))):
+                row[f"{kind}_percent"] = 100 * float(np.mean(of[said] == of[frames.truth]))
+            findings.rows.append(row)
         findings.answers.append(
             f"{group.name}: the trees get {shares[0]:.1f} % of frames right and the network "
             f"{shares[1]:.1f} %. Always guessing the commonest phone gets {shares[2]:.1f} %."

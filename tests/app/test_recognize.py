@@ -65,7 +65,7 @@ def test_a_vocabulary_narrows_the_words(cli, talking, face):
     [
         ("recognize a.npy", "has phrases and words. Choose one with --model"),
         ("recognize a.npy --model voice", "emgvoice convert"),
-        ("recognize a.npy --vocabulary empty.txt", "add --model words"),
+        ("recognize a.npy --vocabulary empty.txt", "--model sentences"),
         ("recognize a.npy --phrases empty.txt", "empty.txt holds no phrases"),
         ("recognize a.npy --phrases a.npy", "a.npy, line 1"),
         ("recognize long.npy --model words", "long.npy lasts 31 s"),
@@ -75,7 +75,7 @@ def test_a_vocabulary_narrows_the_words(cli, talking, face):
         ("train a.npy --model words --recipe lstm", "templates, cnn"),
         ("adapt a.npy --model voice", "Train the voice again"),
         ("evaluate a.npy --model phrases", "have no text"),
-        ("speak --source a.npy --model voice", "--model phrases or words"),
+        ("speak --source a.npy --model voice", "--model phrases"),
         ("phrases --remove Goodbye", "'Goodbye' is not in the bank"),
         ("phrases --add ?", "nothing to pronounce"),
         ("settings --pitch 40", "pitch must be from -6 to 6"),

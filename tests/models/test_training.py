@@ -9,6 +9,7 @@ import torch
 from emgvoice.app import api
 from emgvoice.app.profile.models import load_voice
 from emgvoice.drivers.files.takes import Selection, read_takes
+from emgvoice.dsp.emg.frontend import FrontEnd, FrontEndSettings
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Signal
 from emgvoice.models import targets
@@ -99,7 +100,9 @@ def test_counts_are_scaled_from_their_own_level(sitting):
 
 @pytest.mark.parametrize("name", RECIPES)
 def test_an_export_has_explicit_state_and_a_fixed_version(name):
-    graph = onnx.load_from_string(export.export(RECIPES[name](63, 3), FEATURES).graph)
+    width = FrontEnd(FrontEndSettings(600, 3, 134, RECIPES[name].FEATURES)).width
+    features = np.resize(FEATURES, (40, width))
+    graph = onnx.load_from_string(export.export(RECIPES[name](width, 3), features).graph)
     assert (graph.ir_version, graph.opset_import[0].version) == (8, 17)
     assert [port.name for port in graph.graph.input] == ["features", "state"]
 

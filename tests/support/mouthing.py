@@ -15,6 +15,26 @@ LAYOUT = Layout("simulated face", numbered_labels(CHANNELS), RATE_HZ, "uV", simu
 SENTENCES = sentences("en")[:40]
 BANK = ["I cannot breathe.", "Could I have some water?", "Please phone my family.", "Good morning."]
 WORDS = ["hotel", "echo", "lima", "papa", "india", "space", "delete", "speak", "water"]
+ARPA = """\\data\\
+ngram 1=4
+ngram 2=2
+ngram 3=1
+
+\\1-grams:
+-99 <s> -0.5
+-1.0 </s>
+-6.0 PAY -0.3
+-0.4 BAY -0.2
+
+\\2-grams:
+-0.1 <s> BAY -0.7
+-3.0 BAY PAY
+
+\\3-grams:
+-0.2 <s> BAY PAY
+
+\\end\\
+"""
 
 
 class Face:
@@ -39,8 +59,11 @@ class Face:
         padded = np.pad(effort, ((round(rest_s * RATE_HZ),) * 2, (0, 0)))
         return self._noise(ndimage.gaussian_filter1d(padded, 8, axis=0))
 
-    def takes(self, texts, sitting=""):
-        return [Take(signal(self.mouth(text)), text, sitting=sitting) for text in texts]
+    def takes(self, texts, sitting="", mode="silent", gain=1.0):
+        return [
+            Take(signal(gain * self.mouth(text)), text, mode=mode, sitting=sitting)
+            for text in texts
+        ]
 
     def _noise(self, effort):
         return 3000 + 5 * np.exp(effort) * self._rng.standard_normal(effort.shape)
@@ -54,8 +77,8 @@ def write_takes(folder, takes):
     folder.mkdir(parents=True, exist_ok=True)
     with (folder / "manifest.csv").open("w", newline="", encoding="utf-8") as file:
         rows = csv.writer(file)
-        rows.writerow(["emg", "text", "sitting", "rate", "unit"])
+        rows.writerow(["emg", "text", "sitting", "mode", "rate", "unit"])
         for number, take in enumerate(takes):
             np.save(folder / f"{number}.npy", take.emg.samples)
-            rows.writerow([f"{number}.npy", take.text, take.sitting, RATE_HZ, "uV"])
+            rows.writerow([f"{number}.npy", take.text, take.sitting, take.mode, RATE_HZ, "uV"])
     return folder / "manifest.csv"

@@ -57,7 +57,8 @@ def read_text(path: Path) -> str:
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise EmgvoiceError(
-            f"{path}, line {line}, is not UTF-8 text. Save the file as 'CSV UTF-8'."
+            f"{path}, line {line}, is not UTF-8 text. Save the file as "
+            f"'{'CSV UTF-8' if path.suffix.lower() == '.csv' else 'UTF-8'}'."
         ) from error
 
 

@@ -19,7 +19,7 @@ _SHRINKAGE = 0.02
 _FRAMES_A_GAUSSIAN, _MOST_GAUSSIANS = 70, 8
 _PASSES = 4
 # Against the language model, as `subspace.FRAME_WEIGHT` is.
-_FRAME_WEIGHT = 0.25
+_FRAME_WEIGHT = 0.3
 
 
 @dataclass(frozen=True)

@@ -19,11 +19,10 @@ _ENOUGH_HEARD = 20
 
 
 def train(
-    samples: Sequence[Sample], guessed: Sequence[Ints], *, mapped: bool = True
+    samples: Sequence[Sample], guessed: Sequence[Ints]
 ) -> tuple[Mapping, Discriminant, Bundles]:
     """`guessed` is each take's phone in every 10 ms, as its text alone tells."""
-    modes = [each.mode if mapped else "audible" for each in samples]
-    mapping = Mapping.fitted([each.waveform for each in samples], modes)
+    mapping = Mapping.fitted([each.waveform for each in samples], [each.mode for each in samples])
     takes = [mapping(each.waveform) for each in samples]
     chains = [states.chain(pronounce(each.text, each.language)) for each in samples]
     labels = [
@@ -32,7 +31,9 @@ def train(
     ]
     heard = [k for k, each in enumerate(samples) if len(each.heard)]
     if _ENOUGH_HEARD <= len(heard) < len(samples):  # cross-mode labelling
-        discriminant, bundles = learn(*([of[k] for k in heard] for of in (takes, chains, labels)))
+        discriminant, bundles = learn(
+            [takes[k] for k in heard], [chains[k] for k in heard], [labels[k] for k in heard]
+        )
         for k in set(range(len(samples))) - set(heard):
             found = bundles.align(discriminant(td.features(takes[k])), chains[k])
             labels[k] = labels[k] if found is None else found

@@ -65,8 +65,7 @@ class EmgNet(Recipe):
         aligned = zip(*(example.aligned(settings) for example in examples), strict=True)
         features, _, frames = (torch.from_numpy(np.concatenate(part)).float() for part in aligned)
         while True:
-            rows = (rng.integers(len(frames), size=(_BATCH, 1)) + np.arange(self.HOPS)) % len(
-                frames
-            )
+            firsts = rng.integers(len(frames), size=(_BATCH, 1))
+            rows = (firsts + np.arange(self.HOPS)) % len(frames)
             predicted, _ = self(features[rows], self.start())
             yield (predicted - frames[rows]).square().mean()

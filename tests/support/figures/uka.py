@@ -14,8 +14,8 @@ RATE_HZ = 600
 
 
 @cache
-def takes(root, sitting, mode, split):
-    return read_takes([root], Selection(sitting, mode, split), with_audio=False)
+def takes(root, sitting, mode, split, with_audio=False):
+    return read_takes([root], Selection(sitting, mode, split), with_audio=with_audio)
 
 
 def bank(root, wanted, mouthed, size):

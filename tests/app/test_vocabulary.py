@@ -1,0 +1,98 @@
+import json
+from pathlib import Path
+
+import huggingface_hub
+import numpy as np
+import pytest
+import soundfile
+
+from emgvoice.app.profile.models import save_model
+from support.mouthing import ARPA, BANK, SENTENCES, write_takes
+from support.signals import rms
+
+SAID = "could I have some good water"
+
+
+@pytest.fixture
+def profile(talking, sentences_model, monkeypatch):
+    save_model(talking, sentences_model)
+    monkeypatch.chdir(talking.parent)
+    return "--profile", talking
+
+
+def test_train_evaluate_recognize_and_speak(cli, face, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    lesson, test = (
+        write_takes(tmp_path / name, face.takes(texts))
+        for name, texts in (("lesson", SENTENCES), ("test", [SAID, "water Zanzibar"]))
+    )
+    Path("words.txt").write_text("\n".join([*SAID.split(), "morning", "please"]))
+    command = "train", lesson, "--profile", "p", "--vocabulary", "words.txt"
+    assert "its 8 words" in cli(*command, "--recipe", "articulation").out
+    scores = json.loads(cli("evaluate", test, "--profile", "p", "--json").out)
+    assert (scores["sentences_right"], scores["outside_vocabulary"]) == (0.5, 1 / 8)
+    assert "Perplexity" in cli("evaluate", test, "--profile", "p").out
+    np.save("a.npy", face.mouth(SAID, 1.0))
+    assert cli("recognize", "a.npy", "--profile", "p").out == f"a.npy\t{SAID}\n"
+    assert cli("speak", "--source", "a.npy", "--profile", "p", "--out", "a.wav").out == f"{SAID}\n"
+    assert rms(soundfile.read("a.wav")[0]) > 0.01
+
+
+def test_the_vocabulary_begins_with_common_words_and_all_that_was_typed(cli, profile):
+    Path("mine.txt").write_text("Ask Xiomara. She knows!", "utf-16")
+    words = cli("vocabulary", *profile, "--text", "mine.txt").out.split()
+    assert {"I", "the", "xiomara", "breathe"} <= set(words)
+    assert 1900 < len(words) < 2100
+    edited = cli("vocabulary", *profile, "--add", "Zanzibar", "--remove", "the").out.split()
+    assert set(edited) ^ set(words) == {"Zanzibar", "the"}
+    undone = cli("vocabulary", *profile, "--vocabulary", "default", "--text", "default").out.split()
+    assert set(undone) == set(words) - {"xiomara"}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [";;; a note\nWATER  W AO1 T ER0\nWATER(2)  W AA1 T ER0\nI  AY1\n", "{WATER} {W}\n{I(2)} {AY}"],
+)
+def test_a_pronouncing_dictionary_serves_as_a_vocabulary(cli, profile, text):
+    Path("words.dict").write_text(text)
+    assert cli("vocabulary", *profile, "--vocabulary", "words.dict").out == "I\nWATER\n"
+
+
+def test_an_arpa_file_is_kept_in_the_profile(cli, profile, face):
+    np.save("a.npy", face.mouth("night"))
+    Path("words.txt").write_text("night\nknight\n")
+    Path("a.arpa").write_text(ARPA.replace("PAY", "NIGHT").replace("BAY", "KNIGHT"))
+    command = "recognize", "a.npy", *profile, "--vocabulary", "words.txt", "--always"
+    assert not cli("vocabulary", *profile, "--language-model", "a.arpa").status
+    Path("a.arpa").unlink()
+    assert cli(*command).out == "a.npy\tknight\n"
+    cli("vocabulary", *profile, "--language-model", "default")
+    assert cli(*command).out == "a.npy\tnight\n"
+    assert not list(profile[1].glob("language*"))
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("--text missing.txt", "missing.txt"),
+        ("--text a.npy", "a.npy, line 1, is not UTF-8"),
+        ("--add fine --language-model a.npy", "a.npy is not"),
+        ("--vocabulary empty.txt", "empty.txt holds no words"),
+        ("--remove Zanzibar", "not in the vocabulary"),
+        ("--add fine --rescore gpt2", "could not be downloaded"),
+        ("--rescore .", "does not hold a whole GPT-2"),
+        ("--rescore gpt9", "neither a model's folder"),
+    ],
+)
+def test_bad_input_changes_nothing(cli, profile, face, monkeypatch, options, cause):
+    def offline(*_, **__):
+        raise OSError
+
+    monkeypatch.setattr(huggingface_hub, "hf_hub_download", offline)
+    np.save("a.npy", face.mouth(BANK[0]))
+    Path("empty.txt").touch()
+    before = {path: path.read_bytes() for path in profile[1].iterdir()}
+    result = cli("vocabulary", *profile, *options.split())
+    assert (result.status, result.out) == (2, "")
+    assert cause in result.err
+    assert {path: path.read_bytes() for path in profile[1].iterdir()} == before
