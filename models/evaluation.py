@@ -2,7 +2,7 @@
 
 import logging
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,6 +24,7 @@ log = logging.getLogger(__name__)
 
 # The sound trails speech by half a window and the vocoder's glide; these bracket that.
 DELAYS_MS = (0, 10, 15, 20, 25, 30, 40, 50)
+_HOP_MS = 1000 * HOP // RATE_HZ
 MEASURES = {
     "mcd_db": "MCD of the cepstra, dB",
     "sound_mcd_db": "MCD of the sound, dB",
@@ -112,8 +113,7 @@ def _score(trials: list[_Trial], title: str, progress: bool) -> dict[str, float 
     scores["mcd_db"] = float(metrics.distortion_db(predicted, reference).mean())
     scores["f0_correlation"] = metrics.f0_correlation(predicted, reference)
     scores["voicing_accuracy"] = metrics.voicing_accuracy(predicted, reference)
-    delays = tqdm(DELAYS_MS, title, unit="delay", disable=not progress)
-    mcd_db, delay_ms = min((_sound_mcd_db(in_step, delay), delay) for delay in delays)
+    mcd_db, delay_ms = _sound_mcd_db(in_step, tqdm(in_step, title, disable=not progress))
     scores["sound_mcd_db"], scores["sound_delay_ms"] = mcd_db, delay_ms
     scores["stoi"] = float(np.mean([_stoi(trial, delay_ms) for trial in in_step]))
     return scores
@@ -129,9 +129,18 @@ def _advanced(trial: _Trial, delay_ms: int) -> Floats:
     return at_full_level(trial.sound)[min(delay_ms * RATE_HZ // 1000, len(trial.sound) - HOP) :]
 
 
-def _sound_mcd_db(trials: list[_Trial], delay_ms: int) -> float:
-    pairs = [(mel_cepstra(_advanced(trial, delay_ms)), trial.reference) for trial in trials]
-    return float(metrics.distortion_db(*_pooled(pairs)).mean())
+def _sound_mcd_db(trials: list[_Trial], shown: Iterable[_Trial]) -> tuple[float, int]:
+    """At the best delay, and that delay. Delays that are whole hops apart share an analysis."""
+    rests = {delay % _HOP_MS for delay in DELAYS_MS}
+    cepstra = [{rest: mel_cepstra(_advanced(trial, rest)) for rest in rests} for trial in shown]
+
+    def at(delay_ms: int) -> float:
+        made = (each[delay_ms % _HOP_MS] for each in cepstra)
+        later = (x[min(delay_ms // _HOP_MS, len(x) - 1) :] for x in made)
+        pairs = [(x, trial.reference) for x, trial in zip(later, trials, strict=True)]
+        return float(metrics.distortion_db(*_pooled(pairs)).mean())
+
+    return min((at(delay), delay) for delay in DELAYS_MS)
 
 
 def _stoi(trial: _Trial, delay_ms: int) -> float:

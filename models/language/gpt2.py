@@ -32,8 +32,8 @@ class Gpt2:
                 if not name.endswith(".attn.bias")
             }
             self._tokeniser = Tokenizer.from_file(str(folder / "tokenizer.json"))
-            self._endings = [self._tokeniser.token_to_id(mark) for mark in _ENDINGS]
-            self._first = self._tokeniser.token_to_id(_BEFORE)
+            numbers = self._tokeniser.get_vocab()
+            self._first, self._endings = numbers[_BEFORE], [numbers[mark] for mark in _ENDINGS]
             self(["a"])
         except Exception as error:  # these libraries' errors share no base class
             raise EmgvoiceError(

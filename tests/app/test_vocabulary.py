@@ -61,13 +61,13 @@ def test_a_pronouncing_dictionary_serves_as_a_vocabulary(cli, profile, text):
 def test_an_arpa_file_is_kept_in_the_profile(cli, profile, face):
     np.save("a.npy", face.mouth("night"))
     Path("words.txt").write_text("night\nknight\n")
-    Path("a.arpa").write_text(ARPA.replace("PAY", "NIGHT").replace("BAY", "KNIGHT"))
     command = "recognize", "a.npy", *profile, "--vocabulary", "words.txt", "--always"
-    assert not cli("vocabulary", *profile, "--language-model", "a.arpa").status
-    Path("a.arpa").unlink()
-    assert cli(*command).out == "a.npy\tknight\n"
+    for rare, common in (("night", "knight"), ("knight", "night")):
+        Path("a.arpa").write_text(ARPA.replace("PAY", rare).replace("BAY", common))
+        assert not cli("vocabulary", *profile, "--language-model", "a.arpa").status
+        Path("a.arpa").unlink()
+        assert cli(*command).out == f"a.npy\t{common}\n"
     cli("vocabulary", *profile, "--language-model", "default")
-    assert cli(*command).out == "a.npy\tnight\n"
     assert not list(profile[1].glob("language*"))
 
 

@@ -7,7 +7,7 @@ from PyQt6.QtTest import QTest
 
 from emgvoice.app.demo.speaker import PROFILE
 from emgvoice.app.profile.bank import load_bank
-from emgvoice.app.profile.models import load_model
+from emgvoice.app.profile.models import load_model, save_model
 from emgvoice.app.profile.settings import change_settings, load_settings
 from emgvoice.drivers.lsl.broadcast import broadcasting
 from emgvoice.drivers.player import Player
@@ -103,6 +103,15 @@ def test_offers_are_said_when_chosen_and_learnt_from(listening, talking, face, s
         user.until(sounded)
         user.leave()
     assert load_model(talking, "phrases").samples[-1].text == twins[0]
+
+
+def test_sentences_are_a_way_of_speaking(listening, talking, sentences_model, face, sounded):
+    save_model(talking, sentences_model)
+    said = "could I have some good water"
+    with listening(talking, signal(face.mouth(said, 1.2)), way="sentences") as user:
+        assert user.page.way.currentText() == "Sentences"
+        user.until(lambda: user.page.said.text() == said)
+        user.until(sounded)
 
 
 def test_push_to_talk_and_a6_counting_false_alarms(listening, talking, face, sounded):

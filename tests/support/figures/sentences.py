@@ -15,6 +15,7 @@ from emgvoice.models.enrolment import enrol
 from emgvoice.models.language.general import general
 from emgvoice.models.language.gpt2 import Gpt2
 from emgvoice.models.language.lexicon import tokens
+from emgvoice.models.language.ngrams import BITS, perplexity
 from emgvoice.models.recognition.model import arrays_of
 from emgvoice.models.sentences.evaluation import evaluate
 from emgvoice.models.sentences.learning import RECIPES
@@ -115,9 +116,24 @@ def report(results):
             f"at most {max(s['real_time'] for s in row.values()):.3f} of real time;",
             {sitting: round(100 * s["wer"], 1) for sitting, s in sorted(row.items())},
         )
-    print(f"Perplexity {scores['perplexity']:.1f}")
+
+
+def perplexities(root):
+    """The second lets only the test vocabulary and the sentence's end compete."""
+    said = sorted({tokens(take.text) for take in uka.takes(root, LARGE, "audible", "test")})
+    words = sorted({word for entry in listed(root, "test") for word in tokens(entry)})
+    model, logs = general("en").over(words), []
+    start, end = len(words), len(words) + 1
+    for sentence in said:
+        line = [start, *map(words.index, sentence), end]
+        for k in range(1, len(line)):
+            context = line[0] if k == 1 else line[k - 2] << BITS | line[k - 1]
+            every = model.logs(context << BITS | np.arange(end + 1), min(k + 1, 3))
+            logs.append(every[line[k]] - np.logaddexp.reduce(np.delete(every, start)))
+    print(f"Perplexity {perplexity(general('en'), said):.0f}; {np.exp(-np.mean(logs)):.1f} within")
 
 
 if __name__ == "__main__":
+    perplexities(Path(sys.argv[1]))
     every = jobs(Path(sys.argv[1]))
     report(Parallel(-1)(job for part in sys.argv[2:] or every for job in every[part]))
