@@ -10,16 +10,18 @@ from numpy.typing import ArrayLike, NDArray
 
 from emgvoice.app.profile import models as profiles
 from emgvoice.app.profile.settings import change_settings, changed, load_settings
-from emgvoice.app.profile.store import check_writable
-from emgvoice.app.talk import recognisers
+from emgvoice.app.profile.store import check_writable, read_index
+from emgvoice.app.talk import direct_voice, recognisers
+from emgvoice.app.talk.refit import refit
+from emgvoice.drivers import voices
 from emgvoice.drivers.files.hints import Hints
 from emgvoice.drivers.files.takes import Selection, read_takes
-from emgvoice.dsp.errors import EmgvoiceError, train_extra
+from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import MICROVOLTS_PER, Layout, Signal, numbered_labels
 from emgvoice.dsp.speech.frames import RATE_HZ as SOUND_RATE_HZ
 from emgvoice.models.recognition.model import KINDS
-from emgvoice.models.voice import VoiceStream
+from emgvoice.models.voice import VoiceModel, VoiceStream
 
 __all__ = ["SOUND_RATE_HZ", "EmgvoiceError", "Voice", "adapt", "evaluate", "train"]
 
@@ -40,15 +42,17 @@ class Voice:
         rate_hz: float | None = None,
         unit: str | None = None,
         channels: _Channels = None,
+        delay: str = "instant",
     ) -> None:
-        self._model = profiles.load_voice(Path(profile))
-        self._rate_hz = rate_hz or self._model.spec.front_end.rate_hz
-        self._unit = _checked_unit(unit) or self._model.spec.source.unit
+        self._model = direct_voice.open_voice(Path(profile), delay)
+        spec = profiles.load_voice(Path(profile)).spec
+        self._rate_hz = rate_hz or spec.front_end.rate_hz
+        self._unit = _checked_unit(unit) or spec.source.unit
         self._chosen = _named(channels)
         self._running: tuple[Layout, VoiceStream] | None = None
 
     def convert(self, emg: ArrayLike) -> NDArray[np.float32]:
-        """What the live voice would have said, as long as the EMG. Leaves `push` undisturbed."""
+        """What the live voice would have said. Only the delay 'sentence' changes its length."""
         signal = self._signal(emg)
         if not len(signal.samples):
             return np.zeros(0, np.float32)
@@ -56,6 +60,8 @@ class Voice:
 
     def push(self, emg: ArrayLike) -> NDArray[np.float32]:
         """Take the next samples, and return 10 ms of sound for each hop that they complete."""
+        if not isinstance(self._model, VoiceModel):
+            raise EmgvoiceError("The delay 'sentence' needs whole utterances. Call convert().")
         signal = self._signal(emg)
         if self._running is None:
             intake = self._model.intake(signal.layout, self._chosen)
@@ -97,7 +103,9 @@ def train(
     stream: str | None = None,
     channels: _Channels = None,
     mains_hz: float | None = None,
-    minutes: float = 7.0,
+    minutes: float | None = None,
+    voice: str | None = None,
+    pitch: float | None = None,
     seed: int = 0,
     progress: bool = False,
 ) -> dict[str, Any]:
@@ -105,39 +113,34 @@ def train(
 
     A voice adds `held_aside_mcd_db`; the recognisers add `entries`.
     """
-    if not minutes > 0 or mains_hz not in (None, 50, 60):
+    if not (minutes is None or minutes > 0) or mains_hz not in (None, 50, 60):
         raise EmgvoiceError("Give a positive number of minutes, and mains of 50 or 60 Hz or none.")
     model = _checked_model(profiles.implied_model(model, phrases, vocabulary) or "voice")
     folder, listed = Path(profile), _listed(phrases or vocabulary)
     check_writable(folder)
-    changed(load_settings(folder), language=language)
+    changes = {"language": language, "voice": voice and voices.checked(voice), "pitch": pitch}
+    settings = changed(load_settings(folder), **changes)
     selection = Selection(sitting, mode, split, Hints(rate_hz, _checked_unit(unit), stream))
     takes = read_takes(_paths(data), selection, with_audio=model in ("voice", "sentences"))
     if model != "voice":
         options: dict[str, Any] = {"recipe": recipe, "language": language, "seed": seed}
-        return recognisers.train(
+        result = recognisers.train(
             takes, folder, model, listed=listed, chosen=_named(channels), **options
         )
-    with train_extra("Training a voice"):
+    else:
+        teaching = direct_voice.teaching(settings, _named(channels), progress)
         from emgvoice.models.training.trainer import train_voice
-    voice = train_voice(
-        takes,
-        recipe_name=recipe,
-        chosen=_named(channels),
-        mains_hz=mains_hz,
-        limit_s=60 * minutes,
-        seed=seed,
-        progress=progress,
-    )
-    profiles.save_voice(folder, voice)
-    if language:
-        change_settings(folder, language=language)
-    return {
-        "recipe": voice.spec.recipe,
-        "takes": len(voice.spec.seen),
-        "held_aside_mcd_db": voice.spec.held_aside_mcd_db,
-        "simulated": voice.spec.simulated,
-    }
+
+        trained = train_voice(
+            takes, teaching, recipe_name=recipe, mains_hz=mains_hz, minutes=minutes, seed=seed
+        )
+        profiles.save_voice(folder, trained)
+        spec = trained.spec
+        result = {"recipe": spec.recipe, "takes": len(spec.seen), "simulated": spec.simulated}
+        result["held_aside_mcd_db"] = spec.held_aside_mcd_db
+    if any(value is not None for value in changes.values()):
+        change_settings(folder, **changes)
+    return result
 
 
 def adapt(
@@ -153,13 +156,13 @@ def adapt(
     stream: str | None = None,
     channels: _Channels = None,
 ) -> dict[str, int]:
-    """Refit the recognisers to a new sitting. Gives each refitted model's number of takes."""
-    if model and _checked_model(model) == "voice":
-        raise EmgvoiceError("Only the recognisers can be refitted. Train the voice again.")
-    check_writable(Path(profile))
+    """Refit the profile's models to a new sitting. Gives each one's number of new takes."""
+    folder = Path(profile)
+    check_writable(folder)
+    kinds = [_checked_model(model)] if model else list(read_index(folder)["models"])
     selection = Selection(sitting, mode, split, Hints(rate_hz, _checked_unit(unit), stream))
-    takes = read_takes(_paths(data), selection, with_audio=False)
-    return recognisers.adapt(takes, Path(profile), model, _named(channels))
+    takes = read_takes(_paths(data), selection, with_audio=bool({"voice", "sentences"} & {*kinds}))
+    return refit(takes, folder, kinds, _named(channels))
 
 
 def evaluate(
@@ -169,6 +172,8 @@ def evaluate(
     model: str | None = None,
     phrases: _Path | None = None,
     vocabulary: _Path | None = None,
+    delay: str | None = None,
+    listener: str = "whisper-base",
     sitting: str | None = None,
     mode: str | None = None,
     split: str = "test",
@@ -180,16 +185,18 @@ def evaluate(
 ) -> dict[str, Any]:
     """Score a model of the profile. Returns what `emgvoice evaluate --json` prints."""
     folder = Path(profile)
-    model = profiles.implied_model(model, phrases, vocabulary) or profiles.usual_model(folder)
+    model = profiles.implied_model(model, phrases, vocabulary, delay)
+    model = model or profiles.usual_model(folder)
     model, listed = _checked_model(model), _listed(phrases or vocabulary)
     selection = Selection(sitting, mode, split, Hints(rate_hz, _checked_unit(unit), stream))
     if model != "voice":
         takes = read_takes(_paths(data), selection, with_audio=False)
         return recognisers.evaluate(takes, folder, model, listed, _named(channels))
-    voice, takes = profiles.load_voice(folder), read_takes(_paths(data), selection)
-    with train_extra("Evaluating a voice"):
-        from emgvoice.models.evaluation import evaluate_voice
-    return evaluate_voice(voice, takes, _named(channels), progress=progress)
+    profiles.load_voice(folder)  # fail before the takes are read
+    takes, chosen = read_takes(_paths(data), selection), _named(channels)
+    return direct_voice.evaluate(
+        takes, folder, chosen, delay=delay, listener=listener, progress=progress
+    )
 
 
 def _paths(data: _Path | Iterable[_Path]) -> list[Path]:

@@ -1,39 +1,66 @@
 """Pretrained models from Hugging Face, kept in its client's cache."""
 
+import logging
+from collections.abc import Mapping
 from pathlib import Path
 
 from emgvoice.dsp.errors import EmgvoiceError
 
-REPOSITORIES = {"gpt2": "openai-community/gpt2", "distilgpt2": "distilbert/distilgpt2"}
-_FILES = ("config.json", "tokenizer.json", "model.safetensors")
+log = logging.getLogger(__name__)
+
+# Name: the repository, and its files beside _ALWAYS.
+_Models = Mapping[str, tuple[str, str]]
+RESCORERS = {
+    "gpt2": ("openai-community/gpt2", "tokenizer.json"),
+    "distilgpt2": ("distilbert/distilgpt2", "tokenizer.json"),
+}
+_SPEECH = "preprocessor_config.json tokenizer_config.json"
+LISTENERS = {
+    "whisper-base": ("openai/whisper-base", f"{_SPEECH} tokenizer.json generation_config.json"),
+    "wav2vec2": ("facebook/wav2vec2-base-960h", f"{_SPEECH} vocab.json"),
+}
+_ALWAYS = "config.json model.safetensors"
 
 
-def present(name: str) -> Path:
+def present(name: str, models: _Models = RESCORERS) -> Path:
     """The folder of a model that is named, or given as one. Never goes online."""
-    return _fetch(name, download=False)
-
-
-def download(name: str) -> Path:
-    return _fetch(name, download=True)
-
-
-def _fetch(name: str, *, download: bool) -> Path:
-    if name not in REPOSITORIES:
+    if name not in models:
         if not Path(name).is_dir():
             raise EmgvoiceError(
-                f"'{name}' is neither a model's folder nor one of: {', '.join(REPOSITORIES)}."
+                f"'{name}' is neither a model's folder nor one of: {', '.join(models)}."
             )
         return Path(name)
+    if folder := _cached(*models[name]):
+        return folder
+    raise EmgvoiceError(
+        f"{models[name][0]} is not on this machine. Get it with 'emgvoice vocabulary --rescore "
+        f"{name}', or do without: '--rescore none'."
+    )
+
+
+def download(name: str, models: _Models = RESCORERS) -> Path:
+    if name in models and not _cached(*models[name]):
+        log.info("Downloading %s, once.", models[name][0])
+        try:
+            return _fetch(*models[name], offline=False)
+        except Exception as error:  # the client's errors, and its transport's, share no base class
+            raise EmgvoiceError(
+                f"{models[name][0]} could not be downloaded ({type(error).__name__}). Check the "
+                "connection and the room on the disk."
+            ) from error
+    return present(name, models)
+
+
+def _cached(repository: str, files: str) -> Path | None:
+    try:
+        return _fetch(repository, files, offline=True)
+    except OSError:
+        return None
+
+
+def _fetch(repository: str, files: str, *, offline: bool) -> Path:
     from huggingface_hub import hf_hub_download
 
-    try:
-        files = [
-            hf_hub_download(REPOSITORIES[name], f, local_files_only=not download) for f in _FILES
-        ]
-    except Exception as error:  # the client's errors, and its transport's, share no base class
-        fault = "could not be downloaded" if download else "is not on this machine"
-        raise EmgvoiceError(
-            f"{REPOSITORIES[name]} {fault} ({type(error).__name__}). With a connection and room "
-            f"on the disk, run 'emgvoice vocabulary --rescore {name}'."
-        ) from error
-    return Path(files[0]).parent
+    names = f"{_ALWAYS} {files}".split()
+    paths = [hf_hub_download(repository, name, local_files_only=offline) for name in names]
+    return Path(paths[0]).parent

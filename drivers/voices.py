@@ -53,6 +53,12 @@ def find(voice: str, language: str) -> Path | None:
     )
 
 
+def checked(voice: str) -> str:
+    """As a setting should hold it."""
+    file = find(voice, "")
+    return str(file.resolve()) if file and voice.endswith(".onnx") else voice
+
+
 def download(name: str) -> Path:
     from huggingface_hub import hf_hub_download
 

@@ -88,14 +88,14 @@ def adapted(
     unnamed = next(name for k in count(1) if (name := f"refit {k}") not in used)
     samples = [replace(each, sitting=each.sitting or unnamed) for each in samples]
     spec = replace(spec, current=tuple(dict.fromkeys(each.sitting for each in samples)))
-    return _fitted(spec, [*model.samples, *samples])
+    return _fitted(spec, [*model.samples, *samples], earlier=model)
 
 
 def confirmed(model: Model, said: Sequence[tuple[str, Floats, float]], language: str) -> Model:
     """Learn from utterances (text, µV, rate) whose text the person has vouched for."""
     labels = language, model.spec.current[-1]
     samples = [Sample(text, *labels, *_measured(model.spec, x, hz)) for text, x, hz in said]
-    return _fitted(model.spec, [*model.samples, *samples])
+    return _fitted(model.spec, [*model.samples, *samples], earlier=model)
 
 
 def _measured(spec: RecogniserSpec, x: Floats, rate_hz: float) -> tuple[Floats, Floats]:
@@ -139,7 +139,9 @@ def _with_takes(
     return replace(spec, seen=tuple(seen), simulated=simulated), samples
 
 
-def _fitted(spec: RecogniserSpec, samples: Sequence[Sample], seed: int = 0) -> Model:
+def _fitted(
+    spec: RecogniserSpec, samples: Sequence[Sample], seed: int = 0, earlier: Model | None = None
+) -> Model:
     if len(samples) > MOST_SAMPLES:
         log.warning("Keeping the newest %d of %d takes.", MOST_SAMPLES, len(samples))
         samples = _newest(samples, spec.kind)
@@ -147,6 +149,8 @@ def _fitted(spec: RecogniserSpec, samples: Sequence[Sample], seed: int = 0) -> M
     with threadpool_limits(1):
         scalers, scaled, weights = _scaled(spec, samples)
         reduction = subspace.reduction(scaled)
+        if earlier and spec.recipe == "network":  # which goes on from where it was
+            reduction = earlier.part(Front).reduction
         if spec.kind != "words":
             spans = [active_span(level(x), _SENTENCE_ABOVE, _SENTENCE_MARGINS) for x in scaled]
         else:
@@ -165,7 +169,7 @@ def _fitted(spec: RecogniserSpec, samples: Sequence[Sample], seed: int = 0) -> M
                 is_phone = learner.chains[k][:, states.PART] < states.RESTING
                 spoken[k][span], phones[k][span] = learner.places[k] @ is_phone, learner.phones(k)
             if spec.kind == "sentences":
-                model = sentences.completed(model, learner, phones, seed)
+                model = sentences.completed(model, learner, phones, seed, earlier)
         else:
             model = _words(spec, lessons)
             for marks, x in zip(spoken, scaled, strict=True):

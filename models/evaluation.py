@@ -2,7 +2,7 @@
 
 import logging
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,10 +14,13 @@ from emgvoice.dsp import metrics
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Take
-from emgvoice.dsp.speech.analysis import at_full_level, mel_cepstra
+from emgvoice.dsp.speech.analysis import analyse, at_full_level, mel_cepstra
 from emgvoice.dsp.speech.frames import HOP, RATE_HZ, WINDOW
 from emgvoice.dsp.speech.vocoder import Vocoder
-from emgvoice.models.targets import speech_frames
+from emgvoice.models.delays.sentence import SentenceVoice
+from emgvoice.models.language.lexicon import tokens
+from emgvoice.models.spec import VoiceSpec
+from emgvoice.models.targets import speech_frames, synthesised
 from emgvoice.models.voice import VoiceModel
 
 log = logging.getLogger(__name__)
@@ -25,7 +28,9 @@ log = logging.getLogger(__name__)
 # The sound trails speech by half a window and the vocoder's glide; these bracket that.
 DELAYS_MS = (0, 10, 15, 20, 25, 30, 40, 50)
 _HOP_MS = 1000 * HOP // RATE_HZ
+Listener = Callable[[Iterable[Floats], Sequence[str]], float]
 MEASURES = {
+    "wer": "Listener's word error rate",
     "mcd_db": "MCD of the cepstra, dB",
     "sound_mcd_db": "MCD of the sound, dB",
     "dtw_mcd_db": "DTW-MCD, dB",
@@ -38,43 +43,92 @@ MEASURES = {
 
 @dataclass(frozen=True)
 class _Trial:
-    """`audio` is None for a silent take, whose reference is another take of the same text."""
+    """`audio` is None where the reference is not in step with the sound."""
 
     sound: Floats
     frames: Floats
     reference: Floats
     audio: Floats | None
+    text: str
+
+
+@dataclass(frozen=True)
+class Judges:
+    synthesise: Callable[[str], Floats]
+    # Loads what gives the word error rate of sounds and their texts, if there is any.
+    listener: Callable[[], Listener | None] = lambda: None
 
 
 def evaluate_voice(
-    model: VoiceModel, takes: Sequence[Take], chosen: Sequence[str] | None, *, progress: bool
+    spec: VoiceSpec,
+    voice: VoiceModel | SentenceVoice,
+    takes: Sequence[Take],
+    chosen: Sequence[str] | None,
+    judges: Judges,
+    *,
+    progress: bool,
 ) -> dict[str, Any]:
-    pairs = _with_references(_unseen(model, takes), takes)
+    pairs = _with_references(spec, _unseen(spec, takes), takes, judges.synthesise)
     references = speech_frames([audio for _, audio in pairs], "world", progress=progress)
-    voice, mean = [], []
+    made, mean = [], []
     for (take, audio), reference in zip(pairs, references, strict=True):
-        own = audio if _is_spoken(take) else None
-        sound, frames = model.convert(take.emg, chosen)
-        if len(sound) < WINDOW:
+        if len(take.emg.samples) < WINDOW / RATE_HZ * (
+            take.emg.layout.rate_hz or spec.front_end.rate_hz
+        ):
             raise EmgvoiceError(f"{take.emg.layout.name} is too short to score. Leave it out.")
-        voice.append(_Trial(sound, frames, reference, own))
-        constant = np.tile(model.spec.mean_frame, (len(frames), 1))
-        mean.append(_Trial(Vocoder()(constant), constant, reference, own))
-    return {
+        sound, frames = voice.convert(take.emg, chosen)
+        own = audio if _is_spoken(take) and not spec.synthetic and frames is not None else None
+        frames = analyse(sound) if frames is None else frames
+        made.append(_Trial(sound, frames, reference, own, take.text))
+        constant = np.tile(spec.mean_frame, (len(frames), 1))
+        mean.append(_Trial(Vocoder()(constant), constant, reference, own, take.text))
+    lag_hops = voice.spec.lag_hops if isinstance(voice, VoiceModel) else None
+    scores: dict[str, Any] = {
         "takes": len(pairs),
-        "simulated": model.spec.simulated or any(take.emg.layout.simulated for take, _ in pairs),
-        "lag_ms": 1000 * model.spec.lag_hops * HOP // RATE_HZ,
-        "voice": _score(voice, "Scoring the voice", progress),
+        "simulated": spec.simulated or any(take.emg.layout.simulated for take, _ in pairs),
+        "lag_ms": lag_hops and lag_hops * _HOP_MS,
+        "voice": _score(made, "Scoring the voice", progress),
         "mean_frame": _score(mean, "Scoring the mean frame", progress),
+        "other_take_dtw_mcd_db": _of_other_takes(made),
     }
+    sounds = {
+        "voice": (trial.sound for trial in made),
+        "natural": (audio for _, audio in pairs),
+        "vocoded": (Vocoder(mixed=spec.mixed)(reference) for reference in references),
+    }
+    listener = judges.listener() if any(tokens(trial.text) for trial in made) else None
+    for name, own_sounds in sounds.items():
+        scores.setdefault(name, {})["wer"] = listener and listener(
+            *_with_text(
+                tqdm(own_sounds, f"Listening: {name}", len(made), disable=not progress), made
+            )
+        )
+    return scores
+
+
+def _with_text(
+    sounds: Iterable[Floats], trials: list[_Trial]
+) -> tuple[Iterable[Floats], list[str]]:
+    kept = (sound for sound, trial in zip(sounds, trials, strict=True) if tokens(trial.text))
+    return kept, [trial.text for trial in trials if tokens(trial.text)]
+
+
+def _of_other_takes(trials: list[_Trial]) -> float | None:
+    """A control: each reference against the voice of the next take that has another text."""
+    distances = []
+    for k, trial in enumerate(trials):
+        others = (each for each in trials[k:] + trials[:k] if each.text != trial.text)
+        if other := next(others, None):
+            distances.append(metrics.warped_distortion_db(other.frames, trial.reference))
+    return float(np.mean(distances)) if distances else None
 
 
 def _is_spoken(take: Take) -> bool:
     return take.audio is not None and len(take.audio) >= WINDOW and take.mode != "silent"
 
 
-def _unseen(model: VoiceModel, takes: Sequence[Take]) -> list[Take]:
-    unseen = [take for take in takes if take.emg.fingerprint() not in model.spec.seen]
+def _unseen(spec: VoiceSpec, takes: Sequence[Take]) -> list[Take]:
+    unseen = [take for take in takes if take.emg.fingerprint() not in spec.seen]
     if not unseen:
         raise EmgvoiceError(
             f"The profile was trained on every take given, such as {takes[0].emg.layout.name}, "
@@ -85,20 +139,28 @@ def _unseen(model: VoiceModel, takes: Sequence[Take]) -> list[Take]:
     return unseen
 
 
-def _with_references(takes: Sequence[Take], pool: Sequence[Take]) -> list[tuple[Take, Floats]]:
+def _with_references(
+    spec: VoiceSpec,
+    takes: Sequence[Take],
+    pool: Sequence[Take],
+    synthesise: Callable[[str], Floats],
+) -> list[tuple[Take, Floats]]:
+    """A take's own audio, or that of its text. A synthetic voice, or neither, gets synthesis."""
     spoken = {(t.sitting, t.text.casefold()): t.audio for t in pool if _is_spoken(t) and t.text}
     pairs = []
     for take in takes:
         audio = take.audio if _is_spoken(take) else spoken.get((take.sitting, take.text.casefold()))
+        if (audio is None or spec.synthetic) and tokens(take.text):
+            audio = synthesised(synthesise, take.text)
         if audio is not None:
             pairs.append((take, audio))
     if not pairs:
         raise EmgvoiceError(
-            f"No take has audio to compare with, among them {takes[0].emg.layout.name}. Give "
-            "takes with audio, or silent ones together with audible takes of the same text."
+            f"No take has audio or text to compare with, among them {takes[0].emg.layout.name}. "
+            "List them in a manifest with an `audio` or `text` column."
         )
     if len(pairs) < len(takes):
-        log.warning("Leaving out %d takes with no audio to compare with.", len(takes) - len(pairs))
+        log.warning("Leaving out %d takes with no audio or text.", len(takes) - len(pairs))
     return pairs
 
 

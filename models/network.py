@@ -45,6 +45,7 @@ class Network:
         self.graph = graph
         self.hops: int = ports[0].shape[-2]
         self.width: int = ports[0].shape[-1]
+        self.outputs: int = ports[2].shape[-1]
         self.state_size: int = ports[1].shape[-1]
 
 
@@ -68,7 +69,7 @@ class NetworkRun:
         self._session = network.session
         self.hops = network.hops
         self._features = np.zeros((1, self.hops, network.width), np.float32)
-        self._frame = np.zeros((1, self.hops, WIDTH), np.float32)
+        self._frame = np.zeros((1, self.hops, network.outputs), np.float32)
         self._state, self._next_state = np.zeros((2, 1, network.state_size), np.float32)
         # Binding the arrays once spares each hop the conversion of its inputs and outputs.
         self._binding = self._session.io_binding()
@@ -80,7 +81,7 @@ class NetworkRun:
 
     def __call__(self, features: Floats) -> Floats:
         """(frames, width) features to (frames, WIDTH) speech frames, `hops` at a time."""
-        frames = np.empty((len(features), WIDTH))
+        frames = np.empty((len(features), self._frame.shape[2]))
         for k in range(0, len(features), self.hops):
             _load(features, k, self._features)
             self._session.run_with_iobinding(self._binding)

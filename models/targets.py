@@ -4,7 +4,7 @@ import contextlib
 import hashlib
 import os
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +21,7 @@ _ANALYSIS_VERSION = 1
 # Below this much sound, starting worker processes takes longer than the work.
 _PARALLEL_FROM_S = 40
 _MOST_WORKERS = 8
+_ROOM_NOISE = 5e-4
 
 
 def cache_folder() -> Path:
@@ -43,6 +44,12 @@ def speech_frames(sounds: Sequence[Floats], pitch: str, *, progress: bool) -> li
             known[path] = frames
             _store(path, frames)
     return [known[path] for path in paths]
+
+
+def synthesised(synthesise: Callable[[str], Floats], text: str) -> Floats:
+    """As if recorded: with a pause on either side, and a trace of noise, as in any room."""
+    sound = np.pad(synthesise(text).astype(float), RATE_HZ // 5)
+    return np.asarray(sound + np.random.default_rng(0).normal(0, _ROOM_NOISE, len(sound)))
 
 
 def _cache_path(sound: Floats, pitch: str) -> Path:

@@ -1,21 +1,23 @@
 """The direct voice: EMG in, sound out. Live speech and conversion both run `VoiceStream`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from emgvoice.dsp.emg.framing import History
 from emgvoice.dsp.emg.frontend import FrontEnd
+from emgvoice.dsp.emg.steadier import Steadier
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Layout, Signal
 from emgvoice.dsp.speech.codebook import Codebook
-from emgvoice.dsp.speech.frames import HOP, RATE_HZ
+from emgvoice.dsp.speech.frames import HOP, RATE_HZ, WIDTH
 from emgvoice.dsp.speech.gate import RestGate
 from emgvoice.dsp.speech.level import Fader, Limiter
 from emgvoice.dsp.speech.vocoder import Vocoder
 from emgvoice.models.intake import Intake, intake_for
 from emgvoice.models.network import Network, NetworkRun, WordRun
+from emgvoice.models.recognition.model import Model
 from emgvoice.models.spec import VoiceSpec
 
 # Speech is analysed at full scale and pulses are peakier than it, so this spares the limiter.
@@ -29,6 +31,12 @@ class VoiceModel:
     network: Network
     # A recipe's own: `codes` and `pieces` are a codebook, which sounds in the vocoder's place.
     arrays: Mapping[str, Floats] = field(default_factory=dict)
+    # What only the later delays and a refit need: ONNX graphs by name, a recogniser, and arrays.
+    graphs: Mapping[str, bytes] = field(default_factory=dict)
+    sentences: Model | None = None
+    memory: Mapping[str, Floats] = field(default_factory=dict)
+    # Makes, for each run, what turns the network's output into speech frames.
+    guide: Callable[[], Callable[[Floats], Floats]] | None = None
 
     def intake(self, layout: Layout, chosen: Sequence[str] | None = None) -> Intake:
         return intake_for(layout, self.spec.source, self.spec.front_end, chosen)
@@ -62,7 +70,9 @@ class VoiceStream:
         self.intake = intake
         self.front_end = FrontEnd(spec.front_end, intake.rate_hz)
         self.network = NetworkRun(model.network)
-        self.vocoder = Vocoder()
+        self.vocoder = Vocoder(mixed=spec.mixed)
+        self.steadier = Steadier(spec.levels) if spec.levels else None
+        self._guide = model.guide() if model.guide else None
         self._words = self._codebook = self._late_levels = None
         if model.network.hops > 1:
             self._words = WordRun(self.network, RestGate(spec.gate), np.array(spec.mean_frame))
@@ -76,12 +86,19 @@ class VoiceStream:
 
     def __call__(self, samples: Floats) -> tuple[Floats, Floats]:
         """Raw (samples, source channels) to HOP samples of sound for each frame they complete."""
-        features, levels_uv = self.front_end(self.intake(samples))
+        features, levels_uv = self.measure(samples)
         frames = self._words(features, levels_uv) if self._words else self.network(features)
+        frames = self._guide(frames) if self._guide else frames[:, :WIDTH]
         sound, frames = self._codebook(frames) if self._codebook else (self.vocoder(frames), frames)
         if self._late_levels:
             levels_uv = self._late_levels(levels_uv)
         return self.shape(sound, frames, levels_uv), frames
+
+    def measure(self, samples: Floats) -> tuple[Floats, Floats]:
+        features, levels_uv = self.front_end(self.intake(samples))
+        if self.steadier:
+            self.steadier(features, levels_uv)
+        return features, levels_uv
 
     def shape(self, sound: Floats, frames: Floats, levels_uv: Floats) -> Floats:
         """Limit the vocoder's sound, and silence it at rest."""

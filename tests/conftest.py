@@ -11,7 +11,7 @@ from emgvoice.app.cli.main import main
 from emgvoice.app.demo import speaker
 from emgvoice.app.profile.bank import save_bank
 from emgvoice.app.profile.models import load_voice, save_model
-from emgvoice.drivers import libraries
+from emgvoice.drivers import hub, libraries
 from emgvoice.drivers.files.formats import read_signal
 from emgvoice.models.enrolment import enrol
 from support.fake_sound import FakeSound
@@ -37,6 +37,16 @@ def sound(monkeypatch):
     monkeypatch.setitem(sys.modules, "sounddevice", fake)
     libraries.sounddevice.cache_clear()
     return fake
+
+
+@pytest.fixture(autouse=True)
+def offline(monkeypatch):
+    """No pretrained model is at hand, unless a test undoes this."""
+
+    def refuse(*_, **__):
+        raise OSError("offline")
+
+    monkeypatch.setattr(hub, "_fetch", refuse)
 
 
 @pytest.fixture(scope="session")

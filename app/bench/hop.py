@@ -26,7 +26,7 @@ def time_hops(model: VoiceModel, signal: Signal) -> dict[str, Any]:
     contenders: list[_Stages] = [
         {"whole": voice},
         {
-            "front_end": lambda samples: voice.front_end(voice.intake(samples)),
+            "front_end": voice.measure,
             "network": lambda given: (voice.network(given[0]), given[1]),
             "vocoder": lambda given: (voice.vocoder(given[0]), *given),
             "limiter_and_gate": lambda given: voice.shape(*given),

@@ -1,8 +1,11 @@
 """What the benchmarks run on: a simulated 40-channel signal and an untrained default voice."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from emgvoice.dsp.emg.ctd import SPLIT_HZ
+from emgvoice.dsp.emg.steadier import Levels
 from emgvoice.dsp.signals import Layout, Signal, numbered_labels
 from emgvoice.dsp.speech.frames import LOG_F0, VOICING, WIDTH
 from emgvoice.dsp.speech.gate import GateSettings
@@ -31,4 +34,5 @@ def untrained_voice() -> VoiceModel:
     source = InputSpec(CHANNELS, None, "uV", 1.0, RATE_HZ / 2)
     gate = GateSettings((50.0,) * CHANNELS, 0.0, -100.0)
     spec = VoiceSpec("untrained", source, front_end, gate, tuple(mean_frame), (), np.nan, True)
-    return VoiceModel(spec, network)
+    levels = Levels(*((uv,) * CHANNELS for uv in (5.0, 50.0, 300.0)))
+    return VoiceModel(replace(spec, levels=levels, mixed=True), network)

@@ -20,6 +20,13 @@ _OPTIONS = {
     "--model": option("the way of speaking", choices=["voice", "phrases", "words", "sentences"]),
     "--phrases": option("a phrase on each line, in place of the profile's bank", "F", type=Path),
     "--vocabulary": option("a word on each line, in place of the profile's", "F", type=Path),
+    "--delay": option(
+        "the direct voice waits not at all, 300 ms, or for the end; later is clearer",
+        choices=["instant", "clear", "sentence"],
+    ),
+    "--listener": option(
+        "whisper-base, wav2vec2, none or a folder", "NAME", default="whisper-base"
+    ),
     "--always": option("print the best guess even when unsure", action="store_true"),
     "--push-to-talk": option("listen only from one Enter to the next", action="store_true"),
     "--language": option("English or Spanish", choices=["en", "es"]),
@@ -38,12 +45,13 @@ _OPTIONS = {
     "--download": option("get this voice, or the language's", "NAME", nargs="?", const=""),
     "text": option("what to say", "TEXT", nargs="+"),
     "--recipe": option(
-        "the first is the default. Voice: lstm, diener, lam, lam-unsmoothed, emg-net. Words: "
-        "templates, cnn, rnn, gmm-hmm, ensemble. Sentences: network, articulation, wand",
+        "the first is the default. Voice: guided, lstm (quick), diener, lam, lam-unsmoothed, "
+        "emg-net. Words: templates, cnn, rnn, gmm-hmm, ensemble. Sentences: network, "
+        "articulation, wand",
         "R",
     ),
     "--mains": option("filter out mains hum at this many Hz", type=int, choices=[50, 60]),
-    "--minutes": option("time limit of the fitting (default 7)", "M", type=positive, default=7.0),
+    "--minutes": option("time limit of the fitting (default 20; 7 for lstm)", "M", type=positive),
     "--seed": option("seed of the training's random choices", "N", type=seed, default=0),
     "--rate": option("sampling rate of files that don't state one", "HZ", type=positive),
     "--unit": option("unit of signals that don't state one", choices=["uV", "mV", "V"]),
@@ -97,22 +105,23 @@ COMMANDS = {
         "models",
         "train a voice, phrases, words or sentences into a profile",
         f"data --profile --model --recipe --language --phrases --vocabulary --mains --minutes "
-        f"--seed --channels {_TAKES}",
+        f"--seed --voice --pitch --channels {_TAKES}",
     ),
     "adapt": (
         "models",
-        "refit the recognisers to a new sitting",
+        "refit a profile's models to a new sitting",
         f"data --profile --model --channels {_TAKES}",
     ),
     "evaluate": (
         "models",
         "score a profile on takes that training did not see",
-        f"data --profile --model --phrases --vocabulary --json --channels {_TAKES}",
+        "data --profile --model --phrases --vocabulary --delay --listener --json --channels "
+        + _TAKES,
     ),
     "convert": (
         "convert",
         "write what the live voice would have said",
-        f"files --profile --channels {_FILE}",
+        f"files --profile --delay --channels {_FILE}",
     ),
     "recognize": (
         "recognize",
@@ -123,7 +132,7 @@ COMMANDS = {
         "live",
         "speak live, without the window",
         f"--source --profile --model --phrases --vocabulary --push-to-talk --output-device --out "
-        f"--record --seconds --channels {_TAKES}",
+        f"--delay --record --seconds --channels {_TAKES}",
     ),
     "phrases": ("profile", "list or change the phrase bank", "--profile --add --remove --phrases"),
     "vocabulary": (
@@ -133,8 +142,8 @@ COMMANDS = {
     ),
     "settings": (
         "profile",
-        "show or change a profile's language, clear voice and caution",
-        "--profile --language --voice --speech-rate --pitch --confidence --learn --json",
+        "show or change a profile's language, clear voice, caution and delay",
+        "--profile --language --voice --speech-rate --pitch --confidence --learn --delay --json",
     ),
     "voices": ("clear_voice", "list or download clear voices", "--download --language"),
     "say": ("clear_voice", "say typed text in the clear voice", "text --output-device --out"),

@@ -11,6 +11,8 @@ from emgvoice.app.demo import speaker
 from emgvoice.app.demo.simulate import CHANNELS, EMG_RATE_HZ, emg_for, synthesise
 from emgvoice.app.profile import bank
 from emgvoice.app.profile.models import save_model, save_voice
+from emgvoice.app.profile.settings import Settings
+from emgvoice.app.talk.direct_voice import teaching
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Layout, Signal, Take, numbered_labels
 from emgvoice.models.enrolment import enrol
@@ -33,9 +35,9 @@ def rebuild() -> None:
             # A trace of noise, as in any room: digital silence would dominate the loss.
             heard = audio + rng.normal(0, 1e-4, len(audio))
             takes.append(Take(Signal(_LAYOUT, emg_for(audio, rng)), prompt, heard, "audible"))
-    model = train_voice(
-        takes, recipe_name=None, chosen=None, mains_hz=None, limit_s=1800, seed=0, progress=True
-    )
+    # The quick recipe, without what a refit would need, keeps the package small.
+    how = teaching(Settings(), None, progress=True)
+    model = replace(train_voice(takes, how, recipe_name="lstm", minutes=30), memory={})
     shutil.rmtree(speaker.PROFILE)  # or the models before would be shipped too
     save_voice(speaker.PROFILE, model)
     save_phrases(takes[1 :: len(_PACES)], lines)

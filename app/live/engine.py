@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 
 from emgvoice.app.live.ports import LOST_AFTER_S, Output, Source
 from emgvoice.app.live.rate import RateMeter
-from emgvoice.app.live.status import Status
+from emgvoice.app.live.status import FAILED, REFIT_DUE, Status
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Chunk
 from emgvoice.models.intake import Intake
@@ -28,7 +28,7 @@ class Engine(ABC):
         self.simulated = source.layout.simulated or simulated
         self.status = Status()
         self.muted = False
-        self._source = source
+        self._source, self._advised = source, {""}
         # Of the present unbroken stretch of signal; None between stretches.
         self._meter: RateMeter | None = None
         self._heard_at = self._covered_until = 0.0
@@ -104,6 +104,13 @@ class Engine(ABC):
         self._pass(gap_s)
         self.status.seconds += gap_s
         self._covered_until += gap_s
+
+    def _advise(self, *, failed: bool, due: bool) -> None:
+        """Each is logged once: a level near its limit would otherwise repeat it."""
+        self.status.advice = advice = FAILED if failed else REFIT_DUE if due else ""
+        if advice not in self._advised:
+            self._advised.add(advice)
+            log.warning("%s", advice)
 
     def _watch_speaker(self) -> None:
         lost = not self.output.is_working()

@@ -26,6 +26,8 @@ class Request:
     model: str | None = None
     # Phrases or words to use in place of the profile's.
     listed: Path | None = None
+    # Of the direct voice; None is the profile's.
+    delay: str | None = None
     push_to_talk: bool = False
     # Whether a words model listens for its letters too.
     spelling: bool = True

@@ -5,6 +5,9 @@ from dataclasses import dataclass, field
 
 from emgvoice.dsp.kernel import Floats
 
+FAILED = "An electrode has failed. Speech goes on without it; check it soon."
+REFIT_DUE = "The signal has changed since training. A refit is due."
+
 
 @dataclass
 class Status:
@@ -17,5 +20,7 @@ class Status:
     measured_rate_hz: float | None = None
     dropped_samples: int = 0
     bad_frames: int = 0
+    # One of the above, or nothing.
+    advice: str = ""
     # The newest sound, for display. Bounded, so a slow viewer costs nothing.
     recent: deque[Floats] = field(default_factory=lambda: deque(maxlen=200))

@@ -35,6 +35,7 @@ log = logging.getLogger(__name__)
 
 _STALE_S = 3.0
 _POLL_S = 0.02
+_UTTERANCE_S, _MISSES_FOR_A_REFIT = 2.0, 5
 
 
 class TextEngine(Engine):
@@ -59,7 +60,7 @@ class TextEngine(Engine):
         self._listener = self._new_listener()
         self._jobs: queue.Queue[Callable[[], object]] = queue.Queue()
         self._threads: list[Future[None]] = []
-        self._behind = False
+        self._behind, self._misses = False, 0
 
     def delay_ms(self, percentile: float = 50, hops: int = 0) -> float | None:
         """Unknown: the moment at which the mouthing ended is itself a guess."""
@@ -155,6 +156,16 @@ class TextEngine(Engine):
         for heard in utterances:
             if not self.muted:
                 self.conversation.hear(heard)
+                self._take_stock(heard)
+
+    def _take_stock(self, heard: Heard) -> None:
+        """Twitches and swallows are short, and do not count as misses."""
+        if heard.verdict.text or heard.verdict.offers:
+            self._misses = 0
+        elif heard.decided_s - heard.began_s > _UTTERANCE_S:
+            self._misses += 1
+        failed = self._recogniser.has_failed_channel(heard.samples_uv, self.intake.rate_hz)
+        self._advise(failed=failed, due=self._misses >= _MISSES_FOR_A_REFIT)
 
     def _say(self, text: str) -> None:
         self._talker.say(self._voice(text))

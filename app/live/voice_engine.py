@@ -16,6 +16,7 @@ from emgvoice.models.voice import VoiceModel, VoiceStream
 
 _SILENT = 1e-9
 _MUTE_RAMP_MS = 5.0
+_ADVISE_HOPS = 100
 
 
 class VoiceEngine(Engine):
@@ -42,7 +43,8 @@ class VoiceEngine(Engine):
 
     def _restart(self) -> None:
         self.output.pause(HOP / RATE_HZ)  # the wait for the first frame
-        self._stream = VoiceStream(self._model, self.intake)
+        steadier, self._stream = self._stream.steadier, VoiceStream(self._model, self.intake)
+        self._stream.steadier = steadier  # a gap in the signal does not undo its drift
         self._samples = self._hops = 0
 
     def _pass(self, gap_s: float) -> None:
@@ -58,6 +60,9 @@ class VoiceEngine(Engine):
             self._hops += len(frames)
             status.speaking = not within(sound, _SILENT)
             status.has_spoken |= status.speaking
+        if len(frames) and self._hops % _ADVISE_HOPS < len(frames) and self._stream.steadier:
+            steadier = self._stream.steadier
+            self._advise(failed=steadier.has_failed, due=steadier.has_drifted)
         status.bad_frames += self._stream.vocoder.faults - faults
         return sound
 

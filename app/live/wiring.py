@@ -16,10 +16,11 @@ from emgvoice.app.live.request import Request
 from emgvoice.app.live.text_engine import TextEngine
 from emgvoice.app.live.voice_engine import VoiceEngine
 from emgvoice.app.profile.bank import load_bank
-from emgvoice.app.profile.models import load_voice, usual_model
+from emgvoice.app.profile.models import usual_model
 from emgvoice.app.profile.settings import load_settings
 from emgvoice.app.talk import talker
 from emgvoice.app.talk.clear_voice import ClearVoice
+from emgvoice.app.talk.direct_voice import open_voice
 from emgvoice.app.talk.recognisers import learn_from, open_recogniser
 from emgvoice.drivers.files.takes import open_joined
 from emgvoice.drivers.lsl.discovery import PREFIX
@@ -30,7 +31,10 @@ from emgvoice.drivers.sound.speaker import Speaker
 from emgvoice.drivers.sound.wavfile import WavFile
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Layout
+from emgvoice.models.delays.sentence import SentenceVoice
 from emgvoice.models.intake import Intake
+from emgvoice.models.recognition.recogniser import Recogniser
+from emgvoice.models.voice import VoiceModel
 from emgvoice.models.words.spelling import Speller, can_spell
 
 log = logging.getLogger(__name__)
@@ -43,18 +47,24 @@ def open_engine(request: Request, cancel: threading.Event) -> Iterator[Engine]:
     """The output is opened last, so that a mistake elsewhere overwrites no file."""
     kind = request.model or usual_model(request.profile)
     with ExitStack() as opened:
-        if kind == "voice":
-            yield _voice_engine(request, cancel, opened)
+        if kind != "voice":
+            listening = open_recogniser(
+                request.profile, kind, request.listed, spelling=request.spelling
+            )
+            yield _text_engine(request, listening, cancel, opened)
+        elif isinstance(voice := open_voice(request.profile, request.delay), SentenceVoice):
+            yield _text_engine(request, voice.recogniser, cancel, opened)
         else:
-            yield _text_engine(request, kind, cancel, opened)
+            yield _voice_engine(request, voice, cancel, opened)
 
 
-def _voice_engine(request: Request, cancel: threading.Event, opened: ExitStack) -> Engine:
+def _voice_engine(
+    request: Request, model: VoiceModel, cancel: threading.Event, opened: ExitStack
+) -> Engine:
     if request.push_to_talk:
         raise EmgvoiceError(
             "Push-to-talk is not for the direct voice. Leave it out, or choose another --model."
         )
-    model = load_voice(request.profile)
     source, intake, length_s = _open_source(request, model.intake, cancel, opened)
     with _compiling():
         model.warm_up(intake)
@@ -65,9 +75,10 @@ def _voice_engine(request: Request, cancel: threading.Event, opened: ExitStack) 
     return VoiceEngine(model, intake, source, opened.enter_context(closing(output)))
 
 
-def _text_engine(request: Request, kind: str, cancel: threading.Event, opened: ExitStack) -> Engine:
-    recogniser = open_recogniser(request.profile, kind, request.listed, spelling=request.spelling)
-    settings, speller = load_settings(request.profile), None
+def _text_engine(
+    request: Request, recogniser: Recogniser, cancel: threading.Event, opened: ExitStack
+) -> Engine:
+    kind, settings, speller = recogniser.spec.kind, load_settings(request.profile), None
     if kind == "words" and can_spell(recogniser.entries):
         speller = Speller(settings.language, load_bank(request.profile, settings.language))
     voice = ClearVoice(settings)

@@ -73,6 +73,7 @@ class Speech:
     # Whether the last utterance was not understood, and how many have been spoken.
     missed: bool = False
     spoken: int = 0
+    advice: str = ""
     seconds: float = 0.0
     # Whether typed text or a take is playing.
     playing: bool = False

@@ -94,6 +94,7 @@ class Service:
             offers=talk.offers if talk else (),
             missed=self._missed and talk is not None,
             spoken=self._spoken if current else 0,
+            advice=current.status.advice if current else "",
             seconds=current.status.seconds if current else 0.0,
             playing=self._voice_line.busy,
             alarm=self._alarm_line.busy,

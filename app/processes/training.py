@@ -11,10 +11,13 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
+from emgvoice.app.desk.wording import for_window
 from emgvoice.app.processes.link import Link
 from emgvoice.app.processes.messages import Progress, Result
 from emgvoice.app.profile.models import load_model, recognisers, save_model, save_voice
 from emgvoice.app.profile.settings import load_settings
+from emgvoice.app.profile.store import read_index
+from emgvoice.app.talk import direct_voice
 from emgvoice.app.talk.trial import fitted, tried, tried_sentences
 from emgvoice.drivers.files.corpora import sitting as sittings
 from emgvoice.dsp.errors import EmgvoiceError
@@ -25,12 +28,17 @@ log = logging.getLogger(__name__)
 _LEAST_TAKES = {"phrases": 5, "sentences": 20, "words": 6, "voice": 10}
 # About how long each takes, beside the others.
 _WEIGHTS = {"phrases": 1, "sentences": 5, "words": 1, "voice": 12}
-_VOICE_LIMIT_S, _VOICE_ASIDE = 420.0, 12
+_LEAST_REFIT, _VOICE_ASIDE = 5, 12
 _Report = Callable[[float], None]
 
 
-def serve(link: Link, profile: Path, folder: Path, mains_hz: float) -> None:
-    """Cancelling ends the process at once. A model is saved in one step, so nothing is spoilt."""
+def serve(
+    link: Link, profile: Path, folder: Path, mains_hz: float, refit: bool, voice_wanted: bool
+) -> None:
+    """Cancelling ends the process at once. A model is saved in one step, so nothing is spoilt.
+
+    A voice takes minutes, so silent takes give one only if it is `voice_wanted`.
+    """
     threading.Thread(target=lambda: link.closed.wait() and os._exit(0), daemon=True).start()
     if hasattr(os, "nice"):
         os.nice(10)
@@ -38,11 +46,21 @@ def serve(link: Link, profile: Path, folder: Path, mains_hz: float) -> None:
     takes = [(t.prompt.model, t.entry.read(True)) for t in sittings.included(folder, sitting)]
     shares = {kind: [t for own, t in takes if own == kind] for kind in ("phrases", "words")}
     shares["sentences"] = shares["phrases"]
-    shares["voice"] = [t for _, t in takes if t.audio is not None and t.mode == "audible"]
-    if shares["voice"] and not importlib.util.find_spec("torch"):
+    shares["voice"] = [t for own, t in takes if own == "phrases" or t.audio is not None]
+    audible = sum(t.audio is not None and t.mode == "audible" for t in shares["voice"])
+    known = read_index(profile)["models"]
+    if refit:
+        shares = {kind: own for kind, own in shares.items() if kind in known}
+    elif audible < _LEAST_TAKES["voice"] and not voice_wanted:
+        shares["voice"] = []
+    if shares.get("voice") and not importlib.util.find_spec("torch"):
         log.warning("The direct voice was left out: it needs emgvoice installed with 'train'.")
         del shares["voice"]
-    shares = {kind: own for kind, own in shares.items() if len(own) >= _LEAST_TAKES[kind]}
+    shares = {
+        kind: own
+        for kind, own in shares.items()
+        if len(own) >= (_LEAST_REFIT if refit else _LEAST_TAKES[kind])
+    }
     if not shares:
         raise EmgvoiceError("This sitting has too few takes to learn from. Record more of them.")
     total, done = sum(_WEIGHTS[kind] for kind in shares), 0
@@ -52,7 +70,9 @@ def serve(link: Link, profile: Path, folder: Path, mains_hz: float) -> None:
 
     for kind, own in shares.items():
         report(kind, 0)
-        if kind == "voice":
+        if kind == "voice" and refit:
+            words = _refitted_voice(profile, own, sitting.channels, partial(report, kind))
+        elif kind == "voice":
             words = _voice(profile, own, sitting.channels, mains_hz, partial(report, kind))
         else:
             words = _recogniser(profile, kind, own, sitting.channels, partial(report, kind))
@@ -95,33 +115,46 @@ def _tried_sentences(profile: Path, takes: Sequence[Take], chosen: list[str] | N
     )
 
 
-def _voice(
-    profile: Path, takes: Sequence[Take], chosen: list[str] | None, mains_hz: float, report: _Report
-) -> str:
+def _share_the_cores() -> None:
     import joblib
-
-    from emgvoice.models.evaluation import evaluate_voice
-    from emgvoice.models.training.trainer import train_voice
 
     threadpool_limits(max((os.cpu_count() or 1) - 1, 1))  # one core is left to speech
     joblib.parallel_config("sequential")  # workers would outlive a cancel
+
+
+def _refitted_voice(
+    profile: Path, takes: Sequence[Take], chosen: list[str] | None, report: _Report
+) -> str:
+    _share_the_cores()
+    teaching = direct_voice.teaching(load_settings(profile), chosen, report=report)
+    try:
+        save_voice(profile, direct_voice.refitted(takes, profile, teaching))
+    except EmgvoiceError as error:
+        return f"Not refitted. {for_window(str(error))}"
+    return f"Refitted to {len(takes)} takes."
+
+
+def _voice(
+    profile: Path, takes: Sequence[Take], chosen: list[str] | None, mains_hz: float, report: _Report
+) -> str:
+    from emgvoice.models.evaluation import Judges, evaluate_voice
+    from emgvoice.models.training.trainer import train_voice
+
+    _share_the_cores()
     step = min(_VOICE_ASIDE, len(takes) // 2)
-    aside = takes[step // 2 :: step]
-    voice = train_voice(
-        [take for take in takes if not any(take is each for each in aside)],
-        recipe_name=None,
-        chosen=chosen,
-        mains_hz=mains_hz,
-        limit_s=_VOICE_LIMIT_S,
-        seed=0,
-        progress=False,
-        report=lambda share: report(0.05 + 0.9 * share),
+    aside, settings = takes[step // 2 :: step], load_settings(profile)
+    teaching = direct_voice.teaching(
+        settings, chosen, report=lambda share: report(0.2 + 0.75 * share)
     )
-    scores = evaluate_voice(voice, aside, chosen, progress=False)
+    lesson = [take for take in takes if not any(take is each for each in aside)]
+    voice = train_voice(lesson, teaching, mains_hz=mains_hz)
+    scores = evaluate_voice(
+        voice.spec, voice, aside, chosen, Judges(teaching.synthesise), progress=False
+    )
     save_voice(profile, voice)
-    own, flat = (scores[key]["mcd_db"] for key in ("voice", "mean_frame"))
+    own, flat = (scores[key]["dtw_mcd_db"] for key in ("voice", "mean_frame"))
     return (
-        f"On {len(aside)} takes held aside, it is {own:.1f} dB from the real sound, where a "
-        f"constant drone is {flat:.1f} dB. Lower is better. Expect the rhythm of speech and few "
-        "whole words; phrases are clearer."
+        f"On {len(aside)} takes held aside, it is {own:.1f} dB from the intended sound, where "
+        f"a constant drone is {flat:.1f} dB. Lower is better. Expect the rhythm of speech and few "
+        "whole words; a later delay is clearer, and phrases are clearest."
     )

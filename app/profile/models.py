@@ -1,7 +1,10 @@
 """A profile's voice and recognisers."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from emgvoice.app.profile import store
 from emgvoice.dsp.emg.frontend import FrontEnd
@@ -29,8 +32,10 @@ def only_recogniser(folder: Path) -> str:
     return kinds[0]
 
 
-def implied_model(model: str | None, phrases: object, vocabulary: object) -> str | None:
-    """The model that is named, or that a list is for."""
+def implied_model(
+    model: str | None, phrases: object, vocabulary: object, delay: str | None = None
+) -> str | None:
+    """The model that is named, or that a list or a delay is for."""
     if phrases and vocabulary:
         raise EmgvoiceError(f"Give either {phrases} as phrases or {vocabulary} as a vocabulary.")
     kind = model or ("phrases" if phrases else "sentences" if vocabulary else None)
@@ -39,7 +44,9 @@ def implied_model(model: str | None, phrases: object, vocabulary: object) -> str
             f"A voice has no use for the list in {phrases or vocabulary}. Add --model "
             f"{'phrases' if phrases else 'sentences'}."
         )
-    return kind
+    if delay and kind not in (None, "voice"):
+        raise EmgvoiceError(f"A delay is for the direct voice, not for {kind}. Leave out --delay.")
+    return "voice" if delay else kind
 
 
 def usual_model(folder: Path) -> str:
@@ -49,7 +56,8 @@ def usual_model(folder: Path) -> str:
     return only_recogniser(folder)
 
 
-def load_voice(folder: Path) -> VoiceModel:
+def load_voice(folder: Path, *, whole: bool = False) -> VoiceModel:
+    """Unless `whole`, only what the delay 'instant' needs."""
     stored = _stored(folder, "voice")
     with store.damage_in(folder / store.INDEX):
         spec, name = VoiceSpec.from_json(stored["settings"]), stored["network"]
@@ -58,7 +66,18 @@ def load_voice(folder: Path) -> VoiceModel:
     network = Network(graph, str(folder / name))
     store.check_content(folder, name, graph, network.width == width)
     arrays = store.read_arrays(folder, stored["arrays"], "voice") if "arrays" in stored else {}
-    return VoiceModel(spec, network, arrays)
+    if not (whole and "more" in stored):
+        return VoiceModel(spec, network, arrays)
+    more: dict[str, dict[str, Any]] = {"graphs": {}, "sentences": {}, "memory": {}}
+    with store.damage_in(folder / store.INDEX):
+        for key, array in store.read_arrays(folder, stored["more"], "voice").items():
+            part, _, own = key.partition(":")
+            more[part][own] = array
+        graphs, sentences = {key: each.tobytes() for key, each in more["graphs"].items()}, None
+        if more["sentences"]:
+            settings = RecogniserSpec.from_json(stored["sentences"])
+            sentences = Model.unpacked(settings, more["sentences"])
+    return VoiceModel(spec, network, arrays, graphs, sentences, more["memory"])
 
 
 def save_voice(folder: Path, model: VoiceModel) -> None:
@@ -68,6 +87,15 @@ def save_voice(folder: Path, model: VoiceModel) -> None:
         stored = {"network": name, "settings": model.spec.to_json()}
         if model.arrays:
             stored["arrays"] = store.write_arrays(folder, "voice", model.arrays)
+        parts: dict[str, Mapping[str, Any]] = {
+            "graphs": {key: np.frombuffer(each, np.uint8) for key, each in model.graphs.items()},
+            "memory": model.memory,
+        }
+        if model.sentences:
+            stored["sentences"] = model.sentences.spec.to_json()
+            parts["sentences"] = model.sentences.packed()
+        if more := {f"{part}:{k}": v for part, own in parts.items() for k, v in own.items()}:
+            stored["more"] = store.write_arrays(folder, "voice", more)
         _replace(index, "voice", stored)
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from emgvoice.app.profile import store
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.models.delays import DELAYS
 from emgvoice.models.language.lexicon import LANGUAGES
 from emgvoice.models.recognition.verdict import SPEAK_ABOVE
 
@@ -25,10 +26,14 @@ class Settings:
     learn: bool = False
     # What gives sentences a second opinion: "none", a model's name, or its folder.
     rescore: str = "none"
+    # The direct voice's trade between waiting and being understood.
+    delay: str = "instant"
 
     def __post_init__(self) -> None:
         if self.language not in LANGUAGES:
             raise ValueError(f"the language must be {' or '.join(LANGUAGES)}")
+        if self.delay not in DELAYS:
+            raise ValueError(f"the delay must be one of {', '.join(DELAYS)}")
         if [type(each) for each in (self.voice, self.rescore, self.learn)] != [str, str, bool]:
             raise ValueError("voice and rescore must be names, and learn true or false")
         for name, (least, most) in _RANGES.items():

@@ -4,6 +4,8 @@ import gzip
 import io
 import re
 import zlib
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +22,7 @@ from emgvoice.models.language.ngrams import ORDER, Level, Ngrams
 from emgvoice.models.sentences.vocabulary import Wording
 
 VOCABULARY, TEXT = "vocabulary.txt", "text.txt"
-COMMON_WORDS, MOST_WORDS, MOST_TEXT = 2000, 150_000, 20_000_000
+COMMON_WORDS, OPEN_WORDS, MOST_WORDS, MOST_TEXT = 2000, 15_000, 150_000, 20_000_000
 # A line of a pronouncing dictionary: Janus's "{WORD(2)} {…}", or CMUdict's "WORD(2) W ER1 D".
 _PRONOUNCED = re.compile(
     r"\{(.+?)(?:\(\d+\))?\}\s*\{.*|(\S+?)(?:\(\d+\))?(?=.*[012])(?:\s+[A-Z]{1,2}[012]?)+(?:\s+#.*)?"
@@ -36,9 +38,7 @@ def load_wording(folder: Path, listed: Path | None = None, *, rescoring: bool = 
     if listed or (folder / VOCABULARY).exists():
         entries = read_vocabulary(listed or folder / VOCABULARY, settings.language)
     else:
-        common = [word for word in model.commonest(COMMON_WORDS) if tokens(word) == (word,)]
-        own = (word for sentence in text for word in tokens(sentence))
-        entries = [_written(word, settings.language) for word in dict.fromkeys([*common, *own])]
+        entries = _common_and_own(model, COMMON_WORDS, text, settings.language)
     rescorer = None
     if rescoring and settings.rescore != "none":
         from emgvoice.models.language.gpt2 import Gpt2  # slow to import
@@ -47,8 +47,17 @@ def load_wording(folder: Path, listed: Path | None = None, *, rescoring: bool = 
     return Wording(entries[:MOST_WORDS], settings.language, model, text, rescorer)
 
 
-def _written(word: str, language: str) -> str:
-    return word.capitalize() if language == "en" and word.partition("'")[0] == "i" else word
+def open_wording(folder: Path, *, rescoring: bool = True) -> Wording:
+    """For the direct voice, which must be able to say nearly anything."""
+    own = load_wording(folder, rescoring=rescoring)
+    more = _common_and_own(own.model, OPEN_WORDS, own.text, own.language)
+    return replace(own, entries=[*own.entries, *more])
+
+
+def _common_and_own(model: Ngrams, count: int, text: Sequence[str], language: str) -> list[str]:
+    common = [word for word in model.commonest(count) if tokens(word) == (word,)]
+    words = dict.fromkeys([*common, *(word for sentence in text for word in tokens(sentence))])
+    return [w.capitalize() if (language, w.partition("'")[0]) == ("en", "i") else w for w in words]
 
 
 def read_vocabulary(path: Path, language: str) -> list[str]:

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from emgvoice.app.processes.messages import Take
-from emgvoice.app.profile.models import load_voice
 from emgvoice.app.talk.clear_voice import ClearVoice
+from emgvoice.app.talk.direct_voice import open_voice
 from emgvoice.app.talk.recognisers import open_recogniser
 from emgvoice.drivers.files.corpora import sitting as sittings
 from emgvoice.drivers.files.corpora.listing import Entry
@@ -26,5 +26,5 @@ def converted(take: Take, kind: str, channels: Sequence[str] | None, voice: Clea
     """A recogniser's best guess is said, however unsure it is."""
     emg = _entry(take).read(with_audio=False).emg
     if kind == "voice":
-        return load_voice(take.profile).convert(emg, channels)[0]
+        return open_voice(take.profile).convert(emg, channels)[0]
     return voice(open_recogniser(take.profile, kind).recognise(emg, channels).guess)

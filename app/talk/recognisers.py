@@ -8,9 +8,8 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from emgvoice.app.profile import bank, store, wording
-from emgvoice.app.profile.models import load_model, recognisers, save_model
+from emgvoice.app.profile.models import load_model, save_model
 from emgvoice.app.profile.settings import change_settings, changed, load_settings
-from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Take
 from emgvoice.models.language.lexicon import tokens
@@ -105,26 +104,20 @@ def train(
     }
 
 
-def adapt(takes: Sequence[Take], folder: Path, kind: str | None, chosen: _Names) -> dict[str, int]:
-    """Gives the number of takes that each model learnt from. Nothing is saved unless all did."""
+def refitted(
+    takes: Sequence[Take], folder: Path, kinds: Sequence[str], chosen: _Names
+) -> list[Model]:
+    """Those of these models that any of the takes serve. None is saved yet."""
     from emgvoice.models.enrolment import adapted
 
-    models = {each: load_model(folder, each) for each in ([kind] if kind else recognisers(folder))}
-    if not models:
-        raise EmgvoiceError(
-            f"The profile {folder} has no recogniser to refit. Make one with 'emgvoice "
-            "train --model phrases'; a voice is trained again with 'emgvoice train'."
-        )
+    models = {each: load_model(folder, each) for each in kinds}
     shares = {each: list(takes) for each in models}
     if "words" in models and len(models) > 1:
         known = set(map(tokens, models["words"].vocabulary))
         for each in shares:
             shares[each] = [t for t in takes if (tokens(t.text) in known) == (each == "words")]
     language = load_settings(folder).language
-    refitted = [adapted(models[k], own, language, chosen) for k, own in shares.items() if own]
-    for model in refitted:
-        save_model(folder, model)
-    return {m.spec.kind: len(m.spec.seen) - len(models[m.spec.kind].spec.seen) for m in refitted}
+    return [adapted(models[k], own, language, chosen) for k, own in shares.items() if own]
 
 
 def learn_from(folder: Path, kind: str, said: Sequence[tuple[str, Floats, float]]) -> None:

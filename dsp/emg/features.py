@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from emgvoice.dsp.emg import bands, ctd
+from emgvoice.dsp.emg.design import butterworth3
+from emgvoice.dsp.emg.filters import Cascade
 from emgvoice.dsp.emg.framing import HOP_MS, History
 from emgvoice.dsp.kernel import Floats, Ints, kernel
 
@@ -12,6 +14,15 @@ LOG_ROWS = 2 * ctd.PER_CHANNEL + 1
 WAVE_RATE_HZ = 600.0
 WAVE_POINTS = 10
 COARSE_POINTS = 2
+BAND_ROWS = 4
+# Each band's filters, as Hz and whether what lies above passes.
+_BAND_EDGES = (
+    ((12, True), (60, False)),
+    ((60, True), (134, False)),
+    ((134, True),),
+    ((15, False),),
+)
+_SLOW_UV = 20.0
 
 
 @dataclass(slots=True)
@@ -61,6 +72,30 @@ class LogTd:
         return _log_rows(
             whole, newest, windows.divisors_uv, windows.clean_uv, starts, self._group, self._points
         )
+
+
+class LogBands:
+    """BAND_ROWS in µV, before the rows of `LogTd`: three bands' log powers, and the slow waveform.
+
+    Skin movement is far stronger than muscle activity, so here the two are kept apart.
+    """
+
+    def __init__(self, rate_hz: float, channels: int) -> None:
+        self._rest, self._length = LogTd(rate_hz, channels), len(ctd.blackman(rate_hz))
+        share = ctd.split_for(rate_hz) / ctd.SPLIT_HZ
+        self._filters = [
+            Cascade(
+                np.vstack([butterworth3(share * hz, rate_hz, high=up) for hz, up in e]), channels
+            )
+            for e in _BAND_EDGES
+        ]
+        self._history = History(self._length, BAND_ROWS * channels)
+        self._channels, self.width = channels, BAND_ROWS * channels + self._rest.width
+
+    def __call__(self, windows: Windows) -> Floats:
+        newest = windows.clean_uv[self._length :]
+        bands = self._history(np.concatenate([each(newest) for each in self._filters], axis=1))
+        return _band_rows(bands, windows.starts, self._length, self._channels, self._rest(windows))
 
 
 class BandEnergies:
@@ -123,9 +158,28 @@ def _log_rows(
     return out.reshape(len(starts), out.shape[1] * channels)
 
 
-FEATURE_SETS: dict[str, type[CTd15 | LogTd | BandEnergies | Waveform]] = {
+@kernel
+def _band_rows(bands: Floats, starts: Ints, length: int, channels: int, rest: Floats) -> Floats:
+    width, powers = bands.shape[1], bands.shape[1] - channels
+    out = np.zeros((len(starts), width + rest.shape[1]))
+    for k in range(len(starts)):
+        row = out[k]
+        for sample in bands[starts[k] : starts[k] + length]:
+            for i in range(powers):
+                row[i] += sample[i] ** 2
+        for i in range(powers):
+            row[i] = np.log(row[i] / length + 1)
+        for i in range(powers, width):
+            row[i] = np.arcsinh(bands[starts[k] + length - 1, i] / _SLOW_UV)
+        for i in range(rest.shape[1]):
+            row[width + i] = rest[k, i]
+    return out
+
+
+FEATURE_SETS: dict[str, type[CTd15 | LogTd | LogBands | BandEnergies | Waveform]] = {
     "c-td15": CTd15,
     "log-td": LogTd,
+    "log-bands": LogBands,
     "bands": BandEnergies,
     "waveform": Waveform,
 }

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from emgvoice.dsp.emg.design import butterworth3
+from emgvoice.dsp.emg.filters import Cascade
 from emgvoice.dsp.kernel import Floats, block, kernel, within
 from emgvoice.dsp.speech.frames import (
     CEPSTRUM,
@@ -16,6 +18,7 @@ from emgvoice.dsp.speech.mlsa import MlsaFilter
 
 # Speech is analysed at a peak of 1. A hop this far above that is a fault, not a loud sound.
 _FAULT_PEAK = 30.0
+_MIXED_ABOVE_HZ = 2000.0
 
 
 class Excitation:
@@ -50,11 +53,40 @@ def _excite(frames: Floats, out: Floats, state: Floats) -> Floats:
     return out
 
 
+class MixedExcitation:
+    """Pulses below _MIXED_ABOVE_HZ whatever the voicing, and above it as much noise as is unvoiced.
+
+    Voicing leaves little trace on the face, and a vowel that is wrongly whispered costs much more
+    than a consonant that is wrongly hummed.
+    """
+
+    def __init__(self, seed: int = 0) -> None:
+        self._noise, self._state = np.random.default_rng(seed), np.zeros(2)
+        self._low, self._high = (
+            Cascade(butterworth3(_MIXED_ABOVE_HZ, RATE_HZ, high=high), 1) for high in (False, True)
+        )
+
+    def __call__(self, frames: Floats) -> Floats:
+        low, high = _mix(block(frames), self._noise.standard_normal(len(frames) * HOP), self._state)
+        return np.asarray((self._low(low) + self._high(high))[:, 0])
+
+
+@kernel
+def _mix(frames: Floats, noise: Floats, state: Floats) -> tuple[Floats, Floats]:
+    voiced = frames.copy()
+    voiced[:, VOICING] = 1
+    pulses = _excite(voiced, np.empty_like(noise), state)
+    for t in range(len(noise)):
+        share = min(max((frames[t // HOP, VOICING] - 0.1) / 0.3, 0.0), 1.0)
+        noise[t] = share**0.5 * pulses[t] + (1 - share) ** 0.5 * noise[t]
+    return pulses.reshape(-1, 1), noise.reshape(-1, 1)
+
+
 class Vocoder:
     """Gives HOP samples a frame. A bad frame is silent, is counted, and restarts the filter."""
 
-    def __init__(self, seed: int = 0) -> None:
-        self._excitation = Excitation(seed)
+    def __init__(self, seed: int = 0, *, mixed: bool = False) -> None:
+        self._excitation = MixedExcitation(seed) if mixed else Excitation(seed)
         self._filter = MlsaFilter()
         self.faults = 0
 

@@ -1,6 +1,5 @@
 """When each phone of a take is heard: from its corpus, or from its audio by PocketSphinx."""
 
-from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
@@ -19,13 +18,17 @@ _TO_SPHINX = {"AX": "AH", "A": "AA", "E": "EY", "O": "OW", "DX": "D", "X": "HH"}
 _FROM_CORPUS = {"IX": "IH", "AXR": "ER", "XL": "L", "XM": "M", "XN": "N"}
 
 
+def heard_spans(take: Take, language: str) -> tuple[HeardPhone, ...]:
+    if take.mode == "silent":
+        return ()
+    if not take.phones and take.audio is not None and language == "en":
+        return tuple(_by_ear(take.audio, take.text))
+    return take.phones
+
+
 def heard_phones(take: Take, language: str, seconds: float) -> Ints:
     """For each HOP_S of the EMG, the number of the phone being made. Empty if nothing tells."""
-    if take.mode == "silent":
-        return np.zeros(0, np.int64)
-    spans: Sequence[HeardPhone] = take.phones
-    if not spans and take.audio is not None and language == "en":
-        spans = _by_ear(take.audio, take.text)
+    spans = heard_spans(take, language)
     numbers = np.zeros(int(seconds / HOP_S) if spans else 0, np.int64)
     for start_s, stop_s, name in spans:
         parts = [NUMBERS.get(p.name, 0) for p in from_arpabet(_FROM_CORPUS.get(name, name))]

@@ -66,6 +66,11 @@ class Recogniser:
     def _mouthing(self, scaled: Floats) -> Floats:
         return activity.mouthing(scaled @ self._front.reduction, self._front.activity)
 
+    def has_failed_channel(self, samples_uv: Floats, rate_hz: float) -> bool:
+        """Whether one is being filled in from the others."""
+        features = self.spec.features(samples_uv, rate_hz)
+        return bool(self._scaler.failed(features).any()) and self._scaler.usable(features)
+
     def judge(self, samples_uv: Floats, rate_hz: float) -> Verdict:
         features = self.spec.features(samples_uv, rate_hz)
         if not len(features):

@@ -9,100 +9,52 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from emgvoice.dsp.kernel import Floats, Ints, kernel
-from emgvoice.models.language.ngrams import BITS, MASK, Level, Ngrams
+from emgvoice.models.sentences.grammar import NEVER, Grammar, after, ahead
 from emgvoice.models.sentences.tree import Tree
 
 # Node 0 stands for the chain that ends the sentence. `stop` is where the token's chain ends, and
-# `point` where in the lattice its word began.
+# `point` where in the lattice its word began. `parent` is its place in the frame before.
 _TOKEN = np.dtype(
-    [(name, np.int32) for name in ("history", "node", "state", "stop", "point", "word")]
+    [(name, np.int32) for name in ("history", "node", "state", "stop", "point", "word", "parent")]
     + [("score", np.float32), ("ahead", np.float32)]
 )
 _CACHE = 1 << 18
 _ENDINGS_A_FRAME = 150
-_NEVER = -1e30
+_NEGLIGIBLE = 1e-3
+# Counts of tokens, of links and of the lattice's points; and the present width of the beam.
+_Now = tuple[int, int, int, float]
 
 
-class Grammar(NamedTuple):
-    """A history is a word's number, or past those the row of a pair that trigrams continue."""
+class Space(NamedTuple):
+    """What is searched, and how widely."""
 
-    # Unigrams, bigrams and trigrams in one: the last word, its score, and the back-off after it.
-    word: Ints
-    score: Floats
-    backoff: Floats
-    # For each history: where the entries that continue it begin, and at the end one more.
-    continued: Ints
-    # For each node of the tree, its best unigram.
-    best: Floats
-    start: int
-    end: int
+    # For each state of the tree: its number among the distinct ones, and its arcs as logs.
+    which: Ints
+    arcs: Floats
+    tree: Tree
+    grammar: Grammar
+    beam: float
+    most: int
 
 
-def grammar(model: Ngrams, tree: Tree, weight: float, bonus: Floats) -> Grammar:
-    """`bonus` is added for each word, START and END among them."""
-    first, second, third = model.levels
-    known = second.find(third.keys >> BITS) >= 0
-    third = Level(third.keys[known], third.logs[known], third.backoffs[known])
-    keys = np.concatenate([first.keys, second.keys, third.keys])
-    logs = np.concatenate([first.logs, second.logs, third.logs])
-    backoffs = np.concatenate([first.backoffs, second.backoffs, third.backoffs])
-    score = (weight * logs + bonus[keys & MASK]).astype(np.float32)
-    words, pairs = len(first.keys), len(second.keys)
-    continued = [
-        words + np.searchsorted(second.keys, first.keys << BITS),
-        words + pairs + np.searchsorted(third.keys, second.keys << BITS),
-        np.array([len(keys)]),
-    ]
-    best = np.maximum.reduceat(score[:words], tree.words[:, ::2].ravel())[::2].copy()
-    backoffs = (weight * backoffs).astype(np.float32)
-    return Grammar(
-        keys & MASK, score, backoffs, np.concatenate(continued), best, words - 2, words - 1
-    )
+class _Room(NamedTuple):
+    active: Any
+    moved: Any
+    leaving: Any
+    ended: Any
+    slots: Ints
+    links: Ints
+    reached: Floats
+    cached: Ints
+    cache: Floats
 
-
-@kernel
-def _row(g: Grammar, history: int, word: int) -> int:
-    """The first entry after the history whose word is this or a later one."""
-    low, high = g.continued[history], g.continued[history + 1]
-    while low < high:
-        middle = (low + high) >> 1
-        if g.word[middle] < word:
-            low = middle + 1
-        else:
-            high = middle
-    return int(low)
-
-
-@kernel
-def _after(g: Grammar, history: int, word: int) -> tuple[float, int]:
-    """The word's score, and the history that it leaves."""
-    score, known = 0.0, False
-    if history > g.end:
-        row = _row(g, history, word)
-        known = row < g.continued[history + 1] and g.word[row] == word
-        score, history = g.score[row] if known else g.backoff[history], g.word[history]
-    row = _row(g, history, word)
-    if row == g.continued[history + 1] or g.word[row] != word:
-        return (score if known else score + g.backoff[history] + g.score[word]), word
-    score += 0.0 if known else g.score[row]
-    if g.continued[row] == g.continued[row + 1]:
-        return score + g.backoff[row], word
-    return score, row
-
-
-@kernel
-def _ahead(g: Grammar, history: int, low: int, high: int, unigram: float) -> float:
-    """At least the score of the best word from `low` up to `high`."""
-    best, backed = _NEVER, 0.0
-    while True:
-        for row in range(_row(g, history, low), g.continued[history + 1]):
-            if g.word[row] >= high:
-                break
-            best = max(best, backed + g.score[row])
-        backed += g.backoff[history]
-        if history <= g.end:
-            return max(best, backed + unigram)
-        history = g.word[history]
+    @classmethod
+    def made(cls, most: int, frames: int) -> "_Room":
+        active, moved, leaving, ended = (np.zeros(k * most, _TOKEN) for k in (2, 16, 4, 4))
+        slots = np.empty(1 << int(np.log2(8 * most)), np.int64)
+        links = np.empty((frames * _ENDINGS_A_FRAME + len(active), 3), np.int64)
+        memos = np.empty(len(links)), np.full(_CACHE, -1), np.zeros(_CACHE)
+        return cls(active, moved, leaving, ended, slots, links, *memos)
 
 
 @kernel
@@ -141,7 +93,7 @@ def _best(tokens: Any, kept: Any, slots: Ints, cut: float) -> int:
 @kernel
 def _cut(tokens: Any, beam: float, most: int) -> float:
     """The score that leaves about `most` tokens, all within the beam."""
-    top, counts = _NEVER, np.zeros(256, np.int64)
+    top, counts = NEVER, np.zeros(256, np.int64)
     for token in tokens:
         top = max(top, token.score + token.ahead)
     for token in tokens:
@@ -150,93 +102,101 @@ def _cut(tokens: Any, beam: float, most: int) -> float:
 
 
 @kernel
-def search(
-    scores: Floats, which: Ints, arcs: Floats, tree: Tree, g: Grammar, beam: float, most: int
-) -> tuple[Ints, Floats]:
-    """`scores` is (frames, distinct states), at most 0, and `arcs` (states, 3), both as logs.
-
-    Gives a lattice: links as (from, to, word) in the order of time, and the best score from the
-    start through each. Point 0 is the start, and -1 the end.
-    """
-    active, moved = np.zeros(2 * most, _TOKEN), np.zeros(16 * most, _TOKEN)
-    leaving, ended = np.zeros(4 * most, _TOKEN), np.zeros(4 * most, _TOKEN)
-    slots = np.empty(1 << int(np.log2(8 * most)), np.int64)
-    links = np.empty((len(scores) * _ENDINGS_A_FRAME + len(active), 3), np.int64)
-    reached, cached, cache = np.empty(len(links)), np.full(_CACHE, -1), np.zeros(_CACHE)
+def _step(row: Floats, space: Space, room: _Room, now: _Now, starting: bool, endless: bool) -> _Now:
+    """One frame on. If `endless`, another sentence may follow the end of one."""
+    which, arcs, tree, g, beam, most = space
+    active, moved, leaving, ended, slots, links, reached, cached, cache = room
     children, words, chain_to, ending, crossings, starts = tree
-    leaving[0].history = leaving[0].word = g.start
-    alive, left, linked, points, width = 0, 1, 0, 1, beam
-    for t in range(len(scores)):
-        row, count, endings, top = scores[t], 0, 0, _NEVER
-        for token in active[:alive]:
-            top = max(top, token.score + token.ahead + row[which[token.state]])
-        cut = top - width
+    alive, linked, points, width = now
+    left = int(starting)
+    if starting:
+        leaving[0].history = leaving[0].word = g.start
+        leaving[0].node = leaving[0].point = leaving[0].score = leaving[0].ahead = 0
+    for k in range(alive):
+        active[k].parent = k
+    count, endings, top = 0, 0, NEVER
+    for token in active[:alive]:
+        top = max(top, token.score + token.ahead + row[which[token.state]])
+    cut = top - width
 
-        # Along each chain.
-        for token in active[:alive]:
-            for step in range(3):
-                state, score = token.state + step, token.score + arcs[token.state, step]
-                if state < token.stop:
-                    score += row[which[state]]
-                    if score + token.ahead > cut:
-                        count = _put(moved, count, token, state, score)
-                    continue
-                if token.node and score + token.ahead > cut:
-                    left = _put(leaving, left, token, state, score)
-                break
-
-        # Out of the words that end here. The best way to each history goes on, from the root.
-        for token in leaving[: left if t else 0]:
-            for word in range(words[token.node, 0], words[token.node, 1]):
-                gain, history = _after(g, token.history, word)
-                if token.score + gain > cut:
-                    ended[endings] = token
-                    last = ended[endings]
-                    last.history, last.word, last.score = history, word, token.score + gain
-                    endings = min(endings + 1, len(ended) - 1)
-        order = np.argsort(np.array([-token.score for token in ended[:endings]]))
-        first = left
-        for k in order[:_ENDINGS_A_FRAME]:
-            token, same = ended[k], first
-            while same < left and leaving[same].history != token.history:
-                same += 1
-            if same == left:
-                left = _put(leaving, left, token, 0, token.score)
-                leaving[same].node, leaving[same].ahead, leaving[same].point = 0, 0, points
-                points += 1
-            links[linked] = token.point, leaving[same].point, token.word
-            reached[linked] = token.score
-            linked += 1
-
-        # Into the next chains.
-        for token in leaving[:left]:
-            parent, history, bound = token.node, token.history, token.ahead
-            for node in range(children[parent] - (parent == 0), children[parent + 1]):
-                chain = chain_to[node] if parent else crossings[ending[token.word], node]
-                state = starts[chain]
-                score = token.score + row[which[state]]
-                if (parent and score + bound < cut) or not (t or node):
-                    continue
-                key = history * len(words) + node
-                slot = (history * 7_368_787 + node) & _CACHE - 1
-                if cached[slot] != key:
-                    cached[slot] = key
-                    cache[slot] = (
-                        _ahead(g, history, words[node, 0], words[node, 2], g.best[node])
-                        if node
-                        else _after(g, history, g.end)[0]
-                    )
-                if score + cache[slot] > cut:
-                    token.node, token.stop, token.ahead = node, starts[chain + 1], cache[slot]
+    # Along each chain.
+    for token in active[:alive]:
+        for step in range(3):
+            state, score = token.state + step, token.score + arcs[token.state, step]
+            if state < token.stop:
+                score += row[which[state]]
+                if score + token.ahead > cut:
                     count = _put(moved, count, token, state, score)
-                    if not t:  # a take can be cut close
-                        count = _put(moved, count, token, state + 1, row[which[state + 1]])
+                continue
+            if token.node and score + token.ahead > cut:
+                left = _put(leaving, left, token, state, score)
+            elif endless and score + token.ahead > cut:
+                endings = _put(ended, endings, token, state, score + token.ahead)
+                ended[endings - 1].history = ended[endings - 1].word = g.start
+            break
 
-        cut = _cut(moved[:count], beam, most)
-        alive, left = _best(moved[:count], active, slots, cut), 0
-        # Most of what the next frame would prune is then never made.
-        width = min(max(top - cut, 0.0) + 2.0, beam) if t else beam
+    # Out of the words that end here. The best way to each history goes on, from the root.
+    for token in leaving[: 0 if starting else left]:
+        for word in range(words[token.node, 0], words[token.node, 1]):
+            gain, history = after(g, token.history, word)
+            if token.score + gain > cut:
+                ended[endings] = token
+                last = ended[endings]
+                last.history, last.word, last.score = history, word, token.score + gain
+                endings = min(endings + 1, len(ended) - 1)
+    order = np.argsort(np.array([-token.score for token in ended[:endings]]))
+    first = left
+    for k in order[:_ENDINGS_A_FRAME]:
+        token, same = ended[k], first
+        while same < left and leaving[same].history != token.history:
+            same += 1
+        if same == left:
+            left = _put(leaving, left, token, 0, token.score)
+            leaving[same].node, leaving[same].ahead, leaving[same].point = 0, 0, points
+            points += 1
+        links[linked] = token.point, leaving[same].point, token.word
+        reached[linked] = token.score
+        linked += 1
 
+    # Into the next chains.
+    for token in leaving[:left]:
+        parent, history, bound = token.node, token.history, token.ahead
+        for node in range(children[parent] - (parent == 0), children[parent + 1]):
+            chain = chain_to[node] if parent else crossings[ending[token.word], node]
+            state = starts[chain]
+            score = token.score + row[which[state]]
+            if (parent and score + bound < cut) or (not node and token.word == g.start):
+                continue
+            key = history * len(words) + node
+            slot = (history * 7_368_787 + node) & _CACHE - 1
+            if cached[slot] != key:
+                cached[slot] = key
+                cache[slot] = (
+                    ahead(g, history, words[node, 0], words[node, 2], g.best[node])
+                    if node
+                    else after(g, history, g.end)[0]
+                )
+            if score + cache[slot] > cut:
+                token.node, token.stop, token.ahead = node, starts[chain + 1], cache[slot]
+                count = _put(moved, count, token, state, score)
+                if starting:  # a take can be cut close
+                    count = _put(moved, count, token, state + 1, row[which[state + 1]])
+
+    cut = _cut(moved[:count], beam, most)
+    alive = _best(moved[:count], active, slots, cut)
+    # Most of what the next frame would prune is then never made.
+    width = min(max(top - cut, 0.0) + 2.0, beam) if not starting else beam
+
+    return alive, linked, points, width
+
+
+@kernel
+def _search(scores: Floats, space: Space, room: _Room) -> int:
+    now = 0, 0, 1, space.beam
+    for t in range(len(scores)):
+        now = _step(scores[t], space, room, now, t == 0, False)
+    alive, linked, _, _ = now
+    active, links, reached = room.active, room.links, room.reached
     for whole in (True, False):
         before = linked
         for token in active[:alive]:
@@ -246,4 +206,53 @@ def search(
                 linked += 1
         if linked > before:
             break
-    return links[:linked], reached[:linked]
+    return linked
+
+
+def search(scores: Floats, space: Space) -> tuple[Ints, Floats]:
+    """`scores` is (frames, distinct states) as logs, at most 0.
+
+    Gives a lattice: links as (from, to, word) in the order of time, and the best score from the
+    start through each. Point 0 is the start, and -1 the end.
+    """
+    room = _Room.made(space.most, len(scores))
+    linked = _search(scores, space, room)
+    return room.links[:linked], room.reached[:linked]
+
+
+class Running:
+    """A search without an end, which tells where it was `late` frames ago."""
+
+    def __init__(self, space: Space, late: int, sharpness: float) -> None:
+        self._space, self._room, self._sharpness = space, _Room.made(space.most, 1), sharpness
+        self._trail = np.zeros((late + 1, len(self._room.active), 2), np.int64)
+        self._alive, self._width, self._frames = 0, space.beam, 0
+
+    def __call__(self, row: Floats) -> tuple[Ints, Floats]:
+        """Distinct states and their shares; none before so many frames have come."""
+        self._frames = self._frames + 1 if self._alive else 0
+        now = self._alive, 0, 1, self._width
+        self._alive, _, _, self._width = _step(row, self._space, self._room, now, not now[0], True)
+        tokens, which = self._room.active[: self._alive], self._space.which
+        return _traced(tokens, which, self._trail, self._frames, self._sharpness)
+
+
+@kernel
+def _traced(
+    tokens: Any, which: Ints, trail: Ints, frame: int, sharpness: float
+) -> tuple[Ints, Floats]:
+    top, late = NEVER, len(trail) - 1
+    for k, token in enumerate(tokens):
+        trail[frame % len(trail), k] = np.int64(token.parent), which[token.state]
+        top = max(top, token.score + token.ahead)
+    shares = np.zeros(trail.shape[1])
+    for k, token in enumerate(tokens):
+        token.score -= top  # or it would outgrow its precision
+        share, at = np.exp(sharpness * (token.score + token.ahead)), k
+        if frame >= late and share > _NEGLIGIBLE:
+            for back in range(late):
+                at = trail[(frame - back) % len(trail), at, 0]
+            shares[at] += share
+    found = np.flatnonzero(shares)
+    states = trail[(frame + 1) % len(trail), :, 1][found]
+    return states, shares[found] / shares.sum()

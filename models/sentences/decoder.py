@@ -18,6 +18,7 @@ from emgvoice.models.recognition import search
 from emgvoice.models.recognition.model import Model
 from emgvoice.models.recognition.verdict import OFFERED, Scores
 from emgvoice.models.sentences import beam, lattice, tree
+from emgvoice.models.sentences.grammar import grammar
 from emgvoice.models.sentences.readers import Utterance, reader_for
 from emgvoice.models.sentences.vocabulary import Vocabulary, Wording
 
@@ -54,13 +55,14 @@ class SentenceDecoder:
         self.vocabulary = vocabulary = Vocabulary(wording)
         self._reader, self._rescorer = reader_for(model), wording.rescorer
         self._articulation = model.part(Articulation)
-        self._tree, rows = tree.grow(vocabulary.pronunciations, self._reader.junction)
-        distinct, self._which = search.distinct(rows)
-        self._arcs = np.log(np.maximum(self._reader.arcs(distinct, self._which), 1e-300))
+        grown, rows = tree.grow(vocabulary.pronunciations, self._reader.junction)
+        distinct, which = search.distinct(rows)
+        arcs = np.log(np.maximum(self._reader.arcs(distinct, which), 1e-300))
         self._targets = self._reader.targets(distinct)
         self._bonus = _LANGUAGE_WEIGHT * vocabulary.bonus
         self._bonus[:-2] += _EACH_WORD
-        self._grammar = beam.grammar(vocabulary.model, self._tree, _LANGUAGE_WEIGHT, self._bonus)
+        language = grammar(vocabulary.model, grown, _LANGUAGE_WEIGHT, self._bonus)
+        self._space = beam.Space(which, arcs, grown, language, _BEAM, _MOST_TOKENS)
 
     def __call__(self, utterance: Utterance) -> tuple[tuple[str, ...], Scores]:
         """The best sentence's chance is the share of its words that are expected to be right."""
@@ -93,10 +95,7 @@ class SentenceDecoder:
     def _proposed(self, points: Floats) -> list[lattice.Sentence]:
         scores = self._reader.scores(points, self._targets)
         scores = search.floored(scores, scores.max(axis=1)).astype(np.float32, copy=False)
-        found = beam.search(
-            scores, self._which, self._arcs, self._tree, self._grammar, _BEAM, _MOST_TOKENS
-        )
-        return lattice.best_sentences(*found, _PROPOSED)
+        return lattice.best_sentences(*beam.search(scores, self._space), _PROPOSED)
 
     def _fits(self, points: Floats, sentences: list[lattice.Sentence]) -> Floats:
         reader, said = self._reader, self.vocabulary.pronunciations

@@ -27,7 +27,9 @@ def usual_recipe() -> str:
     return "articulation"
 
 
-def completed(model: Model, learner: Learner, guessed: Sequence[Ints], seed: int) -> Model:
+def completed(
+    model: Model, learner: Learner, guessed: Sequence[Ints], seed: int, earlier: Model | None
+) -> Model:
     """`guessed` is the phone in each 20 ms of each whole take."""
     if model.spec.recipe == "wand":
         parts = wand.train(model.samples, [np.repeat(phones, 2) for phones in guessed])
@@ -35,6 +37,9 @@ def completed(model: Model, learner: Learner, guessed: Sequence[Ints], seed: int
     if model.spec.recipe == "network":
         with train_extra("The recipe 'network'"):
             from emgvoice.models.training.recognisers.sentences import train_network
-        graphs = train_network(learner.lessons, learner.chains, learner.places, seed)
-        return replace(model, networks=graphs)
+        known = earlier.arrays if earlier else {}
+        graphs, weights = train_network(
+            learner.lessons, learner.chains, learner.places, seed, known
+        )
+        return replace(model, arrays={**model.arrays, **weights}, networks=graphs)
     return model

@@ -1,6 +1,7 @@
 """Drift over a sitting, and what the normaliser does about it (Diener et al. 2020)."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from operator import call
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.metrics import distortion_db, warped_distortion_db
 from emgvoice.dsp.signals import Take
+from emgvoice.models.enrolment import adapted
 from emgvoice.models.intake import intake_for
 from emgvoice.models.language.lexicon import tokens
 from emgvoice.models.studies import material
@@ -22,7 +24,8 @@ from emgvoice.models.survey import describe
 from emgvoice.models.targets import speech_frames
 
 _LATER_BLOCKS = 3
-_MOST_TRIED = 20
+_MOST_TRIED = _MOST_REFIT = 20
+_LEAST_REFIT = 5
 _RIDGE = 0.01
 _METHOD = (
     "Models learn from the first block and are tried, unchanged, on its takes held aside and on "
@@ -30,14 +33,21 @@ _METHOD = (
     "first block and the rest makes three more; of several sittings, each is one. The voice is a "
     "ridge regression on C-TD15, so that it trains in seconds; a silent take is compared along the "
     "best time warp with an audible one of its text. Word error rates are those of the sentence "
-    f"recipe 'articulation' on up to {_MOST_TRIED} takes, choosing among their words."
+    f"recipe 'articulation' on up to {_MOST_TRIED} takes, choosing among their words. Refitted, a "
+    f"model has also learnt from up to {_MOST_REFIT} of the block's other takes."
 )
-_COLUMNS = {"mcd_db": "with the normaliser", "mcd_unnormalised_db": "without it"}
+_COLUMNS = {
+    "mcd_db": "with the normaliser",
+    "mcd_unnormalised_db": "without it",
+    "mcd_refitted_db": "refitted",
+}
 
 
 class Block(NamedTuple):
     name: str
     takes: list[Take]
+    # Others of the block, to refit from.
+    lesson: Sequence[Take] = ()
 
 
 def run(given: Material) -> Findings:
@@ -68,7 +78,10 @@ def run(given: Material) -> Findings:
         f"Sentences miss {wer.y[0]:.0f} % of words in the first block, and {wer.y[-1]:.0f} % in "
         "the last."
     )
-    findings.plots.append(Chart("Recognition", "Block", "WER, %", [wer]))
+    refitted = curve("refitted", "wer_refitted_percent")
+    if np.isfinite(refitted.y[-1]):
+        findings.answers.append(f"After a refit they miss {refitted.y[-1]:.0f} % in the last.")
+    findings.plots.append(Chart("Recognition", "Block", "WER, %", [wer, refitted]))
     findings.plots.append(
         Chart("Level", "Block", "dB", [curve("worst channel", "level_change_db")])
     )
@@ -77,8 +90,10 @@ def run(given: Material) -> Findings:
         findings.answers += [
             f"The voice's MCD goes from {v.y[0]:.2f} dB in the first block to {v.y[-1]:.2f} dB in "
             f"the last, {v.name}."
-            for v in voices
+            for v in voices[:2]
         ]
+        if np.isfinite(voices[2].y[-1]):
+            findings.answers.append(f"After a refit it is {voices[2].y[-1]:.2f} dB in the last.")
         findings.plots.insert(0, Chart("The voice", "Block", "MCD, dB", voices))
     return findings
 
@@ -102,11 +117,21 @@ def _blocks(takes: Sequence[Take]) -> tuple[list[Take], list[Block]]:
     training, held = material.split(parts[0].takes)
     later = [Block(name, [t for t in takes if t.sitting == name]) for name in sittings[1:]]
     learnt = {tokens(take.text) for take in training} - {tokens(take.text) for take in held}
-    blocks = [
-        Block(name, [take for take in own if tokens(take.text) not in learnt])
-        for name, own in (Block(parts[0].name, held), *parts[1:], *later)
-    ]
+    blocks = [Block(parts[0].name, held)]
+    for name, own, _ in (*parts[1:], *later):
+        lesson, tried = _for_a_refit(own, learnt)
+        blocks.append(Block(name, tried, lesson))
     return training, [block for block in blocks if block.takes]
+
+
+def _for_a_refit(takes: list[Take], learnt: set[tuple[str, ...]]) -> tuple[list[Take], list[Take]]:
+    """The block's first takes that are not for testing, and the others with texts new to both."""
+    lesson = [t for t in takes if t.split not in ("dev", "test")][
+        : min(_MOST_REFIT, len(takes) // 2)
+    ]
+    lesson = lesson if len(lesson) >= _LEAST_REFIT else []
+    known = learnt | {tokens(take.text) for take in lesson}
+    return lesson, [take for take in takes if tokens(take.text) not in known]
 
 
 def _recognised(
@@ -117,14 +142,19 @@ def _recognised(
 ) -> list[Row]:
     model, rows = material.trained(training, language, chosen), []
     usual = None
-    for _, takes in blocks:
+    for _, takes, lesson in blocks:
         tried = takes[:: -(-len(takes) // _MOST_TRIED)]
         signals = material.signals([training[0], *tried], chosen)[1:]
         powers = np.concatenate([material.powers(x)[:, :, :-1].sum(axis=2) for x in signals])
         level_db = 10 * np.log10(np.median(powers, axis=0) + 1e-6)
         usual = level_db if usual is None else usual
         row: Row = {"level_change_db": float(max(level_db - usual, key=abs))}
-        rows.append(row | {"wer_percent": material.wer_percent(model, tried, language, chosen)})
+        row["wer_percent"] = material.wer_percent(model, tried, language, chosen)
+        row["wer_refitted_percent"] = None
+        if lesson:
+            refitted = adapted(model, [replace(t, sitting="") for t in lesson], language, chosen)
+            row["wer_refitted_percent"] = material.wer_percent(refitted, tried, language, chosen)
+        rows.append(row)
     return rows
 
 
@@ -147,18 +177,35 @@ def _voiced(
             features, frames = features[: len(frames)], frames[: len(features)]
         return np.column_stack([features, np.ones(len(features))]), frames
 
-    gram = cross = np.zeros(())
-    for x, y in (pair(take) for take in training if take.audio is not None):
-        gram, cross = gram + x.T @ x, cross + x.T @ y
-    spread = np.diag(gram) - gram[-1] ** 2 / gram[-1, -1]
-    weights = linalg.solve(gram + np.diag(_RIDGE * spread + 1e-9), cross, assume_a="pos")
+    def sums(takes: Sequence[Take]) -> tuple[Floats, Floats]:
+        """For each frame, so that a few takes can count as much as many."""
+        gram = cross = np.zeros(())
+        for x, y in (pair(take) for take in takes if take.audio is not None):
+            gram, cross = gram + x.T @ x, cross + x.T @ y
+        return gram / gram[-1, -1], cross / gram[-1, -1]
 
-    def mcd_db(take: Take) -> float:
-        x, y = pair(take)
-        if take.audio is None:
-            return warped_distortion_db(x @ weights, y)
-        return float(distortion_db(x @ weights, y).mean())
+    def mcd_db(takes: Sequence[Take], gram: Floats, cross: Floats) -> float | None:
+        spread = np.diag(gram) - gram[-1] ** 2
+        weights = linalg.solve(gram + np.diag(_RIDGE * spread + 1e-9), cross, assume_a="pos")
+        scores = [
+            warped_distortion_db(x @ weights, y)
+            if take.audio is None
+            else distortion_db(x @ weights, y).mean()
+            for take in takes
+            if tokens(take.text) in spoken
+            for x, y in [pair(take)]
+        ]
+        return float(np.mean(scores)) if scores else None
 
-    scores = ([mcd_db(t) for t in block.takes if tokens(t.text) in spoken] for block in blocks)
-    key = list(_COLUMNS)[not normalised]
-    return [{key: float(np.mean(each)) if each else None} for each in scores]
+    gram, cross = sums(training)
+    if not normalised:
+        return [{"mcd_unnormalised_db": mcd_db(block.takes, gram, cross)} for block in blocks]
+    rows: list[Row] = []
+    for _, takes, lesson in blocks:
+        rows.append({"mcd_db": mcd_db(takes, gram, cross), "mcd_refitted_db": None})
+        if any(take.audio is not None for take in lesson):
+            own_gram, own_cross = sums(lesson)
+            rows[-1]["mcd_refitted_db"] = mcd_db(
+                takes, (gram + own_gram) / 2, (cross + own_cross) / 2
+            )
+    return rows

@@ -8,6 +8,7 @@ from emgvoice.dsp.emg.framing import HOP_MS
 from emgvoice.dsp.emg.frontend import FrontEnd, FrontEndSettings
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.speech.frames import VOICING
+from emgvoice.models.phrases.states import chain
 from emgvoice.models.training.examples import Example
 
 _TEMPO_SPREAD = 0.15
@@ -16,13 +17,23 @@ _REST_SHARE = 0.1
 
 
 class Augmenter:
+    """`with_states`, each speech frame is followed by its state, or by -1s if that is unknown."""
+
     def __init__(
-        self, examples: Sequence[Example], settings: FrontEndSettings, rng: np.random.Generator
+        self,
+        examples: Sequence[Example],
+        settings: FrontEndSettings,
+        rng: np.random.Generator,
+        *,
+        with_states: bool = False,
     ) -> None:
         self._examples, self._settings, self._rng = examples, settings, rng
         frames = np.concatenate([example.frames for example in examples])
-        self._silence = frames[frames[:, 0] <= np.percentile(frames[:, 0], 3)].mean(axis=0)
-        self._silence[VOICING] = 0
+        self.silence = frames[frames[:, 0] <= np.percentile(frames[:, 0], 3)].mean(axis=0)
+        self.silence[VOICING] = 0
+        self._with_states, self._resting = with_states, chain([])[0]
+        if with_states:
+            self.silence = np.append(self.silence, self._resting)
 
     def lane(self, length: int) -> Iterator[tuple[Floats, Floats]]:
         """Features and speech frames in pieces of `length` hops, each following on the last."""
@@ -51,6 +62,10 @@ class Augmenter:
         at = np.maximum(at[at < len(example.frames) - 1], 0)
         before, share = at.astype(int), (at % 1)[:, None]
         frames = example.frames[before] * (1 - share) + example.frames[before + 1] * share
+        if self._with_states:
+            unknown = np.full((len(at), len(self._resting)), -1)
+            rows = unknown if example.states is None else example.states[np.rint(at).astype(int)]
+            frames = np.hstack([frames, rows])
         return features[: len(frames)], frames
 
     def _rest(self, example: Example) -> tuple[Floats, Floats]:
@@ -68,4 +83,4 @@ class Augmenter:
             noise = rng.standard_normal(emg.shape) * emg.std(axis=0)
         level = rng.uniform(0, 0.6) * np.exp(rng.normal(0, 0.3, emg.shape[1]))
         features, _ = FrontEnd(self._settings, rate_hz)(noise * level)
-        return features, np.tile(self._silence, (len(features), 1))
+        return features, np.tile(self.silence, (len(features), 1))

@@ -12,7 +12,7 @@ from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 from emgvoice.models.network import INPUTS, OUTPUTS, Network, NetworkRun
 from emgvoice.models.training.fit import predict
-from emgvoice.models.training.recipes.base import Recipe
+from emgvoice.models.training.recipes.base import Streaming
 
 # Fixed, so that a profile trained with a newer onnx still opens in an older runtime.
 OPSET = 17
@@ -20,7 +20,7 @@ IR_VERSION = 8
 TOLERANCE = 2e-3
 
 
-def export(recipe: Recipe, features: Floats) -> Network:
+def export(recipe: Streaming, features: Floats) -> Network:
     """The network for one step. Run over `features`, it must agree with torch's single pass."""
     example = torch.zeros(1, recipe.HOPS, features.shape[1]), recipe.start()
     network = Network(graph_of(recipe, example, INPUTS, OUTPUTS), "The exported network")

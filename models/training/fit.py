@@ -14,7 +14,7 @@ from tqdm import tqdm
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.metrics import distortion_db
-from emgvoice.models.training.recipes.base import Recipe
+from emgvoice.models.training.recipes.base import Recipe, Streaming
 
 log = logging.getLogger(__name__)
 
@@ -25,7 +25,7 @@ _AVERAGE_OVER = 100
 _GRACE_SHARE = 0.1
 
 
-def predict(recipe: Recipe, features: Floats) -> Floats:
+def predict(recipe: Streaming, features: Floats) -> Floats:
     """Speech frames for one take's (hops, width) float32 features."""
     with torch.no_grad():
         frames, _ = recipe.eval()(torch.from_numpy(features)[None], recipe.start())
@@ -41,14 +41,22 @@ def fit(
     *,
     progress: bool,
     report: Callable[[float], None] | None = None,
+    refit_rate: float | None = None,
 ) -> float:
     """Leave the best running average of the weights in `recipe`, and return its MCD in dB.
 
     If the steps would outlast `limit_s`, the learning-rate schedule is shortened to end on time.
-    `report` is told the share that is done.
+    `report` is told the share that is done. A refit runs at that share of the usual rate, and
+    keeps the last average, as a recipe that does not stop early does.
     """
     optimisers = recipe.optimisers()
-    rates = [(group, group["lr"]) for each in optimisers for group in each.param_groups]
+    rates = [
+        (group, group["lr"] * (refit_rate or 1))
+        for each in optimisers
+        for group in each.param_groups
+    ]
+    choosy = recipe.STOPS_EARLY and not refit_rate
+    every = _CHECK_EVERY if choosy else 4 * _CHECK_EVERY
     average = copy.deepcopy(recipe)
     best_db, best, best_step = math.inf, None, 0
     step, done, started = 0, 0.0, time.monotonic()
@@ -68,10 +76,10 @@ def fit(
                     mean.lerp_(weight, max(1 / _AVERAGE_OVER, 10 / (step + 9)))
             spent = ((time.monotonic() - started) / limit_s - _GRACE_SHARE) / (1 - _GRACE_SHARE)
             done = min(max(step / steps, spent), 1.0)
-            if step % _CHECK_EVERY == 0 or done == 1:
+            if step % every == 0 or done == 1:
                 errors = [distortion_db(predict(average, x), y) for x, y in held_aside]
                 mcd_db = float(np.concatenate(errors).mean())
-                if mcd_db < best_db:
+                if mcd_db < (best_db if choosy else math.inf):
                     best_db, best, best_step = mcd_db, copy.deepcopy(average.state_dict()), step
                 bar.set_postfix_str(f"held-aside MCD {best_db:.2f} dB", refresh=False)
             bar.update(int(100 * done) - bar.n)
@@ -82,7 +90,7 @@ def fit(
         raise EmgvoiceError(
             "Training produced only invalid numbers. Check the takes with 'emgvoice info'."
         )
-    if done == 1 and step < steps:
+    if done == 1 and step < steps and not refit_rate:
         log.warning("Training ended at its time limit. A longer --minutes may do better.")
     recipe.load_state_dict(best)
     return best_db

@@ -1,90 +1,168 @@
 """Takes to a trained, exported voice."""
 
+import logging
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import torch
 
 from emgvoice.dsp.emg.frontend import FrontEnd, FrontEndSettings
+from emgvoice.dsp.emg.steadier import Levels
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Take
 from emgvoice.dsp.speech.gate import GateSettings
+from emgvoice.models.enrolment import enrol
 from emgvoice.models.intake import intake_for
 from emgvoice.models.network import Network
+from emgvoice.models.recognition.model import Model
 from emgvoice.models.spec import VoiceSpec
 from emgvoice.models.survey import describe
-from emgvoice.models.targets import speech_frames
-from emgvoice.models.training import recipes
-from emgvoice.models.training.examples import Example, spoken_takes
+from emgvoice.models.training import memory, recipes
+from emgvoice.models.training.examples import Example
 from emgvoice.models.training.export import export
 from emgvoice.models.training.fit import fit
+from emgvoice.models.training.speech.scripts import Script, Writer, speaker_of
 from emgvoice.models.voice import VoiceModel
 
-_HELD_ASIDE_SHARE = 0.06
+log = logging.getLogger(__name__)
+
 _TAKES_FOR_SCALES = 120
+_LEAST_TEXTS = 10
 
 
-def train_voice(
-    takes: Sequence[Take],
-    *,
-    recipe_name: str | None,
-    chosen: Sequence[str] | None,
-    mains_hz: float | None,
-    limit_s: float,
-    seed: int,
-    progress: bool,
-    report: Callable[[float], None] | None = None,
-) -> VoiceModel:
-    name = recipes.DEFAULT if recipe_name in (None, "default") else str(recipe_name)
+@dataclass(frozen=True)
+class Teaching:
+    """`synthesise` gives silent takes their sound. `report` is told the share that is done."""
+
+    language: str
+    synthesise: Callable[[str], Floats]
+    chosen: Sequence[str] | None = None
+    progress: bool = False
+    report: Callable[[float], None] | None = None
+
+    def writer(self, kind: type[recipes.Recipe]) -> Writer:
+        return Writer(self.language, self.chosen, kind.PITCH, self.synthesise, self.progress)
+
+
+def recipe_named(name: str | None) -> tuple[str, type[recipes.Recipe]]:
+    name = recipes.DEFAULT if name is None or name == "default" else name
     if name not in recipes.RECIPES:
         raise EmgvoiceError(
             f"There is no voice recipe '{name}'. Choose from: {', '.join(recipes.RECIPES)}."
         )
-    kind = recipes.RECIPES[name]
-    takes, sounds = zip(*spoken_takes(takes), strict=True)
+    return name, recipes.RECIPES[name]
+
+
+def train_voice(
+    takes: Sequence[Take],
+    teaching: Teaching,
+    *,
+    recipe_name: str | None = None,
+    mains_hz: float | None = None,
+    minutes: float | None = None,
+    seed: int = 0,
+) -> VoiceModel:
+    name, kind = recipe_named(recipe_name)
+    takes, chosen = teaching.writer(kind).usable(takes), teaching.chosen
+    if kind.NEEDS_AUDIO:
+        takes = _with_audio(takes, name)
     source, settings = describe(takes, chosen, kind.FEATURES, mains_hz)
-    targets = speech_frames(sounds, kind.PITCH, progress=progress)
+    if len(sittings := sorted({take.sitting for take in takes})) > 1:
+        log.warning("Mixing the sittings %s. Choose one with --sitting.", ", ".join(sittings))
+    scripts, sentences, speaker, synthetic = _scripts(takes, teaching, kind, seed)
     examples = [
-        Example(take.emg.samples, intake_for(take.emg.layout, source, settings, chosen), frames)
-        for take, frames in zip(takes, targets, strict=True)
+        Example(take.emg.samples, intake_for(take.emg.layout, source, settings, chosen), *speech)
+        for take, *speech in scripts
     ]
 
     rng = np.random.default_rng(seed)
     torch.manual_seed(seed)
     shuffled = [examples[index] for index in rng.permutation(len(examples))]
-    aside = max(round(_HELD_ASIDE_SHARE * len(examples)), min(4, len(examples) // 5), 1)
+    least = min(4 if kind.STOPS_EARLY else 2, len(examples) // 5)
+    aside = max(round(kind.ASIDE_SHARE * len(examples)), least, 1)
     held_aside = [example.aligned(settings)[::2] for example in shuffled[:aside]]
     training = shuffled[aside:]
 
     recipe = kind(FrontEnd(settings).width, settings.channels)
-    gate = _learn_scales(recipe, training[:_TAKES_FOR_SCALES], settings)
-    frames = np.concatenate([example.frames for example in training])
-    losses = recipe.losses(training, settings, rng)
-    steps = recipe.steps(len(frames))
-    mcd_db = fit(recipe, losses, held_aside, steps, limit_s, progress=progress, report=report)
+    features, levels_uv, frames = pooled(training, settings)
+    recipe.learn_scales(features, frames)
+    every = np.concatenate([example.frames for example in training])
+    mcd_db = fit(
+        recipe,
+        recipe.losses(training, settings, rng),
+        held_aside,
+        recipe.steps(len(every)),
+        60 * (minutes or kind.MINUTES),
+        progress=teaching.progress,
+        report=teaching.report,
+    )
     spec = VoiceSpec(
         recipe=name,
         source=source,
         front_end=settings,
-        gate=gate,
-        mean_frame=tuple(frames.mean(axis=0).tolist()),
+        gate=GateSettings.learn(levels_uv, frames[:, 0]),
+        mean_frame=tuple(every.mean(axis=0).tolist()),
         seen=tuple(take.emg.fingerprint() for take in takes),
         held_aside_mcd_db=mcd_db,
         simulated=any(take.emg.layout.simulated for take in takes),
         lag_hops=kind.LATER_HOPS,
+        levels=Levels.learn(levels_uv) if kind.LEARNS_PHONES else None,
+        mixed=kind.LEARNS_PHONES,
+        synthetic=synthetic,
     )
-    network = export(recipe, np.concatenate([x for x, _ in held_aside[:4]]))
-    return VoiceModel(spec, network, recipe.arrays(targets, sounds))
+    features = np.concatenate([x for x, _ in held_aside[:4]])
+    audible = [(each.frames, each.take.audio) for each in scripts if each.take.audio is not None]
+    return VoiceModel(
+        spec,
+        export(recipe, features),
+        recipe.arrays([frames for frames, _ in audible], [sound for _, sound in audible]),
+        recipe.graphs(features) | ({"speaker": speaker} if speaker else {}),
+        sentences if speaker else None,
+        memory.packed(recipe, training),
+    )
 
 
-def _learn_scales(
-    recipe: recipes.Recipe, examples: Sequence[Example], settings: FrontEndSettings
-) -> GateSettings:
-    aligned = zip(*(example.aligned(settings) for example in examples), strict=True)
+def _with_audio(takes: Sequence[Take], name: str) -> list[Take]:
+    if len(audible := [take for take in takes if take.audio is not None]) < 2:
+        raise EmgvoiceError(
+            f"The recipe '{name}' plays pieces of recorded sound, and the takes from "
+            f"{takes[0].emg.layout.name} on have too little. Leave out --recipe."
+        )
+    return audible
+
+
+def _scripts(
+    takes: Sequence[Take], teaching: Teaching, kind: type[recipes.Recipe], seed: int
+) -> tuple[list[Script], Model | None, bytes | None, bool]:
+    """Also the sentence model and the speaker, if needed; and whether the sound is synthetic."""
+    writer = teaching.writer(kind)
+    guided = kind.LEARNS_PHONES and sum(map(writer.has_text, takes)) >= _LEAST_TEXTS
+    if not guided and all(take.audio is not None for take in takes):
+        return writer.audible(takes, labelled=False), None, None, False
+    log.info("Finding where each phone lies. With many takes, that lasts some minutes.")
+    takes = writer.with_phones(takes)
+    audible, silent = writer.audible(takes, labelled=True), [t for t in takes if t.audio is None]
+    texts = list(filter(writer.has_text, takes))
+    model = enrol(texts, "sentences", teaching.language, chosen=teaching.chosen, seed=seed)
+    speaker = speaker_of(audible)
+    scripts = audible + writer.silent(silent, model, audible, speaker)
+    if len(scripts) < 2:
+        raise EmgvoiceError(
+            f"The texts of the takes from {takes[0].emg.layout.name} on do not fit them. Check "
+            "--rate, and that each text belongs to its take."
+        )
+    return scripts, model, speaker or speaker_of(scripts, 1), bool(silent) and not speaker
+
+
+def pooled(
+    examples: Sequence[Example], settings: FrontEndSettings
+) -> tuple[Floats, Floats, Floats]:
+    """The features, EMG levels and speech frames of enough of them."""
+    aligned = zip(*(each.aligned(settings) for each in examples[:_TAKES_FOR_SCALES]), strict=True)
     features, levels_uv, frames = (np.concatenate(part) for part in aligned)
-    recipe.learn_scales(features, frames)
-    return GateSettings.learn(levels_uv, frames[:, 0])
+    return features, levels_uv, frames
 
 
 def untrained_network(

@@ -73,7 +73,7 @@ def test_a_vocabulary_narrows_the_words(cli, talking, face):
         ("recognize a.npy --model words --rate 250", "holds nothing above 125 Hz"),
         ("train a.npy --model phrases --rate 600", "with a `text` column"),
         ("train a.npy --model words --recipe lstm", "templates, cnn"),
-        ("adapt a.npy --model voice", "Train the voice again"),
+        ("adapt a.npy --model voice", "has no voice yet"),
         ("evaluate a.npy --model phrases", "have no text"),
         ("speak --source a.npy --model voice", "--model phrases"),
         ("phrases --remove Goodbye", "'Goodbye' is not in the bank"),

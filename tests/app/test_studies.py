@@ -81,6 +81,13 @@ def test_blocks_shows_a_level_that_drifts(study, face):
     np.testing.assert_allclose(column(rows, "level_change_db"), [0, 0, 0, -12], atol=3)
 
 
+def test_blocks_shows_what_a_refit_mends(study, face):
+    takes = face.takes(TEXTS, "monday") + Face(placing=2).takes(SENTENCES[16:], "tuesday")
+    first, later = study("blocks", takes)
+    assert not first["wer_refitted_percent"]
+    assert float(later["wer_refitted_percent"]) + 30 < float(later["wer_percent"])
+
+
 def test_blocks_shows_what_the_normaliser_saves(study, tmp_path):
     manifest = write_sitting(tmp_path / "spoken", takes=24)
     for k in range(20, 24):

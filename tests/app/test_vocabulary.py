@@ -1,7 +1,6 @@
 import json
 from pathlib import Path
 
-import huggingface_hub
 import numpy as np
 import pytest
 import soundfile
@@ -84,11 +83,7 @@ def test_an_arpa_file_is_kept_in_the_profile(cli, profile, face):
         ("--rescore gpt9", "neither a model's folder"),
     ],
 )
-def test_bad_input_changes_nothing(cli, profile, face, monkeypatch, options, cause):
-    def offline(*_, **__):
-        raise OSError
-
-    monkeypatch.setattr(huggingface_hub, "hf_hub_download", offline)
+def test_bad_input_changes_nothing(cli, profile, face, options, cause):
     np.save("a.npy", face.mouth(BANK[0]))
     Path("empty.txt").touch()
     before = {path: path.read_bytes() for path in profile[1].iterdir()}

@@ -18,6 +18,7 @@ from emgvoice.models.language.lexicon import tokens, wrong_words
 from emgvoice.models.language.phones import NAMES, NUMBERS
 from emgvoice.models.sentences import beam, lattice, tree
 from emgvoice.models.sentences.evaluation import evaluate
+from emgvoice.models.sentences.grammar import grammar
 from emgvoice.models.sentences.learning import RECIPES
 from emgvoice.models.sentences.recogniser import SentenceRecogniser
 from emgvoice.models.sentences.vocabulary import Vocabulary, Wording
@@ -52,8 +53,9 @@ def test_the_search_finds_what_trying_every_sentence_finds(history):
     scores = -np.random.default_rng(0).uniform(0, 3, (2 * len(wanted) + 11, len(NAMES)))
     scores[np.arange(2 * len(wanted)), np.repeat(wanted, 2).astype(int)] = 0
     arcs = np.tile([-0.7, -0.7, -1e4], (len(rows), 1))
-    grammar = beam.grammar(vocabulary.model, grown, 1.0, np.zeros(len(said) + 2))
-    found = beam.search(scores.astype(np.float32), rows[:, 0], arcs, grown, grammar, 90.0, 4000)
+    language = grammar(vocabulary.model, grown, 1.0, np.zeros(len(said) + 2))
+    space = beam.Space(rows[:, 0], arcs, grown, language, 90.0, 4000)
+    found = beam.search(scores.astype(np.float32), space)
 
     def total(sentence):
         chain = np.repeat([*(p for word in sentence for p in said[word]), 0], 2)

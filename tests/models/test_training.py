@@ -13,7 +13,7 @@ from emgvoice.dsp.emg.frontend import FrontEnd, FrontEndSettings
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Signal
 from emgvoice.models import targets
-from emgvoice.models.evaluation import MEASURES, evaluate_voice
+from emgvoice.models.evaluation import MEASURES, Judges, evaluate_voice
 from emgvoice.models.survey import describe
 from emgvoice.models.training import export, fit, muon
 from emgvoice.models.training.recipes import RECIPES
@@ -43,7 +43,7 @@ def plan(monkeypatch):
 
 @pytest.mark.parametrize("recipe", RECIPES)
 def test_a_trained_voice_beats_the_mean_frame(cli, plan, sitting, unseen, tmp_path, recipe):
-    plan(80)
+    plan(80 if recipe != "emg-net" else 40)
     trained = cli("train", sitting, "--profile", tmp_path, "--recipe", recipe)
     assert trained.status == 0, trained.err
     assert "Training" in trained.err
@@ -78,11 +78,12 @@ def test_silent_takes_are_scored_against_audible_ones_of_the_same_text(
     api.train(sitting, tmp_path)
     silent = [replace(t, audio=None, mode="silent") for t in read_takes([unseen], Selection())]
     takes = silent + read_takes([sitting], Selection())
-    scores = evaluate_voice(load_voice(tmp_path), takes, None, progress=False)
+    voice, deaf = load_voice(tmp_path), Judges(synthesise=None)
+    scores = evaluate_voice(voice.spec, voice, takes, None, deaf, progress=False)
     assert (scores["takes"], scores["voice"]["mcd_db"]) == (3, None)
     assert scores["voice"]["dtw_mcd_db"] > 0
-    with pytest.raises(EmgvoiceError, match="No take has audio"):
-        evaluate_voice(load_voice(tmp_path), silent, None, progress=False)
+    with pytest.raises(EmgvoiceError, match="No take has audio or text"):
+        evaluate_voice(voice.spec, voice, [replace(silent[0], text="")], None, deaf, progress=False)
 
 
 def test_counts_are_scaled_from_their_own_level(sitting):
@@ -157,7 +158,7 @@ def test_analysis_is_parallel_cached_and_survives_a_damaged_cache(monkeypatch, t
 
 def test_a_small_real_sitting_beats_the_mean_frame(plan, shared_data, tmp_path):
     plan(100)
-    api.train(shared_data / "emg-uka", tmp_path, sitting="002-001", mode="audible")
+    api.train(shared_data / "emg-uka", tmp_path, sitting="002-001", mode="audible", recipe="lstm")
     scores = api.evaluate(shared_data / "emg-uka", tmp_path, sitting="002-001", mode="audible")
     assert scores["voice"]["mcd_db"] < scores["mean_frame"]["mcd_db"] - 0.5
     assert scores["voice"]["stoi"] > scores["mean_frame"]["stoi"] + 0.05

@@ -31,9 +31,10 @@ log = logging.getLogger(__name__)
 def speak(args: Namespace) -> None:
     where = args.source, args.profile, args.output_device, args.out
     request = Request(*where, args.seconds, selection(args), args.channels)
-    model = implied_model(args.model, args.phrases, args.vocabulary)
+    model = implied_model(args.model, args.phrases, args.vocabulary, args.delay)
     listed = args.phrases or args.vocabulary
     request = replace(request, model=model, listed=listed, push_to_talk=args.push_to_talk)
+    request = replace(request, delay=args.delay)
     if args.record is not None:
         if not args.source.startswith(PREFIX):
             raise EmgvoiceError(f"{args.source} is a recording already. Leave out --record.")

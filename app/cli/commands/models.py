@@ -34,6 +34,8 @@ def train(args: Namespace) -> None:
         vocabulary=args.vocabulary,
         mains_hz=args.mains,
         minutes=args.minutes,
+        voice=args.voice,
+        pitch=args.pitch,
         seed=args.seed,
         progress=True,
         **_data_options(args, "train"),
@@ -59,7 +61,7 @@ def adapt(args: Namespace) -> None:
 
 def evaluate(args: Namespace) -> None:
     options = _data_options(args, "test") | {"model": args.model, "phrases": args.phrases}
-    options["vocabulary"] = args.vocabulary
+    options |= {"vocabulary": args.vocabulary, "delay": args.delay, "listener": args.listener}
     scores = api.evaluate(args.data, args.profile, progress=True, **options)
     title = f"{scores['takes']} {'simulated ' if scores['simulated'] else ''}takes"
     if args.json:
@@ -84,9 +86,14 @@ def _print_shares(measures: dict[str, str], scores: dict[str, Any]) -> None:
 def _print_voice(title: str, scores: dict[str, Any]) -> None:
     from emgvoice.models.evaluation import MEASURES
 
-    print(f"{title:26}{'Voice':>8}{'Mean frame':>12}")
+    def line(name: str, *values: float | None) -> None:
+        cells = ("-" if value is None else f"{value:.2f}" for value in values)
+        print(f"{name:30}" + "".join(f"{cell:>12}" for cell in cells))
+
+    print(f"{title + ', ' + scores['delay']:30}{'Voice':>12}{'Mean frame':>12}")
     for key, name in MEASURES.items():
-        values = scores["voice"][key], scores["mean_frame"][key]
-        voice, mean = ("-" if value is None else f"{value:.2f}" for value in values)
-        print(f"{name:26}{voice:>8}{mean:>12}")
-    print(f"{'Further lag, live, ms':26}{scores['lag_ms']:8}")
+        line(name, scores["voice"][key], scores["mean_frame"][key])
+    line("Further lag, live, ms", scores["lag_ms"])
+    line("DTW-MCD of another take, dB", scores["other_take_dtw_mcd_db"])
+    line("Word error rate, reference", scores["natural"]["wer"])
+    line("The same through the vocoder", scores["vocoded"]["wer"])

@@ -27,14 +27,11 @@ def phrases(args: Namespace) -> None:
 
 def settings(args: Namespace) -> None:
     """A change makes the profile if there is none, so that it can be set up before training."""
-    names = "language", "voice", "speech_rate", "pitch", "confidence"
+    names = "language", "voice", "speech_rate", "pitch", "confidence", "delay"
     changes = {name: getattr(args, name) for name in names}
     changes["learn"] = args.learn and args.learn == "yes"
-    new = changed(load_settings(args.profile), **changes)
-    if args.voice is not None:
-        file = voices.find(args.voice, new.language)
-        if file and args.voice.endswith(".onnx"):
-            changes["voice"] = str(file.resolve())
+    changed(load_settings(args.profile), **changes)
+    changes["voice"] = None if args.voice is None else voices.checked(args.voice)
     if any(value is not None for value in changes.values()):
         change_settings(args.profile, **changes)
     store.read_index(args.profile)

@@ -54,4 +54,4 @@ def _rescorer(name: str, language: str) -> str:
 
     folder = hub.download(name)
     Gpt2(folder)
-    return name if name in hub.REPOSITORIES else str(folder.resolve())
+    return name if name in hub.RESCORERS else str(folder.resolve())

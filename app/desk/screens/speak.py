@@ -23,6 +23,11 @@ WAYS = {
     "spelling": ("Spelling", "words"),
     "voice": ("Direct voice", "voice"),
 }
+DELAYS = {
+    "instant": "At once",
+    "clear": "Clearer, a little later",
+    "sentence": "After each sentence",
+}
 LONGEST_TYPED = 1000
 # A desktop has other work than speech, and a little delay is better than a click.
 _MARGIN_S = 0.03
@@ -58,7 +63,11 @@ class Speak:
 
     @property
     def push_to_talk(self) -> bool:
-        return self._person.setup.now.push_to_talk and self.model != "voice"
+        return self._person.setup.now.push_to_talk and self.waits_for_the_end
+
+    @property
+    def waits_for_the_end(self) -> bool:
+        return self.model != "voice" or self._person.settings.delay == "sentence"
 
     @property
     def obstacle(self) -> str:

@@ -53,11 +53,17 @@ class Train:
         )
         return f"{doing} About {left} left." if self.progress.share else doing
 
-    def start(self) -> None:
+    def start(self, refit: bool = False) -> None:
+        """To `refit` is to bring the models that there are to the sitting, and train no others."""
         if self.ready and (sitting := self.sitting):
-            person = self._person
+            person, setup = self._person, self._person.setup.now
             self.process = Remote(
-                "training", person.folder, sitting.folder, person.setup.now.mains_hz
+                "training",
+                person.folder,
+                sitting.folder,
+                setup.mains_hz,
+                refit,
+                setup.way == "voice",
             )
             self.progress, self.results = Progress(0, ""), {}
             self._began, self.error, self.outcome = time.monotonic(), "", ""

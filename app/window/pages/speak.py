@@ -10,7 +10,7 @@ from PyQt6.QtWidgets import QFrame, QSizePolicy
 
 from emgvoice.app.desk.desk import Desk, Seat
 from emgvoice.app.desk.monitor import SHOWN_S
-from emgvoice.app.desk.screens.speak import LONGEST_TYPED, WAYS
+from emgvoice.app.desk.screens.speak import DELAYS, LONGEST_TYPED, WAYS
 from emgvoice.app.desk.wording import for_window, translated
 from emgvoice.app.window.dialogs.bank import BankDialog
 from emgvoice.app.window.dialogs.settings import SettingsDialog
@@ -111,6 +111,8 @@ class SpeakPage(Page):
     def _setting_up(self) -> QFrame:
         tr, desk, setup = self._tr, self._desk, self._seat.person.setup
         self.way = Choice(tr("Way of speaking"), lambda way: setup.change(way=way))
+        change = self._seat.person.change_settings
+        self.delay = Choice(tr("Delay"), lambda delay: change(delay=delay))
         self.push_to_talk = Check(tr("Push to talk"), lambda on: setup.change(push_to_talk=on))
         self.show_signals = Check(
             tr("Show signals"), lambda on: desk.preferences.change(signals=on)
@@ -122,7 +124,7 @@ class SpeakPage(Page):
             "Settings…", lambda: SettingsDialog(self, desk, self._seat).open()
         )
         self.lock = self._button("Lock", partial(desk.preferences.change, locked=True))
-        choices = row((self.way, 1), self.push_to_talk, self.show_signals)
+        choices = row((self.way, 1), (self.delay, 1), self.push_to_talk, self.show_signals)
         self.set_up = group(
             self.beside((choices, 1), None, row(self.edit, self.settings, self.lock))
         )
@@ -162,7 +164,10 @@ class SpeakPage(Page):
         self._refresh_phrases()
         self.way.offer({way: tr(title) for way, (title, _) in WAYS.items()}, setup.way)
         self.push_to_talk.setChecked(speak.push_to_talk)
-        self.push_to_talk.setEnabled(speak.model != "voice")
+        self.push_to_talk.setEnabled(speak.waits_for_the_end)
+        self.delay.setVisible(speak.model == "voice")
+        delays = {delay: tr(title) for delay, title in DELAYS.items()}
+        self.delay.offer(delays, self._seat.person.settings.delay)
         self.show_signals.setChecked(preferences.signals)
         self.set_up.setVisible(not preferences.locked)
         self.locked.setVisible(preferences.locked)
@@ -177,7 +182,7 @@ class SpeakPage(Page):
         self.state.setText(tr(speak.state))
         self.error.tell(tr(for_window(speak.error)))
         hint = "Not sure. Which did you mean?" if offers else "Not understood." * now.missed
-        self.hint.tell(tr(speak.obstacle or hint))
+        self.hint.tell(" ".join(map(tr, filter(None, (speak.obstacle or hint, now.advice)))))
         shown = (
             speak.said if len(speak.said) <= _LONGEST_SHOWN else f"{speak.said[:_LONGEST_SHOWN]}…"
         )

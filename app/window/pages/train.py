@@ -1,4 +1,4 @@
-"""Train: one button, and what came of it."""
+"""Train or refit, and what came of it."""
 
 from functools import partial
 
@@ -13,11 +13,12 @@ class TrainPage(Page):
         super().__init__("Train")
         self._desk, self._seat, train = desk, seat, seat.train
         self.sitting = Choice("Sitting", lambda folder: setattr(train, "chosen", folder))
-        self.start = Button("Train", train.start, "main large")
+        self.start = Button("Train", lambda: train.start(), "main large")
+        self.refit = Button("Refit", lambda: train.start(refit=True), "large")
         self.cancel = Button("Cancel", train.cancel, "large")
         self.next = Button("Next: Speak", lambda: desk.go("speak"))
         self.bar, self.state, self.error = Bar("Training"), Label(role="quiet"), Label(role="bad")
-        buttons = row((self.start, 1), self.cancel, None, self.next)
+        buttons = row((self.start, 1), self.refit, self.cancel, None, self.next)
         self.results = {model: Label() for model in MODELS}
         self.restores = {
             m: Button("Restore the one before", partial(train.restore, m)) for m in MODELS
@@ -53,6 +54,7 @@ class TrainPage(Page):
         self.sitting.offer(titles, train.sitting and train.sitting.folder)
         self.sitting.setEnabled(train.ready)
         self.start.setEnabled(train.ready and not seat.record.running)
+        self.refit.setEnabled(self.start.isEnabled() and bool(seat.person.models))
         self.cancel.setVisible(train.running)
         self.next.setVisible(bool(seat.person.models))
         self.bar.setVisible(train.running)

@@ -3,16 +3,18 @@
 from emgvoice.models.training.recipes.base import Recipe
 from emgvoice.models.training.recipes.diener import Diener
 from emgvoice.models.training.recipes.emg_net import EmgNet
+from emgvoice.models.training.recipes.guided import Guided
 from emgvoice.models.training.recipes.lam import Lam, LamUnsmoothed
 from emgvoice.models.training.recipes.lstm import Lstm
 
 RECIPES: dict[str, type[Recipe]] = {
+    "guided": Guided,
     "lstm": Lstm,
     "diener": Diener,
     "lam": Lam,
     "lam-unsmoothed": LamUnsmoothed,
     "emg-net": EmgNet,
 }
-DEFAULT = "lstm"
+DEFAULT = "guided"
 
 __all__ = ["DEFAULT", "RECIPES", "Recipe"]

@@ -14,15 +14,33 @@ from emgvoice.dsp.speech.frames import WIDTH
 from emgvoice.models.training.examples import Example
 
 
-class Recipe(nn.Module, ABC):
+class Streaming(nn.Module, ABC):
+    """A network that runs through time, HOPS hops at once."""
+
+    HOPS: ClassVar[int] = 1
+    state_size: int
+
+    def start(self, lanes: int = 1) -> Tensor:
+        return torch.zeros(lanes, self.state_size)
+
+    @abstractmethod
+    def forward(self, features: Tensor, state: Tensor) -> tuple[Tensor, Tensor]:
+        """(lanes, hops, width) and (lanes, state_size) to speech frames and the next state."""
+
+
+class Recipe(Streaming):
     """A causal network, and how to train it."""
 
     FEATURES: ClassVar[str]
     PITCH: ClassVar[str]
-    # How many hops the network takes at once, and how late what follows it makes the sound.
-    HOPS: ClassVar[int] = 1
+    # How late what follows the network makes the sound.
     LATER_HOPS: ClassVar[int] = 0
-    state_size: int
+    # The usual time limit. Takes are held aside to stop early, or else only to report on.
+    MINUTES: ClassVar[float] = 7.0
+    STOPS_EARLY: ClassVar[bool] = True
+    ASIDE_SHARE: ClassVar[float] = 0.06
+    LEARNS_PHONES: ClassVar[bool] = False
+    NEEDS_AUDIO: ClassVar[bool] = False
     feature_mean: Tensor
     feature_spread: Tensor
     frame_mean: Tensor
@@ -47,13 +65,6 @@ class Recipe(nn.Module, ABC):
     def standardised(self, features: Tensor) -> Tensor:
         return ((features - self.feature_mean) / self.feature_spread).clamp(-20, 20)
 
-    def start(self, lanes: int = 1) -> Tensor:
-        return torch.zeros(lanes, self.state_size)
-
-    @abstractmethod
-    def forward(self, features: Tensor, state: Tensor) -> tuple[Tensor, Tensor]:
-        """(lanes, hops, width) and (lanes, state_size) to speech frames and the next state."""
-
     @abstractmethod
     def steps(self, frames: int) -> int:
         """How many steps to plan for that many training frames."""
@@ -63,6 +74,10 @@ class Recipe(nn.Module, ABC):
 
     def arrays(self, frames: Sequence[Floats], sounds: Sequence[Floats]) -> dict[str, Floats]:
         """What the voice needs beside the network, from the takes' speech."""
+        return {}
+
+    def graphs(self, features: Floats) -> dict[str, bytes]:
+        """Further networks, checked on these features."""
         return {}
 
     def rate_share(self, progress: float) -> float:

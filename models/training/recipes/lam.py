@@ -25,6 +25,7 @@ _CODES, _HIDDEN, _BATCH = 16, 24, 1024
 class LamUnsmoothed(Recipe):
     FEATURES = "bands"
     PITCH = "world"
+    NEEDS_AUDIO = True
     state_size = 1  # unused
     codes: Tensor
 

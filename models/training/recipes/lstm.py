@@ -1,4 +1,4 @@
-"""The default voice: learned filters and log features, a short convolution, two LSTM layers."""
+"""The quick voice: learned filters and log features, a short convolution, two LSTM layers."""
 
 from collections.abc import Iterator, Sequence
 
@@ -8,17 +8,17 @@ from torch import Tensor, nn
 
 from emgvoice.dsp.emg.features import LOG_ROWS
 from emgvoice.dsp.emg.frontend import FrontEndSettings
-from emgvoice.dsp.metrics import SHAPE
-from emgvoice.dsp.speech.frames import LOG_F0, VOICING, WIDTH
+from emgvoice.dsp.speech.frames import WIDTH
 from emgvoice.models.training.augment import Augmenter
 from emgvoice.models.training.examples import Example
+from emgvoice.models.training.losses import frame_loss
 from emgvoice.models.training.muon import Muon
 from emgvoice.models.training.recipes.base import Recipe
 
 _FILTERS = 64
 _EMBEDDING = 96
 _TAPS = 4
-_HIDDEN = 160
+HIDDEN = 160
 _LAYERS = 2
 _DROPOUT = 0.25
 _LANES, _HOPS = 16, 96
@@ -29,48 +29,64 @@ _RATE, _DECAY = 0.008, 0.2
 class Lstm(Recipe):
     FEATURES = "log-td"
     PITCH = "world"
-    _STATE_PARTS = (_EMBEDDING,) * (_TAPS - 1) + (_HIDDEN,) * (2 * _LAYERS)
+    # How many rows of the features are not the waveform.
+    LOGS = LOG_ROWS
+    _STATE_PARTS = (_EMBEDDING,) * (_TAPS - 1) + (HIDDEN,) * (2 * _LAYERS)
     state_size = sum(_STATE_PARTS)
 
     def __init__(self, width: int, channels: int) -> None:
         super().__init__(width, channels)
-        self._parts = [LOG_ROWS * channels, width - LOG_ROWS * channels]
+        self._parts = [self.LOGS * channels, width - self.LOGS * channels]
         # Pairs of filters across time and electrodes. A pair's power doesn't depend on phase.
         self.filters = nn.Linear(self._parts[1], 2 * _FILTERS, bias=False)
         self.embed = nn.Linear(self._parts[0] + _FILTERS, _EMBEDDING)
-        self.convolve = nn.Linear(_TAPS * _EMBEDDING, _HIDDEN)
-        self.norm = nn.LayerNorm(_HIDDEN)
-        self.layers = nn.ModuleList(nn.LSTM(_HIDDEN, _HIDDEN) for _ in range(_LAYERS))
+        self.convolve = nn.Linear(_TAPS * _EMBEDDING, HIDDEN)
+        self.norm = nn.LayerNorm(HIDDEN)
+        self.layers = nn.ModuleList(nn.LSTM(HIDDEN, HIDDEN) for _ in range(_LAYERS))
         self.drop = nn.Dropout(_DROPOUT)
-        self.out = nn.Linear(_HIDDEN, WIDTH)
+        self.out = nn.Linear(HIDDEN, WIDTH)
 
     def forward(self, features: Tensor, state: Tensor) -> tuple[Tensor, Tensor]:
-        logs, wave = self.standardised(features.transpose(0, 1)).split(self._parts, dim=-1)
+        _, last, state = self.hidden(self.standardised(features.transpose(0, 1)), state)
+        return self.scaled(self.out(last)), state
+
+    def scaled(self, outputs: Tensor) -> Tensor:
+        return (outputs * self.frame_spread + self.frame_mean).transpose(0, 1)
+
+    def hidden(
+        self, x: Tensor, state: Tensor, added: Tensor | None = None
+    ) -> tuple[Tensor, Tensor, Tensor]:
+        """What goes into the LSTM layers and what comes out, as (hops, lanes, …); and the state."""
+        logs, wave = x.split(self._parts, dim=-1)
         first, second = self.filters(wave).square().split(_FILTERS, dim=-1)
         embedded = self.embed(torch.cat([logs, torch.log(first + second + 0.01) * 0.5], dim=-1))
         parts = list(state[None].split(list(self._STATE_PARTS), dim=-1))
         past, memory = parts[: _TAPS - 1], parts[_TAPS - 1 :]
-        if features.shape[1] == 1:  # the live case, which then exports without any slicing
+        if x.shape[0] == 1:  # the live case, which then exports without any slicing
             taps, kept = [*past, embedded], [*past[1:], embedded]
         else:
             line = torch.cat([*past, embedded])
             taps = [line[tap : tap + len(embedded)] for tap in range(_TAPS)]
             kept = list(line[1 - _TAPS :].split(1))
-        x = self.norm(nn.functional.gelu(self.convolve(torch.cat(taps, dim=-1))))
+        x = self.convolve(torch.cat(taps, dim=-1))
+        x = entering = self.norm(nn.functional.gelu(x if added is None else x + added))
         for layer, hidden, cell in zip(self.layers, memory[::2], memory[1::2], strict=True):
             change, after = layer(self.drop(x), (hidden.contiguous(), cell.contiguous()))
             x = x + change
             kept += after
-        frames = self.out(self.drop(x)) * self.frame_spread + self.frame_mean
-        return frames.transpose(0, 1), torch.cat(kept, dim=-1).squeeze(0)
+        return entering, self.drop(x), torch.cat(kept, dim=-1).squeeze(0)
 
     def steps(self, frames: int) -> int:
         return max(_EPOCHS * frames // (_LANES * _HOPS), 300)
 
+    def inner(self) -> list[Tensor]:
+        return [p for p in (self.convolve.weight, *self.layers.parameters()) if p.ndim == 2]
+
     def optimisers(self) -> list[torch.optim.Optimizer]:
-        inner = [p for p in (self.convolve.weight, *self.layers.parameters()) if p.ndim == 2]
+        inner = self.inner()
         others = [p for p in self.parameters() if not any(p is matrix for matrix in inner)]
-        return [Muon(inner, _RATE, _DECAY), torch.optim.AdamW(others, _RATE, weight_decay=_DECAY)]
+        adam = torch.optim.AdamW(others, _RATE, weight_decay=_DECAY, fused=True)
+        return [Muon(inner, _RATE, _DECAY), adam]
 
     def rate_share(self, progress: float) -> float:
         return min(0.1 + 50 * progress, 1.0, 1.5 * (1 - progress))
@@ -87,16 +103,4 @@ class Lstm(Recipe):
             # The state runs on from batch to batch as it does live, and now and then starts anew.
             running = torch.from_numpy(rng.random((_LANES, 1)) > 0.2)
             predicted, state = self(features, state.detach() * running)
-            yield _loss(predicted, frames)
-
-
-def _loss(predicted: Tensor, frames: Tensor) -> Tensor:
-    """The cepstral distance that MCD measures, plus loudness, pitch and voicing."""
-    error = predicted - frames
-    total: Tensor = (
-        error[..., SHAPE].norm(dim=-1)
-        + 0.3 * error[..., 0].abs()
-        + 0.3 * error[..., LOG_F0].abs() * frames[..., VOICING]
-        + 0.3 * error[..., VOICING].square()
-    )
-    return total.mean()
+            yield frame_loss(predicted, frames)

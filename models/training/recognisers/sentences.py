@@ -1,10 +1,6 @@
-"""A network that places frames and states in one space, each frame near its own state.
+"""A network that places frames and states in one space, each frame near its own state."""
 
-It learns to pick a frame's state from among all those in a batch. A state is known by its
-articulatory attributes, so one that training never held has its place too.
-"""
-
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,13 +11,15 @@ from emgvoice.dsp.kernel import Floats, Ints
 from emgvoice.models.phrases import states
 from emgvoice.models.recognition.lessons import Lesson
 from emgvoice.models.recognition.subspace import FRAME_WEIGHT
+from emgvoice.models.training import memory
 from emgvoice.models.training.export import graph_of
 from emgvoice.models.training.muon import Muon
+from emgvoice.models.training.placing import PLACES, Placer
 
-_HIDDEN, _PLACES, _REACHES = 128, 48, (1, 2, 4)
-_DROPOUT, _ATTRIBUTE_DROPOUT = 0.2, 0.1
+_HIDDEN, _REACHES, _DROPOUT = 128, (1, 2, 4), 0.2
 _LANES, _FRAMES = 16, 64
 _EPOCHS, _MOST_STEPS = 60, 6000
+_REFIT_STEPS, _REFIT_RATE_SHARE = 200, 0.5
 _RATE, _DECAY = 0.006, 0.2
 _TEMPO_SPREAD, _GAIN_SPREAD, _SHIFT = 0.15, 0.1, 0.2
 
@@ -45,7 +43,7 @@ class _Frames(nn.Module):
         self.layers = nn.ModuleList(nn.Linear(3 * _HIDDEN, _HIDDEN) for _ in _REACHES)
         norm = nn.LayerNorm(_HIDDEN, elementwise_affine=False)
         self.bend = nn.Sequential(norm, nn.GELU(), nn.Dropout(_DROPOUT))
-        self.out = nn.Linear(_HIDDEN, _PLACES)
+        self.out = nn.Linear(_HIDDEN, PLACES)
 
     def forward(self, frames: Tensor) -> Tensor:
         x = _convolved(self.first, self.embed(frames), 1)
@@ -63,17 +61,6 @@ def _convolved(layer: nn.Module, x: Tensor, reach: int) -> Tensor:
     return torch.as_tensor(layer(torch.cat(taps, dim=-1)))
 
 
-class _States(nn.Module):
-    def __init__(self) -> None:
-        super().__init__()
-        self.direct = nn.Linear(states.WIDTH, _PLACES, bias=False)
-        layers = nn.Linear(states.WIDTH, _HIDDEN), nn.GELU(), nn.Linear(_HIDDEN, _PLACES)
-        self.bent = nn.Sequential(*layers)
-
-    def forward(self, described: Tensor) -> Tensor:
-        return torch.as_tensor(self.direct(described) + self.bent(described))
-
-
 class _Exported(nn.Module):
     """Gives weighted places for any number of rows, and the linear model's weight."""
 
@@ -87,41 +74,47 @@ class _Exported(nn.Module):
 
 
 def train_network(
-    lessons: Sequence[Lesson], chains: Sequence[Ints], places: Sequence[Floats], seed: int
-) -> dict[str, bytes]:
-    """`places` is, for each lesson, where in its chain each frame is."""
+    lessons: Sequence[Lesson],
+    chains: Sequence[Ints],
+    places: Sequence[Floats],
+    seed: int,
+    earlier: Mapping[str, Floats],
+) -> tuple[dict[str, bytes], dict[str, Floats]]:
+    """Gives the graphs, and weights to go on from, which `earlier` may hold.
+
+    `places` is, for each lesson, where in its chain each frame is.
+    """
     torch.manual_seed(seed)
     used = [k for k, each in enumerate(places) if each.any()]
     count, width = sum(len(places[k]) for k in used), lessons[0].frames.shape[1]
     by_size = zip(*_TRUST.values(), strict=True)
     trust = _Trust(*(float(np.interp(np.log(count), np.log(list(_TRUST)), v)) for v in by_size))
-    for_frames, for_states = _Frames(width), _States()
+    for_frames, for_states = _Frames(width), Placer()
+    whole, rate = nn.ModuleList([for_frames, for_states]), _RATE
+    steps = min(_EPOCHS * count // (_LANES * _FRAMES) + 20, _MOST_STEPS)
+    if any(name.startswith("weights.") for name in earlier):
+        memory.restore(whole, earlier)
+        steps, rate = min(steps, _REFIT_STEPS), _RATE * _REFIT_RATE_SHARE
     described = torch.tensor(states.describe(np.vstack([chains[k] for k in used]))).float()
     inner = [for_frames.first.weight, *(p for p in for_frames.layers.parameters() if p.ndim == 2)]
-    every = [*for_frames.parameters(), *for_states.parameters()]
-    others = [p for p in every if not any(p is matrix for matrix in inner)]
+    others = [p for p in whole.parameters() if not any(p is matrix for matrix in inner)]
     optimisers = Muon(inner, _RATE, _DECAY), torch.optim.AdamW(others, _RATE, weight_decay=_DECAY)
-    steps = min(_EPOCHS * count // (_LANES * _FRAMES) + 20, _MOST_STEPS)
     batches = _batches([lessons[k] for k in used], [places[k] for k in used], trust.noise, seed)
     for step, (frames, rows) in zip(range(steps), batches, strict=False):
-        present, which, counts = torch.unique(rows, return_inverse=True, return_counts=True)
-        means = for_states(nn.functional.dropout(described[present], _ATTRIBUTE_DROPOUT))
-        # With how common each state is added here, what the network learns is a likelihood.
-        bias = counts.log() - 0.5 * means.square().sum(dim=1)
-        fits = torch.addmm(bias, for_frames(frames).flatten(0, 1), means.T)
-        nn.functional.cross_entropy(fits, which).backward()
+        for_states.loss(for_frames(frames).flatten(0, 1), described, rows).backward()
         for optimiser in optimisers:
             done = step / steps
-            optimiser.param_groups[0]["lr"] = _RATE * min(0.1 + 30 * done, 1, 1.4 * (1 - done))
+            optimiser.param_groups[0]["lr"] = rate * min(0.1 + 30 * done, 1, 1.4 * (1 - done))
             optimiser.step()
             optimiser.zero_grad()
     parts = {"frames": (for_frames, width), "states": (for_states, states.WIDTH)}
-    return {
+    graphs = {
         name: graph_of(
             _Exported(part, trust), (torch.zeros(9, size),), ["rows"], ["places", "share"], True
         )
         for name, (part, size) in parts.items()
     }
+    return graphs, memory.weights_of(whole)
 
 
 def _batches(

@@ -1,0 +1,102 @@
+"""Follows slow changes in each electrode's level, and sets a failed one aside. Needs no labels."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from emgvoice.dsp.emg.features import BAND_ROWS, LOG_ROWS
+from emgvoice.dsp.kernel import Floats, kernel
+
+# Below this share of its level at rest a channel is dead; above this many times its loudest, wild.
+_DEAD, _WILD = 0.3, 2.5
+_MOST_FAILED = 1 / 3
+_WILD_SMOOTHING, _WILD_HOPS = 0.1, 100
+_SPEAKING = 0.6
+# For each hop of speech. A change is mostly made up for after a minute or two of talking.
+_STEP = 1e-4
+_MOST_GAIN, _DUE_GAIN = np.log(2.5), np.log(1.8)
+_DUE_HOPS = 300
+_LOG_GAIN, _SMOOTH, _BARRED, _FAILED_FOR = range(4)
+
+
+@dataclass(frozen=True)
+class Levels:
+    """Each channel's RMS in µV when the model was fitted."""
+
+    rest_uv: tuple[float, ...]
+    speaking_uv: tuple[float, ...]
+    loud_uv: tuple[float, ...]
+
+    @classmethod
+    def learn(cls, levels_uv: Floats) -> "Levels":
+        rest, usual, loud = np.percentile(levels_uv, (1, 50, 99), axis=0)
+        for _ in range(5):  # toward where `Steadier` would change nothing
+            activity = (levels_uv / np.maximum(usual, 0.1)).mean(axis=1)
+            usual = np.median(levels_uv[activity >= min(_SPEAKING, activity.max())], axis=0)
+        return cls(tuple(rest.tolist()), tuple(usual.tolist()), tuple(loud.tolist()))
+
+
+class Steadier:
+    """Works on `LogBands` features, in place. Those of a failed channel become NaN."""
+
+    def __init__(self, levels: Levels) -> None:
+        self._known = np.array([levels.rest_uv, levels.speaking_uv, levels.loud_uv], np.float64)
+        self._state = np.zeros((4, self._known.shape[1]))
+
+    def __call__(self, features: Floats, levels_uv: Floats) -> None:
+        _steady(features, levels_uv, self._known, self._state)
+
+    @property
+    def has_failed(self) -> bool:
+        return bool(self._state[_FAILED_FOR].max() > _DUE_HOPS)
+
+    @property
+    def has_drifted(self) -> bool:
+        return bool(np.abs(self._state[_LOG_GAIN]).max() > _DUE_GAIN)
+
+
+@kernel
+def _find_failed(levels_uv: Floats, known: Floats, state: Floats) -> None:
+    """What befalls many channels at once is the face's doing: rest, or a yawn."""
+    count, dead, strong = len(levels_uv), 0, 0
+    for c in range(count):
+        state[_SMOOTH, c] += _WILD_SMOOTHING * (levels_uv[c] - state[_SMOOTH, c])
+        dead += levels_uv[c] < _DEAD * known[0, c]
+        strong += state[_SMOOTH, c] > known[2, c] + 0.1
+    for c in range(count):
+        if state[_SMOOTH, c] > _WILD * known[2, c] + 1 and strong <= _MOST_FAILED * count:
+            state[_BARRED, c] = _WILD_HOPS
+        state[_BARRED, c] = max(state[_BARRED, c] - 1, 0)
+        is_dead = levels_uv[c] < _DEAD * known[0, c] and dead <= _MOST_FAILED * count
+        state[_FAILED_FOR, c] = state[_FAILED_FOR, c] + 1 if is_dead or state[_BARRED, c] else 0
+
+
+@kernel
+def _steady(features: Floats, levels_uv: Floats, known: Floats, state: Floats) -> None:
+    count, usual = levels_uv.shape[1], known[1]
+    for k in range(len(features)):
+        row, levels = features[k], levels_uv[k]
+        _find_failed(levels, known, state)
+        activity, working = 0.0, 1e-9
+        for c in range(count):
+            log_gain = state[_LOG_GAIN, c]
+            gain = np.nan if state[_FAILED_FOR, c] else np.exp(log_gain)
+            slow, divisor = (BAND_ROWS - 1) * count + c, (BAND_ROWS + LOG_ROWS - 1) * count + c
+            for i in range(c, slow, count):
+                row[i] = max(row[i] + 2 * log_gain, 0.0)
+            row[slow] = np.arcsinh(np.sinh(row[slow]) * gain)
+            row[divisor] += log_gain
+            for i in range(divisor + count, len(row), count):
+                row[i] *= gain
+            levels[c] *= gain
+            if state[_FAILED_FOR, c]:
+                row[c::count] = np.nan
+            elif usual[c] > 0.1:
+                activity, working = activity + levels[c] / usual[c], working + 1
+        activity /= working
+        for c in range(count):
+            if state[_FAILED_FOR, c]:
+                levels[c] = activity * usual[c]
+            elif activity > _SPEAKING and usual[c] > 0.1:
+                log_gain = state[_LOG_GAIN, c] + _STEP * np.sign(usual[c] - levels[c])
+                state[_LOG_GAIN, c] = min(max(log_gain, -_MOST_GAIN), _MOST_GAIN)

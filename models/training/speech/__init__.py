@@ -1,0 +1,1 @@
+"""What a voice should say for each take, with audio or without."""
