@@ -12,8 +12,8 @@ _DEAD, _WILD = 0.3, 2.5
 _MOST_FAILED = 1 / 3
 _WILD_SMOOTHING, _WILD_HOPS = 0.1, 100
 _SPEAKING = 0.6
-# For each hop of speech. A change is mostly made up for after a minute or two of talking.
-_STEP = 1e-4
+# For each hop of speech. A change is mostly made up for after a minute of talking.
+_STEP = 2e-4
 _MOST_GAIN, _DUE_GAIN = np.log(2.5), np.log(1.8)
 _DUE_HOPS = 300
 _LOG_GAIN, _SMOOTH, _BARRED, _FAILED_FOR = range(4)

@@ -11,8 +11,7 @@ import torch
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 from emgvoice.models.network import INPUTS, OUTPUTS, Network, NetworkRun
-from emgvoice.models.training.fit import predict
-from emgvoice.models.training.recipes.base import Streaming
+from emgvoice.models.training.streaming import Streaming, predict
 
 # Fixed, so that a profile trained with a newer onnx still opens in an older runtime.
 OPSET = 17

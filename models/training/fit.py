@@ -14,7 +14,8 @@ from tqdm import tqdm
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.metrics import distortion_db
-from emgvoice.models.training.recipes.base import Recipe, Streaming
+from emgvoice.models.training.recipes.base import Recipe
+from emgvoice.models.training.streaming import predict
 
 log = logging.getLogger(__name__)
 
@@ -23,13 +24,6 @@ _PATIENCE_CHECKS = 10
 _AVERAGE_OVER = 100
 # The clock is not heeded at first, so that a run which fits its time is exactly repeatable.
 _GRACE_SHARE = 0.1
-
-
-def predict(recipe: Streaming, features: Floats) -> Floats:
-    """Speech frames for one take's (hops, width) float32 features."""
-    with torch.no_grad():
-        frames, _ = recipe.eval()(torch.from_numpy(features)[None], recipe.start())
-    return np.asarray(frames[0].numpy())
 
 
 def fit(

@@ -10,7 +10,6 @@ from emgvoice.dsp.emg.frontend import FrontEnd
 from emgvoice.dsp.emg.steadier import Levels
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Take
-from emgvoice.dsp.speech.gate import GateSettings
 from emgvoice.models.enrolment import adapted
 from emgvoice.models.recognition.model import Model
 from emgvoice.models.training import memory
@@ -18,7 +17,7 @@ from emgvoice.models.training.examples import Example
 from emgvoice.models.training.export import export
 from emgvoice.models.training.fit import fit
 from emgvoice.models.training.speech.scripts import Script, Writer
-from emgvoice.models.training.trainer import Teaching, pooled, recipe_named
+from emgvoice.models.training.trainer import Teaching, gate_for, pooled, recipe_named
 from emgvoice.models.voice import VoiceModel
 
 # Chosen on training takes held aside.
@@ -40,8 +39,8 @@ def refitted(voice: VoiceModel, takes: Sequence[Take], teaching: Teaching) -> Vo
     writer = teaching.writer(kind)
     scripts, sentences = _scripts(voice, writer.usable(fresh), writer)
     new = [
-        Example(take.emg.samples, voice.intake(take.emg.layout, teaching.chosen), *speech)
-        for take, *speech in scripts
+        Example(take.emg.samples, voice.intake(take.emg.layout, teaching.chosen), own, rows)
+        for take, own, rows in scripts
     ]
     recipe, old = (
         kind(FrontEnd(settings).width, settings.channels),
@@ -65,7 +64,7 @@ def refitted(voice: VoiceModel, takes: Sequence[Take], teaching: Teaching) -> Vo
     _, levels_uv, frames = pooled(new, settings)
     spec = replace(
         spec,
-        gate=GateSettings.learn(levels_uv, frames[:, 0]),
+        gate=gate_for(scripts, levels_uv, frames),
         levels=spec.levels and Levels.learn(levels_uv),
         seen=(*spec.seen, *(each.take.emg.fingerprint() for each in scripts)),
         simulated=spec.simulated or any(take.emg.layout.simulated for take in fresh),

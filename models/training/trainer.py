@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import torch
@@ -30,6 +30,7 @@ log = logging.getLogger(__name__)
 
 _TAKES_FOR_SCALES = 120
 _LEAST_TEXTS = 10
+_REST_PERCENTILE, _ABOVE_REST = 5, 1.6
 
 
 @dataclass(frozen=True)
@@ -73,8 +74,8 @@ def train_voice(
         log.warning("Mixing the sittings %s. Choose one with --sitting.", ", ".join(sittings))
     scripts, sentences, speaker, synthetic = _scripts(takes, teaching, kind, seed)
     examples = [
-        Example(take.emg.samples, intake_for(take.emg.layout, source, settings, chosen), *speech)
-        for take, *speech in scripts
+        Example(take.emg.samples, intake_for(take.emg.layout, source, settings, chosen), own, rows)
+        for take, own, rows in scripts
     ]
 
     rng = np.random.default_rng(seed)
@@ -102,7 +103,7 @@ def train_voice(
         recipe=name,
         source=source,
         front_end=settings,
-        gate=GateSettings.learn(levels_uv, frames[:, 0]),
+        gate=gate_for(scripts, levels_uv, frames),
         mean_frame=tuple(every.mean(axis=0).tolist()),
         seen=tuple(take.emg.fingerprint() for take in takes),
         held_aside_mcd_db=mcd_db,
@@ -154,6 +155,15 @@ def _scripts(
             "--rate, and that each text belongs to its take."
         )
     return scripts, model, speaker or speaker_of(scripts, 1), bool(silent) and not speaker
+
+
+def gate_for(scripts: Sequence[Script], levels_uv: Floats, frames: Floats) -> GateSettings:
+    """A silent take's sound is only roughly in step, and its tail must not pass rest for speech."""
+    gate = GateSettings.learn(levels_uv, frames[:, 0])
+    if all(each.take.audio is not None for each in scripts):
+        return gate
+    at_rest = np.percentile(levels_uv, _REST_PERCENTILE, axis=0) / np.maximum(gate.speaking_uv, 0.1)
+    return replace(gate, still_below=max(gate.still_below, min(_ABOVE_REST * at_rest.mean(), 0.5)))
 
 
 def pooled(

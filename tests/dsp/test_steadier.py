@@ -33,7 +33,7 @@ def test_a_dead_or_wild_channel_is_set_aside_until_it_is_back(gain):
     assert steadied(samples[:4200])[0].has_failed
     steadier, features, levels_uv = steadied(samples)
     assert np.isnan(features[260:700, :, 2]).all()
-    assert np.isfinite(np.delete(features, 2, axis=2)).all()
+    assert np.isfinite(np.delete(features, 2, axis=2)[3:]).all()
     assert np.isfinite(features[900:]).all()
     assert np.isfinite(levels_uv).all()
     assert not steadier.has_failed

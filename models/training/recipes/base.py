@@ -1,31 +1,18 @@
 """What a recipe must provide, and the parts that all recipes share."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from typing import ClassVar
 
 import numpy as np
 import torch
-from torch import Tensor, nn
+from torch import Tensor
 
 from emgvoice.dsp.emg.frontend import FrontEndSettings
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.speech.frames import WIDTH
 from emgvoice.models.training.examples import Example
-
-
-class Streaming(nn.Module, ABC):
-    """A network that runs through time, HOPS hops at once."""
-
-    HOPS: ClassVar[int] = 1
-    state_size: int
-
-    def start(self, lanes: int = 1) -> Tensor:
-        return torch.zeros(lanes, self.state_size)
-
-    @abstractmethod
-    def forward(self, features: Tensor, state: Tensor) -> tuple[Tensor, Tensor]:
-        """(lanes, hops, width) and (lanes, state_size) to speech frames and the next state."""
+from emgvoice.models.training.streaming import Streaming
 
 
 class Recipe(Streaming):

@@ -22,8 +22,8 @@ from emgvoice.models.training.examples import Example
 from emgvoice.models.training.export import export, graph_of
 from emgvoice.models.training.losses import envelope_loss, frame_loss, quiet_below
 from emgvoice.models.training.placing import PLACES, Placer
-from emgvoice.models.training.recipes.base import Streaming
 from emgvoice.models.training.recipes.lstm import HIDDEN, Lstm
+from emgvoice.models.training.streaming import Streaming
 
 _AHEAD_HIDDEN, _DROPOUT = 128, 0.2
 # For each layer, how far apart its three taps are; negative if it does not look ahead.
@@ -31,6 +31,8 @@ _CONTINUING, _READING = (1, 2, 4, 7), (-2, 2, 4, 8, -6)
 _LANES, _HOPS = 16, 112
 _EPOCHS, _LEAST_STEPS = 56, 400
 _PHONE_WEIGHT = 0.4
+# Places side by side, scaled by this, give the mean of the two stages' scores.
+_EACH = 0.5**0.5
 # For so many frames, and in between by their logarithm.
 _NOISE = {14_000: 0.45, 140_000: 0.25}
 _FAILED_SHARE, _GAP_SHARE, _GAP_HOPS = 0.2, 0.05, 7
@@ -173,7 +175,7 @@ class _SideBySide(nn.Module):
         self.placers = placers
 
     def forward(self, described: Tensor) -> Tensor:
-        return torch.cat([placer(described) for placer in self.placers], dim=-1) * 0.5**0.5
+        return torch.cat([placer(described) * _EACH for placer in self.placers], dim=-1)
 
 
 class _Clear(Streaming):
@@ -191,6 +193,6 @@ class _Clear(Streaming):
         first, last, state = voice.hidden(x, state[:, :own], voice.missing(missing))
         ahead, continued = voice.continuing(torch.cat([first, last], dim=-1), continued)
         places, read = voice.reading(voice.read(x, missing), read)
-        places = torch.cat([ahead[..., WIDTH:], places], dim=-1).transpose(0, 1) * 0.5**0.5
+        places = torch.cat([ahead[..., WIDTH:], places], dim=-1).transpose(0, 1) * _EACH
         state = torch.cat([state, continued.reshape(1, -1), read.reshape(1, -1)], dim=1)
         return torch.cat([voice.scaled(ahead[..., :WIDTH]), places], dim=-1), state

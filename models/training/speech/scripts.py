@@ -97,16 +97,16 @@ class Writer:
             frames = speech_frames(sounds, self.pitch, progress=self.progress)
             for (key, take), sound, own in zip(missing.items(), sounds, frames, strict=True):
                 sources[key] = replace(take, audio=sound, mode="audible"), own
-        timings = self._timings(*([each[k] for each in sources.values()] for k in (0, 1)))
+        timings = self._timings([t for t, _ in sources.values()], [f for _, f in sources.values()])
         places, align = {key: k for k, key in enumerate(sources)}, alignment.FaceAligner(model)
         scripts = []
         for take in takes:
             intake, key = model.spec.intake(take.emg.layout, self.chosen), tokens(take.text)
             said = chain(pronounce(take.text, self.language))
             face = align(intake(take.emg.samples), intake.rate_hz, said)
-            sound, hops = timings.get(places.get(key, -1)), int(take.emg.seconds * RATE_HZ / HOP)
-            if face and sound:
-                own = alignment.warped(sources[key][1], sound, face, hops)
+            source, hops = timings.get(places.get(key, -1)), int(take.emg.seconds * RATE_HZ / HOP)
+            if face and source:
+                own = alignment.warped(sources[key][1], source, face, hops)
                 scripts.append(Script(take, own, face.states(hops)))
             elif face and speaker:
                 scripts.append(Script(take, spoken(speaker, face.states(hops)), face.states(hops)))

@@ -1,0 +1,31 @@
+"""What every network of a voice looks like from outside."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from emgvoice.dsp.kernel import Floats
+
+
+class Streaming(nn.Module, ABC):
+    """A network that runs through time, HOPS hops at once."""
+
+    HOPS: ClassVar[int] = 1
+    state_size: int
+
+    def start(self, lanes: int = 1) -> Tensor:
+        return torch.zeros(lanes, self.state_size)
+
+    @abstractmethod
+    def forward(self, features: Tensor, state: Tensor) -> tuple[Tensor, Tensor]:
+        """(lanes, hops, width) and (lanes, state_size) to speech frames and the next state."""
+
+
+def predict(network: Streaming, features: Floats) -> Floats:
+    """Speech frames for one take's (hops, width) float32 features."""
+    with torch.no_grad():
+        frames, _ = network.eval()(torch.from_numpy(features)[None], network.start())
+    return np.asarray(frames[0].numpy())
