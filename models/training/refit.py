@@ -21,8 +21,8 @@ from emgvoice.models.training.trainer import Teaching, gate_for, pooled, recipe_
 from emgvoice.models.voice import VoiceModel
 
 # Chosen on training takes held aside.
-_STEPS, _RATE_SHARE, _NEW_SHARE = 100, 0.3, 0.5
-_LIMIT_S = 25.0
+_STEPS, _RATE_SHARE, _NEW_SHARE = 60, 0.3, 0.6
+_LIMIT_S = 20.0
 
 
 def refitted(voice: VoiceModel, takes: Sequence[Take], teaching: Teaching) -> VoiceModel:

@@ -74,7 +74,7 @@ def test_convert_goes_on_past_a_bad_file(cli, take, tmp_path):
         ("info take.npy --channels 17", "no channel '17'"),
         ("replay take.npy --name x", "--rate"),
         ("train take.npy --profile new", "at least 2 takes with audio"),
-        ("train take.npy --profile new --recipe best", "Choose from: lstm, diener"),
+        ("train take.npy --profile new --recipe best", "Choose from: guided, lstm"),
         ("train take.npy --profile take.npy/new", "is a file"),
         ("evaluate take.npy --profile new", "new is not a profile"),
         ("convert emg.wav --profile demo --out .", "would overwrite"),
