@@ -6,9 +6,8 @@ import numpy as np
 
 from emgvoice.dsp.emg import bands, ctd
 from emgvoice.dsp.emg.design import butterworth3
-from emgvoice.dsp.emg.filters import Cascade
 from emgvoice.dsp.emg.framing import HOP_MS, History
-from emgvoice.dsp.kernel import Floats, Ints, kernel
+from emgvoice.dsp.kernel import TINY, Floats, Ints, kernel
 
 LOG_ROWS = 2 * ctd.PER_CHANNEL + 1
 WAVE_RATE_HZ = 600.0
@@ -83,19 +82,22 @@ class LogBands:
     def __init__(self, rate_hz: float, channels: int) -> None:
         self._rest, self._length = LogTd(rate_hz, channels), len(ctd.blackman(rate_hz))
         share = ctd.split_for(rate_hz) / ctd.SPLIT_HZ
-        self._filters = [
-            Cascade(
-                np.vstack([butterworth3(share * hz, rate_hz, high=up) for hz, up in e]), channels
-            )
-            for e in _BAND_EDGES
+        filters = [
+            [butterworth3(share * hz, rate_hz, high=high) for hz, high in edges]
+            for edges in _BAND_EDGES
         ]
-        self._history = History(self._length, BAND_ROWS * channels)
-        self._channels, self.width = channels, BAND_ROWS * channels + self._rest.width
+        self._sections = np.vstack([part for band in filters for part in band])
+        self._firsts = np.cumsum([0, *(2 * len(band) for band in filters)])
+        self._state = np.zeros((len(self._sections), 2, channels))
+        # The last window of each band.
+        self._ring, self._seen = np.zeros((self._length, BAND_ROWS * channels)), 0
+        self.width = BAND_ROWS * channels + self._rest.width
 
     def __call__(self, windows: Windows) -> Floats:
-        newest = windows.clean_uv[self._length :]
-        bands = self._history(np.concatenate([each(newest) for each in self._filters], axis=1))
-        return _band_rows(bands, windows.starts, self._length, self._channels, self._rest(windows))
+        newest, seen = windows.clean_uv[self._length :], self._seen
+        self._seen += len(newest)
+        filters = self._sections, self._firsts, self._state
+        return _band_rows(newest, windows.starts, *filters, self._ring, seen, self._rest(windows))
 
 
 class BandEnergies:
@@ -159,20 +161,49 @@ def _log_rows(
 
 
 @kernel
-def _band_rows(bands: Floats, starts: Ints, length: int, channels: int, rest: Floats) -> Floats:
-    width, powers = bands.shape[1], bands.shape[1] - channels
-    out = np.zeros((len(starts), width + rest.shape[1]))
-    for k in range(len(starts)):
-        row = out[k]
-        for sample in bands[starts[k] : starts[k] + length]:
+def _section(x: Floats, section: Floats, first: Floats, second: Floats) -> None:
+    b0, b1, b2, _, a1, a2 = section
+    for c in range(len(x)):
+        y = b0 * x[c] + first[c]
+        first[c] = b1 * x[c] - a1 * y + second[c]
+        second[c] = b2 * x[c] - a2 * y
+        x[c] = y
+
+
+@kernel
+def _band_rows(
+    clean: Floats,
+    ends: Ints,
+    sections: Floats,
+    firsts: Ints,
+    state: Floats,
+    ring: Floats,
+    seen: int,
+    rest: Floats,
+) -> Floats:
+    channels, width, k = clean.shape[1], ring.shape[1], 0
+    out, powers = np.zeros((len(ends), width + rest.shape[1])), width - channels
+    for t in range(len(clean)):
+        slot = ring[(seen + t) % len(ring)]
+        for band in range(BAND_ROWS):
+            x = slot[band * channels : (band + 1) * channels]
+            for c in range(channels):
+                x[c] = clean[t, c] + TINY
+            for s in range(firsts[band], firsts[band + 1]):
+                _section(x, sections[s], state[s, 0], state[s, 1])
+        if k < len(ends) and ends[k] == t + 1:
+            row = out[k]
+            for sample in ring:
+                for i in range(powers):
+                    row[i] += sample[i] ** 2
             for i in range(powers):
-                row[i] += sample[i] ** 2
-        for i in range(powers):
-            row[i] = np.log(row[i] / length + 1)
-        for i in range(powers, width):
-            row[i] = np.arcsinh(bands[starts[k] + length - 1, i] / _SLOW_UV)
-        for i in range(rest.shape[1]):
-            row[width + i] = rest[k, i]
+                row[i] = np.log(row[i] / len(ring) + 1)
+            for i in range(powers, width):
+                row[i] = np.arcsinh(slot[i] / _SLOW_UV)
+            later, given = row[width:], rest[k]
+            for i in range(len(given)):
+                later[i] = given[i]
+            k += 1
     return out
 
 

@@ -3,8 +3,7 @@
 import numpy as np
 
 from emgvoice.dsp.emg.design import butterworth3
-from emgvoice.dsp.emg.filters import Cascade
-from emgvoice.dsp.kernel import Floats, block, kernel, within
+from emgvoice.dsp.kernel import TINY, Floats, block, kernel, within
 from emgvoice.dsp.speech.frames import (
     CEPSTRUM,
     HIGHEST_F0_HZ,
@@ -61,25 +60,41 @@ class MixedExcitation:
     """
 
     def __init__(self, seed: int = 0) -> None:
-        self._noise, self._state = np.random.default_rng(seed), np.zeros(2)
-        self._low, self._high = (
-            Cascade(butterworth3(_MIXED_ABOVE_HZ, RATE_HZ, high=high), 1) for high in (False, True)
-        )
+        self._noise = np.random.default_rng(seed)
+        self._state, self._delays = np.zeros(2), np.zeros(3)
 
     def __call__(self, frames: Floats) -> Floats:
-        low, high = _mix(block(frames), self._noise.standard_normal(len(frames) * HOP), self._state)
-        return np.asarray((self._low(low) + self._high(high))[:, 0])
+        noise = self._noise.standard_normal(len(frames) * HOP)
+        return _mix(block(frames), noise, self._state, self._delays)
+
+
+def _crossover() -> Floats:
+    """The numerators of a low-pass and a high-pass, and the denominator that they share."""
+    low, high = (butterworth3(_MIXED_ABOVE_HZ, RATE_HZ, high=high) for high in (False, True))
+    return np.array([np.convolve(*each)[:4] for each in (low[:, :3], high[:, :3], low[:, 3:])])
+
+
+_CROSSOVER = _crossover()
 
 
 @kernel
-def _mix(frames: Floats, noise: Floats, state: Floats) -> tuple[Floats, Floats]:
+def _mix(frames: Floats, noise: Floats, state: Floats, delays: Floats) -> Floats:
     voiced = frames.copy()
-    voiced[:, VOICING] = 1
-    pulses = _excite(voiced, np.empty_like(noise), state)
-    for t in range(len(noise)):
-        share = min(max((frames[t // HOP, VOICING] - 0.1) / 0.3, 0.0), 1.0)
-        noise[t] = share**0.5 * pulses[t] + (1 - share) ** 0.5 * noise[t]
-    return pulses.reshape(-1, 1), noise.reshape(-1, 1)
+    for k in range(len(frames)):
+        voiced[k, VOICING] = 1
+    out, f = _excite(voiced, np.empty_like(noise), state), _CROSSOVER
+    first, second, third = delays
+    for k in range(len(frames)):
+        share = min(max((frames[k, VOICING] - 0.1) / 0.3, 0.0), 1.0)
+        pulsed, hissed = np.sqrt(share), np.sqrt(1 - share)
+        for t in range(k * HOP, (k + 1) * HOP):
+            low, high = out[t] + TINY, pulsed * out[t] + hissed * noise[t]
+            y = out[t] = f[0, 0] * low + f[1, 0] * high + first
+            first = f[0, 1] * low + f[1, 1] * high - f[2, 1] * y + second
+            second = f[0, 2] * low + f[1, 2] * high - f[2, 2] * y + third
+            third = f[0, 3] * low + f[1, 3] * high - f[2, 3] * y
+    delays[0], delays[1], delays[2] = first, second, third
+    return out
 
 
 class Vocoder:

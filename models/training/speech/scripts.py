@@ -46,14 +46,13 @@ class Writer:
         """Those with audio, or with text in its place. Only the former keep their audio."""
         kept = []
         for take in takes:
-            name, emg_s = take.emg.layout.name, take.emg.seconds
             if take.audio is None or take.mode == "silent" or not take.audio.any():
                 kept += [replace(take, audio=None, phones=())] * self.has_text(take)
-            elif min(emg_s, audio_s := len(take.audio) / RATE_HZ) >= _SHORTEST_S:
+            elif min(emg_s := take.emg.seconds, audio_s := len(take.audio) / RATE_HZ) >= _SHORTEST_S:
                 kept.append(take)
                 if abs(emg_s - audio_s) > max(_LENGTHS_DIFFER_S, 0.2 * audio_s):
                     fault = "%s lasts %.1f s, its audio %.1f s. Is its rate right?"
-                    log.warning(fault, name, emg_s, audio_s)
+                    log.warning(fault, take.emg.layout.name, emg_s, audio_s)
         if len(kept) < 2 + any(take.audio is None for take in kept):
             raise EmgvoiceError(
                 f"A voice learns from at least 2 takes with audio, or 3 with their text, and "
@@ -66,7 +65,7 @@ class Writer:
         return kept
 
     def has_text(self, take: Take) -> bool:
-        return 0.3 <= take.emg.seconds <= LONGEST_S and bool(pronounce(take.text, self.language))
+        return bool(pronounce(take.text, self.language)) and 0.3 <= take.emg.seconds <= LONGEST_S
 
     def with_phones(self, takes: Sequence[Take]) -> list[Take]:
         """Listening takes a while, and two models need it."""
