@@ -29,7 +29,10 @@ def open_session(graph: bytes, name: str) -> onnxruntime.InferenceSession:
     options.add_session_config_entry("session.inter_op.allow_spinning", "0")
     options.log_severity_level = 4
     try:
-        return onnxruntime.InferenceSession(graph, options, ["CPUExecutionProvider"])
+        # That fusion puts two reshapes around each layer, which cost more than it saves.
+        return onnxruntime.InferenceSession(
+            graph, options, ["CPUExecutionProvider"], disabled_optimizers=["MatMulAddFusion"]
+        )
     except Exception as error:  # ONNX Runtime's errors share no base class
         raise EmgvoiceError(_explain(name, str(error))) from error
 

@@ -88,7 +88,7 @@ class LogBands:
         ]
         self._sections = np.vstack([part for band in filters for part in band])
         self._firsts = np.cumsum([0, *(2 * len(band) for band in filters)])
-        self._state = np.zeros((len(self._sections), 2, channels))
+        self._state = np.zeros((2, len(self._sections), channels))
         # The last window of each band.
         self._ring, self._seen = np.zeros((self._length, BAND_ROWS * channels)), 0
         self.width = BAND_ROWS * channels + self._rest.width
@@ -161,16 +161,6 @@ def _log_rows(
 
 
 @kernel
-def _section(x: Floats, section: Floats, first: Floats, second: Floats) -> None:
-    b0, b1, b2, _, a1, a2 = section
-    for c in range(len(x)):
-        y = b0 * x[c] + first[c]
-        first[c] = b1 * x[c] - a1 * y + second[c]
-        second[c] = b2 * x[c] - a2 * y
-        x[c] = y
-
-
-@kernel
 def _band_rows(
     clean: Floats,
     ends: Ints,
@@ -183,14 +173,22 @@ def _band_rows(
 ) -> Floats:
     channels, width, k = clean.shape[1], ring.shape[1], 0
     out, powers = np.zeros((len(ends), width + rest.shape[1])), width - channels
+    x, first, second = np.empty(channels), state[0], state[1]
     for t in range(len(clean)):
         slot = ring[(seen + t) % len(ring)]
         for band in range(BAND_ROWS):
-            x = slot[band * channels : (band + 1) * channels]
             for c in range(channels):
                 x[c] = clean[t, c] + TINY
             for s in range(firsts[band], firsts[band + 1]):
-                _section(x, sections[s], state[s, 0], state[s, 1])
+                b0, b1, b2 = sections[s, 0], sections[s, 1], sections[s, 2]
+                a1, a2 = sections[s, 4], sections[s, 5]
+                for c in range(channels):
+                    y = b0 * x[c] + first[s, c]
+                    first[s, c] = b1 * x[c] - a1 * y + second[s, c]
+                    second[s, c] = b2 * x[c] - a2 * y
+                    x[c] = y
+            for c in range(channels):
+                slot[np.uint64(band * channels + c)] = x[c]
         if k < len(ends) and ends[k] == t + 1:
             row = out[k]
             for sample in ring:

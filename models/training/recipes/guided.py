@@ -22,7 +22,7 @@ from emgvoice.models.training.examples import Example
 from emgvoice.models.training.export import export, graph_of
 from emgvoice.models.training.losses import envelope_loss, frame_loss, quiet_below
 from emgvoice.models.training.placing import PLACES, Placer
-from emgvoice.models.training.recipes.lstm import HIDDEN, Lstm
+from emgvoice.models.training.recipes.lstm import HIDDEN, Lstm, swapped
 from emgvoice.models.training.streaming import Streaming
 
 _AHEAD_HIDDEN, _DROPOUT = 128, 0.2
@@ -86,7 +86,7 @@ class Guided(Lstm):
 
     def filled(self, features: Tensor) -> tuple[Tensor, Tensor]:
         """Standardised as (hops, lanes, width), and which channels are NaN, as failed ones are."""
-        x = self.standardised(features.transpose(0, 1))
+        x = self.standardised(swapped(features))
         unknown = x.isnan()
         return torch.where(unknown, 0.0, x), unknown[..., : self._channels].float()
 

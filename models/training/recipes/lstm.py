@@ -26,6 +26,11 @@ _EPOCHS = 26
 _RATE, _DECAY = 0.008, 0.2
 
 
+def swapped(x: Tensor) -> Tensor:
+    """Lanes and hops change places. Live there is one of each, and the graph is spared the step."""
+    return x if x.shape[0] == x.shape[1] == 1 else x.transpose(0, 1)
+
+
 class Lstm(Recipe):
     FEATURES = "log-td"
     PITCH = "world"
@@ -47,11 +52,11 @@ class Lstm(Recipe):
         self.out = nn.Linear(HIDDEN, WIDTH)
 
     def forward(self, features: Tensor, state: Tensor) -> tuple[Tensor, Tensor]:
-        _, last, state = self.hidden(self.standardised(features.transpose(0, 1)), state)
+        _, last, state = self.hidden(self.standardised(swapped(features)), state)
         return self.scaled(self.out(last)), state
 
     def scaled(self, outputs: Tensor) -> Tensor:
-        return (outputs * self.frame_spread + self.frame_mean).transpose(0, 1)
+        return swapped(outputs * self.frame_spread + self.frame_mean)
 
     def hidden(
         self, x: Tensor, state: Tensor, added: Tensor | None = None
@@ -62,7 +67,8 @@ class Lstm(Recipe):
         embedded = self.embed(torch.cat([logs, torch.log(first + second + 0.01) * 0.5], dim=-1))
         parts = list(state[None].split(list(self._STATE_PARTS), dim=-1))
         past, memory = parts[: _TAPS - 1], parts[_TAPS - 1 :]
-        if x.shape[0] == 1:  # the live case, which then exports without any slicing
+        is_live = x.shape[0] == 1  # which then exports with fewer steps
+        if is_live:
             taps, kept = [*past, embedded], [*past[1:], embedded]
         else:
             line = torch.cat([*past, embedded])
@@ -72,7 +78,7 @@ class Lstm(Recipe):
         x = entering = self.norm(nn.functional.gelu(x if added is None else x + added))
         for layer, hidden, cell in zip(self.layers, memory[::2], memory[1::2], strict=True):
             change, after = layer(self.drop(x), (hidden.contiguous(), cell.contiguous()))
-            x = x + change
+            x = x + (after[0] if is_live else change)
             kept += after
         return entering, self.drop(x), torch.cat(kept, dim=-1).squeeze(0)
 

@@ -48,7 +48,9 @@ class Writer:
         for take in takes:
             if take.audio is None or take.mode == "silent" or not take.audio.any():
                 kept += [replace(take, audio=None, phones=())] * self.has_text(take)
-            elif min(emg_s := take.emg.seconds, audio_s := len(take.audio) / RATE_HZ) >= _SHORTEST_S:
+            elif (
+                min(emg_s := take.emg.seconds, audio_s := len(take.audio) / RATE_HZ) >= _SHORTEST_S
+            ):
                 kept.append(take)
                 if abs(emg_s - audio_s) > max(_LENGTHS_DIFFER_S, 0.2 * audio_s):
                     fault = "%s lasts %.1f s, its audio %.1f s. Is its rate right?"

@@ -52,6 +52,10 @@ def test_first_start_fit_record_train_speak(start, sounded, tmp_path, monkeypatc
     assert (model.spec.channels, model.spec.simulated) == (7, True)
     assert '"takes": 12' in cli("info", seat.sittings.newest.folder, "--json").out
 
+    user.press(user.page.refit)
+    user.until(lambda: seat.person.models["phrases"].has_previous and not seat.train.running, 120)
+    assert (set(seat.person.models), seat.train.error) == ({"phrases"}, "")
+
     user.press(user.page.next)
     user.press(user.page.start)
     user.until(lambda: user.page.state.text() == "Listening")
