@@ -69,6 +69,7 @@ def evaluate_voice(
     progress: bool,
 ) -> dict[str, Any]:
     pairs = _with_references(spec, _unseen(spec, takes), takes, judges.synthesise)
+    listener = judges.listener() if any(tokens(take.text) for take, _ in pairs) else None
     references = speech_frames([audio for _, audio in pairs], "world", progress=progress)
     made, mean = [], []
     for (take, audio), reference in zip(pairs, references, strict=True):
@@ -96,7 +97,6 @@ def evaluate_voice(
         "natural": (audio for _, audio in pairs),
         "vocoded": (Vocoder(mixed=spec.mixed)(reference) for reference in references),
     }
-    listener = judges.listener() if any(tokens(trial.text) for trial in made) else None
     for name, own_sounds in sounds.items():
         scores.setdefault(name, {})["wer"] = listener and listener(
             *_with_text(

@@ -36,7 +36,7 @@ _SPEAKER_SHARE = 0.6
 
 def looking_ahead(model: VoiceModel, wording: Callable[[], Wording]) -> VoiceModel:
     """A voice that was trained without text only looks ahead."""
-    network, lag = Network(model.graphs["clear"], "The clear voice's network"), AHEAD_HOPS
+    network, lag = Network(model.graphs["clear"], "The voice's network for 'clear'"), AHEAD_HOPS
     guide = None
     if model.sentences:
         guide, lag = partial(_Guide, _Knowledge(model, wording())), lag + _LATE_HOPS
@@ -57,11 +57,11 @@ class _Knowledge:
         language = grammar(vocabulary.model, grown, _LANGUAGE_WEIGHT, bonus)
         self.space = beam.Space(which, arcs, grown, language, _BEAM, _MOST_TOKENS)
         self.described = states.describe(distinct).astype(np.float32)
-        placer = open_session(model.graphs["states"], "The clear voice's states")
+        placer = open_session(model.graphs["states"], "The voice's states")
         (places,) = placer.run(None, {"rows": self.described})
         self.weights = _SIGNAL_WEIGHT * places
         self.bias = -0.5 * _SIGNAL_WEIGHT * (places**2).sum(axis=1)
-        self.speaker = open_session(model.graphs["speaker"], "The clear voice's speaker")
+        self.speaker = open_session(model.graphs["speaker"], "The voice's speaker")
         self.silence = np.array([model.spec.gate.quiet_below_c0 - 3, *model.spec.mean_frame[1:]])
 
 

@@ -9,13 +9,20 @@ import soundfile
 
 from emgvoice.app.demo.speaker import PROFILE
 from emgvoice.app.live import controller as controlling
+from emgvoice.app.live import text_engine
 from emgvoice.app.live.controller import Controller
 from emgvoice.app.live.request import Request
+from emgvoice.app.live.status import REFIT_DUE
+from emgvoice.app.live.text_engine import TextEngine
 from emgvoice.app.live.voice_engine import VoiceEngine
+from emgvoice.app.profile.settings import Settings
+from emgvoice.app.talk.clear_voice import ClearVoice
 from emgvoice.drivers.lsl.broadcast import broadcasting
 from emgvoice.drivers.player import Player
 from emgvoice.drivers.sound.wavfile import WavFile
 from emgvoice.dsp.signals import Chunk, Signal
+from emgvoice.models.recognition.recogniser import Recogniser
+from support.mouthing import BANK, LAYOUT, SENTENCES, Face
 from support.signals import first, rms, until
 
 
@@ -51,6 +58,20 @@ def started(request):
         controller.start(request)
         yield controller
     assert not controller.error
+
+
+@pytest.mark.parametrize(("misses", "advice"), [(4, ""), (5, REFIT_DUE)])
+def test_a_refit_is_due_after_five_utterances_in_a_row_were_missed(
+    phrases_model, tmp_path, monkeypatch, misses, advice
+):
+    monkeypatch.setattr(text_engine, "_STALE_S", 600)  # the signal comes faster than it could
+    recogniser, moved = Recogniser(phrases_model, BANK), Face(placing=3)
+    samples = np.vstack([moved.mouth(text, 0.8) for text in SENTENCES[:misses]])
+    source = Script(LAYOUT, chunks(samples, rate_hz=600))
+    intake, path = recogniser.spec.intake(LAYOUT), tmp_path / "a.wav"
+    engine = TextEngine(recogniser, ClearVoice(Settings()), intake, source, WavFile(path))
+    assert not heard(engine, path).any()
+    assert engine.status.advice == advice
 
 
 def test_f4_after_a_drop_the_voice_starts_fresh_and_keeps_time(model, emg, tmp_path, caplog):

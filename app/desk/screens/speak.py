@@ -25,8 +25,8 @@ WAYS = {
 }
 DELAYS = {
     "instant": "At once",
-    "clear": "Clearer, a little later",
-    "sentence": "After each sentence",
+    "clear": "Clearer",
+    "sentence": "By sentence",
 }
 LONGEST_TYPED = 1000
 # A desktop has other work than speech, and a little delay is better than a click.

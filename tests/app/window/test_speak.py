@@ -88,7 +88,7 @@ def test_a2_the_direct_voice_plots_mutes_and_outlives_its_process(
         assert not sounded()
         user.press(page.mute)
         user.until(sounded)
-        user.pick(page.delay, "Clearer, a little later")
+        user.pick(page.delay, "Clearer")
         user.until(lambda: "cannot speak with the delay 'clear'" in page.error.text())
         user.pick(page.delay, "At once")
         user.until(lambda: page.state.text() == "Speaking")
