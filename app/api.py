@@ -45,7 +45,7 @@ class Voice:
         delay: str = "instant",
     ) -> None:
         self._model = direct_voice.open_voice(Path(profile), delay)
-        spec = profiles.load_voice(Path(profile)).spec
+        spec = self._model.spec
         self._rate_hz = rate_hz or spec.front_end.rate_hz
         self._unit = _checked_unit(unit) or spec.source.unit
         self._chosen = _named(channels)

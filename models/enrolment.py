@@ -76,19 +76,24 @@ def adapted(
     model: Model, takes: Sequence[Take], language: str, chosen: Sequence[str] | None = None
 ) -> Model:
     """The takes become the present sitting, or join it if they bear its name."""
-    known = set(model.spec.seen)
-    fresh = [take for take in takes if take.emg.fingerprint() not in known]
-    if not fresh:
-        raise EmgvoiceError(
-            f"The {model.spec.kind} model has learnt from all these takes already, such as "
-            f"{takes[0].emg.layout.name}. Give takes of the new sitting."
-        )
+    fresh = not_yet_learnt(takes, model.spec.seen, f"{model.spec.kind} model")
     spec, samples = _with_takes(model.spec, fresh, language, chosen)
     used = {each.sitting for each in model.samples}
     unnamed = next(name for k in count(1) if (name := f"refit {k}") not in used)
     samples = [replace(each, sitting=each.sitting or unnamed) for each in samples]
     spec = replace(spec, current=tuple(dict.fromkeys(each.sitting for each in samples)))
     return _fitted(spec, [*model.samples, *samples], earlier=model)
+
+
+def not_yet_learnt(takes: Sequence[Take], seen: Sequence[str], name: str) -> list[Take]:
+    known = set(seen)
+    fresh = [take for take in takes if take.emg.fingerprint() not in known]
+    if not fresh:
+        raise EmgvoiceError(
+            f"The {name} has learnt from all these takes already, such as "
+            f"{takes[0].emg.layout.name}. Give takes of the new sitting."
+        )
+    return fresh
 
 
 def confirmed(model: Model, said: Sequence[tuple[str, Floats, float]], language: str) -> Model:

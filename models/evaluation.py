@@ -60,7 +60,6 @@ class Judges:
 
 
 def evaluate_voice(
-    spec: VoiceSpec,
     voice: VoiceModel | SentenceVoice,
     takes: Sequence[Take],
     chosen: Sequence[str] | None,
@@ -68,6 +67,7 @@ def evaluate_voice(
     *,
     progress: bool,
 ) -> dict[str, Any]:
+    spec = voice.spec
     pairs = _with_references(spec, _unseen(spec, takes), takes, judges.synthesise)
     listener = judges.listener() if any(tokens(take.text) for take, _ in pairs) else None
     references = speech_frames([audio for _, audio in pairs], "world", progress=progress)
@@ -83,7 +83,7 @@ def evaluate_voice(
         made.append(_Trial(sound, frames, reference, own, take.text))
         constant = np.tile(spec.mean_frame, (len(frames), 1))
         mean.append(_Trial(Vocoder()(constant), constant, reference, own, take.text))
-    lag_hops = voice.spec.lag_hops if isinstance(voice, VoiceModel) else None
+    lag_hops = spec.lag_hops if isinstance(voice, VoiceModel) else None
     scores: dict[str, Any] = {
         "takes": len(pairs),
         "simulated": spec.simulated or any(take.emg.layout.simulated for take, _ in pairs),
@@ -175,7 +175,7 @@ def _score(trials: list[_Trial], title: str, progress: bool) -> dict[str, float 
     scores["mcd_db"] = float(metrics.distortion_db(predicted, reference).mean())
     scores["f0_correlation"] = metrics.f0_correlation(predicted, reference)
     scores["voicing_accuracy"] = metrics.voicing_accuracy(predicted, reference)
-    mcd_db, delay_ms = _sound_mcd_db(in_step, tqdm(in_step, title, disable=not progress))
+    mcd_db, delay_ms = _sound_mcd_db(in_step, title, progress)
     scores["sound_mcd_db"], scores["sound_delay_ms"] = mcd_db, delay_ms
     scores["stoi"] = float(np.mean([_stoi(trial, delay_ms) for trial in in_step]))
     return scores
@@ -191,8 +191,9 @@ def _advanced(trial: _Trial, delay_ms: int) -> Floats:
     return at_full_level(trial.sound)[min(delay_ms * RATE_HZ // 1000, len(trial.sound) - HOP) :]
 
 
-def _sound_mcd_db(trials: list[_Trial], shown: Iterable[_Trial]) -> tuple[float, int]:
+def _sound_mcd_db(trials: list[_Trial], title: str, progress: bool) -> tuple[float, int]:
     """At the best delay, and that delay. Delays that are whole hops apart share an analysis."""
+    shown = tqdm(trials, title, disable=not progress)
     rests = {delay % _HOP_MS for delay in DELAYS_MS}
     cepstra = [{rest: mel_cepstra(_advanced(trial, rest)) for rest in rests} for trial in shown]
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from emgvoice.app.cli import device_options as devices
 from emgvoice.app.cli.values import Option, channels, number, option, positive, seed, whole
+from emgvoice.models.delays import DELAYS
 
 STUDIES = ("modes", "phones", "channels", "sittings", "blocks")
 _DATA = "a recording, a manifest or a corpus folder"
@@ -22,7 +23,7 @@ _OPTIONS = {
     "--vocabulary": option("a word on each line, in place of the profile's", "F", type=Path),
     "--delay": option(
         "the direct voice waits not at all, 300 ms, or for the end; later is clearer",
-        choices=["instant", "clear", "sentence"],
+        choices=DELAYS,
     ),
     "--listener": option(
         "whisper-base, wav2vec2, none or a folder", "NAME", default="whisper-base"

@@ -148,9 +148,7 @@ def _voice(
     )
     lesson = [take for take in takes if not any(take is each for each in aside)]
     voice = train_voice(lesson, teaching, mains_hz=mains_hz)
-    scores = evaluate_voice(
-        voice.spec, voice, aside, chosen, Judges(teaching.synthesise), progress=False
-    )
+    scores = evaluate_voice(voice, aside, chosen, Judges(teaching.synthesise), progress=False)
     save_voice(profile, voice)
     own, flat = (scores[key]["dtw_mcd_db"] for key in ("voice", "mean_frame"))
     return (

@@ -46,7 +46,7 @@ def open_voice(folder: Path, delay: str | None = None) -> VoiceModel | SentenceV
             return looking_ahead(model, partial(open_wording, folder, rescoring=False))
         assert model.sentences
         recogniser = SentenceRecogniser(model.sentences, open_wording(folder), sentence.SPEAK_ABOVE)
-    return SentenceVoice(recogniser, synthesiser(settings))
+    return SentenceVoice(model.spec, recogniser, synthesiser(settings))
 
 
 def synthesiser(settings: Settings) -> Callable[[str], Floats]:
@@ -88,11 +88,11 @@ def evaluate(
     progress: bool,
 ) -> dict[str, Any]:
     settings = changed(load_settings(folder), delay=delay)
-    spec, voice = load_voice(folder).spec, open_voice(folder, delay)
+    voice = open_voice(folder, delay)
     with train_extra("Evaluating a voice"):
         from emgvoice.models.evaluation import Judges, evaluate_voice
     judges = Judges(synthesiser(settings), partial(_listener, listener, settings.language))
-    scores = evaluate_voice(spec, voice, takes, chosen, judges, progress=progress)
+    scores = evaluate_voice(voice, takes, chosen, judges, progress=progress)
     return scores | {"delay": settings.delay}
 
 

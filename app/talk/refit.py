@@ -1,7 +1,7 @@
 """Brings a profile's models to a new sitting."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from emgvoice.app.profile.models import load_model, load_voice, save_model, save_voice
@@ -18,7 +18,6 @@ def refit(
     folder: Path,
     kinds: Sequence[str],
     chosen: Sequence[str] | None,
-    report: Callable[[float], None] | None = None,
 ) -> dict[str, int]:
     """Gives the number of takes that each model learnt from.
 
@@ -31,8 +30,8 @@ def refit(
     models, voice, done = recognisers.refitted(takes, folder, others, chosen), None, {}
     if "voice" in kinds:
         try:
-            progress = not report and log.isEnabledFor(logging.INFO)
-            teaching = direct_voice.teaching(load_settings(folder), chosen, progress, report)
+            progress = log.isEnabledFor(logging.INFO)
+            teaching = direct_voice.teaching(load_settings(folder), chosen, progress)
             voice = direct_voice.refitted(takes, folder, teaching)
         except EmgvoiceError as error:
             if not models:

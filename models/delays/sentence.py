@@ -10,6 +10,7 @@ from emgvoice.dsp.signals import Signal
 from emgvoice.dsp.speech.frames import RATE_HZ
 from emgvoice.models.recognition.listener import Listener
 from emgvoice.models.recognition.recogniser import LONGEST_S, Recogniser
+from emgvoice.models.spec import VoiceSpec
 
 # Like the other delays it says what it makes of any speech, and keeps silent only about noise.
 SPEAK_ABOVE = 0.02
@@ -18,6 +19,7 @@ _PAUSE = RATE_HZ // 5
 
 @dataclass(frozen=True)
 class SentenceVoice:
+    spec: VoiceSpec
     recogniser: Recogniser
     synthesise: Callable[[str], Floats]
 

@@ -14,14 +14,14 @@ from emgvoice.models.training.examples import Example
 _MOST_SAMPLES = 6_000_000
 
 
-def weights_of(module: nn.Module, prefix: str = "weights") -> dict[str, Floats]:
-    return {f"{prefix}.{name}": each.numpy().copy() for name, each in module.state_dict().items()}
+def weights_of(module: nn.Module) -> dict[str, Floats]:
+    return {f"weights.{name}": each.numpy().copy() for name, each in module.state_dict().items()}
 
 
-def restore(module: nn.Module, stored: Mapping[str, Floats], prefix: str = "weights") -> None:
+def restore(module: nn.Module, stored: Mapping[str, Floats]) -> None:
     """Raises KeyError or ValueError for weights that are not this module's."""
     for name, each in module.state_dict().items():
-        each.copy_(torch.tensor(stored[f"{prefix}.{name}"].reshape(each.shape)))
+        each.copy_(torch.tensor(stored[f"weights.{name}"].reshape(each.shape)))
 
 
 def packed(module: nn.Module, examples: Sequence[Example]) -> dict[str, Floats]:

@@ -10,7 +10,7 @@ from emgvoice.dsp.emg.frontend import FrontEnd
 from emgvoice.dsp.emg.steadier import Levels
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Take
-from emgvoice.models.enrolment import adapted
+from emgvoice.models.enrolment import adapted, not_yet_learnt
 from emgvoice.models.recognition.model import Model
 from emgvoice.models.training import memory
 from emgvoice.models.training.examples import Example
@@ -28,12 +28,7 @@ _LIMIT_S = 20.0
 def refitted(voice: VoiceModel, takes: Sequence[Take], teaching: Teaching) -> VoiceModel:
     spec, settings = voice.spec, voice.spec.front_end
     _, kind = recipe_named(spec.recipe)
-    fresh = [take for take in takes if take.emg.fingerprint() not in spec.seen]
-    if not fresh:
-        raise EmgvoiceError(
-            f"The voice has learnt from all these takes already, such as "
-            f"{takes[0].emg.layout.name}. Give takes of the new sitting."
-        )
+    fresh = not_yet_learnt(takes, spec.seen, "voice")
     for take in fresh:  # a take of another set-up fails before any work is done
         voice.intake(take.emg.layout, teaching.chosen)
     writer = teaching.writer(kind)

@@ -80,11 +80,11 @@ def test_silent_takes_are_scored_against_audible_ones_of_the_same_text(
     silent = [replace(t, audio=None, mode="silent") for t in read_takes([unseen], Selection())]
     takes = silent + read_takes([sitting], Selection())
     voice, deaf = load_voice(tmp_path), Judges(synthesise=None)
-    scores = evaluate_voice(voice.spec, voice, takes, None, deaf, progress=False)
+    scores = evaluate_voice(voice, takes, None, deaf, progress=False)
     assert (scores["takes"], scores["voice"]["mcd_db"]) == (3, None)
     assert scores["voice"]["dtw_mcd_db"] > 0
     with pytest.raises(EmgvoiceError, match="No take has audio or text"):
-        evaluate_voice(voice.spec, voice, [replace(silent[0], text="")], None, deaf, progress=False)
+        evaluate_voice(voice, [replace(silent[0], text="")], None, deaf, progress=False)
 
 
 def test_counts_are_scaled_from_their_own_level(sitting):

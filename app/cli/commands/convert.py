@@ -6,7 +6,6 @@ from contextlib import closing
 from pathlib import Path
 
 from emgvoice.app.cli.commands.shared import hints
-from emgvoice.app.profile.models import load_voice
 from emgvoice.app.talk.direct_voice import open_voice
 from emgvoice.drivers.files.formats import read_signal
 from emgvoice.drivers.sound.wavfile import WavFile
@@ -18,7 +17,6 @@ log = logging.getLogger(__name__)
 def convert(args: Namespace) -> int:
     """A bad file is reported and the others are still converted."""
     model, failed = open_voice(args.profile, args.delay), False
-    simulated = load_voice(args.profile).spec.simulated
     for target, path in _targets(args.files, args.out).items():
         try:
             signal = read_signal(path, hints(args))
@@ -29,7 +27,7 @@ def convert(args: Namespace) -> int:
             log.error("emgvoice: %s", error)
             failed = True
             continue
-        if signal.layout.simulated or simulated:
+        if signal.layout.simulated or model.spec.simulated:
             log.info("This sound comes from a simulated speaker.")
         if not sound.any():
             log.warning("%s gave only silence: the face is at rest, or the unit is wrong.", path)
