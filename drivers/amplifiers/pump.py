@@ -15,7 +15,7 @@ from emgvoice.drivers.amplifiers.watch import Bursts, Rails
 from emgvoice.drivers.channels import Role, chosen_columns, columns_with, signal_columns
 from emgvoice.drivers.description import Description
 from emgvoice.drivers.lsl import discovery
-from emgvoice.drivers.lsl.outlet import LINGER_S, Outlet
+from emgvoice.drivers.lsl.outlet import Outlet
 from emgvoice.drivers.markers import SAMPLES_LOST
 from emgvoice.drivers.timing import PAUSE_S, SampleClock
 from emgvoice.dsp.errors import EmgvoiceError
@@ -80,7 +80,6 @@ class Pump:
                     self.reconnections += 1
             finally:
                 self._amplifier.stop()
-            time.sleep(LINGER_S)
 
     def _start(self, stop: threading.Event) -> Description:
         self._amplifier.start()

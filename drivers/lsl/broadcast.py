@@ -10,7 +10,7 @@ from functools import partial
 
 from emgvoice.drivers.background import in_background
 from emgvoice.drivers.description import Description
-from emgvoice.drivers.lsl.outlet import LINGER_S, Outlet
+from emgvoice.drivers.lsl.outlet import Outlet
 from emgvoice.drivers.player import Player
 from emgvoice.dsp.signals import MICROVOLTS_PER
 
@@ -38,7 +38,6 @@ class Broadcast:
                 for at, text in chunk.markers:
                     outlet.mark(at, text)
                 outlet.push(chunk.samples * self._scale, player.stamps(chunk))
-            stop.wait(LINGER_S)
 
 
 def _wait_while(condition: Callable[[], bool], most_s: float, stop: threading.Event) -> None:

@@ -1,5 +1,7 @@
 """Publishing a signal and its markers on LSL."""
 
+import math
+import time
 from typing import Any
 from xml.etree.ElementTree import Element
 
@@ -9,8 +11,9 @@ from emgvoice.drivers.lsl.clock import lsl_ahead_s
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 
-# Closing discards what listeners have not yet taken, so a sender first waits this long.
-LINGER_S = 0.5
+# Closing discards what listeners have not yet taken. Worse, liblsl can crash the process if an
+# outlet goes while one of its threads is still sending. So closing waits this long after a push.
+_LINGER_S = 0.5
 # The most that is kept for a listener that asks for it, as a recorder does.
 BUFFER_S = 120
 
@@ -24,6 +27,7 @@ class Outlet:
         # First, so that whoever has found the signal also finds its markers.
         self._markers = _published(description.companion()) if markers else None
         self._signal = _published(description)
+        self._pushed_at = -math.inf
 
     @property
     def has_listener(self) -> bool:
@@ -37,12 +41,15 @@ class Outlet:
         """Send (samples, channels), with a time for each sample."""
         if len(samples):
             self._signal.push_chunk(samples, (stamps + lsl_ahead_s()).tolist())
+            self._pushed_at = time.perf_counter()
 
     def mark(self, at: float, text: str) -> None:
         assert self._markers is not None
         self._markers.push_sample([text.replace("\0", "")], at + lsl_ahead_s())
+        self._pushed_at = time.perf_counter()
 
     def close(self) -> None:
+        time.sleep(max(self._pushed_at + _LINGER_S - time.perf_counter(), 0))
         self._signal = self._markers = None  # pylsl withdraws a stream when the object goes
 
 

@@ -3,13 +3,16 @@ import subprocess
 import sys
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 
 from emgvoice.drivers.description import Description
 from emgvoice.drivers.libraries import pylsl
+from emgvoice.drivers.lsl import discovery
 from emgvoice.drivers.lsl.broadcast import broadcasting
+from emgvoice.drivers.lsl.connection import Connection
 from emgvoice.drivers.lsl.freshness import Freshness
 from emgvoice.drivers.lsl.inlet import Inlet
 from emgvoice.drivers.lsl.outlet import Outlet
@@ -95,6 +98,18 @@ def test_f4_a_stalled_reader_gets_the_newest_samples_and_a_count_of_the_rest(nam
     dropped = sum(chunk.dropped for chunk in chunks)
     assert dropped > 1100
     assert chunks[-1].samples[0, 0] == pytest.approx(last + dropped + 1)
+
+
+def test_an_outlet_that_closes_in_full_flow_first_hands_over_all_that_it_has(name):
+    """One that goes at once loses samples, and can crash liblsl."""
+    outlet = Outlet(Description.of(name, LAYOUT))
+    listener = Connection(discovery.find(name, threading.Event()), 99)
+    listener.open()
+    with ThreadPoolExecutor(1) as pool:
+        heard = pool.submit(listener.pull, 30, 30_000, 30_000)
+        outlet.push(RAMP.samples, np.arange(1.0, 30_001))
+        outlet.close()
+    assert len(heard.result()[1]) == 30_000
 
 
 def test_f5_unnamed_channels_are_numbered(name):

@@ -31,6 +31,7 @@ def sender(name, kind, rate_hz, channels, row):
             if values := row(number):
                 outlet.push_sample(values)
             number += 1
+        time.sleep(0.5)  # liblsl can crash if an outlet goes while it is sending
 
     with beside(send):
         yield
