@@ -127,7 +127,8 @@ class Monitor:
         full_scale = full_scales(inlet.description, layout.labels, in_uv)
         with ExitStack() as opened:
             # Only emgvoice's drivers mark their losses, and they name the amplifier.
-            companions = discovery.companions(self._name) if inlet.description.facts else []
+            marked = bool(inlet.description.facts)
+            companions = discovery.companions(self._name, inlet.sender.host) if marked else []
             taps = [opened.enter_context(closing(Tap(stream))) for stream in companions]
             self.lost = (self.lost or 0) if taps else None
             # Hundreds of channels are judged less often, rather than take a whole core.

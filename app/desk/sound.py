@@ -15,6 +15,8 @@ log = logging.getLogger(__name__)
 
 FFT = 256
 _RESTART_EVERY_S = 2.0
+# About 30 s. Ticks are counted, not seconds, since a computer that sleeps has not hung.
+_HUNG_AFTER_TICKS = 900
 
 
 class SoundLink:
@@ -28,7 +30,7 @@ class SoundLink:
     def _start(self) -> None:
         self.process, self._started_at = Remote("speech"), time.monotonic()
         self._wish: Wish | None = None
-        self._wishes = 0
+        self._wishes = self._silent_ticks = 0
         self.do("find_devices")
 
     def wish(self, wish: Wish) -> None:
@@ -45,11 +47,14 @@ class SoundLink:
         self.process.send(Do(method, arguments))
 
     def tick(self) -> None:
+        self._silent_ticks += 1
+        if self._silent_ticks == _HUNG_AFTER_TICKS:
+            self.process.kill()
         for message in self.process.received():
             if isinstance(message, Sound):
                 self._waiting = np.concatenate([self._waiting, message.samples])
             else:
-                self.now = message
+                self.now, self._silent_ticks = message, 0
         if len(self._waiting) >= FFT:
             new = spectrogram_db(self._waiting[:, None], FFT, HOP)
             self._waiting = self._waiting[len(new) * HOP :]

@@ -9,7 +9,9 @@ from abc import ABC, abstractmethod
 
 from emgvoice.app.live.ports import LOST_AFTER_S, Output, Source
 from emgvoice.app.live.rate import RateMeter
+from emgvoice.app.live.recovery import Recovery
 from emgvoice.app.live.status import FAILED, REFIT_DUE, Status
+from emgvoice.drivers import sleep
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Chunk
 from emgvoice.models.intake import Intake
@@ -17,6 +19,7 @@ from emgvoice.models.intake import Intake
 log = logging.getLogger(__name__)
 
 _POLL_S = 0.05
+_SLEPT_S = 1.0
 
 
 class Engine(ABC):
@@ -32,6 +35,7 @@ class Engine(ABC):
         # Of the present unbroken stretch of signal; None between stretches.
         self._meter: RateMeter | None = None
         self._heard_at = self._covered_until = 0.0
+        self._recovery, self._asleep_s = Recovery(), _asleep_s()
 
     @abstractmethod
     def delay_ms(self, percentile: float = 50, hops: int = 0) -> float | None:
@@ -62,7 +66,11 @@ class Engine(ABC):
                 chunk = self._source.read(1 if self._meter is None else self._wanted(), _POLL_S)
                 if chunk is None:
                     break
-                self._take(chunk)
+                try:
+                    self._take(chunk)
+                except Exception as error:
+                    self._recovery.forgive(error)
+                    self._meter = None
                 self._watch_speaker()
         finally:
             gc.unfreeze()
@@ -70,6 +78,9 @@ class Engine(ABC):
 
     def _take(self, chunk: Chunk) -> None:
         now, status = time.perf_counter(), self.status
+        before_s, self._asleep_s = self._asleep_s, _asleep_s()
+        if self._asleep_s - before_s > _SLEPT_S:  # half an utterance must not be finished now
+            self._meter = None
         if chunk.dropped:
             if self._meter is not None:
                 log.warning("Fell behind the signal: skipping ahead rather than speaking late.")
@@ -119,3 +130,8 @@ class Engine(ABC):
                 "Speaker lost: waiting for it to come back." if lost else "The speaker is back."
             )
             self.status.speaker_lost = lost
+
+
+def _asleep_s() -> float:
+    """Grows by the length of each sleep that no other clock shows."""
+    return sleep.elapsed_s() - time.perf_counter()

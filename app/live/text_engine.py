@@ -8,7 +8,6 @@ import logging
 import math
 import queue
 import threading
-import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future
 from contextlib import ExitStack
@@ -22,6 +21,7 @@ from emgvoice.app.live.ports import Output, Source
 from emgvoice.app.talk.clear_voice import ClearVoice
 from emgvoice.app.talk.conversation import Conversation
 from emgvoice.app.talk.talker import Talker
+from emgvoice.drivers import sleep
 from emgvoice.drivers.background import in_background
 from emgvoice.dsp.emg.utterance import HOP_S
 from emgvoice.dsp.kernel import Floats
@@ -34,6 +34,8 @@ from emgvoice.models.words.spelling import Speller
 log = logging.getLogger(__name__)
 
 _STALE_S = 3.0
+# Judging a long sentence may take a few seconds. Longer than this, the computer has slept.
+_TOO_LATE_S = 10.0
 _POLL_S = 0.02
 _UTTERANCE_S, _MISSES_FOR_A_REFIT = 2.0, 5
 
@@ -60,7 +62,7 @@ class TextEngine(Engine):
         self._listener = self._new_listener()
         self._jobs: queue.Queue[Callable[[], object]] = queue.Queue()
         self._threads: list[Future[None]] = []
-        self._behind, self._misses = False, 0
+        self._behind, self._misses, self._job_began_at = False, 0, 0.0
 
     def delay_ms(self, percentile: float = 50, hops: int = 0) -> float | None:
         """Unknown: the moment at which the mouthing ended is itself a guess."""
@@ -104,7 +106,7 @@ class TextEngine(Engine):
         self._watch()
 
     def _use(self, chunk: Chunk) -> Floats:
-        self._jobs.put(partial(self._listen, chunk.samples, time.perf_counter()))
+        self._jobs.put(partial(self._listen, chunk.samples, sleep.elapsed_s()))
         self._watch()
         recent = self._talker.recent
         return np.concatenate([np.zeros(0), *(recent.popleft() for _ in range(len(recent)))])
@@ -125,7 +127,12 @@ class TextEngine(Engine):
                 job = self._jobs.get(timeout=_POLL_S)
             except queue.Empty:
                 continue
-            job()
+            self._job_began_at = sleep.elapsed_s()
+            try:
+                job()
+            except Exception as error:
+                self._recovery.forgive(error)
+                self._start_afresh()
             self._jobs.task_done()
 
     def _new_listener(self) -> Listener:
@@ -136,7 +143,7 @@ class TextEngine(Engine):
         self._listener = self._new_listener()
 
     def _listen(self, samples: Floats, queued_at: float) -> None:
-        late_s = time.perf_counter() - queued_at
+        late_s = sleep.elapsed_s() - queued_at
         if late_s > _STALE_S and not self._behind:
             log.warning("Recognition fell behind. Use fewer channels or phrases.")
             self._start_afresh()
@@ -154,7 +161,7 @@ class TextEngine(Engine):
 
     def _hear(self, utterances: Iterable[Heard]) -> None:
         for heard in utterances:
-            if not self.muted:
+            if not (self.muted or self._too_late):
                 self.conversation.hear(heard)
                 self._take_stock(heard)
 
@@ -167,6 +174,12 @@ class TextEngine(Engine):
         failed = self._recogniser.has_failed_channel(heard.samples_uv, self.intake.rate_hz)
         self._advise(failed=failed, due=self._misses >= _MISSES_FOR_A_REFIT)
 
+    @property
+    def _too_late(self) -> bool:
+        return sleep.elapsed_s() - self._job_began_at > _TOO_LATE_S
+
     def _say(self, text: str) -> None:
-        self._talker.say(self._voice(text))
-        self.status.has_spoken = True
+        sound = self._voice(text)
+        if not self._too_late:
+            self._talker.say(sound)
+            self.status.has_spoken = True

@@ -58,8 +58,12 @@ class Remote:
         """After `close`. One that hangs is killed."""
         self._thread.join(_PATIENCE_S)
         if self.running and self._process:
-            self._process.kill()
+            self.kill()
             self._thread.join()
+
+    def kill(self) -> None:
+        if self._process:
+            self._process.kill()
 
     def _run(self, module: str, after: "Remote | None") -> None:
         if after:

@@ -20,6 +20,7 @@ from emgvoice.app.talk.clear_voice import ClearVoice
 from emgvoice.app.talk.conversation import Event
 from emgvoice.app.talk.hearing import converted, original
 from emgvoice.app.talk.talker import play
+from emgvoice.drivers import sleep
 from emgvoice.drivers.sound import devices
 from emgvoice.dsp.errors import EmgvoiceError
 
@@ -27,14 +28,19 @@ log = logging.getLogger(__name__)
 
 _REPORT_S = 0.04
 _RETRY_S = 1.0
+_SLEPT_S = 10.0
 
 
 def serve(link: Link) -> None:
     # Synthesis and reporting may keep the interpreter from the audio callback for this long.
     sys.setswitchinterval(0.0005)
     with closing(Service()) as service:
+        awake_at = sleep.elapsed_s()
         while not link.closed.is_set():
             command = link.command(_REPORT_S)
+            before, awake_at = awake_at, sleep.elapsed_s()
+            if awake_at - before > _SLEPT_S:  # typed text that was waiting its turn is stale
+                service.hush()
             if isinstance(command, Wish):
                 service.wish(command)
             elif command:

@@ -71,7 +71,7 @@ def open_recorder(
             stream = discovery.find(plan.source.removeprefix(discovery.PREFIX), cancel)
             tap = opened.enter_context(closing(Tap(stream)))
             feeds.append(Narrowed(tap, plan.selection.hints, plan.channels))
-            marker_streams = discovery.companions(stream.name())
+            marker_streams = discovery.companions(stream.name(), stream.hostname())
         else:
             recording = open_joined(Path(plan.source), plan.selection).only(plan.channels)
             notes = notes or Notes()

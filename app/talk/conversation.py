@@ -1,12 +1,12 @@
 """What follows from each utterance: it is said, offered, spelt, or let pass."""
 
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from emgvoice.drivers import sleep
 from emgvoice.dsp.kernel import Floats
 from emgvoice.models.recognition.listener import Heard
 from emgvoice.models.words import spelling
@@ -50,7 +50,7 @@ class Conversation:
     @property
     def offers(self) -> tuple[str, ...]:
         offer = self._offer
-        return offer.texts if offer and time.monotonic() < offer.until else ()
+        return offer.texts if offer and sleep.elapsed_s() < offer.until else ()
 
     def hear(self, heard: Heard) -> None:
         verdict = heard.verdict
@@ -66,7 +66,7 @@ class Conversation:
             self._offer = None
             self._act(verdict.text)
         else:
-            self._offer = Offer(verdict.offers, heard.samples_uv, time.monotonic() + OFFERED_FOR_S)
+            self._offer = Offer(verdict.offers, heard.samples_uv, sleep.elapsed_s() + OFFERED_FOR_S)
             self.report(Event("offered", verdict.offers))
 
     def choose(self, text: str) -> None:

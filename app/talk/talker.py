@@ -8,6 +8,7 @@ from contextlib import closing
 import numpy as np
 
 from emgvoice.app.live.ports import Output
+from emgvoice.drivers import sleep
 from emgvoice.drivers.background import in_background
 from emgvoice.drivers.sound.speaker import Speaker
 from emgvoice.dsp.errors import EmgvoiceError
@@ -48,9 +49,10 @@ class Talker:
         self._hushing = True
 
     def run(self, stop: threading.Event) -> None:
-        due = time.perf_counter()
+        due, awake_at = time.perf_counter(), sleep.elapsed_s()
         while not stop.wait(max(due - time.perf_counter(), 0)):
-            if time.perf_counter() - due > _STALE_S:  # the machine slept
+            before, awake_at = awake_at, sleep.elapsed_s()
+            if awake_at - before > _STALE_S:  # the machine slept
                 due, self._hushing = time.perf_counter(), True
             self._write_hop(due)
             due += _HOP_S

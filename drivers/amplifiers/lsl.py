@@ -12,6 +12,7 @@ from emgvoice.drivers.channels import Role, columns_with, counter_column, is_env
 from emgvoice.drivers.description import Description, emg_channel
 from emgvoice.drivers.lsl import discovery
 from emgvoice.drivers.lsl.connection import Connection
+from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import MICROVOLTS_PER
 
 log = logging.getLogger(__name__)
@@ -35,7 +36,10 @@ class Driver(Amplifier):
         self._connection: Connection | None = None
 
     def start(self) -> None:
-        self._connection = Connection(discovery.find(self._name, threading.Event()), _BUFFER_S)
+        stream = discovery.find(self._name, threading.Event())
+        if self._connection and not self._connection.sender.among([stream]):
+            raise EmgvoiceError(self._connection.sender.refusal(stream))
+        self._connection = Connection(stream, _BUFFER_S)
         theirs = self._connection.description
         signals = pick_signals(self._name, theirs.channels, self._unit)
         scale = MICROVOLTS_PER[signals.unit] if signals.unit else self._scale

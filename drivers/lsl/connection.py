@@ -1,6 +1,6 @@
 """A connection to one LSL stream, which comes back by itself after a loss."""
 
-import socket
+import logging
 import time
 from dataclasses import replace
 from typing import Any
@@ -13,6 +13,8 @@ from emgvoice.drivers.libraries import pylsl
 from emgvoice.drivers.lsl import discovery
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
+
+log = logging.getLogger(__name__)
 
 _CONNECT_S = 2.0
 # A sender that vanishes without closing its socket raises nothing.
@@ -28,8 +30,8 @@ class Connection:
     def __init__(self, stream: Any, buffer_s: int, *, our_clock: bool = False) -> None:
         self._lsl = pylsl()
         self._failures = (self._lsl.util.LostError, self._lsl.util.TimeoutError)
-        self._host, self._buffer_s = stream.hostname(), buffer_s
-        self._remote = self._host != socket.gethostname()
+        self.sender, self._buffer_s = discovery.Sender.of(stream), buffer_s
+        self._remote, self._refused = not self.sender.is_local, False
         self._flags = self._lsl.proc_clocksync if our_clock and self._remote else 0
         self._inlet: Any = None
         self.openings = 0
@@ -58,11 +60,14 @@ class Connection:
         return description
 
     def _reconnect(self) -> None:
-        """Follow the same device or, as many senders pick a new id at each start, its namesake."""
+        """Only to the same sender: a stranger's stream must not speak for the person."""
         old = self.description
-        streams = [s for s in discovery.look_for(old.name) if s.hostname() == self._host]
-        streams = [s for s in streams if discovery.outline(s).is_events == old.is_events]
-        streams = [s for s in streams if s.source_id() == old.source_id] or streams
+        named = discovery.look_for(old.name)
+        named = [s for s in named if discovery.outline(s).is_events == old.is_events]
+        streams = self.sender.among(named)
+        if named and not (streams or self._refused):
+            log.warning("%s", self.sender.refusal(named[0]))
+            self._refused = True
         if len(streams) == 1 and _form(new := self._connect(streams[0])) != _form(old):
             self.close()
             raise EmgvoiceError(

@@ -2,9 +2,10 @@
 
 import os
 import re
+import socket
 import threading
 import time
-from typing import Any
+from typing import Any, NamedTuple
 
 from emgvoice.drivers.description import Description
 from emgvoice.drivers.libraries import pylsl
@@ -14,6 +15,38 @@ PREFIX = "lsl:"
 PATIENCE_S = 5.0
 # A search ends when its time is up. With liblsl's default timing, all have answered by 0.7 s.
 _LOCAL_ROUND_S, _ROUND_S = 0.15, 0.7
+# Many senders have no id, or make one up at each start: pylsl a hash, and others a UUID.
+_MADE_UP_ID = re.compile(r"|-?\d{14,}|\{?[\da-f]{8}(-?[\da-f]{4}){4}[\da-f]{8}\}?", re.IGNORECASE)
+
+
+class Sender(NamedTuple):
+    """Who sends a stream, as far as LSL tells. Nothing proves it."""
+
+    host: str
+    source_id: str
+
+    @classmethod
+    def of(cls, stream: Any) -> "Sender":
+        return cls(stream.hostname(), stream.source_id())
+
+    @property
+    def is_local(self) -> bool:
+        return self.host == socket.gethostname()
+
+    def among(self, namesakes: list[Any]) -> list[Any]:
+        """Those that come from this sender, though it may have started again."""
+        same = [stream for stream in namesakes if self.of(stream) == self]
+        if same or not (self.is_local and _MADE_UP_ID.fullmatch(self.source_id)):
+            return same
+        local = [stream for stream in namesakes if self.of(stream).is_local]
+        return [stream for stream in local if _MADE_UP_ID.fullmatch(stream.source_id())]
+
+    def refusal(self, stream: Any) -> str:
+        return (
+            f"The stream '{stream.name()}' now comes from '{stream.source_id()}' on "
+            f"{stream.hostname()}, not from '{self.source_id}' on {self.host}, so it is not "
+            "followed. To use it, stop and start again."
+        )
 
 
 def outline(stream: Any) -> Description:
@@ -44,10 +77,11 @@ def look_for(name: str) -> list[Any]:
     ]
 
 
-def companions(name: str) -> list[Any]:
-    """The streams of events that are named after this one, such as `NAME markers`."""
+def companions(name: str, host: str) -> list[Any]:
+    """That host's streams of events that are named after this one, such as `NAME markers`."""
     pattern = re.compile(rf"{re.escape(name)}[\W_]*(markers?|events?)", re.IGNORECASE)
-    return [s for s in visible() if pattern.fullmatch(s.name()) and outline(s).is_events]
+    named = [s for s in visible() if pattern.fullmatch(s.name()) and s.hostname() == host]
+    return [stream for stream in named if outline(stream).is_events]
 
 
 def _named(name: str, cancel: threading.Event, patience_s: float = PATIENCE_S) -> list[Any]:

@@ -29,6 +29,7 @@ class Inlet:
         stream = discovery.find(name, cancel or threading.Event(), patience_s)
         self._connection = Connection(stream, _BUFFER_S)
         self.description = about = self._connection.description
+        self.sender = self._connection.sender
         self._rate_hz = about.steady_rate_hz(rate_hz)
         title = discovery.PREFIX + about.name
         self._signals = signals = pick_signals(title, about.channels, unit)
