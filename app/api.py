@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from emgvoice.app.profile import models as profiles
+from emgvoice.app.profile.folder import learning
 from emgvoice.app.profile.settings import change_settings, changed, load_settings
-from emgvoice.app.profile.store import check_writable, read_index
+from emgvoice.app.profile.store import changing, check_writable, read_index
 from emgvoice.app.talk import direct_voice, recognisers
 from emgvoice.app.talk.refit import refit
 from emgvoice.drivers import voices
@@ -123,7 +124,7 @@ def train(
     selection = Selection(sitting, mode, split, Hints(rate_hz, _checked_unit(unit), stream))
     takes = read_takes(_paths(data), selection, with_audio=model in ("voice", "sentences"))
     if model != "voice":
-        options: dict[str, Any] = {"recipe": recipe, "language": language, "seed": seed}
+        options: dict[str, Any] = {"recipe": recipe, "changes": changes, "seed": seed}
         result = recognisers.train(
             takes, folder, model, listed=listed, chosen=_named(channels), **options
         )
@@ -134,12 +135,12 @@ def train(
         trained = train_voice(
             takes, teaching, recipe_name=recipe, mains_hz=mains_hz, minutes=minutes, seed=seed
         )
-        profiles.save_voice(folder, trained)
+        with changing(folder):
+            profiles.save_voice(folder, trained)
+            change_settings(folder, **changes)
         spec = trained.spec
         result = {"recipe": spec.recipe, "takes": len(spec.seen), "simulated": spec.simulated}
         result["held_aside_mcd_db"] = spec.held_aside_mcd_db
-    if any(value is not None for value in changes.values()):
-        change_settings(folder, **changes)
     return result
 
 
@@ -159,10 +160,12 @@ def adapt(
     """Refit the profile's models to a new sitting. Gives each one's number of new takes."""
     folder = Path(profile)
     check_writable(folder)
-    kinds = [_checked_model(model)] if model else list(read_index(folder)["models"])
+    present = list(read_index(folder)["models"])
+    kinds = [_checked_model(model)] if model else present
     selection = Selection(sitting, mode, split, Hints(rate_hz, _checked_unit(unit), stream))
     takes = read_takes(_paths(data), selection, with_audio=bool({"voice", "sentences"} & {*kinds}))
-    return refit(takes, folder, kinds, _named(channels))
+    with learning(folder):
+        return refit(takes, folder, kinds, _named(channels))
 
 
 def evaluate(

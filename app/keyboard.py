@@ -3,6 +3,7 @@
 import logging
 import os
 import queue
+import sys
 import threading
 
 log = logging.getLogger(__name__)
@@ -11,7 +12,7 @@ log = logging.getLogger(__name__)
 def at_hand() -> bool:
     """Whether reading would neither suspend a background job nor eat a script's input."""
     try:
-        return os.isatty(0) and (os.name == "nt" or os.tcgetpgrp(0) == os.getpgrp())
+        return os.isatty(0) and (sys.platform == "win32" or os.tcgetpgrp(0) == os.getpgrp())
     except OSError:
         return False
 

@@ -1,6 +1,5 @@
 """A stream's description, and the XML in which both LSL and XDF carry it."""
 
-import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -10,13 +9,13 @@ from xml.etree.ElementTree import Element, ParseError, SubElement, fromstring, t
 from numpy.typing import NDArray
 
 from emgvoice.drivers.channels import Channel, Role, role_of, words_of
+from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Layout, numbered_labels
 
 NUMBER_TYPES = {"float32": "<f4", "double64": "<f8", "int8": "i1", "int16": "<i2"}
 NUMBER_TYPES |= {"int32": "<i4", "int64": "<i8"}
-MOST_CHANNELS = 10_000
 _UNIT_NAMES = {"uV": "microvolts", "mV": "millivolts", "V": "volts", None: "counts"}
 _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff]")
 _Facts = tuple[tuple[str, str], ...]
@@ -109,17 +108,21 @@ class Description:
     @classmethod
     def from_xml(cls, xml: str) -> "Description":
         """Any part of the details may be absent. Raises ValueError if an essential is."""
+        if len(xml) > limits.HEADER or "<!ENTITY" in xml:
+            raise ValueError(f"a description of over {limits.HEADER:,} letters, or with entities")
         try:
             info = fromstring(_NOT_IN_XML.sub("", xml))
         except ParseError as error:
-            raise ValueError(str(error)) from error
+            raise ValueError(f"broken XML: {error}") from error
         basics = dict(_leaves(info))
         count, rate_hz = int(basics.get("channel_count", "")), basics.get("nominal_srate", "0")
         value_type, rate = basics.get("channel_format", ""), float(rate_hz.replace(",", "."))
-        if value_type not in (*NUMBER_TYPES, "string") or not 0 < count <= MOST_CHANNELS:
+        if value_type not in (*NUMBER_TYPES, "string") or not count > 0:
             raise ValueError(f"{count} channels of the type '{value_type}'")
-        if not 0 <= rate < math.inf:
-            raise ValueError(f"a rate of {rate_hz}")
+        if count > limits.CHANNELS:
+            raise ValueError(f"{count:,} channels, where the limit is {limits.CHANNELS:,}")
+        if rate and not limits.SLOWEST_HZ <= rate <= limits.FASTEST_HZ:
+            raise ValueError(f"a rate of {rate:g} Hz, where the limit is {limits.FASTEST_HZ:,.0f}")
         described = [dict(_leaves(each)) for each in info.iterfind("desc/channels/*")]
         channels = [
             _channel(described[column] if column < len(described) else {}, number)

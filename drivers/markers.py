@@ -37,22 +37,26 @@ def take_start(text: str, mode: str, sitting: str, prompt: int | None = None) ->
 def takes_in(recording: Recording) -> Iterator[Span]:
     """An end marker lies on a take's last sample. A start that no end follows was given up."""
     begun: Span | None = None
-    name = recording.layout.name
     for at, text in recording.markers:
         if text == TAKE_END and begun:
             span, begun = begun._replace(stop=at + 1), None
             if at == span.start or any(
                 p.start <= at and span.start < p.stop for p in recording.pauses
             ):
-                log.warning(
-                    "Leaving out the take '%s' of %s: its signal was lost.", span.text, name
-                )
+                _leave_out(recording, span, "its signal was lost")
             else:
                 yield span
         else:
             begun = _start(at, text) or begun
     if begun and begun.prompt is None:  # in a sitting, every pause leaves one
-        log.warning("Leaving out the take '%s' of %s: it was not finished.", begun.text, name)
+        _leave_out(recording, begun, "it was not finished")
+
+
+def _leave_out(recording: Recording, take: Span, cause: str) -> None:
+    """By its place, since a log must not hold what a person says."""
+    name, rate_hz = recording.layout.name, recording.layout.rate_hz
+    place = f"{take.start / rate_hz:.1f} s" if rate_hz else f"sample {take.start}"
+    log.warning("Leaving out the take at %s in %s: %s.", place, name, cause)
 
 
 def samples_lost(text: str) -> int:
@@ -72,7 +76,7 @@ def _start(at: int, text: str) -> Span | None:
         entries = json.loads(text)
         said, mode, sitting = (str(entries[key]) for key in ("text", "mode", "sitting"))
         prompt = int(entries["prompt"]) if "prompt" in entries else None
-    except (ValueError, KeyError, TypeError, OverflowError):
+    except (ValueError, KeyError, TypeError, OverflowError, RecursionError):
         return None
     return Span(at, at, said, mode, sitting, prompt) if mode in MODES else None
 

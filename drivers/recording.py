@@ -11,6 +11,8 @@ from typing import NamedTuple
 import numpy as np
 import soxr
 
+from emgvoice.dsp import limits
+from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import MICROVOLTS_PER, Layout, Signal
 
@@ -19,6 +21,8 @@ log = logging.getLogger(__name__)
 # A longer pause is more likely a wrong clock, and would fill memory or disk with nothing.
 LONGEST_PAUSE_S = 600.0
 _VALUES_A_BLOCK = 1 << 17
+_MOST_RATIO = 1000
+_BLOCKS_AT_ONCE = 32  # a reader makes several copies of what it is asked for
 _RESAMPLING_MARGIN = 200  # samples of the lower rate; longer than half of soxr's filter
 
 
@@ -61,7 +65,21 @@ class Recording:
         return max(_VALUES_A_BLOCK // self.layout.channels, 1)
 
     def signal(self) -> Signal:
-        return Signal(self.layout, self.read(0, self.length))
+        """All of it, in memory."""
+        self.check_fits()
+        if self.length <= _BLOCKS_AT_ONCE * self.block_length:
+            return Signal(self.layout, self.read(0, self.length))
+        samples = np.empty((self.length, self.layout.channels))
+        for start, block in self.blocks(length=_BLOCKS_AT_ONCE * self.block_length):
+            samples[start : start + len(block)] = block
+        return Signal(self.layout, samples)
+
+    def check_fits(self) -> None:
+        name, cure = self.layout.name, "Cut it into shorter takes, and check its rate."
+        values = self.length * self.layout.channels
+        limits.check(name, values, limits.TAKE_VALUES, "values in one take", cure)
+        if self.layout.rate_hz:
+            limits.check(name, self.seconds, limits.TAKE_S, "seconds in one take", cure)
 
     def stretches(self) -> list[range]:
         """What lies between the pauses."""
@@ -97,6 +115,10 @@ class Recording:
         return replace(self, markers=tuple(sorted((*self.markers, *held), key=lambda m: m.at)))
 
 
+def check_length(name: object, seconds: float) -> None:
+    limits.check(name, seconds, limits.RECORDING_S, "seconds", "Split it, and check its rate.")
+
+
 def joined(parts: Sequence[Recording]) -> Recording:
     """One after the other, under the layout of the first."""
     starts = [0, *accumulate(part.length for part in parts)]
@@ -122,6 +144,9 @@ def with_pauses(unbroken: Recording, pauses: Sequence[tuple[int, float]]) -> Rec
         return unbroken
     layout, parts, done = unbroken.layout, [], 0
     rate_hz = layout.known_rate_hz()
+
+    paused_s = sum(min(seconds, LONGEST_PAUSE_S) for _, seconds in pauses)
+    check_length(layout.name, unbroken.seconds + paused_s)
 
     def nothing(start: int, stop: int) -> Floats:
         return np.full((stop - start, layout.channels), np.nan)
@@ -169,6 +194,11 @@ def resampled(source: Recording, rate_hz: float) -> Recording:
     ratio = Fraction(rate_hz / source.layout.known_rate_hz()).limit_denominator(10_000)
     if ratio == 1:
         return source
+    if not 1 / _MOST_RATIO <= ratio <= _MOST_RATIO or rate_hz > limits.FASTEST_HZ:
+        raise EmgvoiceError(
+            f"{source.layout.name} cannot be taken from {source.layout.rate_hz:g} to {rate_hz:g} "
+            f"Hz. Choose a rate within {_MOST_RATIO} times its own, up to {limits.FASTEST_HZ:,.0f}."
+        )
     up, down = ratio.numerator, ratio.denominator
     margin = round(_RESAMPLING_MARGIN * max(down / up, 1))
 

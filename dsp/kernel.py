@@ -26,8 +26,19 @@ def kernel(function: _Function) -> _Function:
     Even small steps of a hop are kernels. A thread that has slept for 10 ms wakes with cold
     caches, and each different numpy function that it then calls costs tens of microseconds.
     """
-    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
-    return cast(_Function, compiler(function))
+    return _compiled(function, boundscheck=None)
+
+
+def checked_kernel(function: _Function) -> _Function:
+    """For one whose indices or shapes follow from a profile's arrays, which a stranger may have
+    made. Unchecked, those could have it write anywhere in memory.
+    """
+    return _compiled(function, boundscheck=True)
+
+
+def _compiled(function: _Function, boundscheck: bool | None) -> _Function:
+    options = {"cache": True, "nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+    return cast(_Function, numba.njit(boundscheck=boundscheck, **options)(function))
 
 
 def block(samples: Floats) -> Floats:

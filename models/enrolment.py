@@ -239,7 +239,8 @@ def _words(spec: RecogniserSpec, lessons: Sequence[Lesson]) -> Model:
             "sentences said once, use --model phrases."
         )
     if once:
-        log.warning("Mouthed only once, so hard to recognise: %s.", ", ".join(once))
+        named = {"on_screen": f"Mouthed only once, so hard to recognise: {', '.join(once)}."}
+        log.warning("Words mouthed only once, so hard to recognise: %d.", len(once), extra=named)
     learnt = templates.learn(lessons, np.array(numbers))
     return Model(spec, arrays_of(learnt), {}, (), vocabulary)
 

@@ -4,14 +4,17 @@ The graph takes `features` (1, hops, width) and `state` (1, size), and gives `fr
 WIDTH) and `next_state`. A state of zeros is the start. Most graphs take one hop at a time.
 """
 
+import math
 import re
 from collections import deque
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import onnxruntime
 
 from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.dsp.kernel import Floats, kernel, within
+from emgvoice.dsp.kernel import Floats, checked_kernel, within
 from emgvoice.dsp.speech.frames import WIDTH
 from emgvoice.dsp.speech.gate import RestGate
 
@@ -19,6 +22,7 @@ INPUTS = ("features", "state")
 OUTPUTS = ("frame", "next_state")
 # Muscles move before a word is heard, and its window begins before they do.
 _LEAD_HOPS = 10
+_MOST_VALUES = 10**7
 
 
 def open_session(graph: bytes, name: str) -> onnxruntime.InferenceSession:
@@ -43,13 +47,25 @@ class Network:
     def __init__(self, graph: bytes, name: str = "The network") -> None:
         self.session = open_session(graph, name)
         ports = self.session.get_inputs() + self.session.get_outputs()
-        if tuple(port.name for port in ports) != INPUTS + OUTPUTS:
+        if tuple(port.name for port in ports) != INPUTS + OUTPUTS or not _shapes_fit(ports):
             raise EmgvoiceError(f"{name} is not an emgvoice network. Train the profile again.")
         self.graph = graph
         self.hops: int = ports[0].shape[-2]
         self.width: int = ports[0].shape[-1]
         self.outputs: int = ports[2].shape[-1]
         self.state_size: int = ports[1].shape[-1]
+
+
+def _shapes_fit(ports: Sequence[Any]) -> bool:
+    features, state, frame, next_state = shapes = [port.shape for port in ports]
+    return (
+        [len(shape) for shape in shapes] == [3, 2, 3, 2]
+        and all(type(size) is int and size >= 0 for shape in shapes for size in shape)
+        and all(shape[0] == 1 and math.prod(shape) <= _MOST_VALUES for shape in shapes)
+        and (state, features[1]) == (next_state, frame[1])
+        and features[1] > 0
+        and frame[2] >= WIDTH
+    )
 
 
 def _explain(name: str, message: str) -> str:
@@ -120,14 +136,14 @@ class WordRun:
         return frames
 
 
-@kernel
+@checked_kernel
 def _load(features: Floats, k: int, bound: Floats) -> None:
     for hop in range(bound.shape[1]):
         for i in range(bound.shape[2]):
             bound[0, hop, i] = features[min(k + hop, len(features) - 1), i]
 
 
-@kernel
+@checked_kernel
 def _unload(frame: Floats, frames: Floats, k: int, next_state: Floats, state: Floats) -> None:
     for hop in range(min(frame.shape[1], len(frames) - k)):
         for i in range(frames.shape[1]):

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import signal
 
+from emgvoice.dsp import limits
 from emgvoice.dsp.emg import ctd
 from emgvoice.dsp.emg.filters import Cleaner
 from emgvoice.dsp.emg.frontend import FrontEndSettings
@@ -44,6 +45,8 @@ def describe(
             )
     rate_hz = min(usable_rate_hz(take.emg.layout) for take in takes)
     columns = first.columns(chosen)
+    cure = "Choose those on the face with --channels."
+    limits.check(first.name, len(columns), limits.MODEL_CHANNELS, "channels to learn from", cure)
     slowest = [take.emg.samples for take in takes if take.emg.layout.rate_hz == rate_hz]
     cleaned = [
         Cleaner(rate_hz, len(columns), mains_hz)(samples[:, columns])

@@ -24,14 +24,17 @@ _LIVE = tuple(
 
 
 class _Report(logging.Handler):
-    """Prints warnings. One about the data is said once, however many takes it applies to."""
+    """Prints warnings. One about the data is said once, however many takes it applies to.
+
+    No log message holds a person's words. A record's `on_screen` may, for a command's own user.
+    """
 
     def __init__(self) -> None:
         super().__init__()
         self._said: set[str] = set()
 
     def emit(self, record: logging.LogRecord) -> None:
-        message = self.format(record)
+        message = getattr(record, "on_screen", None) or self.format(record)
         if record.name.startswith(_LIVE) or message not in self._said:
             self._said.add(message)
             print(message, file=sys.stderr, flush=True)
@@ -40,7 +43,9 @@ class _Report(logging.Handler):
 def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # for consoles without µ
+            # Windows would give a pipe its old code page. Some consoles elsewhere lack µ.
+            piped = sys.platform == "win32" and not os.environ.get("PYTHONIOENCODING")
+            stream.reconfigure(encoding="utf-8" if piped else None, errors="backslashreplace")
     args = build_parser().parse_args(argv)
     log, report = logging.getLogger("emgvoice"), _Report()
     log.setLevel(logging.DEBUG if os.environ.get("EMGVOICE_DEBUG") else logging.INFO)

@@ -175,6 +175,7 @@ COMMANDS = {
         "run an experiment or analysis, into a CSV table and an HTML page",
         f"study data --language --jobs --channels --mode --split {_FILE}",
     ),
+    "launcher": ("window", "put emgvoice in the desktop's menu", ""),
     "bench": ("machine", "measure speed and delay beside a baseline", "--json --seconds"),
     "doctor": ("machine", "say what is missing on this machine, and how to get it", ""),
 }
@@ -218,6 +219,9 @@ def build_parser() -> argparse.ArgumentParser:
     study.add_argument("--out", **option("folder for the results", "DIR", type=Path, required=True))
     study.add_argument(
         "--sitting", **option("only this one; may be repeated", "NAME", action="append")
+    )
+    commands.choices["launcher"].add_argument(
+        "--remove", **option("take it out again", action="store_true")
     )
     commands.choices["say"].add_argument("--profile", **option("whose voice", "DIR", type=Path))
     recognize = commands.choices["recognize"]

@@ -161,6 +161,8 @@ class Desk:
                 self.preferences.change(profile=folder, speaking=False, page=page)
             if person.folder.parent != self.root and folder not in before.opened:
                 self.preferences.change(opened=[*before.opened, folder])
+                # It may be a stranger's, and name any port or host as its amplifier.
+                person.setup.change(safety_checked=False)
             person.setup.change(**setup)
             self._leave()
             self.seat = Seat(self, person, self._left[-1] if self._left else None)

@@ -55,7 +55,7 @@ def _serve(name: str) -> int:
     # Whatever a library prints must not get among the messages.
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
-    for each in ("SIGINT", "SIGHUP"):  # the command answers these, by closing the pipe
+    for each in ("SIGINT", "SIGHUP", "SIGBREAK"):  # the command answers these, by closing the pipe
         signal.signal(getattr(signal, each, signal.SIGINT), signal.SIG_IGN)
     module = importlib.import_module(f"emgvoice.app.processes.{name}")
     arguments, link = pickle.load(incoming), Link(incoming, outgoing)

@@ -73,7 +73,10 @@ class Remote:
         # -P keeps the working folder's files from being imported.
         command = [sys.executable, "-P", "-m", "emgvoice.app.processes.link", module]
         try:
-            process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+            # Started from Windows's menu, there is no standard error to hand on.
+            errors = None if sys.stderr else subprocess.DEVNULL
+            pipe = subprocess.PIPE
+            process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=errors)
         except OSError as error:
             self.error = f"A part of emgvoice could not start ({error}). Close other programs."
             return

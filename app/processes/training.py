@@ -14,6 +14,7 @@ from threadpoolctl import threadpool_limits
 from emgvoice.app.desk.wording import for_window
 from emgvoice.app.processes.link import Link
 from emgvoice.app.processes.messages import Progress, Result
+from emgvoice.app.profile.folder import learning
 from emgvoice.app.profile.models import load_model, recognisers, save_model, save_voice
 from emgvoice.app.profile.settings import load_settings
 from emgvoice.app.profile.store import read_index
@@ -70,12 +71,14 @@ def serve(
 
     for kind, own in shares.items():
         report(kind, 0)
-        if kind == "voice" and refit:
-            words = _refitted_voice(profile, own, sitting.channels, partial(report, kind))
-        elif kind == "voice":
-            words = _voice(profile, own, sitting.channels, mains_hz, partial(report, kind))
-        else:
-            words = _recogniser(profile, kind, own, sitting.channels, partial(report, kind))
+        told = partial(report, kind)
+        with learning(profile):
+            if kind == "voice" and refit:
+                words = _refitted_voice(profile, own, sitting.channels, told)
+            elif kind == "voice":
+                words = _voice(profile, own, sitting.channels, mains_hz, told)
+            else:
+                words = _recogniser(profile, kind, own, sitting.channels, told)
         label = " This is a simulated speaker." * own[0].emg.layout.simulated
         link.send(Result(kind, words + label))
         done += _WEIGHTS[kind]

@@ -1,39 +1,50 @@
 """A whole profile as one ZIP file, and back."""
 
+import io
+import os
 import re
 import shutil
+import tempfile
 import zipfile
 import zlib
 from pathlib import Path
+from typing import IO, Any
 
 from emgvoice.app.profile import store
-from emgvoice.drivers.files.atomic import staged
+from emgvoice.drivers.files.atomic import replace_file, staged
+from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 
-MOST_FILES = 100_000
 # Up to three plain names deep. Nothing that could lead out of the folder, on any system.
-_NAME = re.compile(r"(\w[\w .()-]*/){0,2}\w[\w .()-]*")
+_PART = r"(?!(?i:con|prn|aux|nul|com\d|lpt\d) *(\.|/|$))\w[\w .()-]{0,200}(?<![ .])"
+_NAME = re.compile(rf"({_PART}/){{0,2}}{_PART}")
+_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+_OTHER = "Choose another file."
 
 
 def back_up(folder: Path, destination: Path) -> None:
     """Replaces `destination` only once the new backup is whole."""
     if folder.resolve() in destination.resolve().parents:
         raise EmgvoiceError("A backup inside the profile would be lost with it. Save it elsewhere.")
-    partial = destination.with_name(f".{destination.name}.unfinished")
     with file_errors("write", destination):
+        descriptor, name = tempfile.mkstemp(dir=destination.parent, prefix=".unfinished-")
         try:
-            partial.touch(0o600)
-            with (
-                store.changing(folder),
-                zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
-            ):
-                for path in sorted(folder.rglob("*")):
-                    name = path.relative_to(folder).as_posix()
-                    if path.is_file() and _NAME.fullmatch(name):
-                        archive.write(path, name)
-            partial.replace(destination)
+            with os.fdopen(descriptor, "wb") as file, store.changing(folder):
+                _pack(folder, file)
+                file.flush()
+                os.fsync(descriptor)
+            replace_file(Path(name), destination)
         finally:
-            partial.unlink(missing_ok=True)
+            Path(name).unlink(missing_ok=True)
+
+
+def _pack(folder: Path, file: IO[bytes]) -> None:
+    options: dict[str, Any] = {"compresslevel": 1, "strict_timestamps": False}
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, **options) as archive:
+        for path in sorted(folder.rglob("*")):
+            name = path.relative_to(folder).as_posix()
+            if path.is_file() and not path.is_symlink() and _NAME.fullmatch(name):
+                archive.write(path, name)
 
 
 def restore(backup: Path, folder: Path) -> None:
@@ -41,21 +52,50 @@ def restore(backup: Path, folder: Path) -> None:
     try:
         with (
             file_errors("read", backup),
-            zipfile.ZipFile(backup) as archive,
+            _Sipped(backup) as file,
+            zipfile.ZipFile(file) as archive,
             file_errors("write", folder),
             staged(folder.parent, [folder.name]) as stage,
         ):
-            files = [each for each in archive.infolist() if not each.is_dir()]
-            if len(files) > MOST_FILES or not all(_NAME.fullmatch(f.filename) for f in files):
-                raise zipfile.BadZipFile("it holds files that no profile has")
-            if store.INDEX not in archive.namelist():
-                raise zipfile.BadZipFile(f"it holds no {store.INDEX}")
-            if sum(each.file_size for each in files) > shutil.disk_usage(stage).free:
-                raise EmgvoiceError(f"The disk has no room for what {backup} holds. Make room.")
-            (stage / folder.name).mkdir(mode=0o700)
-            archive.extractall(stage / folder.name, files)
-            store.read_index(stage / folder.name)
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+            for each in _checked_files(archive, backup, shutil.disk_usage(stage).free):
+                _extract(archive, each, stage / folder.name)
+            store.read_index(stage / folder.name, backup)
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
         raise EmgvoiceError(
-            f"{backup} is damaged, or is not a backup of a profile ({error}). Choose another file."
+            f"{backup} is damaged, or is not a backup of a profile ({error}). {_OTHER}"
         ) from error
+
+
+class _Sipped(io.FileIO):
+    """zipfile reads the list of files in one piece, and parses it all before any can be counted."""
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        limits.check(self.name, size or 0, limits.TEXT, "bytes in its list of files", _OTHER)
+        return super().read(size)
+
+
+def _checked_files(archive: zipfile.ZipFile, backup: Path, free: int) -> list[zipfile.ZipInfo]:
+    """Unpacking never gives more than a file's stated size."""
+    files = [each for each in archive.infolist() if not each.is_dir()]
+    limits.check(backup, len(files), limits.BACKUP_FILES, "files", _OTHER)
+    if not all(_NAME.fullmatch(f.filename) and f.compress_type in _METHODS for f in files):
+        raise zipfile.BadZipFile("it holds files that no profile has")
+    if store.INDEX not in archive.namelist():
+        raise zipfile.BadZipFile(f"it holds no {store.INDEX}")
+    size = sum(each.file_size for each in files)
+    most = min(limits.BACKUP, max(limits.BACKUP_RATIO * backup.stat().st_size, limits.TEXT))
+    limits.check(backup, size, most, "bytes unpacked", _OTHER)
+    if size > free:
+        raise EmgvoiceError(f"The disk has no room for what {backup} holds. Make room.")
+    return files
+
+
+def _extract(archive: zipfile.ZipFile, member: zipfile.ZipInfo, folder: Path) -> None:
+    """Always as a plain and private file, whatever the archive says it was."""
+    for parent in reversed(Path(member.filename).parents):
+        (folder / parent).mkdir(mode=0o700, exist_ok=True)
+    (path := folder / member.filename).touch(0o600, exist_ok=False)
+    with archive.open(member) as packed, path.open("wb") as file:
+        shutil.copyfileobj(packed, file)
+        file.flush()
+        os.fsync(file.fileno())

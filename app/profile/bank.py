@@ -6,6 +6,7 @@ from pathlib import Path
 
 from emgvoice import assets
 from emgvoice.app.profile import store
+from emgvoice.app.profile.folder import locked
 from emgvoice.drivers.files.text.encoding import is_plain, read_text
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.models.language.lexicon import pronounce, tokens
@@ -26,6 +27,22 @@ def load_bank(folder: Path, language: str) -> list[str]:
 
 def save_bank(folder: Path, phrases: Sequence[str]) -> None:
     store.save_lines(folder, FILE, phrases)
+
+
+def save_changes(
+    folder: Path, before: Sequence[str], after: Sequence[str], language: str
+) -> list[str]:
+    """Gives the bank, which keeps what another program has added or removed since `before`."""
+    with locked(folder):
+        try:
+            stored = load_bank(folder, language)
+        except EmgvoiceError:
+            stored = list(before)
+        removed, known = set(before) - set(stored), set(map(tokens, (*before, *after)))
+        merged = [phrase for phrase in after if phrase not in removed]
+        merged += [phrase for phrase in stored if tokens(phrase) not in known]
+        save_bank(folder, merged)
+    return merged
 
 
 def read_list(path: Path, language: str) -> list[str]:

@@ -8,21 +8,25 @@ import hashlib
 import io
 import json
 import os
-import re
+import threading
+import zlib
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile
 
 import numpy as np
 
+from emgvoice.app.profile.folder import MODEL_FILE, check_closed, locked
 from emgvoice.drivers.files.atomic import write_atomically
+from emgvoice.drivers.files.text.encoding import read_bytes
+from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 
 FORMAT = 1
 INDEX = "profile.json"
-_MODEL_FILE = re.compile(r"(voice|phrases|words|sentences|language)-[0-9a-f]{16}\.(onnx|npz)")
+_UNSAVED: dict[tuple[int, Path], dict[str, Any]] = {}
 _RESTORE = "Restore it from a backup, or train into a new folder."
 
 
@@ -31,17 +35,25 @@ def damage_in(path: Path) -> Iterator[None]:
     """Wrap the use of stored values, which may be anything."""
     try:
         yield
-    except (LookupError, TypeError, AttributeError, ValueError) as error:
+    except (
+        LookupError,
+        TypeError,
+        AttributeError,
+        ValueError,
+        OverflowError,
+        RecursionError,
+    ) as error:
         raise EmgvoiceError(f"{path} is damaged ({error}). {_RESTORE}") from error
 
 
 def read_file(folder: Path, name: Any) -> bytes:
     """A file that the index names."""
     with damage_in(folder / INDEX):
-        if not _MODEL_FILE.fullmatch(name):
+        if not MODEL_FILE.fullmatch(name):
             raise ValueError(f"'{name}' is not a model's file name")
-    with file_errors("read", folder / name):
-        return Path(folder, name).read_bytes()
+    if (path := Path(folder, name)).exists() and not path.is_file():
+        raise EmgvoiceError(f"{path} is not a file. {_RESTORE}")
+    return read_bytes(path, limits.MODEL)
 
 
 def check_content(folder: Path, name: str, content: bytes, fits: bool = True) -> None:
@@ -52,6 +64,7 @@ def check_content(folder: Path, name: str, content: bytes, fits: bool = True) ->
 def write_file(folder: Path, kind: str, suffix: str, content: bytes) -> str:
     """Within `changing`. Gives the name, for the index."""
     name = f"{kind}-{_digest(content)}{suffix}"
+    limits.check(f"The new {kind}", len(content), limits.MODEL, "bytes", "Train on fewer channels.")
     write_atomically(folder / name, content)
     return name
 
@@ -62,8 +75,10 @@ def read_arrays(folder: Path, name: Any, kind: str) -> dict[str, Any]:
     with damage_in(folder / name):
         try:
             with np.load(io.BytesIO(content), allow_pickle=False) as archive:
+                unpacked = sum(each.file_size for each in archive.zip.infolist())
+                limits.check(folder / name, unpacked, limits.MODEL, "bytes unpacked", _RESTORE)
                 return dict(archive)
-        except (BadZipFile, EOFError) as error:
+        except (BadZipFile, EOFError, MemoryError, RuntimeError, zlib.error) as error:
             raise ValueError(error) from error
 
 
@@ -91,6 +106,7 @@ def check_writable(folder: Path) -> None:
     with file_errors("write", folder):
         if (folder / INDEX).exists():
             read_index(folder)
+        check_closed(folder)
         nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not nearest.is_dir() or not os.access(nearest, os.W_OK | os.X_OK):
         raise EmgvoiceError(
@@ -101,24 +117,33 @@ def check_writable(folder: Path) -> None:
 
 @contextmanager
 def changing(folder: Path) -> Iterator[dict[str, Any]]:
-    """The index, to be changed by one process at a time. Makes the profile if there is none."""
-    from filelock import FileLock  # slow to import, and speaking does not need it
+    """The index, to be changed by one process at a time. Makes the profile if there is none.
 
-    with file_errors("write", folder):
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        with FileLock(folder / ".lock"):
-            index: dict[str, Any] = {"format": FORMAT, "models": {}}
-            if (folder / INDEX).exists():
-                index = read_index(folder)
+    Changes that are nested in this one are saved with it, in one step.
+    """
+    key = threading.get_ident(), folder
+    if key in _UNSAVED:
+        yield _UNSAVED[key]
+        return
+    with locked(folder), file_errors("write", folder):
+        index: dict[str, Any] = {"format": FORMAT, "models": {}}
+        if (folder / INDEX).exists():
+            index = read_index(folder)
+        _UNSAVED[key] = index
+        try:
             yield index
-            content = json.dumps(index, indent=1) + "\n"
-            write_atomically(folder / INDEX, content.encode())
-            for path in folder.iterdir():
-                if _MODEL_FILE.fullmatch(path.name) and path.name not in content:
+        finally:
+            del _UNSAVED[key]
+        content = json.dumps(index, indent=1) + "\n"
+        write_atomically(folder / INDEX, content.encode())
+        for path in folder.iterdir():
+            if MODEL_FILE.fullmatch(path.name) and path.name not in content:
+                with suppress(PermissionError):  # on Windows, while it is being read
                     path.unlink()
 
 
-def read_index(folder: Path) -> dict[str, Any]:
+def read_index(folder: Path, origin: Path | None = None) -> dict[str, Any]:
+    """Messages name the `origin` that it was unpacked from, if there is one."""
     path = folder / INDEX
     with file_errors("read", path):
         if not path.is_file():
@@ -126,13 +151,13 @@ def read_index(folder: Path) -> dict[str, Any]:
                 f"{folder} is not a profile: there is no {INDEX} in it. "
                 "Check the path, or make a profile with 'emgvoice train'."
             )
-        content = path.read_bytes()
-    with damage_in(path):
+    content = read_bytes(path, limits.TEXT)
+    with damage_in(origin or path):
         index: dict[str, Any] = json.loads(content)
         if index["format"] > FORMAT:
             raise EmgvoiceError(
-                f"{folder} is in profile format {index['format']}, and this emgvoice reads up to "
-                f"format {FORMAT}. Upgrade emgvoice."
+                f"{origin or folder} is in profile format {index['format']}, and this emgvoice "
+                f"reads up to format {FORMAT}. Upgrade emgvoice."
             )
         if not all(isinstance(t, dict) for t in (index["models"], index.get("previous", {}))):
             raise TypeError("its models are not a table")

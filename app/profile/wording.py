@@ -22,7 +22,7 @@ from emgvoice.models.language.ngrams import ORDER, Level, Ngrams
 from emgvoice.models.sentences.vocabulary import Wording
 
 VOCABULARY, TEXT = "vocabulary.txt", "text.txt"
-COMMON_WORDS, OPEN_WORDS, MOST_WORDS, MOST_TEXT = 2000, 15_000, 150_000, 20_000_000
+COMMON_WORDS, OPEN_WORDS, MOST_WORDS = 2000, 15_000, 150_000
 # A line of a pronouncing dictionary: Janus's "{WORD(2)} {…}", or CMUdict's "WORD(2) W ER1 D".
 _PRONOUNCED = re.compile(
     r"\{(.+?)(?:\(\d+\))?\}\s*\{.*|(\S+?)(?:\(\d+\))?(?=.*[012])(?:\s+[A-Z]{1,2}[012]?)+(?:\s+#.*)?"
@@ -70,9 +70,6 @@ def read_vocabulary(path: Path, language: str) -> list[str]:
 
 
 def read_sentences(path: Path) -> list[str]:
-    with file_errors("read", path):
-        if path.stat().st_size > MOST_TEXT:
-            raise EmgvoiceError(f"{path} has over {MOST_TEXT // 10**6} MB. Give a part of it.")
     text = read_text(path)
     if not is_plain(text):
         raise EmgvoiceError(f"{path} is not plain text. Save it as a .txt file.")

@@ -67,8 +67,6 @@ class Recorder:
             raise EmgvoiceError(f"{cause} {kept if self.samples else _NOTHING}") from error
         finally:
             writer.close()
-            if not self.samples:
-                self.path.unlink(missing_ok=True)
         if not self.samples:
             raise EmgvoiceError(
                 f"No samples came from '{self.description.name}'. {_NOTHING} "

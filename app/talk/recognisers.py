@@ -8,6 +8,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from emgvoice.app.profile import bank, store, wording
+from emgvoice.app.profile.folder import learning
 from emgvoice.app.profile.models import load_model, save_model
 from emgvoice.app.profile.settings import change_settings, changed, load_settings
 from emgvoice.dsp.kernel import Floats
@@ -25,6 +26,7 @@ log = logging.getLogger(__name__)
 
 _Names = Sequence[str] | None
 _MOST_WARNINGS = 10
+_ALIKE = "look alike on the face. Reword one of them."
 
 
 def open_recogniser(
@@ -62,7 +64,9 @@ def _for_sentences(folder: Path, model: Model, listed: Path | None) -> SentenceR
 def warn_of_lookalikes(entries: Sequence[str], language: str) -> None:
     pairs = lookalikes(entries, language)
     for first, second in pairs[:_MOST_WARNINGS]:
-        log.warning("'%s' and '%s' look alike on the face. Reword one of them.", first, second)
+        numbers = entries.index(first) + 1, entries.index(second) + 1
+        named = {"on_screen": f"'{first}' and '{second}' {_ALIKE}"}
+        log.warning("Entries %d and %d %s", *numbers, _ALIKE, extra=named)
     if len(pairs) > _MOST_WARNINGS:
         log.warning("So do %d more pairs.", len(pairs) - _MOST_WARNINGS)
 
@@ -73,24 +77,27 @@ def train(
     kind: str,
     *,
     recipe: str | None,
-    language: str | None,
+    changes: dict[str, Any],
     listed: Path | None,
     chosen: _Names,
     seed: int,
 ) -> dict[str, Any]:
+    """The `changes` to the settings are saved in one step with the model."""
     from emgvoice.models.enrolment import enrol  # slow to import, and speaking does not need it
 
-    language = changed(load_settings(folder), language=language).language
+    language = changed(load_settings(folder), **changes).language
     entries: Sequence[str] = ()
     if kind == "sentences" and listed:
         entries = wording.read_vocabulary(listed, language)
     elif kind != "sentences":
         entries = bank.read_list(listed, language) if listed else bank.load_bank(folder, language)
     model = enrol(takes, kind, language, recipe=recipe, chosen=chosen, seed=seed)
-    save_model(folder, model)
-    change_settings(folder, language=language)
-    if listed:
-        store.save_lines(folder, wording.VOCABULARY if kind == "sentences" else bank.FILE, entries)
+    with store.changing(folder):
+        save_model(folder, model)
+        change_settings(folder, **changes)
+        if listed:
+            name = wording.VOCABULARY if kind == "sentences" else bank.FILE
+            store.save_lines(folder, name, entries)
     if kind == "sentences":
         entries = wording.load_wording(folder, rescoring=False).entries
     else:
@@ -123,7 +130,9 @@ def refitted(
 def learn_from(folder: Path, kind: str, said: Sequence[tuple[str, Floats, float]]) -> None:
     from emgvoice.models.enrolment import confirmed
 
-    save_model(folder, confirmed(load_model(folder, kind), said, load_settings(folder).language))
+    with learning(folder):
+        model, language = load_model(folder, kind), load_settings(folder).language
+        save_model(folder, confirmed(model, said, language))
 
 
 def evaluate(

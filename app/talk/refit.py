@@ -4,6 +4,7 @@ import logging
 from collections.abc import Sequence
 from pathlib import Path
 
+from emgvoice.app.profile import store
 from emgvoice.app.profile.models import load_model, load_voice, save_model, save_voice
 from emgvoice.app.profile.settings import load_settings
 from emgvoice.app.talk import direct_voice, recognisers
@@ -37,11 +38,12 @@ def refit(
             if not models:
                 raise
             log.warning("The voice stays as it is. %s", error)
-    for model in models:
-        kind = model.spec.kind
-        done[kind] = len(model.spec.seen) - len(load_model(folder, kind).spec.seen)
-        save_model(folder, model)
-    if voice:
-        done["voice"] = len(voice.spec.seen) - len(load_voice(folder).spec.seen)
-        save_voice(folder, voice)
+    with store.changing(folder):
+        for model in models:
+            kind = model.spec.kind
+            done[kind] = len(model.spec.seen) - len(load_model(folder, kind).spec.seen)
+            save_model(folder, model)
+        if voice:
+            done["voice"] = len(voice.spec.seen) - len(load_voice(folder).spec.seen)
+            save_voice(folder, voice)
     return done

@@ -11,9 +11,11 @@ import numpy as np
 # On Windows, onnxruntime's libraries fail to load once Qt's are in, so it must come first.
 import onnxruntime  # noqa: F401
 from PyQt6.QtCore import QTimer
+from PyQt6.QtGui import QIcon
 from PyQt6.QtWidgets import QApplication
 
 from emgvoice.app.desk.desk import Desk
+from emgvoice.app.window.launcher import ICON
 from emgvoice.app.window.main_window import MainWindow
 from emgvoice.app.window.parts.plots import Spectrogram
 from emgvoice.dsp.emg.levels import Levels
@@ -29,6 +31,8 @@ def prepare() -> QApplication:
     existing: object = QApplication.instance()
     application = existing if isinstance(existing, QApplication) else QApplication(["emgvoice"])
     application.setStyle("Fusion")
+    application.setDesktopFileName("emgvoice")
+    application.setWindowIcon(QIcon(str(ICON)))
     font = application.font()
     font.setPointSize(max(font.pointSize(), _POINTS))
     application.setFont(font)

@@ -1,12 +1,16 @@
 """Writing files so that a crash leaves the old state or the new one, whole."""
 
 import os
+import sys
 import tempfile
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from emgvoice.dsp.errors import EmgvoiceError
+
+_PATIENT_TRIES = 40
 
 
 def write_atomically(path: Path, content: bytes) -> None:
@@ -17,14 +21,36 @@ def write_atomically(path: Path, content: bytes) -> None:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        Path(name).replace(path)
+        replace_file(Path(name), path)
     finally:
         Path(name).unlink(missing_ok=True)
+
+
+def replace_file(new: Path, path: Path) -> None:
+    """Windows refuses while another program, such as a virus scanner, has either one open."""
+    for _ in range(_PATIENT_TRIES if sys.platform == "win32" else 0):
+        with suppress(PermissionError):
+            new.replace(path)
+            return
+        time.sleep(0.05)
+    new.replace(path)
+    sync_folder(path.parent)
 
 
 def refuse_existing(path: Path) -> None:
     if os.path.lexists(path):
         raise EmgvoiceError(f"{path} exists already. Choose another name, or remove it first.")
+
+
+def claim(new: Path, path: Path) -> None:
+    """Renames a file, unless that name is taken, even by a program that wants it this instant."""
+    try:
+        path.hardlink_to(new)
+    except OSError:  # taken, or a file system without hard links
+        refuse_existing(path)
+        new.rename(path)
+    new.unlink(missing_ok=True)
+    sync_folder(path.parent)
 
 
 @contextmanager

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from emgvoice.drivers.channels import Channel, pick_signals
-from emgvoice.drivers.recording import Recording
+from emgvoice.drivers.recording import Recording, check_length
+from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Layout, numbered_labels
@@ -35,6 +36,9 @@ class Hints:
         """The signals among those channels, all of which `read` gives."""
         if not length or not channels:
             raise EmgvoiceError(f"{path} holds no samples. Copy or record it again.")
+        check_channels(path, len(channels))
+        if (used_hz := rate_hz or self.rate_hz) is not None:
+            _check_times(path, used_hz, length)
         if rate_hz and self.rate_hz and rate_hz != self.rate_hz:
             log.warning(
                 "Using the %g Hz that a file states, not the %g Hz given.", rate_hz, self.rate_hz
@@ -50,6 +54,20 @@ class Hints:
             return signals(samples)
 
         return Recording(layout, length, read_signals)
+
+
+def check_channels(path: Path, count: int) -> None:
+    cure = "Save fewer, with a row for each sample and a column for each channel."
+    limits.check(path, count, limits.CHANNELS, "channels", cure)
+
+
+def _check_times(path: Path, rate_hz: float, length: int) -> None:
+    if not limits.SLOWEST_HZ <= rate_hz <= limits.FASTEST_HZ:
+        raise EmgvoiceError(
+            f"{path} has a rate of {rate_hz:g} Hz, and the limits are {limits.SLOWEST_HZ:g} and "
+            f"{limits.FASTEST_HZ:,.0f} Hz. Check its header, or --rate."
+        )
+    check_length(path, length / rate_hz)
 
 
 def numbered(count: int, unit: str = "") -> list[Channel]:

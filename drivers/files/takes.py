@@ -12,6 +12,7 @@ from emgvoice.drivers.files.formats import open_recording
 from emgvoice.drivers.files.hints import Hints
 from emgvoice.drivers.markers import TAKE_END, take_start, takes_in
 from emgvoice.drivers.recording import Marker, Recording, joined
+from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 from emgvoice.dsp.signals import Take, alike
 
@@ -73,7 +74,15 @@ def find_takes(paths: Sequence[Path], selection: Selection) -> Found:
 def read_takes(
     paths: Sequence[Path], selection: Selection, *, with_audio: bool = True
 ) -> list[Take]:
-    return [entry.read(with_audio) for entry in find_takes(paths, selection).entries]
+    """All are opened before any is read, so that too much is refused at once."""
+    entries, opened, values = find_takes(paths, selection).entries, [], 0
+    for entry in entries:
+        opened.append(take := entry.open())
+        take.emg.check_fits()
+        values += take.emg.length * take.emg.layout.channels
+        cure = "Choose fewer takes, as with --sitting."
+        limits.check(paths[0], values, limits.TAKES_VALUES, "values or more", cure)
+    return [entry.read(with_audio, take) for entry, take in zip(entries, opened, strict=True)]
 
 
 def open_joined(path: Path, selection: Selection) -> Recording:

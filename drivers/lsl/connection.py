@@ -1,6 +1,7 @@
 """A connection to one LSL stream, which comes back by itself after a loss."""
 
 import logging
+import math
 import time
 from dataclasses import replace
 from typing import Any
@@ -19,22 +20,29 @@ log = logging.getLogger(__name__)
 _CONNECT_S = 2.0
 # A sender that vanishes without closing its socket raises nothing.
 _DOUBT_AFTER_S = 5.0
+# Once packets were lost, on a network or to a reader that stood still, TCP may wait a minute before
+# it tries again. A recorder waits with it, and loses nothing. Speech needs a new connection.
+_LIVE_DOUBT_S, _STALL_S, _SHAKEN_FOR_S = 0.65, 2.0, 5.0
 
 
 class Connection:
     """`openings` counts the times that samples began to flow.
 
-    With `our_clock`, stamps from another computer are moved to this one's LSL clock.
+    With `our_clock`, stamps from another computer are moved to this one's LSL clock. One that is
+    `live` would rather lose samples than wait for them.
     """
 
-    def __init__(self, stream: Any, buffer_s: int, *, our_clock: bool = False) -> None:
+    def __init__(
+        self, stream: Any, buffer_s: int, *, our_clock: bool = False, live: bool = False
+    ) -> None:
         self._lsl = pylsl()
         self._failures = (self._lsl.util.LostError, self._lsl.util.TimeoutError)
         self.sender, self._buffer_s = discovery.Sender.of(stream), buffer_s
         self._remote, self._refused = not self.sender.is_local, False
         self._flags = self._lsl.proc_clocksync if our_clock and self._remote else 0
         self._inlet: Any = None
-        self.openings = 0
+        self.openings, self._live = 0, live
+        self._pulled_at, self._shaken_until = math.inf, 0.0
         try:
             self.description = self._connect(stream)
         except self._failures as error:
@@ -88,6 +96,9 @@ class Connection:
 
     def pull(self, timeout_s: float, least: int, most: int) -> tuple[NDArray[Any], Floats]:
         """Values and LSL stamps; empty while the sender is away."""
+        before, self._pulled_at = self._pulled_at, time.perf_counter()
+        if self._pulled_at - before > _STALL_S + timeout_s:
+            self._shaken_until = self._pulled_at + _SHAKEN_FOR_S
         try:
             self.open()
             if self._inlet is None:
@@ -102,12 +113,19 @@ class Connection:
         if len(stamps):
             self._heard_at = time.perf_counter()
             return values, stamps
-        if not self.description.is_events and time.perf_counter() - self._heard_at > _DOUBT_AFTER_S:
-            self._heard_at = time.perf_counter()
-            # One on this computer that still answers is only pausing.
-            if self._remote or all(stream.uid() != self._uid for stream in discovery.visible()):
-                self.close()
+        if not self.description.is_events and self._has_gone():
+            self.close()
         return self._nothing
+
+    def _has_gone(self) -> bool:
+        now = time.perf_counter()
+        if self._live and (self._remote or now < self._shaken_until):
+            return now - self._heard_at > _LIVE_DOUBT_S
+        if now - self._heard_at < _DOUBT_AFTER_S:
+            return False
+        self._heard_at = now
+        # One on this computer that still answers is only pausing.
+        return self._remote or all(stream.uid() != self._uid for stream in discovery.visible())
 
     def close(self) -> None:
         self._inlet = None  # pylsl ends an inlet's threads when the object goes

@@ -27,7 +27,7 @@ class Inlet:
         rate_hz: float | None = None,
     ) -> None:
         stream = discovery.find(name, cancel or threading.Event(), patience_s)
-        self._connection = Connection(stream, _BUFFER_S)
+        self._connection = Connection(stream, _BUFFER_S, live=True)
         self.description = about = self._connection.description
         self.sender = self._connection.sender
         self._rate_hz = about.steady_rate_hz(rate_hz)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from emgvoice.dsp import limits
 from emgvoice.dsp.emg import ctd
 from emgvoice.dsp.emg.features import FEATURE_SETS, Windows
 from emgvoice.dsp.emg.filters import Cleaner
@@ -28,7 +29,8 @@ class FrontEndSettings:
         if not (
             LOWEST_RATE_HZ <= self.rate_hz <= HIGHEST_RATE_HZ
             and 0 < self.split_hz < self.rate_hz / 2
-            and self.channels > 0
+            and type(self.channels) is int
+            and 0 < self.channels <= limits.MODEL_CHANNELS
             and self.features in FEATURE_SETS
             and self.mains_hz in (None, 50, 60)
         ):

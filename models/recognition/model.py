@@ -7,7 +7,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from emgvoice.dsp import limits
 from emgvoice.dsp.emg import utterance
+from emgvoice.dsp.emg.frontend import HIGHEST_RATE_HZ, LOWEST_RATE_HZ
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import MICROVOLTS_PER, Layout
 from emgvoice.models.intake import Intake, intake_for
@@ -37,7 +39,9 @@ class RecogniserSpec:
         if not (
             self.kind in KINDS
             and source.unit in (None, *MICROVOLTS_PER)
-            and min(source.uv_per_unit, source.band_hz, self.channels, self.rate_hz) > 0
+            and min(source.uv_per_unit, source.band_hz) > 0
+            and self.channels in range(1, limits.MODEL_CHANNELS + 1)
+            and LOWEST_RATE_HZ <= self.rate_hz <= HIGHEST_RATE_HZ
         ):
             raise ValueError("the recogniser's settings contradict each other")
 

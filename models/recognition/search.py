@@ -6,7 +6,7 @@ starts in one of its first states and ends in one of its last.
 
 import numpy as np
 
-from emgvoice.dsp.kernel import Floats, Ints, kernel
+from emgvoice.dsp.kernel import Floats, Ints, checked_kernel
 
 # Paths this far behind are dropped: subnormal numbers would be many times slower.
 _NEGLIGIBLE = 1e-150
@@ -41,7 +41,7 @@ def arcs(frames: Floats, skip: Floats | float) -> Floats:
     return np.column_stack([1 - leave, leave * (1 - skip), leave * skip])
 
 
-@kernel
+@checked_kernel
 def _step(old: Floats, new: Floats, arcs: Floats, likely: Floats, which: Ints) -> float:
     """One frame on. `old` sums to 1, `new` will; gives the factor taken out."""
     total = step = skip = skipped = 0.0
@@ -58,7 +58,7 @@ def _step(old: Floats, new: Floats, arcs: Floats, likely: Floats, which: Ints) -
     return total
 
 
-@kernel
+@checked_kernel
 def _forward(likely: Floats, which: Ints, arcs: Floats, paths: Floats) -> Floats:
     """Fills `paths`, or cycles through its rows if it has fewer than there are frames."""
     old, steps = np.zeros(len(which)), np.empty(len(likely) + 1)
@@ -71,7 +71,7 @@ def _forward(likely: Floats, which: Ints, arcs: Floats, paths: Floats) -> Floats
     return steps
 
 
-@kernel
+@checked_kernel
 def chain_steps(likely: Floats, which: Ints, arcs: Floats, starts: Ints) -> Floats:
     """(chains, frames + 1): what each frame, and then the ending, adds to the log likelihood.
 
@@ -84,7 +84,7 @@ def chain_steps(likely: Floats, which: Ints, arcs: Floats, starts: Ints) -> Floa
     return np.maximum(steps, _IMPOSSIBLE)
 
 
-@kernel
+@checked_kernel
 def occupancy(likely: Floats, arcs: Floats) -> Floats:
     """(frames, states) of one chain: where each frame is. All zero if no path fits."""
     frames, count = likely.shape
@@ -105,7 +105,7 @@ def occupancy(likely: Floats, arcs: Floats) -> Floats:
     return paths
 
 
-@kernel
+@checked_kernel
 def loop_steps(likely: Floats, stay: Floats, follows: Floats) -> Floats:
     """As `chain_steps`, for any run of phones at all, from rest (phone 0) to rest.
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from emgvoice.dsp.kernel import Floats, Ints, kernel
+from emgvoice.dsp.kernel import Floats, Ints, checked_kernel
 from emgvoice.models.sentences.grammar import NEVER, Grammar, after, ahead
 from emgvoice.models.sentences.tree import Tree
 
@@ -57,7 +57,7 @@ class _Room(NamedTuple):
         return cls(active, moved, leaving, ended, slots, links, *memos)
 
 
-@kernel
+@checked_kernel
 def _put(tokens: Any, count: int, old: Any, state: int, score: float) -> int:
     """Adds a token that has moved on to this state. Gives the new count."""
     tokens[count] = old
@@ -65,12 +65,12 @@ def _put(tokens: Any, count: int, old: Any, state: int, score: float) -> int:
     return min(count + 1, len(tokens) - 1)
 
 
-@kernel
+@checked_kernel
 def _alike(a: Any, b: Any) -> bool:
     return bool(a.state == b.state and a.node == b.node and a.history == b.history)
 
 
-@kernel
+@checked_kernel
 def _best(tokens: Any, kept: Any, slots: Ints, cut: float) -> int:
     """Keeps the best of the tokens that are alike, above the cut. Gives their count."""
     slots[:] = -1
@@ -90,7 +90,7 @@ def _best(tokens: Any, kept: Any, slots: Ints, cut: float) -> int:
     return count
 
 
-@kernel
+@checked_kernel
 def _cut(tokens: Any, beam: float, most: int) -> float:
     """The score that leaves about `most` tokens, all within the beam."""
     top, counts = NEVER, np.zeros(256, np.int64)
@@ -101,7 +101,7 @@ def _cut(tokens: Any, beam: float, most: int) -> float:
     return top - beam * min(int(np.searchsorted(np.cumsum(counts), most)) + 1, 255) / 255
 
 
-@kernel
+@checked_kernel
 def _step(row: Floats, space: Space, room: _Room, now: _Now, starting: bool, endless: bool) -> _Now:
     """One frame on. If `endless`, another sentence may follow the end of one."""
     which, arcs, tree, g, beam, most = space
@@ -190,7 +190,7 @@ def _step(row: Floats, space: Space, room: _Room, now: _Now, starting: bool, end
     return alive, linked, points, width
 
 
-@kernel
+@checked_kernel
 def _search(scores: Floats, space: Space, room: _Room) -> int:
     now = 0, 0, 1, space.beam
     for t in range(len(scores)):
@@ -237,7 +237,7 @@ class Running:
         return _traced(tokens, which, self._trail, self._frames, self._sharpness)
 
 
-@kernel
+@checked_kernel
 def _traced(
     tokens: Any, which: Ints, trail: Ints, frame: int, sharpness: float
 ) -> tuple[Ints, Floats]:

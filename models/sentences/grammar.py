@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from emgvoice.dsp.kernel import Floats, Ints, kernel
+from emgvoice.dsp.kernel import Floats, Ints, checked_kernel
 from emgvoice.models.language.ngrams import BITS, MASK, Level, Ngrams
 from emgvoice.models.sentences.tree import Tree
 
@@ -48,7 +48,7 @@ def grammar(model: Ngrams, tree: Tree, weight: float, bonus: Floats) -> Grammar:
     )
 
 
-@kernel
+@checked_kernel
 def _row(g: Grammar, history: int, word: int) -> int:
     """The first entry after the history whose word is this or a later one."""
     low, high = g.continued[history], g.continued[history + 1]
@@ -61,7 +61,7 @@ def _row(g: Grammar, history: int, word: int) -> int:
     return int(low)
 
 
-@kernel
+@checked_kernel
 def after(g: Grammar, history: int, word: int) -> tuple[float, int]:
     """The word's score, and the history that it leaves."""
     score, known = 0.0, False
@@ -78,7 +78,7 @@ def after(g: Grammar, history: int, word: int) -> tuple[float, int]:
     return score, row
 
 
-@kernel
+@checked_kernel
 def ahead(g: Grammar, history: int, low: int, high: int, unigram: float) -> float:
     """At least the score of the best word from `low` up to `high`."""
     best, backed = NEVER, 0.0

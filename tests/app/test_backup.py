@@ -22,7 +22,9 @@ def test_a_backup_is_private_and_restores_whole(talking, tmp_path):
         restore(tmp_path / "b.zip", talking)
 
 
-@pytest.mark.parametrize("name", ["../outside", "a/../../outside", "a\\b", "C:x", "profile.json"])
+@pytest.mark.parametrize(
+    "name", ["../outside", "a/../../outside", "a\\b", "C:x", "a/nul.txt", "a./b", "profile.json"]
+)
 def test_a_strange_archive_leaves_nothing(tmp_path, name):
     with zipfile.ZipFile(tmp_path / "b.zip", "w") as archive:
         for each, text in ({"profile.json": '{"format": 1, "models": {}}'} | {name: "x"}).items():

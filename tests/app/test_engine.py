@@ -1,4 +1,3 @@
-import threading
 import time
 from contextlib import closing, contextmanager
 
@@ -23,33 +22,12 @@ from emgvoice.drivers.sound.wavfile import WavFile
 from emgvoice.dsp.signals import Chunk, Signal
 from emgvoice.models.recognition.recogniser import Recogniser
 from support.mouthing import BANK, LAYOUT, SENTENCES, Face
+from support.scripted import Script, chunks, heard
 from support.signals import first, rms, until
-
-
-class Script:
-    """A source that hands over prepared chunks at once, and calls any function among them."""
-
-    def __init__(self, layout, steps):
-        self.layout, self._steps = layout, iter(steps)
-
-    def read(self, wanted, timeout_s):
-        step = next(self._steps, None)
-        return (step() or self.read(wanted, timeout_s)) if callable(step) else step
-
-
-def chunks(samples, start_s=0.0, rate_hz=1000.0):
-    ends = range(10, len(samples) + 1, 10)
-    return [Chunk(samples[end - 10 : end], start_s + end / rate_hz) for end in ends]
 
 
 def scripted(model, emg, steps, path):
     return VoiceEngine(model, model.intake(emg.layout), Script(emg.layout, steps), WavFile(path))
-
-
-def heard(engine, path):
-    with closing(engine.output):
-        engine.run(threading.Event())
-    return soundfile.read(path)[0]
 
 
 @contextmanager

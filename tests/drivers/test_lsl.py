@@ -4,13 +4,14 @@ import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from emgvoice.drivers.description import Description
 from emgvoice.drivers.libraries import pylsl
-from emgvoice.drivers.lsl import discovery
+from emgvoice.drivers.lsl import connection, discovery
 from emgvoice.drivers.lsl.broadcast import broadcasting
 from emgvoice.drivers.lsl.connection import Connection
 from emgvoice.drivers.lsl.freshness import Freshness
@@ -112,6 +113,43 @@ def test_an_outlet_that_closes_in_full_flow_first_hands_over_all_that_it_has(nam
     assert len(heard.result()[1]) == 30_000
 
 
+def test_f4_a_stream_that_falls_silent_after_a_stall_is_connected_anew(name, monkeypatch):
+    """TCP itself may not try again for a minute."""
+    monkeypatch.setattr(connection, "_STALL_S", 0.2)
+    _outlet = bare_outlet(name)
+    live, lossless = (
+        Connection(discovery.find(name, threading.Event()), 9, live=live) for live in (True, False)
+    )
+
+    def pull():
+        return [each.pull(0.01, 1, 9) for each in (lossless, live)]
+
+    pull()
+    time.sleep(0.3)
+    until(lambda: pull() and live.openings == 2)
+    assert lossless.openings == 1
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "followed"),
+    [
+        ("amplifier 1", "amplifier 1", True),
+        ("-4512309871234098712", "881230498712309487", True),
+        ("amplifier 1", "amplifier 2", False),
+        ("", "amplifier 2", False),
+    ],
+)
+def test_only_the_same_sender_is_followed(name, caplog, old, new, followed):
+    about = Description.of(name, LAYOUT)
+    outlet = Outlet(replace(about, source_id=old))
+    listener = Connection(discovery.find(name, threading.Event()), 9)
+    listener.open()
+    outlet.close()
+    _namesake = Outlet(replace(about, source_id=new))
+    until(lambda: listener.pull(0.01, 1, 9) and (listener.openings == 2 or caplog.text))
+    assert (listener.openings == 2, "not followed" in caplog.text) == (followed, not followed)
+
+
 def test_f5_unnamed_channels_are_numbered(name):
     _outlet = bare_outlet(name, kind="int16")
     layout = Inlet(name).layout
@@ -124,7 +162,7 @@ def test_a_sender_that_returns_changed_is_refused(name):
     inlet = Inlet(name)
     inlet.read(1, 0.01)
     outlet.close()
-    _changed = bare_outlet(name)
+    _changed = Outlet(Description.of(name, replace(LAYOUT, rate_hz=250.0)))
     with pytest.raises(EmgvoiceError, match="came back with other channels"):
         read_some(inlet)
 

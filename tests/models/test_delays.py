@@ -1,5 +1,6 @@
 """The default voice, learnt from the simulated face's silent takes and their text."""
 
+import hashlib
 import json
 import shutil
 from dataclasses import replace
@@ -23,6 +24,7 @@ from emgvoice.models.training.recipes import RECIPES
 from emgvoice.models.training.recognisers import sentences as network
 from emgvoice.models.training.speech import speaker
 from emgvoice.models.training.transcriber import Transcriber
+from support import surface
 from support.mouthing import BANK, SENTENCES, Face, write_takes
 from support.signals import pieces, rms
 
@@ -43,13 +45,23 @@ def quick():
 @pytest.fixture(scope="module")
 def profile(tmp_path_factory):
     folder = tmp_path_factory.mktemp("guided")
-    api.train(write_takes(folder / "takes", Face().takes(SENTENCES[:30])), folder / "p", pitch=2)
+    takes = write_takes(folder / "takes", Face().takes(SENTENCES[:30]))
+    surface.assert_keys("train voice", api.train(takes, folder / "p", pitch=2))
     return folder / "p"
 
 
 @pytest.fixture
 def unseen(tmp_path, face):
     return write_takes(tmp_path / "unseen", face.takes(BANK))
+
+
+def test_a_refit_reads_the_weights_that_format_1_stored(profile):
+    """If these change, the older shapes need a migration."""
+    voice = load_voice(profile, whole=True)
+    stored = {**voice.memory, **{f"{k} of sentences": v for k, v in voice.sentences.arrays.items()}}
+    shapes = sorted(f"{k}{v.shape}" for k, v in stored.items() if k.startswith("weights."))
+    assert hashlib.sha256(str(shapes).encode()).hexdigest()[:12] == "PIN"
+    assert {"emg/0", "rate/0", "frames/0", "states/0"} <= stored.keys()
 
 
 def test_text_alone_gives_a_voice_and_looking_ahead_a_better_one(cli, profile, unseen):

@@ -19,8 +19,10 @@ def phrases(args: Namespace) -> None:
     )
     new = bank.edited(old, args.add, args.remove, language, f"the bank of {folder}")
     new = bank.checked(new, language, "The changed bank")
-    if args.phrases or new != old:
+    if args.phrases:
         bank.save_bank(folder, new)
+    elif new != old:
+        new = bank.save_changes(folder, old, new, language)
     print(*new, sep="\n")
     warn_of_lookalikes(new, language)
 

@@ -1,6 +1,7 @@
 """What several commands do alike."""
 
 import signal
+import sys
 import threading
 from argparse import Namespace
 from collections.abc import Iterator
@@ -28,7 +29,9 @@ def stop_request() -> Iterator[threading.Event]:
         threading.Thread(target=stop.set).start()
 
     numbers = [signal.SIGINT, signal.SIGTERM]
-    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+    if sys.platform == "win32":
+        numbers.append(signal.SIGBREAK)
+    elif signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
         numbers.append(signal.SIGHUP)  # the terminal closes, and not under nohup
     before = {number: signal.signal(number, request) for number in numbers}
     try:

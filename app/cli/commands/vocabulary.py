@@ -1,9 +1,11 @@
 """`vocabulary`."""
 
 from argparse import Namespace
+from contextlib import nullcontext
 from pathlib import Path
 
 from emgvoice.app.profile import bank, store, wording
+from emgvoice.app.profile.folder import locked
 from emgvoice.app.profile.settings import change_settings, load_settings
 from emgvoice.drivers import hub
 from emgvoice.dsp.errors import EmgvoiceError
@@ -24,14 +26,18 @@ def vocabulary(args: Namespace) -> None:
         text = wording.read_sentences(Path(args.text))
     if _is_file(args.language_model):
         model = wording.read_arpa(Path(args.language_model))
-    if args.add or args.remove:
-        old = words or wording.load_wording(folder, rescoring=False).entries
-        words = bank.edited(old, args.add, args.remove, language, f"the vocabulary of {folder}")
-        words = bank.checked(words, language, "The changed vocabulary", "word", wording.MOST_WORDS)
-    if args.rescore:
-        change_settings(folder, rescore=_rescorer(args.rescore, language))
-    if args.vocabulary or words:
-        store.save_lines(folder, wording.VOCABULARY, words)
+    rescorer = args.rescore and _rescorer(args.rescore, language)
+    editing = args.add or args.remove
+    with locked(folder) if editing else nullcontext():
+        if editing:
+            old = words or wording.load_wording(folder, rescoring=False).entries
+            words = bank.edited(old, args.add, args.remove, language, f"the vocabulary of {folder}")
+            name = "The changed vocabulary"
+            words = bank.checked(words, language, name, "word", wording.MOST_WORDS)
+        if args.vocabulary or words:
+            store.save_lines(folder, wording.VOCABULARY, words)
+    if rescorer:
+        change_settings(folder, rescore=rescorer)
     if args.text:
         store.save_lines(folder, wording.TEXT, text)
     if args.language_model:

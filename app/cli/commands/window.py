@@ -1,12 +1,21 @@
-"""No command at all."""
+"""No command at all, and `launcher`."""
 
 from argparse import Namespace
 
 from emgvoice.app.cli.commands.shared import stop_request
 from emgvoice.app.window import launch
+from emgvoice.app.window.launcher import add as add_launcher
+from emgvoice.drivers.desktop import entries
 
 
 def window(args: Namespace) -> None:
     launch.check_display()
     with stop_request() as stop:
         launch.keep_window_open(stop)
+
+
+def launcher(args: Namespace) -> None:
+    if args.remove:
+        entries.remove()
+    else:
+        print(add_launcher())

@@ -40,11 +40,18 @@ def free_folder(root: Path, name: str) -> Path:
 
 
 def restore(root: Path, file: Path, *, with_devices: bool) -> Path:
-    """As a new profile, named after the file. None is ever overwritten."""
+    """As a new profile, named after the file. None is ever overwritten.
+
+    The safety check never comes along: a stranger's backup could name any port or host.
+    """
     folder = free_folder(root, file.stem if _NAME.fullmatch(file.stem) else "Restored")
     backup.restore(file, folder)
-    for path in [] if with_devices else folder.glob(SETUP.replace(".", "*.")):
-        kept = {k: v for k, v in read_object(path).items() if k not in DEVICE_SETTINGS}
+    left = ("safety_checked",) if with_devices else DEVICE_SETTINGS
+    for path in folder.glob(SETUP.replace(".", "*.")):
+        try:
+            kept = {k: v for k, v in read_object(path).items() if k not in left}
+        except EmgvoiceError:
+            kept = {}
         with file_errors("write", path):
             write_atomically(path, json.dumps(kept).encode())
     return folder

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from emgvoice.app.desk.jobs import Jobs
 from emgvoice.app.desk.stored.kept import Kept, Setup
 from emgvoice.app.profile import bank, store
+from emgvoice.app.profile.folder import check_closed
 from emgvoice.app.profile.settings import change_settings, changed, load_settings
 from emgvoice.dsp.errors import EmgvoiceError
 
@@ -28,6 +29,7 @@ class Person:
 
     def __init__(self, folder: Path, jobs: Jobs) -> None:
         self.folder, self.name, self.jobs = folder, folder.name, jobs
+        check_closed(folder)
         self.models = _models(folder)
         self.setup = Kept(folder / SETUP, Setup, jobs)
         self.settings = load_settings(folder)
@@ -52,8 +54,15 @@ class Person:
 
     def change_bank(self, phrases: Sequence[str]) -> None:
         """The phrases must be fit for a bank already."""
-        self.bank = kept = list(phrases)
-        self.jobs.run("saving", partial(bank.save_bank, self.folder, kept), self._count)
+        before, self.bank = self.bank, (wanted := list(phrases))
+
+        def saved(merged: list[str]) -> None:
+            self.revision += 1
+            if self.bank is wanted and merged != wanted:
+                self.bank = merged
+
+        work = partial(bank.save_changes, self.folder, before, wanted, self.settings.language)
+        self.jobs.run("saving", work, saved)
 
     def reload_models(self) -> None:
         def loaded(models: dict[str, Trained]) -> None:

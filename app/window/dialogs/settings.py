@@ -1,6 +1,5 @@
 """The clear voice, the speaker, and how the window is used."""
 
-import sys
 from functools import partial
 from typing import Any
 
@@ -8,6 +7,7 @@ from PyQt6.QtWidgets import QWidget
 
 from emgvoice.app.desk.desk import Desk, Seat
 from emgvoice.app.desk.wording import translated
+from emgvoice.app.window import launcher
 from emgvoice.app.window.dialogs.base import Dialog
 from emgvoice.app.window.parts.widgets import (
     Button,
@@ -20,7 +20,7 @@ from emgvoice.app.window.parts.widgets import (
     with_device,
 )
 from emgvoice.drivers import voices
-from emgvoice.drivers.desktop import login
+from emgvoice.drivers.desktop import entries
 from emgvoice.drivers.sound import pulse
 from emgvoice.models.language.lexicon import LANGUAGES
 
@@ -62,7 +62,7 @@ class SettingsDialog(Dialog):
         )
         self.keys_hint = Label(role="quiet")
         self.at_login = Check(tr("Start at login"), self._start_at_login)
-        self.at_login.setChecked(login.starts_at_login())
+        self.at_login.setChecked(entries.place(at_login=True).exists())
         self._installed = list(voices.installed())
         desk.sound.do("find_devices")
         self.hold(
@@ -94,8 +94,9 @@ class SettingsDialog(Dialog):
         self._desk.jobs.run("download", partial(voices.download, name), chosen, slow=True)
 
     def _start_at_login(self, on: bool) -> None:
-        command = [sys.executable, "-P", "-m", "emgvoice.app"] if on else None
-        self._desk.jobs.run("saving", partial(login.start_at_login, command))
+        self._desk.jobs.run(
+            "saving", partial(launcher.add if on else entries.remove, at_login=True)
+        )
 
     def refresh(self) -> None:
         tr, desk, settings = self._tr, self._desk, self._person.settings

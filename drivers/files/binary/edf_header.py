@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from emgvoice.drivers.channels import Channel
+from emgvoice.drivers.files.hints import check_channels
+from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError
 
 BDF_MAGIC = b"\xffBIOSEMI"
@@ -57,6 +59,7 @@ def read_header(path: Path) -> Header:
         head = file.read(_PART)
         (fields,) = _split(path, head, FILE_FIELDS, 1)
         count = _whole(path, fields["tracks"], "number of signals")
+        check_channels(path, count)
         entries = _split(path, file.read(_PART * count), TRACK_FIELDS, count)
     value_bytes, at_byte = 3 if head.startswith(BDF_MAGIC) else 2, 0
     tracks: list[Track] = []
@@ -72,6 +75,7 @@ def read_header(path: Path) -> Header:
     record_s, records = _number(fields["record_s"]), _number(fields["records"])
     if not at_byte or all(track.is_text for track in tracks):
         raise EmgvoiceError(f"{path} holds no signals. Choose the file that has the recording.")
+    limits.check(path, at_byte, limits.CHUNK, "bytes in a record", "Export it with shorter ones.")
     if not record_s > 0:
         raise _damaged(path, "duration of a record", fields["record_s"])
     interrupted = fields["reserved"][3:5] == "+D"

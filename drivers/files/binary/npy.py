@@ -7,7 +7,7 @@ from tokenize import TokenError
 import numpy as np
 
 from emgvoice.drivers.channels import Channel
-from emgvoice.drivers.files.hints import Hints, numbered
+from emgvoice.drivers.files.hints import Hints, check_channels, numbered
 from emgvoice.drivers.recording import Recording
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 from emgvoice.dsp.kernel import Floats
@@ -37,7 +37,7 @@ def mapped(path: Path) -> Floats:
     try:
         with file_errors("read", path):
             array: Floats = np.load(path, mmap_mode="r", allow_pickle=False)
-    except (ValueError, EOFError, SyntaxError, TokenError) as error:
+    except (ValueError, EOFError, SyntaxError, TokenError, TypeError, OverflowError) as error:
         raise EmgvoiceError(
             f"{path} is cut short, damaged or not an array of numbers ({error}). "
             "Copy or save it again."
@@ -49,7 +49,9 @@ def mapped(path: Path) -> Floats:
         )
     if array.ndim == 1:
         array = array[:, None]
-    if 0 < len(array) < array.shape[1]:
+    if not len(array) or len(array) >= array.shape[1]:
+        check_channels(path, array.shape[1])
+    else:
         raise EmgvoiceError(
             f"{path} has {len(array)} samples of {array.shape[1]} channels. If it is "
             "(channels, samples), save it transposed; otherwise it is too short to use."

@@ -15,6 +15,7 @@ import soxr
 
 from emgvoice.drivers.files.hints import Hints, numbered
 from emgvoice.drivers.recording import Recording
+from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import MICROVOLTS_PER
@@ -49,7 +50,10 @@ def read(path: Path, hints: Hints) -> Recording:
 def read_audio(path: Path, start: int = 0, stop: int | None = None) -> Floats:
     """The first channel of any sound file at 16 kHz; `start` and `stop` count its own samples."""
     with _opened(path) as file:
-        samples, rate_hz = file.read(always_2d=True), file.samplerate
+        rate_hz, cure = file.samplerate, "Cut it into shorter takes."
+        limits.check(path, file.frames / rate_hz, limits.TAKE_S, "seconds of sound", cure)
+        limits.check(path, file.frames * file.channels, 4 * limits.TAKE_VALUES, "values", cure)
+        samples = file.read(always_2d=True, dtype="float32")
     sound = np.ascontiguousarray(samples[start:stop, 0], dtype=np.float32)
     if not len(sound) or not np.isfinite(sound).all():
         raise EmgvoiceError(f"{path} holds no usable sound. Record it again or leave it out.")

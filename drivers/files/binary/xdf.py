@@ -30,15 +30,15 @@ def matches(path: Path, head: bytes) -> bool:
 
 
 def read(path: Path, hints: Hints) -> Recording:
-    streams, intact = index(path)
+    streams, damage = index(path)
     filled = [stream for stream in streams if stream.length]
-    stream = _choose(path, filled, hints.stream, intact)
+    stream = _choose(path, filled, hints.stream, damage)
     about, (anchors, times_s) = stream.description, stream.timeline()
     rate_hz = about.rate_hz or hints.rate_hz or _measured_rate_hz(stream)
     recording = hints.recording(
         path, about.channels, rate_hz, stream.length, stream.read, simulated=about.simulated
     )
-    if not (intact and stream.closed):
+    if damage or not stream.closed:
         log.warning(
             "%s was cut short, damaged or not closed: %.1f s (%d samples) survived.",
             path,
@@ -72,10 +72,12 @@ def _title(stream: Stream) -> str:
     )
 
 
-def _choose(path: Path, streams: Sequence[Stream], wanted: str | None, intact: bool) -> Stream:
+def _choose(path: Path, streams: Sequence[Stream], wanted: str | None, damage: str) -> Stream:
     if not streams:
-        cause = "holds no samples of a signal" if intact else "is cut short or damaged before its"
-        raise EmgvoiceError(f"{path} {cause}{'' if intact else ' first sample'}. Record it again.")
+        cause = "holds no samples of a signal"
+        if damage:
+            cause = f"is cut short or damaged before its first sample ({damage})"
+        raise EmgvoiceError(f"{path} {cause}. Record it again.")
     if wanted is None:
         signals = [stream for stream in streams if _is_signal(stream)]
         chosen = [s for s in signals if s.description.kind.casefold() == "emg"] or signals

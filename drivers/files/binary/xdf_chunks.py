@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emgvoice.drivers.description import NUMBER_TYPES, Description
+from emgvoice.dsp import limits
 from emgvoice.dsp.kernel import Floats
 
 MAGIC = b"XDF:"
 BOUNDARY = bytes.fromhex("43a546dccbf5410fb30ed5467383cbe4")
 # Of what emgvoice's own recordings hold, stated in their file header.
 FORMAT_VERSION = 1
-_SCAN_BYTES = 1 << 20
+_SCAN_BYTES = 1 << 16
 
 
 class Tag(IntEnum):
@@ -50,16 +51,21 @@ def pieces(file: BinaryIO, size: int) -> Iterator[Piece]:
             length = used = tag = 0
         start, end = at + used + 2, at + used + length
         if length >= 2 and end <= size:
-            file.seek(start)
-            yield Piece(tag, start, file.read(end - start))
+            yield Piece(tag, start, _content(file, start, end))
             at = end
             continue
         resume = _after_boundary(file, at + 1)
         if resume is None and tag == Tag.SAMPLES and length >= 2:
-            file.seek(start)
-            yield Piece(tag, start, file.read(size - start), cut=True)
+            yield Piece(tag, start, _content(file, start, size), cut=True)
         yield Piece(Tag.DAMAGE, at, b"")
         at = resume or size
+
+
+def _content(file: BinaryIO, start: int, end: int) -> bytes:
+    cure = "If it is not damaged, save it in shorter chunks."
+    limits.check(file.name, end - start, limits.CHUNK, "bytes in one chunk", cure)
+    file.seek(start)
+    return file.read(max(end - start, 0))
 
 
 def _after_boundary(file: BinaryIO, at: int) -> int | None:

@@ -14,6 +14,7 @@ from emgvoice.drivers.files.binary import xdf_chunks
 from emgvoice.drivers.files.binary.xdf_chunks import FORMAT_VERSION, Piece, Tag
 from emgvoice.drivers.markers import Edges
 from emgvoice.drivers.timing import PAUSE_S
+from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats, Ints
 
@@ -31,6 +32,7 @@ class Stream:
         self._anchors, self._stamps = array("q"), array("d")
         # How many anchors came before each clock offset, its time and its value.
         self._offsets = array("d")
+        self._kept: tuple[int, Floats] = -1, np.zeros(0)
 
     def add_samples(self, piece: Piece) -> None:
         if self.description.value_type == "string":
@@ -91,27 +93,35 @@ class Stream:
         return anchors, stamps + values[np.where(earlier, before, after)]
 
     def read(self, start: int, stop: int) -> Floats:
-        first, parts = bisect_right(self._firsts, start) - 1, []
-        with self._path.open("rb") as file:
-            for k in range(first, bisect_left(self._firsts, stop)):
-                file.seek(self._at_bytes[k])
-                content = file.read(self._sizes[k])
-                values = xdf_chunks.numbers(content, self.description, cut=True)[1]
-                parts.append(values[max(start - self._firsts[k], 0) : stop - self._firsts[k]])
+        parts = []
+        for k in range(bisect_right(self._firsts, start) - 1, bisect_left(self._firsts, stop)):
+            parts.append(self._values(k)[max(start - self._firsts[k], 0) : stop - self._firsts[k]])
         return np.concatenate(parts)
 
+    def _values(self, chunk: int) -> Floats:
+        """The last is kept, or a file that is one chunk would be parsed again for each block."""
+        number, values = self._kept
+        if number != chunk:
+            with self._path.open("rb") as file:
+                file.seek(self._at_bytes[chunk])
+                content = file.read(self._sizes[chunk])
+            values = xdf_chunks.numbers(content, self.description, cut=True)[1]
+            self._kept = chunk, values
+        return values
 
-def index(path: Path) -> tuple[list[Stream], bool]:
-    """The file's streams, and whether all of it was intact."""
+
+def index(path: Path) -> tuple[list[Stream], str]:
+    """The file's streams, and the first thing that was wrong with it, if any."""
     streams: dict[bytes, Stream] = {}
-    intact = True
+    damage = ""
     with path.open("rb") as file:
         for piece in xdf_chunks.pieces(file, path.stat().st_size):
             try:
                 _note(path, piece, streams)
-            except (ValueError, KeyError, struct.error):
-                intact = False
-    return list(streams.values()), intact
+            except (ValueError, KeyError, struct.error) as error:
+                is_header = piece.tag == Tag.STREAM_HEADER
+                damage = damage or (f"a stream has {error}" if is_header else "a broken chunk")
+    return list(streams.values()), damage
 
 
 def _note(path: Path, piece: Piece, streams: dict[bytes, Stream]) -> None:
@@ -127,6 +137,7 @@ def _note(path: Path, piece: Piece, streams: dict[bytes, Stream]) -> None:
                     f"reads up to {FORMAT_VERSION}). Upgrade emgvoice."
                 )
         case Tag.STREAM_HEADER if key not in streams:
+            limits.check(path, len(streams) + 1, limits.STREAMS, "streams or more", "Save fewer.")
             description = Description.from_xml(piece.content[4:].decode(errors="replace"))
             streams[key] = Stream(path, int.from_bytes(key, "little"), description)
         case Tag.SAMPLES:

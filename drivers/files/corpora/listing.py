@@ -34,8 +34,9 @@ class Entry:
     phones: Callable[[], tuple[HeardPhone, ...]] = tuple
     block: str = ""
 
-    def read(self, with_audio: bool) -> Take:
-        emg, text, audio = self.open()
+    def read(self, with_audio: bool, opened: Opened | None = None) -> Take:
+        emg, text, audio = opened or self.open()
+        emg.check_fits()
         sound = audio() if audio and with_audio else None
         phones = self.phones() if with_audio else ()
         return Take(

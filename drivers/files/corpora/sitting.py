@@ -73,13 +73,14 @@ def load(folder: Path) -> Sitting:
             int(stored["protocol_from"]),
             [str(name) for name in stored["excluded"]],
         )
-    except (KeyError, TypeError, AttributeError, ValueError) as error:
+    except (KeyError, TypeError, AttributeError, ValueError, OverflowError) as error:
         raise damaged(folder / INDEX, repr(error)) from error
 
 
 def save(folder: Path, sitting: Sitting) -> None:
     with file_errors("write", folder):
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        for each in (folder.parent, folder):
+            each.mkdir(mode=0o700, parents=True, exist_ok=True)
         content = json.dumps({"format": FORMAT, **asdict(sitting)}, ensure_ascii=False)
         write_atomically(folder / INDEX, content.encode())
 
@@ -90,7 +91,7 @@ def recorded(folder: Path, sitting: Sitting) -> dict[int, Recorded]:
     for path in sorted(folder.glob("*.xdf")):
         try:
             whole = open_recording(path, Hints())
-        except EmgvoiceError as error:  # as when a crash came before the first sample
+        except EmgvoiceError as error:
             log.warning("Leaving out a recording. %s", error)
             continue
         for span in takes_in(whole):

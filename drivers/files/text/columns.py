@@ -15,6 +15,7 @@ from emgvoice.drivers.files.text.sheet import SHEET_ERRORS, Row, Sheet
 from emgvoice.drivers.markers import Edges
 from emgvoice.drivers.recording import Marker, Recording, with_pauses
 from emgvoice.drivers.timing import pauses_in
+from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 
@@ -24,6 +25,7 @@ DECIMAL_COMMAS = (
     "If these are decimal commas between comma separators, the numbers cannot be told apart: "
     "export the file with decimal points, or with semicolons between the columns."
 )
+_SPLIT = "Split it, or save it as NumPy, BDF or XDF."
 _CELLS_A_BLOCK = 1 << 16
 _MISSING = {"", "na", "n/a", "null", "none", "ovf"}
 _MISSING |= {error.casefold() for error in SHEET_ERRORS}
@@ -88,6 +90,7 @@ def read_columns(
                     notes.append(Marker(at, unguarded(cell)))
                 before[column] = cell
         count += len(rows)
+        limits.check(sheet.path, count * len(signals), limits.TAKE_VALUES, "values or more", _SPLIT)
     if not parts:
         raise EmgvoiceError(f"{sheet.path} holds no whole row of samples. Copy or record it again.")
     notes += [marker for edges in triggers.values() for marker in edges.markers()]

@@ -1,10 +1,12 @@
 """How text is stored: its encoding, and the apostrophe that keeps a cell text in a spreadsheet."""
 
 import codecs
+import os
 import re
 import unicodedata
 from pathlib import Path
 
+from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 
 # What a spreadsheet would run as a formula, or turn into a date, a truth value or another number.
@@ -48,10 +50,20 @@ def likely_encoding(head: bytes) -> str | None:
     return None
 
 
+def read_bytes(path: Path, most: int) -> bytes:
+    """A pipe has no size, so the limit also holds while reading."""
+    cure = "Check that it is the right file, or give a part of it."
+    with file_errors("read", path), path.open("rb") as file:
+        size = os.fstat(file.fileno()).st_size
+        limits.check(path, size, most, "bytes", cure)
+        content = file.read(size or most + 1)
+    limits.check(path, len(content), most, "bytes or more", cure)
+    return content
+
+
 def read_text(path: Path) -> str:
     """A code page is refused, since the file can't say which it is."""
-    with file_errors("read", path):
-        content = path.read_bytes()
+    content = read_bytes(path, limits.TEXT)
     try:
         return content.decode(unicode_encoding(content))
     except UnicodeDecodeError as error:

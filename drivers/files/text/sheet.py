@@ -9,13 +9,14 @@ from pathlib import Path
 from statistics import mode
 from typing import NamedTuple, TextIO
 
+from emgvoice.drivers.files.hints import check_channels
 from emgvoice.drivers.files.text.encoding import likely_encoding
+from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError
 
 COMMENT = ("#", "%", "//")
 SHEET_ERRORS = ("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!")
-_PROBE_LINES = 400
-_LONGEST_LINE = 1 << 20
+_PROBE_LINES, _PROBE_LETTERS = 400, 50_000
 _BLANKS = " "
 # Wider than what is accepted as a number, so that a badly written one is reported, not skipped.
 _NUMBERLIKE = re.compile(
@@ -64,7 +65,8 @@ class Sheet:
     def rows(self) -> Iterator[Row]:
         with _opened(self.path, self.encoding) as file:
             skipped = self.probe[0].line - 1
-            for row in _split(self.path, islice(file, skipped, None), self.delimiter, skipped):
+            lines = islice(_lines(self.path, file), skipped, None)
+            for row in _split(self.path, lines, self.delimiter, skipped):
                 if not row.is_comment:
                     yield row
 
@@ -81,11 +83,17 @@ def sheet_of(path: Path, head: bytes) -> Sheet | None:
     encoding = likely_encoding(head)
     if encoding is None:
         return None
+    cure = "Split it, or save it as NumPy, BDF or XDF."
+    limits.check(path, path.stat().st_size, limits.SHEET, "bytes of text", cure)
     with _opened(path, encoding) as file:
-        lines = list(islice(iter(lambda: file.readline(_LONGEST_LINE), ""), _PROBE_LINES))
+        lines = list(islice(_lines(path, file), _PROBE_LINES))
     delimiter = _delimiter(path, lines)
+    rows: list[Row] = []
     # Line by line, so that a stray quote in a title does not swallow the table.
-    rows = [row for n, line in enumerate(lines) for row in _split(path, [line], delimiter, n)]
+    for row in (row for n, line in enumerate(lines) for row in _split(path, [line], delimiter, n)):
+        if not row.is_comment:
+            check_channels(path, len(row.cells))
+        rows.append(row)
     body = [row for row in rows if not row.is_comment]
     numbered = [row.cells for row in body if any(map(is_numberlike, row.cells))]
     numeric = _numeric_columns(numbered[len(numbered) // 2 :])
@@ -100,6 +108,16 @@ def sheet_of(path: Path, head: bytes) -> Sheet | None:
 
 def _opened(path: Path, encoding: str) -> TextIO:
     return path.open(encoding=encoding, errors="replace", newline="")
+
+
+def _lines(path: Path, file: TextIO) -> Iterator[str]:
+    for number, line in enumerate(iter(lambda: file.readline(limits.SHEET_LINE + 1), ""), 1):
+        if len(line) > limits.SHEET_LINE and line.strip("\0"):
+            raise EmgvoiceError(
+                f"{path}, line {number}, has over {limits.SHEET_LINE:,} letters. Save it with a "
+                "row for each sample and a column for each channel."
+            )
+        yield line
 
 
 def _split(path: Path, lines: Iterable[str], delimiter: str, skipped: int) -> Iterator[Row]:
@@ -126,7 +144,7 @@ def _split(path: Path, lines: Iterable[str], delimiter: str, skipped: int) -> It
 def _delimiter(path: Path, lines: list[str]) -> str:
     """The comma comes after those that files with decimal commas use."""
     late = [line for line in lines if re.search(r"\d", line) and not line.startswith(COMMENT)]
-    late = late[len(late) // 2 :][:20]
+    late = [line[:_PROBE_LETTERS] for line in late[len(late) // 2 :][:20]]
     for delimiter in ("\t", ";", "|", _BLANKS, ","):
         rows = [row.cells for line in late for row in _split(path, [line], delimiter, 0)]
         numbers = all if delimiter == _BLANKS else any

@@ -2,9 +2,11 @@
 
 import csv
 import io
+from collections import Counter
 from pathlib import Path
 
 from emgvoice.drivers.files.text.encoding import read_text, unguarded
+from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError
 
 _HEADER_WITHIN_ROWS = 20
@@ -19,16 +21,18 @@ def read_table(path: Path, required: tuple[str, ...]) -> list[tuple[int, dict[st
         rows, broken = [], None
         try:
             for row in reader:
-                rows.append((reader.line_num, [cell.strip() for cell in row]))
+                if any(cells := [cell.strip() for cell in row]):
+                    rows.append((reader.line_num, cells))
+                if len(rows) > limits.TAKES + _HEADER_WITHIN_ROWS:
+                    raise EmgvoiceError(f"{path} has over {limits.TAKES:,} rows. Split it.")
         except csv.Error as error:
             broken = f"{path}, after line {rows[-1][0] if rows else 0}: {error}."
-        rows = [(line, cells) for line, cells in rows if any(cells)]
         for index, (_, cells) in enumerate(rows[:_HEADER_WITHIN_ROWS]):
             names = [cell.casefold() for cell in cells]
             if set(required) <= set(names):
                 if broken:
                     raise EmgvoiceError(f"{broken} Look for a quote that is not closed.")
-                if twice := [name for name in names if name and names.count(name) > 1]:
+                if twice := [name for name, times in Counter(names).items() if name and times > 1]:
                     raise EmgvoiceError(f"{path} has two columns '{twice[0]}'. Remove one.")
                 return [(n, _named(path, n, names, row)) for n, row in rows[index + 1 :]]
     raise EmgvoiceError(

@@ -6,6 +6,7 @@ and ends in a boundary chunk, so readers skip it. That byte is put right once th
 
 import os
 import struct
+import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -17,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emgvoice.drivers.description import NUMBER_TYPES, Description
-from emgvoice.drivers.files.atomic import sync_folder
+from emgvoice.drivers.files.atomic import claim
 from emgvoice.drivers.files.binary.xdf_chunks import BOUNDARY, FORMAT_VERSION, MAGIC, Tag
 from emgvoice.dsp.kernel import Floats
 
@@ -37,7 +38,8 @@ class _Stream:
 class XdfWriter:
     """Makes a new file that its owner alone can read. All stamps are on one clock.
 
-    Methods raise OSError.
+    It gets its name with the first stream's first samples, so that a file of that name always
+    opens. Methods raise OSError.
     """
 
     def __init__(self, path: Path, streams: Sequence[Description]) -> None:
@@ -50,16 +52,14 @@ class XdfWriter:
             head += _chunk(Tag.STREAM_HEADER, stream.key + stream.description.to_xml())
         self._pending: list[bytes] = []
         self._size = len(head)
-        flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
-        self._descriptor = os.open(path, flags, 0o600)
+        self._path = path
+        self._descriptor, name = tempfile.mkstemp(dir=path.parent, prefix=".unfinished-")
+        self._unnamed: Path | None = Path(name)
         try:
             self._write(0, head)
-            os.fsync(self._descriptor)
         except OSError:
             self.close()
-            path.unlink()
             raise
-        sync_folder(path.parent)
 
     def add(self, index: int, values: NDArray[Any], stamps: Floats) -> None:
         """(samples, channels) of the stream at that place in the list. Strings come as bytes."""
@@ -91,6 +91,18 @@ class XdfWriter:
                 os.ftruncate(self._descriptor, self._size)
             raise
         self._size += len(batch)
+        if self._unnamed and self._streams[0].count:
+            self._name(self._unnamed)
+
+    def _name(self, unnamed: Path) -> None:
+        os.fsync(self._descriptor)
+        os.close(self._descriptor)  # Windows cannot rename a file that is open
+        try:
+            claim(unnamed, self._path)
+            self._unnamed = None
+        finally:
+            flags = os.O_WRONLY | getattr(os, "O_BINARY", 0)
+            self._descriptor = os.open(self._unnamed or self._path, flags)
 
     def finish(self) -> None:
         """Add the footers, which tell a reader that nothing is missing."""
@@ -106,6 +118,8 @@ class XdfWriter:
 
     def close(self) -> None:
         os.close(self._descriptor)
+        if self._unnamed:
+            self._unnamed.unlink(missing_ok=True)
 
     def _write(self, at: int, content: bytes | bytearray) -> None:
         os.lseek(self._descriptor, at, os.SEEK_SET)

@@ -54,9 +54,14 @@ def test_pyxdf_reads_values_stamps_labels_and_markers(tmp_path, caplog):
 def test_f14_a_power_cut_in_any_write_leaves_a_file_that_both_readers_open(tmp_path, monkeypatch):
     """What was not yet synced may be there in part, or be zeros."""
     path, crashed, synced, real_fsync = tmp_path / "a.xdf", tmp_path / "b.xdf", [], os.fsync
-    monkeypatch.setattr(os, "fsync", lambda fd: (synced.append(path.read_bytes()), real_fsync(fd)))
+
+    def fsync(descriptor):
+        synced.extend([path.read_bytes()] if path.exists() else [])
+        real_fsync(descriptor)
+
+    monkeypatch.setattr(os, "fsync", fsync)
     write(path)
-    for batches, (safe, new) in enumerate(pairwise(synced[2:10])):
+    for batches, (safe, new) in enumerate(pairwise(synced[:8])):
         for cut in range(len(safe), len(new), 37):
             for content in (
                 new[:cut],

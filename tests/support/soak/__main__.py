@@ -66,7 +66,6 @@ def faults(folder, *names):
             time.sleep(TURN_S)
             now = time.perf_counter()
             usual_s = rig.ear.delay_s(now - TURN_S, now)
-            print(speed, "usual delay", usual_s, file=sys.stderr)
             trials = {name: _trial(rig, name, ends_at_s, usual_s) for name in names or FAULTS}
             found[speed] = rig.finish() | {"usual_delay_ms": round(1000 * usual_s), **trials}
         subprocess.run(["umount", "--lazy", disk], check=True)

@@ -1,0 +1,83 @@
+"""Keeps a profile's folder private and closed in itself, and gives it one writer at a time."""
+
+import logging
+import re
+import stat
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from emgvoice.dsp.errors import EmgvoiceError, file_errors
+
+log = logging.getLogger(__name__)
+
+MODEL_FILE = re.compile(r"(voice|phrases|words|sentences|language)-[0-9a-f]{16}\.(onnx|npz)")
+# What is written only under the lock. Its unfinished copy has a dot in front, and a suffix.
+_GUARDED = rf"{MODEL_FILE.pattern}|profile\.json|(phrases|vocabulary|text)\.txt"
+_UNFINISHED = re.compile(rf"\.({_GUARDED})\.\w+")
+_OWN = re.compile(
+    rf"{_GUARDED}|\.(learning\.)?lock|\.?setup\..*|sittings|fittings|\.DS_Store|{_UNFINISHED.pattern}"
+)
+
+
+def check_closed(folder: Path) -> None:
+    """Through a link, a stranger's profile could have files elsewhere written, or backed up."""
+    real = folder.resolve()
+    for top in filter(lambda path: _OWN.fullmatch(path.name), folder.glob("*")):
+        for path in (top, *(() if top.is_symlink() else top.rglob("*"))):
+            with suppress(FileNotFoundError):  # another program's unfinished copy
+                mode = path.lstat().st_mode
+                # A junction on Windows passes for a folder.
+                if not (
+                    stat.S_ISREG(mode) or (stat.S_ISDIR(mode) and real in path.resolve().parents)
+                ):
+                    raise EmgvoiceError(
+                        f"{path} is a link or a device, which a profile may not hold. Remove it, "
+                        "or put a copy of the file in its place."
+                    )
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """For a change, with the reading that it rests on. Makes the folder, and may be nested."""
+    with _holding(folder, ".lock"):
+        with file_errors("write", folder):
+            names = [path.name for path in folder.iterdir()]
+            for name in filter(_UNFINISHED.fullmatch, names):  # left by a crash
+                (folder / name).unlink(missing_ok=True)
+        # A folder that also serves something else is left as it is; the files in it are private.
+        if all(map(_OWN.fullmatch, names)):
+            with suppress(OSError):
+                folder.chmod(0o700)
+        yield
+
+
+@contextmanager
+def learning(folder: Path) -> Iterator[None]:
+    """From loading a model to saving what was learnt, or one of two refits would be lost."""
+    notice = threading.Timer(1, log.warning, [f"Waiting for another training of {folder}."])
+    notice.daemon = True
+    notice.start()
+    try:
+        with _holding(folder, ".learning.lock"):
+            notice.cancel()
+            yield
+    finally:
+        notice.cancel()
+
+
+@contextmanager
+def _holding(folder: Path, name: str) -> Iterator[None]:
+    """The system lets go of a lock when its holder dies."""
+    from filelock import FileLock  # slow to import, and speaking does not need it
+
+    with file_errors("write", folder):
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        check_closed(folder)
+        lock = FileLock(folder.resolve() / name, mode=0o600, is_singleton=True)
+        lock.acquire()
+    try:
+        yield
+    finally:
+        lock.release()

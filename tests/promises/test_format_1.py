@@ -1,0 +1,114 @@
+"""What format 1 stored must open in every later version. Never make these files again.
+
+They hold the simulated face. The voice is `guided` with narrow layers and nothing to refit from,
+to keep it small; `tests/models/test_delays.py` pins the weights that a refit reads.
+"""
+
+import json
+import zipfile
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from emgvoice.app import api
+from emgvoice.app.desk.jobs import Jobs
+from emgvoice.app.desk.stored.person import Person
+from emgvoice.app.fitting.history import last_fitting
+from emgvoice.app.profile import wording
+from emgvoice.app.profile.backup import restore
+from emgvoice.app.profile.models import load_model, restore_previous
+from emgvoice.app.talk.direct_voice import open_voice
+from emgvoice.app.talk.recognisers import open_recogniser
+from emgvoice.drivers.files.takes import Selection, read_takes
+from emgvoice.dsp.errors import EmgvoiceError
+from support.mouthing import SENTENCES, Face, write_takes
+
+STORED = Path(__file__).parent / "format-1"
+SITTING = "sittings/2026-12-24_10-05-00"
+PHRASE, WORD = "Could I have some water?", "hotel"
+
+
+@pytest.fixture
+def profile(tmp_path):
+    restore(STORED / "profile.zip", tmp_path / "profile")
+    return tmp_path / "profile"
+
+
+@pytest.fixture(scope="module")
+def takes():
+    return read_takes([STORED / "recording.xdf"], Selection())
+
+
+def test_the_recording_gives_its_samples_takes_and_sound(takes, caplog):
+    said = [(take.text, take.mode, take.emg.samples.shape) for take in takes]
+    assert said == [(PHRASE, "audible", (1337, 6)), (WORD, "silent", (846, 6))]
+    assert sum(take.emg.samples.sum() for take in takes) == 39_292_119
+    layout = takes[0].emg.layout
+    assert (layout.rate_hz, layout.unit, layout.simulated) == (600, "uV", True)
+    loud = np.flatnonzero(np.abs(takes[0].audio) > 0.2) / 16_000
+    assert (loud[0], loud[-1]) == pytest.approx((0.5, 0.6), abs=0.005)
+    assert not caplog.text
+
+
+def test_each_recogniser_hears_what_it_heard(profile, takes):
+    for kind, take in (("phrases", takes[0]), ("words", takes[1])):
+        assert open_recogniser(profile, kind).recognise(take.emg).guess == take.text
+    guess = open_recogniser(profile, "sentences").recognise(takes[0].emg).guess
+    assert guess.casefold().strip(".?") == "could i have some water"
+
+
+@pytest.mark.parametrize("delay", ["instant", "clear"])
+def test_the_voice_says_what_it_said(profile, takes, delay):
+    frames = open_voice(profile, delay).convert(takes[0].emg)[1]
+    assert np.abs(frames - np.load(STORED / "frames.npz")[delay]).mean() < 0.005
+
+
+def test_the_voice_says_whole_sentences(profile, takes):
+    assert api.Voice(profile, delay="sentence").convert(takes[0].emg.samples).any()
+
+
+def test_settings_lists_fittings_and_sittings_are_whole(profile, caplog):
+    with closing(Jobs()) as jobs:
+        person = Person(profile, jobs)
+    setup, own = person.setup.now, wording.load_wording(profile)
+    assert (person.settings.pitch, person.settings.voice, person.bank[1]) == (2, "espeak", PHRASE)
+    assert (setup.source, setup.options, setup.mains_hz) == ("cyton", {"--port": "COM3"}, 60)
+    assert (len(own.entries), own.text[0], "bay" in own.model.words) == (7, PHRASE, True)
+    assert last_fitting(profile).sites["EMG1"].snr_db == 20
+    assert [take.text for take in read_takes([profile / SITTING], Selection())] == [PHRASE, WORD]
+    restore_previous(profile, "words")
+    assert load_model(profile, "words").vocabulary == ("hotel", "echo", "lima")
+    assert not caplog.text
+
+
+@pytest.mark.parametrize("kind", ["phrases", "sentences"])
+def test_it_can_be_refitted(profile, tmp_path, kind):
+    new = write_takes(tmp_path / "new", Face(seed=3).takes(SENTENCES[:3]))
+    assert api.adapt(new, profile, model=kind) == {kind: 3}
+    assert len(load_model(profile, kind).samples) == 17
+
+
+@pytest.mark.parametrize("name", ["profile.json", f"{SITTING}/sitting.json", f"{SITTING}/0001.xdf"])
+def test_a_newer_versions_file_gets_a_clear_message_and_is_left_alone(cli, profile, name):
+    path = profile / name
+    newer = (
+        path.read_bytes().replace(b'"format": 1', b'"format": 2').replace(b"format>1", b"format>2")
+    )
+    path.write_bytes(newer)
+    commands = {
+        "profile.json": ("settings", "--profile", profile, "--pitch", 0),
+        "sitting.json": ("info", path.parent),
+        "0001.xdf": ("info", path),
+    }
+    result = cli(*commands[path.name])
+    assert (result.status, "Upgrade emgvoice" in result.err) == (2, True)
+    assert path.read_bytes() == newer
+
+
+def test_a_newer_versions_backup_gets_a_clear_message(tmp_path):
+    with zipfile.ZipFile(tmp_path / "b.zip", "w") as archive:
+        archive.writestr("profile.json", json.dumps({"format": 2}))
+    with pytest.raises(EmgvoiceError, match=r"b\.zip is in profile format 2"):
+        restore(tmp_path / "b.zip", tmp_path / "new")
