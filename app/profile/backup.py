@@ -76,7 +76,7 @@ class _Sipped(io.FileIO):
 
 def _checked_files(archive: zipfile.ZipFile, backup: Path, free: int) -> list[zipfile.ZipInfo]:
     """Unpacking never gives more than a file's stated size."""
-    files = [each for each in archive.infolist() if not each.is_dir()]
+    files = [each for each in archive.infolist() if not each.filename.endswith("/")]
     limits.check(backup, len(files), limits.BACKUP_FILES, "files", _OTHER)
     if not all(_NAME.fullmatch(f.filename) and f.compress_type in _METHODS for f in files):
         raise zipfile.BadZipFile("it holds files that no profile has")

@@ -14,7 +14,7 @@ from emgvoice.app import api
 from emgvoice.app.demo import simulate, speaker
 from emgvoice.app.demo.speaker import PROFILE, SIGNAL
 from emgvoice.drivers import libraries
-from support import whole_path
+from support import surface, whole_path
 from support.signals import first, rms, until
 from support.whole_path import EMGVOICE, running
 
@@ -149,6 +149,7 @@ def test_the_whole_path_through_portaudio_sounds_like_convert(emg, tmp_path):
 
 def test_f27_bench_reports_each_stage_and_the_worst_case(cli):
     result = json.loads(cli("bench", "--json", "--seconds", 1).out)
+    surface.assert_keys("bench", result)
     assert 0 < result["hop_us"] <= result["hop_worst_us"]
     assert result["speedup"] == pytest.approx(result["baseline_hop_us"] / result["hop_us"])
     assert {"front_end", "network", "vocoder"} <= set(result["stages_us"])

@@ -74,6 +74,7 @@ def test_text_alone_gives_a_voice_and_looking_ahead_a_better_one(cli, profile, u
     assert clear["voice"]["dtw_mcd_db"] < instant["voice"]["dtw_mcd_db"] - 0.5
     assert (instant["lag_ms"], clear["lag_ms"], clear["voice"]["wer"]) == (0, 300, None)
     assert "could not be downloaded" in results[0].err
+    surface.assert_keys("evaluate voice", instant)
 
 
 def test_clear_looks_300_ms_ahead_at_most_however_its_input_is_cut(profile, face):

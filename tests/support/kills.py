@@ -16,6 +16,7 @@ import sys
 import tempfile
 import time
 from collections import Counter
+from contextlib import redirect_stdout
 from itertools import count
 from pathlib import Path
 
@@ -130,7 +131,8 @@ def outcome(before, after):
 def measure(times, jobs):
     rng, outcomes = random.Random(0), Counter()
     logging.disable(logging.CRITICAL)
-    prepare()
+    with redirect_stdout(None):
+        prepare()
     if "voice" in jobs:
         import emgvoice.models.training.trainer  # noqa: F401
     before, whole = state(Path("before")), {}

@@ -1,0 +1,15 @@
+"""Inputs with which `support.fuzzing` once got past a parser's own errors."""
+
+from pathlib import Path
+
+import pytest
+
+from support.fuzzing import targets
+
+
+@pytest.mark.parametrize(
+    "path", sorted(Path(__file__).with_name("fuzzed").iterdir()), ids=Path.name.fget
+)
+def test_it_is_read_or_refused_with_a_cause(path, tmp_path):
+    refusal = targets.run(path.name.split("-")[0], path.read_bytes(), tmp_path)
+    assert refusal is None or str(tmp_path) in refusal

@@ -1,0 +1,89 @@
+"""Each reads a file, and may refuse it with EmgvoiceError. Anything else is a fault."""
+
+import shutil
+import warnings
+from contextlib import suppress
+
+from emgvoice.app.desk.stored import kept
+from emgvoice.app.fitting import history
+from emgvoice.app.profile import backup, bank, settings, wording
+from emgvoice.app.recording.protocols import read_protocol
+from emgvoice.drivers.amplifiers.cyton import wire as cyton
+from emgvoice.drivers.amplifiers.quattrocento import wire as quattrocento
+from emgvoice.drivers.amplifiers.serial import wire as serial
+from emgvoice.drivers.files.corpora import sitting
+from emgvoice.drivers.files.hints import Hints
+from emgvoice.drivers.files.takes import Selection, find_takes
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.models.language import arpa  # noqa: F401
+
+
+def recording(path):
+    found = find_takes([path], Selection(hints=Hints()))
+    for entry in found.entries[:3]:
+        emg, _, audio = entry.open()
+        emg.read(0, min(emg.length, 2000))
+        emg.read(max(emg.length - 9, 0), emg.length)
+        if audio and emg.seconds < 10:
+            audio()
+
+
+def lists(path):
+    for read in (bank.read_list, wording.read_vocabulary):
+        with suppress(EmgvoiceError):
+            read(path, "en")
+    wording.read_sentences(path)
+
+
+def stored(path):
+    for name in ("profile.json", "sitting.json"):
+        shutil.copyfile(path, path.with_name(name))
+    for read in (settings.load_settings, sitting.load):
+        with suppress(EmgvoiceError):
+            read(path.parent)
+    with suppress(EmgvoiceError):
+        kept._read(path, kept.Setup)
+    history._read(path)
+
+
+def archive(path):
+    shutil.rmtree(path.with_name("restored"), ignore_errors=True)
+    backup.restore(path, path.with_name("restored"))
+
+
+def _wire(make):
+    def fed(path):
+        content, parser = path.read_bytes(), make()
+        for at in range(0, len(content), 50):
+            parser.push(content[at : at + 50])
+
+    return fed
+
+
+TARGETS = {
+    "xdf": recording,
+    "edf": recording,
+    "arrays": recording,
+    "text": recording,
+    "protocol": lambda path: read_protocol(path.rename(path.with_suffix(".toml"))).prompts(
+        "silent"
+    ),
+    "lists": lists,
+    "arpa": lambda path: wording.read_arpa(path).over(["bay", "pay"]),
+    "stored": stored,
+    "backup": archive,
+    "cyton": _wire(lambda: cyton.Decoder(daisy=True)),
+    "serial": _wire(serial.Decoder),
+    "quattrocento": _wire(lambda: quattrocento.Decoder(quattrocento.Setup())),
+}
+
+
+def run(name, content, folder):
+    """Gives the message of a refusal."""
+    (path := folder / "input").write_bytes(content)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            TARGETS[name](path)
+    except EmgvoiceError as error:
+        return str(error)
+    return None
