@@ -41,6 +41,7 @@ PROGRAMS = {
     "espeak-ng": "espeak-ng",
     "pulseaudio": "pulseaudio",
     "parec": "pulseaudio-utils",
+    "ip": "iproute2",
 }
 
 

@@ -18,7 +18,7 @@ _SPELLINGS |= {"âμv": "uV", "-6": "uV", "-3": "mV"}
 
 def parse_unit(text: str) -> str | None:
     """`uV`, `mV` or `V` for the usual spellings of these, else None."""
-    return _SPELLINGS.get(text.strip().casefold().removesuffix("s"))
+    return _SPELLINGS.get("".join(text.split()).casefold().removesuffix("s"))
 
 
 def numbered_labels(count: int) -> tuple[str, ...]:

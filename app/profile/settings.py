@@ -1,10 +1,12 @@
 """What a person has chosen about recognition and the clear voice."""
 
+import math
 from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
 from emgvoice.app.profile import store
+from emgvoice.drivers.files.text.encoding import keyword
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.models.delays import DELAYS
 from emgvoice.models.language.lexicon import LANGUAGES
@@ -47,8 +49,23 @@ def load_settings(folder: Path) -> Settings:
         return Settings()
     stored = store.read_index(folder).get("settings", {})
     with store.damage_in(folder / store.INDEX):
-        known = {field.name for field in fields(Settings)}
-        return Settings(**{name: value for name, value in stored.items() if name in known})
+        known = {field.name: stored.get(field.name) for field in fields(Settings)}
+    try:
+        return Settings(**{k: _as_meant(k, v) for k, v in known.items() if v not in (None, "")})
+    except ValueError as error:
+        raise EmgvoiceError(
+            f"In {folder / store.INDEX}, {error}. Correct that setting there, or remove it."
+        ) from error
+
+
+def _as_meant(name: str, value: Any) -> Any:
+    """The file may have been edited by hand."""
+    if name in _RANGES:
+        try:
+            return float(value)
+        except (TypeError, ValueError, OverflowError):
+            return math.nan
+    return keyword(str(value)) if name in ("language", "delay") else value
 
 
 def changed(settings: Settings, **changes: Any) -> Settings:

@@ -60,7 +60,7 @@ def test_a_refit_reads_the_weights_that_format_1_stored(profile):
     voice = load_voice(profile, whole=True)
     stored = {**voice.memory, **{f"{k} of sentences": v for k, v in voice.sentences.arrays.items()}}
     shapes = sorted(f"{k}{v.shape}" for k, v in stored.items() if k.startswith("weights."))
-    assert hashlib.sha256(str(shapes).encode()).hexdigest()[:12] == "PIN"
+    assert hashlib.sha256(str(shapes).encode()).hexdigest()[:12] == "177c9ab74c15"
     assert {"emg/0", "rate/0", "frames/0", "states/0"} <= stored.keys()
 
 

@@ -49,9 +49,9 @@ def hosts():
         _, engine = host(alone, "engine")
         pid, amplifier = host([*engine, "unshare", "-nu"], "amplifier")
         subprocess.run(
-            [*engine, *f"ip link add e type veth peer a netns {pid}".split()], check=True
+            [*engine, *f"ip link add e0 type veth peer name a0 netns {pid}".split()], check=True
         )
-        for on, link, address in ((engine, "e", ENGINE), (amplifier, "a", AMPLIFIER)):
+        for on, link, address in ((engine, "e0", ENGINE), (amplifier, "a0", AMPLIFIER)):
             script = f"ip address add {address}/24 dev {link} && ip link set {link} up"
             subprocess.run([*on, "sh", "-c", script], check=True)
         replay = [*amplifier, *EMGVOICE, "replay", SIGNAL, "--name", "amp", "--loop"]
@@ -86,7 +86,7 @@ def test_the_engine_speaks_from_another_host_and_outlasts_a_pulled_cable(hosts, 
     with said.open("w") as file, running(speak, env=opted_in, stderr=file):
         assert speaks()
         for state, news in (("down", "Signal lost"), ("up", "is back")):
-            subprocess.run([*amplifier, "ip", "link", "set", "a", state], check=True)
+            subprocess.run([*amplifier, "ip", "link", "set", "a0", state], check=True)
             until(lambda news=news: news in said.read_text())
         assert speaks()
 

@@ -24,6 +24,8 @@ def vocabulary(args: Namespace) -> None:
         words = wording.read_vocabulary(Path(args.vocabulary), language)
     if _is_file(args.text):
         text = wording.read_sentences(Path(args.text))
+        if not text:
+            raise EmgvoiceError(f"{args.text} holds no text. To do without, give '{_DEFAULT}'.")
     if _is_file(args.language_model):
         model = wording.read_arpa(Path(args.language_model))
     rescorer = args.rescore and _rescorer(args.rescore, language)

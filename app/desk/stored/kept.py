@@ -95,7 +95,8 @@ def _read(path: Path, kind: type[_Values]) -> _Values:
     stored, defaults = read_object(path), kind()
     known = {each.name: each for each in fields(kind) if each.name in stored}
     for name, each in known.items():
-        value = stored[name]
+        if isinstance(value := stored[name], float) and value.is_integer():
+            value = stored[name] = int(value)
         items = value.values() if isinstance(value, dict) else value if type(value) is list else ()
         if (
             type(value) is not type(getattr(defaults, name))

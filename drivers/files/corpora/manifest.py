@@ -12,7 +12,7 @@ from emgvoice.drivers.files.binary.wav import read_audio
 from emgvoice.drivers.files.corpora.listing import Entry, Opened
 from emgvoice.drivers.files.formats import open_recording
 from emgvoice.drivers.files.hints import Hints
-from emgvoice.drivers.files.text.encoding import likely_encoding
+from emgvoice.drivers.files.text.encoding import is_plain, keyword, likely_encoding
 from emgvoice.drivers.files.text.table import read_table
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 from emgvoice.dsp.kernel import Floats
@@ -40,12 +40,12 @@ def entries(path: Path, hints: Hints) -> list[Entry]:
     """A row's own rate and unit come before those given here."""
     found = []
     for line, row in read_table(path, ("emg", "text")):
-        mode = row.get("mode", "").casefold() or ("audible" if row.get("audio") else "silent")
+        mode = keyword(row.get("mode", "")) or ("audible" if row.get("audio") else "silent")
         if mode not in MODES:
             raise EmgvoiceError(
                 f"{path}, line {line}: '{mode}' is not a mode. Use {', '.join(MODES)}."
             )
-        split = row.get("split", "").casefold()
+        split = keyword(row.get("split", ""))
         opened, sitting = partial(_open, path, line, row, hints), row.get("sitting", "")
         found.append(Entry(opened, mode, sitting, split if split in _SPLITS else ""))
     if not found:
@@ -67,6 +67,8 @@ def _open(path: Path, line: int, row: dict[str, str], hints: Hints) -> Opened:
             return read_audio(_beside(path, row["audio"]))
 
     with _in_row(path, line):
+        if not is_plain(text := " ".join(row.get("text", "").split())):
+            raise EmgvoiceError("The text holds control characters. Type it again.")
         if not row.get("emg"):
             raise EmgvoiceError("The emg cell is empty. Name a file, or remove the row.")
         rate_hz = _rate(row["rate"]) if row.get("rate") else hints.rate_hz
@@ -80,7 +82,7 @@ def _open(path: Path, line: int, row: dict[str, str], hints: Hints) -> Opened:
             )
     simulated = emg.layout.simulated or row.get("simulated", "").casefold() in ("yes", "true", "1")
     emg = replace(emg, layout=replace(emg.layout, labels=tuple(labels), simulated=simulated))
-    return Opened(emg, row.get("text", ""), audio if row.get("audio") else None)
+    return Opened(emg, text, audio if row.get("audio") else None)
 
 
 def _beside(manifest: Path, cell: str) -> Path:

@@ -30,6 +30,7 @@ _CELLS_A_BLOCK = 1 << 16
 _MISSING = {"", "na", "n/a", "null", "none", "ovf"}
 _MISSING |= {error.casefold() for error in SHEET_ERRORS}
 _TIME_OF_DAY = re.compile(r"(?:(\d\d?):)?(\d\d):(\d\d(?:[.,]\d+)?)")
+_TIME_UNIT = re.compile(r"(?<=\d)\s?[mµu]?s$")
 _THOUSANDS = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -186,7 +187,7 @@ def _time(cell: str) -> float:
     try:
         if found := _TIME_OF_DAY.search(cell):
             return 3600 * int(found[1] or 0) + 60 * int(found[2]) + _time(found[3])
-        return float(cell.replace(",", "."))
+        return float(_TIME_UNIT.sub("", cell).replace(",", "."))
     except ValueError:
         return np.nan
 

@@ -77,3 +77,8 @@ def read_text(path: Path) -> str:
 def is_plain(line: str) -> bool:
     """Free of control characters. Emoji and their joiners are text."""
     return not any(unicodedata.category(c) in ("Cc", "Cs") for c in " ".join(line.split()))
+
+
+def keyword(typed: str) -> str:
+    """Without what typing adds to one: capitals, wide letters, blanks, a full stop."""
+    return unicodedata.normalize("NFKC", typed).casefold().strip(" .")

@@ -36,6 +36,7 @@ _STATED_RATE = re.compile(
     r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\b(?:s?rate|fs))\W*(?:hz\W*)?(\d+(?:\.\d+)?)(?!,?\d)\s*(k?)",
     re.IGNORECASE,
 )
+_WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 _WITH_UNIT = re.compile(r"(.+?)\s*(?:[(\[]([^()\[\]]*)[)\]]|[ _/]\s*(\S{1,12}))")
 
 
@@ -102,7 +103,7 @@ def _is_note(cells: list[str]) -> bool:
 
 
 def _channel(name: str, unit: str, number: str) -> Channel:
-    name = unguarded(name)
+    name = unguarded(name).translate(_WIDE_BRACKETS)
     if found := _WITH_UNIT.fullmatch(name):
         bare = found[3] and (parse_unit(found[3]) or found[3] in SECONDS_PER)
         if bare or (found[2] and is_unit(found[2])):
