@@ -4,15 +4,12 @@ import logging
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
-import soxr
 
 from emgvoice.dsp import limits
-from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import MICROVOLTS_PER, Layout, Signal
 
@@ -21,9 +18,7 @@ log = logging.getLogger(__name__)
 # A longer pause is more likely a wrong clock, and would fill memory or disk with nothing.
 LONGEST_PAUSE_S = 600.0
 _VALUES_A_BLOCK = 1 << 17
-_MOST_RATIO = 1000
 _BLOCKS_AT_ONCE = 32  # a reader makes several copies of what it is asked for
-_RESAMPLING_MARGIN = 200  # samples of the lower rate; longer than half of soxr's filter
 
 
 class Marker(NamedTuple):
@@ -175,47 +170,3 @@ def in_microvolts(source: Recording) -> Recording:
         return source
     scale, layout = MICROVOLTS_PER[str(source.layout.unit)], replace(source.layout, unit="uV")
     return replace(source, layout=layout, read=lambda a, b: source.read(a, b) * scale)
-
-
-def mended(samples: Floats, before: Floats | None = None) -> Floats:
-    """Each value that is no number becomes its channel's last one, or else its next one."""
-    good = np.isfinite(samples)
-    if good.all():
-        return samples
-    columns = np.arange(samples.shape[1])
-    if before is None:
-        before = np.where(good.any(axis=0), samples[good.argmax(axis=0), columns], 0.0)
-    rows = np.maximum.accumulate(np.where(good, np.arange(len(samples))[:, None], -1))
-    return np.where(rows < 0, before, samples[rows, columns])
-
-
-def resampled(source: Recording, rate_hz: float) -> Recording:
-    """At another rate, with no delay."""
-    ratio = Fraction(rate_hz / source.layout.known_rate_hz()).limit_denominator(10_000)
-    if ratio == 1:
-        return source
-    if not 1 / _MOST_RATIO <= ratio <= _MOST_RATIO or rate_hz > limits.FASTEST_HZ:
-        raise EmgvoiceError(
-            f"{source.layout.name} cannot be taken from {source.layout.rate_hz:g} to {rate_hz:g} "
-            f"Hz. Choose a rate within {_MOST_RATIO} times its own, up to {limits.FASTEST_HZ:,.0f}."
-        )
-    up, down = ratio.numerator, ratio.denominator
-    margin = round(_RESAMPLING_MARGIN * max(down / up, 1))
-
-    def read(start: int, stop: int) -> Floats:
-        # Pieces join up if each begins where the two rates have a sample in common.
-        first, last = (start * down // up - margin) // down * down, stop * down // up + margin
-        inside = min(max(first, 0), source.length - 1), min(last, source.length)
-        edges = (inside[0] - first, last - inside[1]), (0, 0)
-        padded = np.pad(mended(source.read(*inside)), edges, "edge")
-        skipped = start - first // down * up
-        return np.asarray(soxr.resample(padded, down, up)[skipped : skipped + stop - start])
-
-    def moved(at: int) -> int:
-        return round(at * ratio)
-
-    layout = replace(source.layout, rate_hz=rate_hz)
-    pauses = tuple(range(moved(pause.start), moved(pause.stop)) for pause in source.pauses)
-    markers = [Marker(moved(at), text) for at, text in source.markers]
-    whole = Recording(layout, max(moved(source.length), 1), read, pauses=pauses)
-    return whole.with_markers(markers)

@@ -1,7 +1,6 @@
 """Trains a recogniser from takes and their text, and refits it to more of them."""
 
 import logging
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
@@ -11,7 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from emgvoice.dsp.emg import td
 from emgvoice.dsp.emg.utterance import HOP_S, TOP_HZ
-from emgvoice.dsp.errors import EmgvoiceError, train_extra
+from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats, Ints
 from emgvoice.dsp.signals import Take
 from emgvoice.models.language.aligner import heard_phones
@@ -26,7 +25,8 @@ from emgvoice.models.recognition.recogniser import LONGEST_S, Front
 from emgvoice.models.recognition.scaler import Scaler, level
 from emgvoice.models.sentences import learning as sentences
 from emgvoice.models.survey import describe
-from emgvoice.models.words import mixtures, templates, thesis
+from emgvoice.models.words import templates, thesis
+from emgvoice.models.words.learning import learn_words, with_thesis
 
 log = logging.getLogger(__name__)
 
@@ -176,12 +176,12 @@ def _fitted(
             if spec.kind == "sentences":
                 model = sentences.completed(model, learner, phones, seed, earlier)
         else:
-            model = _words(spec, lessons)
+            model = learn_words(spec, lessons)
             for marks, x in zip(spoken, scaled, strict=True):
                 marks[templates.word_span(level(x), (0, 1))] = 1
         front = Front(reduction, activity.learn([x @ reduction for x in scaled], spoken))
     arrays = {**model.arrays, **arrays_of(scalers[-1], front)}
-    return _with_thesis(replace(model, arrays=arrays, samples=tuple(samples)), seed)
+    return with_thesis(replace(model, arrays=arrays, samples=tuple(samples)), seed)
 
 
 def _newest(samples: Sequence[Sample], kind: str) -> list[Sample]:
@@ -227,42 +227,3 @@ def _articulated(
             "electrodes and that each text belongs to its take, or record more sentences."
         )
     return Model(spec, arrays_of(articulation), {}, tuple(samples)), learner
-
-
-def _words(spec: RecogniserSpec, lessons: Sequence[Lesson]) -> Model:
-    vocabulary, numbers = _numbered([lesson.text for lesson in lessons])
-    once = [vocabulary[k] for k, repeats in Counter(numbers).items() if repeats == 1]
-    if len(vocabulary) < 2 or len(once) == len(vocabulary):
-        raise EmgvoiceError(
-            f"Words need at least two different texts, each mouthed a few times, but these "
-            f"{len(lessons)} takes have {len(vocabulary)}, such as '{vocabulary[0]}'. For "
-            "sentences said once, use --model phrases."
-        )
-    if once:
-        named = {"on_screen": f"Mouthed only once, so hard to recognise: {', '.join(once)}."}
-        log.warning("Words mouthed only once, so hard to recognise: %d.", len(once), extra=named)
-    learnt = templates.learn(lessons, np.array(numbers))
-    return Model(spec, arrays_of(learnt), {}, (), vocabulary)
-
-
-def _numbered(texts: Sequence[str]) -> tuple[tuple[str, ...], list[int]]:
-    """Each different text as it was first written, and every text's place among those."""
-    first: dict[tuple[str, ...], str] = {}
-    written = [first.setdefault(tokens(text), text) for text in texts]
-    vocabulary = tuple(first.values())
-    return vocabulary, [vocabulary.index(text) for text in written]
-
-
-def _with_thesis(model: Model, seed: int) -> Model:
-    for name in thesis.RECIPES.get(model.spec.recipe, ()):
-        features = [thesis.features(each.waveform) for each in model.samples]
-        words = np.array(_numbered([each.text for each in model.samples])[1], np.int64)
-        if name == "gmm-hmm":
-            learnt = arrays_of(mixtures.learn(features, words, seed))
-            model = replace(model, arrays={**model.arrays, **learnt})
-        else:
-            with train_extra(f"The recipe {model.spec.recipe}"):
-                from emgvoice.models.training.recognisers.words import train_network
-            graph = train_network(name, features, words, seed)
-            model = replace(model, networks={**model.networks, name: graph})
-    return model

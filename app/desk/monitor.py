@@ -16,8 +16,8 @@ from emgvoice.drivers.lsl import discovery
 from emgvoice.drivers.lsl.inlet import Inlet
 from emgvoice.drivers.lsl.tap import Tap
 from emgvoice.drivers.markers import samples_lost
-from emgvoice.dsp.emg.levels import LEVEL_S, Blocks, Levels, outline
-from emgvoice.dsp.emg.quality import SHORTEST_S, WINDOW_S, Quality, assess
+from emgvoice.dsp.electrodes.levels import LEVEL_S, Blocks, Levels, outline
+from emgvoice.dsp.electrodes.quality import SHORTEST_S, WINDOW_S, Quality, assess
 from emgvoice.dsp.errors import EmgvoiceError, explain
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import MICROVOLTS_PER, Layout

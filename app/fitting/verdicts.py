@@ -8,7 +8,7 @@ import numpy as np
 from emgvoice.drivers.channels import listed
 from emgvoice.drivers.description import Description
 from emgvoice.drivers.recording import Recording, in_microvolts
-from emgvoice.dsp.emg.quality import SHORTEST_S, WINDOW_S, Quality, assess
+from emgvoice.dsp.electrodes.quality import SHORTEST_S, WINDOW_S, Quality, assess
 from emgvoice.dsp.kernel import Floats
 from emgvoice.models.intake import usable_rate_hz
 

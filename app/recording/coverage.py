@@ -1,6 +1,6 @@
 """How much of a language's sounds a list of prompts holds."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -17,25 +17,13 @@ class Coverage(NamedTuple):
     pairs: float
 
 
-def _units(text: str, language: str) -> list[_Unit]:
+def units(text: str, language: str) -> list[_Unit]:
     phones = [phone.name for word in pronounce(text, language) for phone in word]
     return [*zip(phones), *pairwise([REST, *phones, REST])]
 
 
 def coverage(prompts: Iterable[str], reference: Iterable[str], language: str) -> Coverage:
-    held = {unit for text in prompts for unit in _units(text, language)}
-    every = [unit for text in reference for unit in _units(text, language)]
+    held = {unit for text in prompts for unit in units(text, language)}
+    every = [unit for text in reference for unit in units(text, language)]
     sounds, pairs = {u for u in every if len(u) == 1}, [u for u in every if len(u) == 2]
     return Coverage(len(sounds & held) / len(sounds), sum(u in held for u in pairs) / len(pairs))
-
-
-def ordered(prompts: Sequence[str], language: str) -> list[str]:
-    """Each in turn adds the most. A sound or pair counts less each time that it has been had."""
-    left = {text: set(_units(text, language)) for text in prompts}
-    worth = {unit: 10.0 if len(unit) == 1 else 1.0 for units in left.values() for unit in units}
-    done = []
-    while left:
-        done.append(max(left, key=lambda text: round(sum(worth[u] for u in sorted(left[text])), 9)))
-        for unit in left.pop(done[-1]):
-            worth[unit] /= 8
-    return done

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from emgvoice.dsp.emg.levels import LEVEL_S
+from emgvoice.dsp.electrodes.levels import LEVEL_S
 from emgvoice.dsp.kernel import Floats, Ints
 
 # Levels are in dB above rest, averaged over the more active half of the channels.

@@ -18,7 +18,7 @@ from emgvoice.app.desk.desk import Desk
 from emgvoice.app.window.launcher import ICON
 from emgvoice.app.window.main_window import MainWindow
 from emgvoice.app.window.parts.plots import Spectrogram
-from emgvoice.dsp.emg.levels import Levels
+from emgvoice.dsp.electrodes.levels import Levels
 from emgvoice.models.language.lexicon import pronounce
 from emgvoice.models.phrases.lookalikes import lookalikes
 

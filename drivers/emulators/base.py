@@ -6,7 +6,8 @@ import numpy as np
 
 from emgvoice.drivers.emulators.links import Link
 from emgvoice.drivers.player import Player
-from emgvoice.drivers.recording import Recording, in_microvolts, mended, resampled
+from emgvoice.drivers.recording import Recording, in_microvolts
+from emgvoice.drivers.resampling import mended, resampled
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Chunk
 

@@ -5,13 +5,25 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from emgvoice.app.recording.coverage import coverage, ordered
+from emgvoice.app.recording.coverage import coverage, units
 from emgvoice.app.recording.pacer import Pacer
 from emgvoice.app.recording.protocols import read_protocol, sentences, shipped
-from emgvoice.dsp.emg.levels import LEVEL_S, Levels
+from emgvoice.dsp.electrodes.levels import LEVEL_S, Levels
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.models.words.spelling import can_spell
 from support.mouthing import CHANNELS, RATE_HZ
+
+
+def ordered(prompts, language):
+    """Each in turn adds the most. A sound or pair counts less each time that it has been had."""
+    left = {text: set(units(text, language)) for text in prompts}
+    worth = {unit: 10.0 if len(unit) == 1 else 1.0 for own in left.values() for unit in own}
+    done = []
+    while left:
+        done.append(max(left, key=lambda text: round(sum(worth[u] for u in sorted(left[text])), 9)))
+        for unit in left.pop(done[-1]):
+            worth[unit] /= 8
+    return done
 
 
 def prompts(name, mode="silent"):

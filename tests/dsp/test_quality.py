@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from scipy import signal
 
-from emgvoice.dsp.emg.levels import Levels
-from emgvoice.dsp.emg.quality import WINDOW_S, assess
+from emgvoice.dsp.electrodes.levels import Levels
+from emgvoice.dsp.electrodes.quality import WINDOW_S, assess
 from support.faults import FAULTS
 from support.signals import bursts, cuts, pieces
 

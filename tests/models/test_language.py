@@ -42,7 +42,7 @@ def pitch_hz(sound):
     return 16000 / (70 + np.correlate(piece, piece, "full")[799 + 70 : 799 + 250].argmax())
 
 
-def test_the_voice_without_a_download_follows_rate_and_pitch():
+def test_a4_the_voice_without_a_download_follows_rate_and_pitch():
     text = "All around the long marina"
     plain, fast, high = (Synthesiser(None, "en", *m)(text) for m in ((1, 0), (1.5, 0), (1, 5)))
     assert np.abs(plain).max() == pytest.approx(CEILING, abs=0.01)

@@ -35,7 +35,9 @@ def hosts():
 
         def host(within, name):
             script = f"hostname {name} && ip link set lo up && echo && exec sleep 999"
-            holder = stack.enter_context(running([*within, "sh", "-c", script], stdout=-1))
+            holder = stack.enter_context(
+                running([*within, "sh", "-c", script], stdout=subprocess.PIPE)
+            )
             holder.stdout.readline()
             return holder.pid, [
                 "nsenter",

@@ -18,7 +18,7 @@ from emgvoice.app.fitting.report import remarks
 from emgvoice.app.fitting.verdicts import overall
 from emgvoice.app.processes import messages
 from emgvoice.drivers.lsl.discovery import signal_names
-from emgvoice.dsp.emg.levels import LEVEL_S
+from emgvoice.dsp.electrodes.levels import LEVEL_S
 from emgvoice.dsp.errors import EmgvoiceError
 
 SOURCES = {

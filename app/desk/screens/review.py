@@ -14,7 +14,7 @@ from emgvoice.app.fitting.verdicts import in_words, overall, windows_of
 from emgvoice.app.processes.messages import Take
 from emgvoice.drivers.files.corpora.sitting import Recorded, Sitting
 from emgvoice.drivers.recording import in_microvolts
-from emgvoice.dsp.emg.levels import Blocks, Levels, outline
+from emgvoice.dsp.electrodes.levels import Blocks, Levels, outline
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.spectrogram import spectrogram_db
 from emgvoice.dsp.speech.frames import HOP, RATE_HZ

@@ -9,7 +9,7 @@ import numpy as np
 
 from emgvoice.drivers.files.formats import read_signal
 from emgvoice.drivers.files.takes import Selection, read_takes
-from emgvoice.dsp.emg import quality
+from emgvoice.dsp.electrodes import quality
 from support.faults import FAULTS
 
 TUNING = "002-001", "002-101", "008-001", "sess3", "sess6"

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from emgvoice.app.recording.pacer import Pacer
-from emgvoice.dsp.emg.levels import LEVEL_S, Levels
+from emgvoice.dsp.electrodes.levels import LEVEL_S, Levels
 from support.figures import uka
 
 # The corpus has little rest, so what lies before each sentence is repeated around it.

@@ -15,7 +15,7 @@ from emgvoice.drivers.files.takes import find_takes
 from emgvoice.drivers.lsl.discovery import PREFIX
 from emgvoice.drivers.lsl.inlet import Inlet
 from emgvoice.drivers.recording import Recording
-from emgvoice.dsp.emg.quality import SHORTEST_S
+from emgvoice.dsp.electrodes.quality import SHORTEST_S
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Signal
 

@@ -16,7 +16,7 @@ from emgvoice.drivers.amplifiers.pump import Pump
 from emgvoice.drivers.channels import signal_columns
 from emgvoice.drivers.emulators.rig import Faults, Rig
 from emgvoice.drivers.files.takes import open_joined
-from emgvoice.drivers.recording import resampled
+from emgvoice.drivers.resampling import resampled
 
 log = logging.getLogger(__name__)
 

@@ -13,7 +13,8 @@ from emgvoice.app.recording.setup import Plan, open_recorder
 from emgvoice.drivers.background import in_background
 from emgvoice.drivers.files.takes import find_takes
 from emgvoice.drivers.files.writers import export as exporting
-from emgvoice.drivers.recording import Recording, resampled
+from emgvoice.drivers.recording import Recording
+from emgvoice.drivers.resampling import resampled
 
 log = logging.getLogger(__name__)
 

@@ -1,6 +1,6 @@
 """Time and peak memory of replay, record and export, on a file and on one ten times as long.
 
-PYTHONPATH=tests python -m support.scaling SECONDS
+PYTHONPATH=tests python -m support.figures.scaling SECONDS
 """
 
 import secrets

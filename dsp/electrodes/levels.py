@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from emgvoice.dsp.electrodes.quality import MUSCLE_FROM_HZ
 from emgvoice.dsp.emg.design import butterworth3
 from emgvoice.dsp.emg.filters import Cascade, Cleaner
-from emgvoice.dsp.emg.quality import MUSCLE_FROM_HZ
 from emgvoice.dsp.kernel import Floats
 
 LEVEL_S = 0.05

@@ -1,6 +1,6 @@
 """An emulated Quattrocento's 384 channels through LSL to a recording, checked value by value.
 
-PYTHONPATH=tests python -m support.endurance SECONDS
+PYTHONPATH=tests python -m support.figures.endurance SECONDS
 """
 
 import json

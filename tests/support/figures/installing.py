@@ -1,6 +1,6 @@
 """Installs the last commit as a user would, with no compiler on the path, and tries it. On Linux.
 
-python -m support.installing
+python -m support.figures.installing
 """
 
 import json
@@ -16,7 +16,7 @@ import soundfile
 
 from support.mouthing import BANK, SENTENCES, Face, write_takes
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 
 
 def tried(source, folder):
