@@ -16,7 +16,9 @@ from support.mouthing import BANK, signal
 from support.whole_path import EMGVOICE, running
 
 
-def test_a10_a_cyton_waits_for_safety_then_shows_its_losses(start, talking, tmp_path, monkeypatch):
+def test_a10_f33_a_cyton_waits_for_safety_then_shows_its_losses(
+    start, talking, tmp_path, monkeypatch
+):
     listed = threading.Event()
     monkeypatch.setattr(fit, "comports", lambda: listed.wait(60) and [])
     user = start()
