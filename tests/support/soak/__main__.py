@@ -32,7 +32,7 @@ def steady(folder, minutes="60"):
         began, memory = time.perf_counter(), []
         for minute in range(int(minutes) + 1):
             time.sleep(max(began + 60 * minute - time.perf_counter(), 0))
-            memory.append({who: p.memory_info().rss / 1e6 for who, p in rig.processes().items()})
+            memory.append({who: _own_mb(p) for who, p in rig.processes().items()})
             print(minute, {who: round(mb) for who, mb in memory[-1].items()}, file=sys.stderr)
         found = rig.finish()
     spans = [(began + 60 * k, began + 60 * (k + 1)) for k in range(int(minutes))]
@@ -44,7 +44,7 @@ def steady(folder, minutes="60"):
     found |= {"delay_ms_by_minute": [round(1000 * each) for each in delays_s]}
     found |= {"least_likeness": round(min(likeness), 3)}
     missed = {
-        "memory": sum(growth.values()) >= 20,
+        "memory": sum(max(each, 0) for each in growth.values()) >= 20,
         "delay": last - first > 0.01,
         "samples": found["gaps_in_samples"] or "Fell behind" in str(found["said"]),
         "speech": min(likeness) < 0.8,
@@ -52,6 +52,12 @@ def steady(folder, minutes="60"):
         "limiter": found["peak"] > _MOST_PEAK,
     }
     return found, [name for name, failed in missed.items() if failed]
+
+
+def _own_mb(process):
+    """Without the pages of files, which the system takes back as it likes."""
+    memory = process.memory_info()
+    return (memory.rss - memory.shared) / 1e6
 
 
 def faults(folder, *names):
