@@ -24,6 +24,10 @@ class InputSpec:
     # The top of the band that held the signal.
     band_hz: float
 
+    def __post_init__(self) -> None:
+        if self.chosen is not None and {type(self.chosen), *map(type, self.chosen)} != {tuple, str}:
+            raise ValueError("the chosen channels are not a list of texts")
+
 
 @dataclass(frozen=True)
 class VoiceSpec:

@@ -12,6 +12,8 @@ from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.speech.frames import HOP, RATE_HZ
 from emgvoice.dsp.speech.level import dying_echo
 
+_PIECE = 1 << 20  # a long sound is not copied whole
+
 
 class WavFile:
     """16 kHz mono, at most `seconds` long. The header is right after every write.
@@ -47,7 +49,9 @@ class WavFile:
             sound = sound[: self._room]
             self._room -= len(sound)
         with file_errors("write", self._path):
-            self._wave.writeframes(np.round(sound * 32767).astype(np.int16).tobytes())
+            for start in range(0, len(sound), _PIECE):
+                piece = np.round(sound[start : start + _PIECE] * 32767)
+                self._wave.writeframes(piece.astype(np.int16).tobytes())
 
     def pause(self, seconds: float) -> None:
         """Fade out, and keep the file in step with time while there is no sound."""

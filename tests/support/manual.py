@@ -2,7 +2,7 @@
 
 python -m support.manual
 
-A command that still runs after some time is stopped as Ctrl-C would. Those on the real corpus, and
+A command that has no end of its own is stopped as Ctrl-C would. Those on the real corpus, and
 `dev.py`, are left to their own runs.
 """
 
@@ -26,7 +26,7 @@ from support.whole_path import EMGVOICE, null_sink, running
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-_PATIENCE_S, _STARTING_S = 15, 5
+_LIVE_S, _STARTING_S = 12, 5
 _AT_HAND = {
     "/dev/ttyUSB0": "ttyUSB0",
     "stream quattrocento": "stream quattrocento --host 127.0.0.1",
@@ -83,10 +83,12 @@ def _run(lines, folder, environment):
                 print(file=command.stdin, flush=True)
             command.stdin.close()
             with suppress(subprocess.TimeoutExpired):
-                command.wait(_PATIENCE_S)
+                command.wait(
+                    _LIVE_S if {"speak", "stream"} & {*words} or words[-1] == "emgvoice" else None
+                )
             command.send_signal(signal.SIGINT)
-            assert command.wait() in (0, 130), f"{line}: {command.stderr.read()}"
-            print("ran" if command.returncode == 0 else "began", line, flush=True)
+            assert command.wait() == 0, f"{line}: {command.stderr.read()}"
+            print("ran", line, flush=True)
 
 
 if __name__ == "__main__":
