@@ -44,7 +44,8 @@ def rebuild() -> None:
     with soundfile.SoundFile(speaker.SIGNAL, "w", EMG_RATE_HZ, CHANNELS, "PCM_16") as file:
         file.comment = "emgvoice unit=uV simulated"
         file.write(np.round(emg_for(speech, rng)).clip(-32768, 32767).astype(np.int16))
-    (speaker.PROFILE / ".lock").unlink(missing_ok=True)
+    for lock in speaker.PROFILE.glob(".*lock"):
+        lock.unlink()
     for path in (speaker.PROFILE, *speaker.PROFILE.iterdir()):  # this profile is everyone's
         path.chmod(0o755 if path.is_dir() else 0o644)
 

@@ -15,6 +15,7 @@ log = logging.getLogger(__name__)
 MODEL_FILE = re.compile(r"(voice|phrases|words|sentences|language)-[0-9a-f]{16}\.(onnx|npz)")
 # What is written only under the lock. Its unfinished copy has a dot in front, and a suffix.
 _GUARDED = rf"{MODEL_FILE.pattern}|profile\.json|(phrases|vocabulary|text)\.txt"
+_LEARNING = ".learning.lock"
 _UNFINISHED = re.compile(rf"\.({_GUARDED})\.\w+")
 _OWN = re.compile(
     rf"{_GUARDED}|\.(learning\.)?lock|\.?setup\..*|sittings|fittings|\.DS_Store|{_UNFINISHED.pattern}"
@@ -43,6 +44,7 @@ def locked(folder: Path) -> Iterator[None]:
     """For a change, with the reading that it rests on. Makes the folder, and may be nested."""
     with _holding(folder, ".lock"):
         with file_errors("write", folder):
+            (folder / _LEARNING).touch(0o600)  # now, so that a refit that fails leaves no trace
             names = [path.name for path in folder.iterdir()]
             for name in filter(_UNFINISHED.fullmatch, names):  # left by a crash
                 (folder / name).unlink(missing_ok=True)
@@ -60,7 +62,7 @@ def learning(folder: Path) -> Iterator[None]:
     notice.daemon = True
     notice.start()
     try:
-        with _holding(folder, ".learning.lock"):
+        with _holding(folder, _LEARNING):
             notice.cancel()
             yield
     finally:

@@ -65,6 +65,7 @@ def _run(lines, folder, environment):
                 stack.enter_context(
                     running([*EMGVOICE, "emulate", *emulator], stderr=subprocess.DEVNULL, **options)
                 )
+                time.sleep(_STARTING_S)
         for line in lines:
             for written, at_hand in _AT_HAND.items():
                 line = line.replace(written, at_hand)
