@@ -121,7 +121,7 @@ def main(command: str = "", *options: str) -> None:
     os.chdir(ROOT)
     if command == "test":
         # Most of the time is spent waiting for signals that play in real time.
-        call(PYTHON, "-m", "pytest", *(options or ("-n", "2", "--dist", "loadfile")))
+        call(PYTHON, "-m", "pytest", *(options or ("-n", "3", "--dist", "loadfile")))
     elif command == "check":
         check()
     else:

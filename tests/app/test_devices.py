@@ -3,7 +3,8 @@
 import pytest
 
 from emgvoice.app.demo import speaker
-from support import endurance, through_driver
+from support import through_driver
+from support.figures import endurance
 
 
 def test_a_recording_through_the_quattrocento_driver_speaks_as_it_converts():

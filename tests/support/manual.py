@@ -58,6 +58,8 @@ def _furnish(folder):
 
 
 def _run(lines, folder, environment):
+    if "lsl:cyton" in str(lines) and "stream cyton" not in str(lines):
+        lines = ["emgvoice stream cyton --port /dev/ttyUSB0 &", *lines]  # as in the README
     with ExitStack() as stack:
         options = {"cwd": folder, "env": environment, "stdout": subprocess.DEVNULL, "text": True}
         for emulator in (["cyton", "--port", "ttyUSB0"], ["quattrocento"]):

@@ -3,6 +3,7 @@
 import secrets
 import threading
 from contextlib import closing, contextmanager
+from socket import gethostname
 
 import numpy as np
 
@@ -46,7 +47,7 @@ class Listener:
 
     def __init__(self, name):
         self._tap = Tap(discovery.find(name, threading.Event()))
-        self._marker_taps = [Tap(stream) for stream in discovery.companions(name)]
+        self._marker_taps = [Tap(stream) for stream in discovery.companions(name, gethostname())]
         for tap in (*self._marker_taps, self._tap):
             tap.start()
         self.description, self.markers = self._tap.description, []

@@ -81,6 +81,8 @@ def test_faults_redo_pause_and_resume_after_a_crash(
         # What a crash would leave: the files as they are now, with no ending.
         crashed = shutil.copytree(talking, tmp_path / "crashed")
         user.open(crashed)
+        assert not user.seat.person.setup.now.safety_checked  # it might be a stranger's
+        user.seat.fit.confirm_safety(True)
         user.go("record")
         user.until(lambda: "2 of 3 done in three" in user.page.state.text())
         user.press(user.page.resume)
