@@ -17,9 +17,9 @@ MODEL_FILE = re.compile(r"(voice|phrases|words|sentences|language)-[0-9a-f]{16}\
 _GUARDED = rf"{MODEL_FILE.pattern}|profile\.json|(phrases|vocabulary|text)\.txt"
 _LEARNING = ".learning.lock"
 _UNFINISHED = re.compile(rf"\.({_GUARDED})\.\w+")
-_OWN = re.compile(
-    rf"{_GUARDED}|\.(learning\.)?lock|\.?setup\..*|sittings|fittings|\.DS_Store|{_UNFINISHED.pattern}"
-)
+_OTHERS = r"\.(learning\.)?lock|\.?setup\..*|sittings|fittings|\.DS_Store"
+# Windows and macOS ignore letter case.
+_OWN = re.compile("|".join([_GUARDED, _UNFINISHED.pattern, _OTHERS]), re.IGNORECASE)
 
 
 def check_closed(folder: Path) -> None:
