@@ -121,7 +121,9 @@ def main(command: str = "", *options: str) -> None:
     os.chdir(ROOT)
     if command == "test":
         # Most of the time is spent waiting for signals that play in real time.
-        call(PYTHON, "-m", "pytest", *(options or ("-n", "3", "--dist", "loadfile")))
+        # The libraries' own threads would spin against each other's workers.
+        workers = options or ("-n", "3", "--dist", "loadfile")
+        call(PYTHON, "-m", "pytest", *workers, OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
     elif command == "check":
         check()
     else:

@@ -66,7 +66,7 @@ def run(job, after_s=None, at_step=None):
         os.kill(child, signal.SIGKILL)
     status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
     assert status in (0, -signal.SIGKILL), f"{job} failed by itself: {Path('said').read_text()}"
-    return time.monotonic() - began, int(Path("steps").read_text()), status != 0
+    return time.monotonic() - began, 0 if status else int(Path("steps").read_text()), status != 0
 
 
 def _work(job, at_step):

@@ -80,6 +80,8 @@ def faults(folder, *names):
         for name, trial in trials.items():
             missed += [f"{name}: stale"] * (trial["stale_s"] > 0.02)
             missed += [f"{name}: slow"] * (trial.get("back_s", 0) > _BACK_WITHIN_S.get(name, 2))
+        told = "Make room" in str(found[speed]["said"]["recorder"])
+        missed += ["disk: not noticed"] * ("disk" in trials and not told)
         missed += ["limiter"] * (found[speed]["peak"] > _MOST_PEAK)
     return found, missed
 

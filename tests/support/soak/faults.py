@@ -58,15 +58,15 @@ def disk_full(rig):
     ballast.unlink()
 
 
-# The last ends the recording.
+# After a suspension, the recorder may wait a minute for TCP. The last fault ends the recording.
 FAULTS = {
     "none": lambda rig: nullcontext(),
+    "suspended": suspended,
     "sender": sender_killed,
     "bursts": lambda rig: rig.sending("bursts"),
     "nan": lambda rig: rig.sending("nan"),
     "railed": lambda rig: rig.sending("railed"),
     "sound": sound_server_restarted,
-    "suspended": suspended,
     "busy": other_cores_busy,
     "engine": engine_killed,
     "disk": disk_full,
