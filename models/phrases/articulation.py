@@ -7,7 +7,7 @@ regression explains best, in which what is left over has unit variance.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from scipy import linalg
@@ -51,6 +51,8 @@ DIMENSIONS = 20
 
 @dataclass(frozen=True)
 class Articulation:
+    STORED_AS: ClassVar[str] = "articulation"
+
     # (CONTEXT × features, dimensions)
     projection: Floats
     # (states.WIDTH, dimensions)

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, fields
-from typing import Any, TypeVar
+from typing import Any, ClassVar, Protocol, TypeVar
 
 import numpy as np
 
@@ -17,7 +17,16 @@ from emgvoice.models.recognition.lessons import Sample
 from emgvoice.models.spec import InputSpec, with_tuples
 
 KINDS = ("phrases", "words", "sentences")
-_Part = TypeVar("_Part")
+
+
+class StoredPart(Protocol):
+    """A dataclass of arrays. Profiles hold each as `STORED_AS.field`, so neither may be renamed."""
+
+    STORED_AS: ClassVar[str]
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+
+
+_Part = TypeVar("_Part", bound=StoredPart)
 
 
 @dataclass(frozen=True)
@@ -73,7 +82,7 @@ class Model:
     vocabulary: tuple[str, ...] = ()
 
     def part(self, kind: type[_Part]) -> _Part:
-        prefix = f"{kind.__name__.lower()}."
+        prefix = f"{kind.STORED_AS}."
         own = {k.removeprefix(prefix): v for k, v in self.arrays.items() if k.startswith(prefix)}
         return kind(**own)
 
@@ -115,10 +124,10 @@ class Model:
         return cls(spec, arrays, networks, samples, tuple(labels["vocabulary"]))
 
 
-def arrays_of(*parts: Any) -> dict[str, Floats]:
+def arrays_of(*parts: StoredPart) -> dict[str, Floats]:
     """The fields of dataclasses, named so that `Model.part` finds them again."""
     return {
-        f"{type(part).__name__.lower()}.{field.name}": getattr(part, field.name)
+        f"{part.STORED_AS}.{field.name}": getattr(part, field.name)
         for part in parts
         for field in fields(part)
     }

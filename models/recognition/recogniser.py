@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -28,6 +29,8 @@ _BEFORE, _AFTER = 20, 25
 @dataclass(frozen=True)
 class Front:
     """What turns scaled frames into those that a model sees, and finds the mouthing in them."""
+
+    STORED_AS: ClassVar[str] = "front"
 
     reduction: Floats
     activity: Floats

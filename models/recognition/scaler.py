@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +24,8 @@ _DOUBT_FRAMES, _OWN_SHARE = 15, 0.7
 @dataclass(frozen=True)
 class Scaler:
     """`floor`, `mean` and `spread` are (channels, KINDS)."""
+
+    STORED_AS: ClassVar[str] = "scaler"
 
     # Powers at rest, added to every power so that a still quieter signal reads as rest too.
     # In the waveform's place, its typical size.

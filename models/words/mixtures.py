@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -14,6 +15,8 @@ _VARIANCE_FLOOR = 0.01
 
 @dataclass(frozen=True)
 class Mixtures:
+    STORED_AS: ClassVar[str] = "mixtures"
+
     # (words, states, components, features)
     means: Floats
     variances: Floats

@@ -6,7 +6,7 @@ states at either end are pooled over the whole vocabulary.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -42,6 +42,8 @@ def word_span(level: Floats, margins: Sequence[int] = _MARGINS) -> slice:
 
 @dataclass(frozen=True)
 class Templates:
+    STORED_AS: ClassVar[str] = "templates"
+
     # (context × features, dimensions)
     projection: Floats
     # (words, states, dimensions)

@@ -1,6 +1,5 @@
 """The default voice, learnt from the simulated face's silent takes and their text."""
 
-import hashlib
 import json
 import shutil
 from dataclasses import replace
@@ -53,15 +52,6 @@ def profile(tmp_path_factory):
 @pytest.fixture
 def unseen(tmp_path, face):
     return write_takes(tmp_path / "unseen", face.takes(BANK))
-
-
-def test_a_refit_reads_the_weights_that_format_1_stored(profile):
-    """If these change, the older shapes need a migration."""
-    voice = load_voice(profile, whole=True)
-    stored = {**voice.memory, **{f"{k} of sentences": v for k, v in voice.sentences.arrays.items()}}
-    shapes = sorted(f"{k}{v.shape}" for k, v in stored.items() if k.startswith("weights."))
-    assert hashlib.sha256(str(shapes).encode()).hexdigest()[:12] == "177c9ab74c15"
-    assert {"emg/0", "rate/0", "frames/0", "states/0"} <= stored.keys()
 
 
 def test_text_alone_gives_a_voice_and_looking_ahead_a_better_one(cli, profile, unseen):

@@ -1,29 +1,33 @@
 """What format 1 stored must open in every later version. Never make these files again.
 
-They hold the simulated face. The voice is `guided` with narrow layers and nothing to refit from,
-to keep it small; `tests/models/test_delays.py` pins the weights that a refit reads.
+They hold the simulated face. `profile.zip` is one whole profile. `recipes.zip` has a profile for
+each other recipe, and `recipes-expected.npz` what the release made of the recording with them.
+Networks that no test refits have narrow layers, to keep them small.
 """
 
 import json
 import zipfile
 from contextlib import closing
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import numpy as np
 import pytest
+import soundfile
 
 from emgvoice.app import api
 from emgvoice.app.desk.jobs import Jobs
+from emgvoice.app.desk.stored.kept import Kept, Preferences
 from emgvoice.app.desk.stored.person import Person
 from emgvoice.app.fitting.history import last_fitting
 from emgvoice.app.profile import wording
 from emgvoice.app.profile.backup import restore
-from emgvoice.app.profile.models import load_model, restore_previous
+from emgvoice.app.profile.models import load_model, load_voice, restore_previous
 from emgvoice.app.talk.direct_voice import open_voice
 from emgvoice.app.talk.recognisers import open_recogniser
 from emgvoice.drivers.files.takes import Selection, read_takes
 from emgvoice.dsp.errors import EmgvoiceError
-from support.mouthing import SENTENCES, Face, write_takes
+from support.mouthing import BANK, SENTENCES, Face, write_takes
 
 STORED = Path(__file__).parent / "format-1"
 SITTING = "sittings/2026-12-24_10-05-00"
@@ -66,7 +70,67 @@ def test_the_voice_says_what_it_said(profile, takes, delay):
 
 
 def test_the_voice_says_whole_sentences(profile, takes):
-    assert api.Voice(profile, delay="sentence").convert(takes[0].emg.samples).any()
+    read = []
+    voice = replace(open_voice(profile, "sentence"), synthesise=lambda t: read.append(t) or [0.5])
+    assert voice.convert(takes[0].emg)[0].max() == 0.5
+    assert read == ["could i have some water"]
+    assert api.Voice(profile, delay="sentence").convert(takes[0].emg.samples).std() > 0.02
+
+
+@pytest.fixture
+def recipes(tmp_path):
+    with zipfile.ZipFile(STORED / "recipes.zip") as archive:
+        archive.extractall(tmp_path / "recipes")
+    return tmp_path / "recipes"
+
+
+@pytest.mark.parametrize(
+    "name", ["phrases-articulation", "sentences-network", "sentences-wand", "words-ensemble"]
+)
+def test_each_recipe_gives_the_texts_and_odds_that_it_gave(recipes, takes, name):
+    kind, expected = name.split("-")[0], np.load(STORED / "recipes-expected.npz")
+    result = open_recogniser(recipes / name, kind).recognise(takes[kind == "words"].emg)
+    assert result.entries == tuple(expected[f"{name}/entries"])
+    assert result.scores.odds == pytest.approx(expected[f"{name}/odds"], abs=0.01)
+    if kind != "phrases":
+        assert result.scores.preference == pytest.approx(expected[f"{name}/preference"], abs=1e-4)
+
+
+@pytest.mark.parametrize("recipe", ["lstm", "diener", "lam", "lam-unsmoothed", "emg-net"])
+def test_each_voice_recipe_sounds_as_it_did(recipes, takes, recipe):
+    name, expected = f"voice-{recipe}", np.load(STORED / "recipes-expected.npz")
+    sound, frames = open_voice(recipes / name).convert(takes[0].emg)
+    assert np.abs(frames - expected[f"{name}/frames"]).mean() < 0.005
+    assert np.sqrt((sound**2).mean()) == pytest.approx(expected[f"{name}/rms"], rel=0.02)
+
+
+@pytest.mark.parametrize("recipe", ["network", "wand"])
+def test_a_refit_goes_on_from_the_stored_weights_and_phones(recipes, takes, tmp_path, recipe):
+    folder = recipes / f"sentences-{recipe}"
+    new = write_takes(tmp_path / "new", Face(seed=3).takes(SENTENCES[:3]))
+    assert api.adapt(new, folder) == {"sentences": 3}
+    assert sum(len(take.heard) > 0 for take in load_model(folder, "sentences").samples) == 4
+    result = open_recogniser(folder, "sentences").recognise(takes[0].emg)
+    assert result.text == "could I have some water"
+
+
+def test_a_voice_is_refitted_from_its_stored_weights_and_takes(recipes, tmp_path):
+    new = write_takes(tmp_path / "new", Face(seed=3).takes(BANK[:2], mode="audible"))
+    header, *rows = new.read_text().splitlines()
+    new.write_text("\n".join([f"{header},audio", *(f"{row},sound.wav" for row in rows)]))
+    soundfile.write(new.with_name("sound.wav"), np.sin(np.arange(32_000) / 9) / 2, 16_000)
+    before = load_voice(recipes / "voice-lam", whole=True).memory
+    assert api.adapt(new, recipes / "voice-lam") == {"voice": 2}
+    after = load_voice(recipes / "voice-lam", whole=True).memory
+    assert np.array_equal(after["weights.codes"], before["weights.codes"])
+    assert any(np.array_equal(after[f"emg/{k}"], before["emg/0"]) for k in (2, 3))
+
+
+def test_the_windows_preferences_are_whole(recipes, caplog):
+    with closing(Jobs()) as jobs:
+        stored = Kept(recipes / "window.json", Preferences, jobs).now
+    assert asdict(stored).items() >= json.loads((recipes / "window.json").read_text()).items()
+    assert not caplog.text
 
 
 def test_settings_lists_fittings_and_sittings_are_whole(profile, caplog):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from scipy import fft
@@ -24,6 +25,8 @@ def spectrum(x: Floats) -> Floats:
 @dataclass(frozen=True)
 class Mapping:
     """(modes, frequencies, channels): each mode's mean log spectrum. All map onto the first."""
+
+    STORED_AS: ClassVar[str] = "mapping"
 
     spectra: Floats
 

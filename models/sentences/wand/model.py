@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
@@ -25,6 +26,8 @@ _FRAME_WEIGHT = 0.3
 @dataclass(frozen=True)
 class Discriminant:
     """From TD0 frames to points."""
+
+    STORED_AS: ClassVar[str] = "discriminant"
 
     mean: Floats
     spread: Floats
@@ -66,6 +69,8 @@ class Discriminant:
 @dataclass(frozen=True)
 class Bundles:
     """The streams' `Splits` and `Gaussians` as tables, each row after its stream's number."""
+
+    STORED_AS: ClassVar[str] = "bundles"
 
     splits: Floats
     components: Floats

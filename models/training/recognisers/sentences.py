@@ -73,6 +73,11 @@ class _Exported(nn.Module):
         return places, torch.tensor(self._trust.linear)
 
 
+def frame_and_state_networks(width: int) -> nn.ModuleList:
+    """Untrained, for frames of `width` features. A profile stores the weights of this list."""
+    return nn.ModuleList([_Frames(width), Placer()])
+
+
 def train_network(
     lessons: Sequence[Lesson],
     chains: Sequence[Ints],
@@ -89,8 +94,10 @@ def train_network(
     count, width = sum(len(places[k]) for k in used), lessons[0].frames.shape[1]
     by_size = zip(*_TRUST.values(), strict=True)
     trust = _Trust(*(float(np.interp(np.log(count), np.log(list(_TRUST)), v)) for v in by_size))
-    for_frames, for_states = _Frames(width), Placer()
-    whole, rate = nn.ModuleList([for_frames, for_states]), _RATE
+    whole, rate = frame_and_state_networks(width), _RATE
+    for_frames, for_states = whole
+    assert isinstance(for_frames, _Frames)
+    assert isinstance(for_states, Placer)
     steps = min(_EPOCHS * count // (_LANES * _FRAMES) + 20, _MOST_STEPS)
     if any(name.startswith("weights.") for name in earlier):
         memory.restore(whole, earlier)

@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 from emgvoice.app.talk.trial import fitted, tried
+from emgvoice.models.recognition.recogniser import Recogniser
 from support.mouthing import WORDS, Face
 
 
@@ -19,14 +20,22 @@ def test_a_real_sitting_never_builds_on_a_simulated_one(words_model):
     assert len(fitted(words_model, "words", "en", None, real).samples) == len(real)
 
 
-def test_no_take_is_tried_on_a_model_that_saw_it(talking):
-    takes, sizes = Face(2).takes(WORDS * 3, "tuesday"), []
+def test_no_take_is_tried_on_a_model_that_saw_it(talking, monkeypatch):
+    takes, judged = Face(2).takes(WORDS * 3, "tuesday"), []
+    recognise = Recogniser.recognise
+
+    def watched(recogniser, emg, chosen):
+        judged.append(emg.fingerprint())
+        assert len(recogniser.spec.seen) == 18
+        assert emg.fingerprint() not in recogniser.spec.seen
+        return recognise(recogniser, emg, chosen)
+
+    monkeypatch.setattr(Recogniser, "recognise", watched)
 
     def fit(some):
-        sizes.append(len(some))
         return fitted(None, "words", "en", None, some)
 
     outcomes = list(tried(talking, "words", takes, None, fit, lambda _: None))
-    assert (sizes, len(outcomes)) == ([18, 18, 18], 27)
+    assert sorted(judged) == sorted(take.emg.fingerprint() for take in takes)
     assert outcomes.count("right") > 20
     assert "wrong" not in outcomes

@@ -1,0 +1,82 @@
+"""These names are keys in stored profiles. To rename one in the code needs a migration."""
+
+import json
+from dataclasses import fields, is_dataclass
+from pathlib import Path
+
+import pytest
+
+from emgvoice.app.desk.stored.kept import Preferences, Setup
+from emgvoice.app.fitting.exercise import Fitting, SiteResult
+from emgvoice.app.profile.settings import Settings
+from emgvoice.drivers.files.corpora.sitting import Prompt, Sitting
+from emgvoice.dsp.emg.frontend import FrontEndSettings
+from emgvoice.dsp.emg.steadier import Levels
+from emgvoice.dsp.speech.gate import GateSettings
+from emgvoice.models.language.ngrams import Level
+from emgvoice.models.phrases.articulation import Articulation
+from emgvoice.models.recognition.model import RecogniserSpec
+from emgvoice.models.recognition.recogniser import Front
+from emgvoice.models.recognition.scaler import Scaler
+from emgvoice.models.sentences.wand.mapping import Mapping
+from emgvoice.models.sentences.wand.model import Bundles, Discriminant
+from emgvoice.models.spec import InputSpec, VoiceSpec
+from emgvoice.models.training.recipes import RECIPES
+from emgvoice.models.training.recognisers.sentences import frame_and_state_networks
+from emgvoice.models.words.mixtures import Mixtures
+from emgvoice.models.words.templates import Templates
+
+ARRAYS = {
+    Scaler: "scaler: floor mean spread covariance usual",
+    Front: "front: reduction activity",
+    Articulation: "articulation: projection means lengths follows usual_gain",
+    Templates: "templates: projection means lengths usual_gain",
+    Mixtures: "mixtures: means variances frames",
+    Mapping: "mapping: spectra",
+    Discriminant: "discriminant: mean spread reduction projection",
+    Bundles: "bundles: splits components",
+}
+KEYS = {
+    Settings: "language voice speech_rate pitch confidence learn rescore delay",
+    Setup: "source options mains_hz speaker microphone safety_checked layout sites way "
+    "push_to_talk mode hands_free",
+    Preferences: "profile opened page speaking muted locked signals theme global_keys scan_ms "
+    "geometry",
+    Sitting: "sites prompts protocol protocol_from excluded",
+    Prompt: "text mode model block split",
+    Fitting: "when layout amplifier simulated sites changes",
+    SiteResult: "channel status levels_db impedance",
+    InputSpec: "source_channels chosen unit uv_per_unit band_hz",
+    RecogniserSpec: "kind recipe source channels rate_hz current seen simulated",
+    VoiceSpec: "recipe source front_end gate mean_frame seen held_aside_mcd_db simulated lag_hops "
+    "levels mixed synthetic",
+    FrontEndSettings: "rate_hz channels split_hz features mains_hz",
+    GateSettings: "speaking_uv still_below quiet_below_c0",
+    Levels: "rest_uv speaking_uv loud_uv",
+    Level: "keys logs backoffs",
+}
+WEIGHTS = json.loads((Path(__file__).parent / "format-1/weights.json").read_text())
+
+
+def names(kind):
+    return [each.name for each in fields(kind)] if is_dataclass(kind) else list(kind._fields)
+
+
+@pytest.mark.parametrize("part", ARRAYS)
+def test_arrays(part):
+    assert f"{part.STORED_AS}: {' '.join(names(part))}" == ARRAYS[part]
+
+
+@pytest.mark.parametrize("kind", KEYS)
+def test_keys_are_only_added_at_the_end(kind):
+    pinned = KEYS[kind].split()
+    assert names(kind)[: len(pinned)] == pinned
+
+
+@pytest.mark.parametrize("recipe", WEIGHTS)
+def test_the_weights_that_a_refit_reads(recipe):
+    if recipe == "sentences":
+        network = frame_and_state_networks(24)
+    else:
+        network = RECIPES[recipe](12 if recipe == "emg-net" else 600, 6)
+    assert {name: list(w.shape) for name, w in network.state_dict().items()} == WEIGHTS[recipe]
