@@ -1,6 +1,7 @@
 """Lists of phrases: a profile's own bank, the starter banks, and any file of one entry a line."""
 
 import logging
+import unicodedata
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -17,6 +18,15 @@ FILE = "phrases.txt"
 MOST_PHRASES, LONGEST_PHRASE = 5000, 400
 _STARTERS = Path(assets.__file__).parent / "phrases"
 _Texts = Sequence[str] | None
+
+
+def identity(entry: str) -> tuple[str, ...]:
+    """What two entries share if they differ only in letter case and punctuation.
+
+    Signs and symbols count, also those that no recogniser hears: "< 5" is not "> 5".
+    """
+    symbols = (c for c in entry if unicodedata.category(c)[0] == "S" or c in "#*/")
+    return (*tokens(entry), *symbols)
 
 
 def load_bank(folder: Path, language: str) -> list[str]:
@@ -38,9 +48,9 @@ def save_changes(
             stored = load_bank(folder, language)
         except EmgvoiceError:
             stored = list(before)
-        removed, known = set(before) - set(stored), set(map(tokens, (*before, *after)))
+        removed, known = set(before) - set(stored), set(map(identity, (*before, *after)))
         merged = [phrase for phrase in after if phrase not in removed]
-        merged += [phrase for phrase in stored if tokens(phrase) not in known]
+        merged += [phrase for phrase in stored if identity(phrase) not in known]
         save_bank(folder, merged)
     return merged
 
@@ -50,14 +60,18 @@ def read_list(path: Path, language: str) -> list[str]:
 
 
 def edited(old: Sequence[str], add: _Texts, remove: _Texts, language: str, name: str) -> list[str]:
-    entries = {tokens(entry): entry for entry in old}
+    entries = {identity(entry): entry for entry in old}
     for text in remove or ():
-        if entries.pop(tokens(text), None) is None:
+        if entries.pop(identity(text), None) is None:
             raise EmgvoiceError(f"'{text}' is not in {name}. Nothing was changed.")
     for text in add or ():
         if not pronounce(text, language):
             raise EmgvoiceError(f"'{text}' has nothing to pronounce. Nothing was changed.")
-        entries[tokens(text)] = " ".join(text.split())
+        entry = " ".join(text.split())
+        if (earlier := entries.get(identity(entry), entry)) != entry:
+            named = {"on_screen": f"'{entry}' takes the place of '{earlier}'."}
+            log.warning("An entry takes the place of one with the same words.", extra=named)
+        entries[identity(entry)] = entry
     return list(entries.values())
 
 
@@ -74,7 +88,7 @@ def checked(
                 f"or is not plain text. Write one {what} on each line."
             )
         if pronounce(entry, language):
-            if kept.setdefault(tokens(entry), entry) != entry:
+            if kept.setdefault(identity(entry), entry) != entry:
                 log.warning("%s, line %d, repeats an earlier one: leaving it out.", name, number)
         elif entry:
             log.warning("%s, line %d, has nothing to pronounce: leaving it out.", name, number)

@@ -84,3 +84,40 @@ def test_a_name_that_another_recorder_took_first_is_not_overwritten(tmp_path):
     with pytest.raises(EmgvoiceError, match="exists already"):
         claim(tmp_path / "a", tmp_path / "b")
     assert [(tmp_path / name).read_text() for name in "ab"] == ["a", "b"]
+
+
+def test_a_phrase_whose_save_failed_is_saved_with_the_next(talking, monkeypatch):
+    person = Person(talking, jobs := Jobs())
+    with monkeypatch.context() as patch:
+        patch.setattr("os.fsync", lambda _: (talking / "no room").stat())
+        person.change_bank(["First", *person.bank])
+        until(lambda: jobs.tick() or not jobs.busy())
+    assert "Cannot write" in jobs.error
+    person.change_bank(["Second", *person.bank])
+    until(lambda: jobs.tick() or not jobs.busy())
+    jobs.close()
+    assert person.bank == load_bank(talking, "en") == ["Second", "First", *BANK]
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("It is 5 degrees", "It is -5 degrees"),
+        ("It is 5 degrees", "It is −5 degrees"),
+        ("Give me 5 mg", "Give me .5 mg"),
+        ("My pain is > 5", "My pain is < 5"),
+        ("Take 1 2 times", "Take 1/2 times"),
+    ],
+)
+def test_a_phrase_that_differs_by_a_sign_replaces_no_other(cli, talking, old, new):
+    for phrase in (old, new):
+        cli("phrases", "--profile", talking, "--add", phrase)
+    assert load_bank(talking, "en") == [*BANK, old, new]
+    cli("phrases", "--profile", talking, "--remove", new)
+    assert load_bank(talking, "en") == [*BANK, old]
+
+
+def test_rewriting_a_phrase_says_which_one_it_replaced(cli, talking):
+    done = cli("phrases", "--profile", talking, "--add", "good morning!")
+    assert "'good morning!' takes the place of 'Good morning.'" in done.err
+    assert load_bank(talking, "en") == [*BANK[:3], "good morning!"]

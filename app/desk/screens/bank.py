@@ -3,7 +3,7 @@
 from functools import partial
 
 from emgvoice.app.desk.stored.person import Person
-from emgvoice.app.profile.bank import MOST_PHRASES
+from emgvoice.app.profile.bank import MOST_PHRASES, identity
 from emgvoice.drivers.files.text.encoding import is_plain
 from emgvoice.models.language.lexicon import tokens
 from emgvoice.models.phrases.lookalikes import lookalikes
@@ -26,7 +26,7 @@ class BankEditor:
         phrase, bank = " ".join(typed.split()), self._person.bank
         if not tokens(phrase) or not is_plain(phrase):
             self.refusal = "Type some words first."
-        elif tokens(phrase) in map(tokens, bank):
+        elif identity(phrase) in map(identity, bank):
             self.refusal = "That phrase is there already."
         elif len(bank) >= MOST_PHRASES:
             self.refusal = "The list is full. Remove a phrase first."

@@ -39,11 +39,14 @@ class Person:
 
     def _bank(self, language: str) -> list[str]:
         """A damaged bank must not keep the person from typing."""
+        # The last bank that was both here and on the disk. Changes are merged against this one,
+        # or a phrase whose save had failed would pass for one that another program removed.
+        self._saved: list[str] = []
         try:
-            return bank.load_bank(self.folder, language)
+            self._saved = bank.load_bank(self.folder, language)
         except EmgvoiceError as error:
             self.jobs.fail(error)
-            return []
+        return self._saved
 
     def change_settings(self, **changes: Any) -> None:
         self.settings = changed(self.settings, **changes)
@@ -54,15 +57,19 @@ class Person:
 
     def change_bank(self, phrases: Sequence[str]) -> None:
         """The phrases must be fit for a bank already."""
-        before, self.bank = self.bank, (wanted := list(phrases))
+        self.bank = wanted = list(phrases)
+
+        def save() -> list[str]:
+            merged = bank.save_changes(self.folder, self._saved, wanted, self.settings.language)
+            self._saved = wanted
+            return merged
 
         def saved(merged: list[str]) -> None:
             self.revision += 1
             if self.bank is wanted and merged != wanted:
-                self.bank = merged
+                self.bank = self._saved = merged
 
-        work = partial(bank.save_changes, self.folder, before, wanted, self.settings.language)
-        self.jobs.run("saving", work, saved)
+        self.jobs.run("saving", save, saved)
 
     def reload_models(self) -> None:
         def loaded(models: dict[str, Trained]) -> None:
