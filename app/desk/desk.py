@@ -19,6 +19,7 @@ from emgvoice.app.desk.stored import people
 from emgvoice.app.desk.stored.kept import Kept, Preferences
 from emgvoice.app.desk.stored.person import Person
 from emgvoice.app.desk.stored.sittings import Sittings
+from emgvoice.app.outputs import BACKUP, OutputGuard
 from emgvoice.app.processes.messages import SIMULATED, Wish
 from emgvoice.app.profile import backup
 
@@ -135,7 +136,10 @@ class Desk:
 
     def back_up(self, folder: Path, file: Path) -> None:
         done = f"{folder.name} is backed up in {file}."
-        work = partial(backup.back_up, folder, file)
+
+        def work() -> None:
+            backup.back_up(folder, OutputGuard(BACKUP).clear(file))
+
         self.jobs.run("backup", work, lambda _: self.jobs.tell(done))
 
     def delete(self, folder: Path) -> None:

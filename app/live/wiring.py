@@ -15,6 +15,7 @@ from emgvoice.app.live.ports import Source
 from emgvoice.app.live.request import Request
 from emgvoice.app.live.text_engine import TextEngine
 from emgvoice.app.live.voice_engine import VoiceEngine
+from emgvoice.app.outputs import SPEECH, OutputGuard
 from emgvoice.app.profile.bank import load_bank
 from emgvoice.app.profile.models import usual_model
 from emgvoice.app.profile.settings import load_settings
@@ -70,7 +71,9 @@ def _voice_engine(
         model.warm_up(intake)
     seconds = min(filter(None, (request.seconds, length_s)), default=None)
     output = (
-        WavFile(request.out, seconds) if request.out else Speaker(request.speaker, request.margin_s)
+        _wav_file(request.out, request, seconds)
+        if request.out
+        else Speaker(request.speaker, request.margin_s)
     )
     return VoiceEngine(model, intake, source, opened.enter_context(closing(output)))
 
@@ -88,7 +91,7 @@ def _text_engine(
         recogniser.judge(intake(second), intake.rate_hz)
     output: WavFile | Speaker | ClockedOutput
     if request.out:
-        output = WavFile(request.out, request.seconds)
+        output = _wav_file(request.out, request, request.seconds)
     elif request.rehearsal:
         output = ClockedOutput(talker.MARGIN_S)
     else:
@@ -107,6 +110,11 @@ def _text_engine(
     )
     learning.callback(_learn, request.profile, kind, engine)
     return engine
+
+
+def _wav_file(path: Path, request: Request, seconds: float | None) -> WavFile:
+    inputs = Path(request.source) if request.source else None, request.listed
+    return WavFile(OutputGuard(SPEECH, inputs).clear(path), seconds)
 
 
 def _learn(profile: Path, kind: str, engine: TextEngine) -> None:
@@ -130,8 +138,6 @@ def _open_source(
         inlet = Inlet(where.removeprefix(PREFIX), hints.unit, cancel, rate_hz=hints.rate_hz)
         opened.enter_context(closing(inlet))
         return inlet, intake_for(inlet.layout, request.channels), None
-    if request.out and request.out.resolve() == Path(where).resolve():
-        raise EmgvoiceError(f"--out would overwrite the source {where}. Name another file.")
     whole = open_joined(Path(where), request.selection)
     intake = intake_for(whole.layout, request.channels)
     # Played as the missing values that they are, pauses come out as silence.

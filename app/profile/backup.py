@@ -4,14 +4,13 @@ import io
 import os
 import re
 import shutil
-import tempfile
 import zipfile
 import zlib
 from pathlib import Path
 from typing import IO, Any
 
 from emgvoice.app.profile import store
-from emgvoice.drivers.files.atomic import replace_file, staged
+from emgvoice.drivers.files.atomic import replacing, staged
 from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 
@@ -26,16 +25,21 @@ def back_up(folder: Path, destination: Path) -> None:
     """Replaces `destination` only once the new backup is whole."""
     if folder.resolve() in destination.resolve().parents:
         raise EmgvoiceError("A backup inside the profile would be lost with it. Save it elsewhere.")
-    with file_errors("write", destination):
-        descriptor, name = tempfile.mkstemp(dir=destination.parent, prefix=".unfinished-")
-        try:
-            with os.fdopen(descriptor, "wb") as file, store.changing(folder):
-                _pack(folder, file)
-                file.flush()
-                os.fsync(descriptor)
-            replace_file(Path(name), destination)
-        finally:
-            Path(name).unlink(missing_ok=True)
+    with (
+        file_errors("write", destination),
+        replacing(destination) as file,
+        store.changing(folder),
+    ):
+        _pack(folder, file)
+
+
+def is_backup(path: Path) -> bool:
+    """Whether it is a ZIP file with a profile in it."""
+    try:
+        with _Sipped(path) as file, zipfile.ZipFile(file) as archive:
+            return store.INDEX in archive.namelist()
+    except (zipfile.BadZipFile, EmgvoiceError, ValueError, RuntimeError):
+        return False
 
 
 def _pack(folder: Path, file: IO[bytes]) -> None:

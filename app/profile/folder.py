@@ -12,6 +12,7 @@ from emgvoice.dsp.errors import EmgvoiceError, file_errors
 
 log = logging.getLogger(__name__)
 
+INDEX = "profile.json"
 MODEL_FILE = re.compile(r"(voice|phrases|words|sentences|language)-[0-9a-f]{16}\.(onnx|npz)")
 # What is written only under the lock. Its unfinished copy has a dot in front, and a suffix.
 _GUARDED = rf"{MODEL_FILE.pattern}|profile\.json|(phrases|vocabulary|text)\.txt"
@@ -20,6 +21,14 @@ _UNFINISHED = re.compile(rf"\.({_GUARDED})\.\w+")
 _OTHERS = r"\.(learning\.)?lock|\.?setup\..*|sittings|fittings|\.DS_Store"
 # Windows and macOS ignore letter case.
 _OWN = re.compile("|".join([_GUARDED, _UNFINISHED.pattern, _OTHERS]), re.IGNORECASE)
+
+
+def owner_of(path: Path) -> Path | None:
+    """The profile that has this file, or that would take a file of this name for its own."""
+    for inside in (path, *path.parents):
+        if _OWN.fullmatch(inside.name) and (inside.parent / INDEX).exists():
+            return inside.parent
+    return None
 
 
 def check_closed(folder: Path) -> None:

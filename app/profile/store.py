@@ -18,6 +18,7 @@ from zipfile import BadZipFile
 
 import numpy as np
 
+from emgvoice.app.profile.folder import INDEX as INDEX
 from emgvoice.app.profile.folder import MODEL_FILE, check_closed, locked
 from emgvoice.drivers.files.atomic import write_atomically
 from emgvoice.drivers.files.text.encoding import read_bytes
@@ -25,7 +26,6 @@ from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 
 FORMAT = 1
-INDEX = "profile.json"
 _UNSAVED: dict[tuple[int, Path], dict[str, Any]] = {}
 _RESTORE = "Restore it from a backup, or train into a new folder."
 

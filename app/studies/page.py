@@ -6,6 +6,7 @@ import io
 import math
 from collections.abc import Iterable
 from html import escape
+from pathlib import Path
 
 from emgvoice.app.studies.plots import svg
 from emgvoice.drivers.files.text.encoding import guarded
@@ -17,6 +18,20 @@ _STYLE = (
     "background:#fff}table{border-collapse:collapse}td,th{padding:.2em .7em;text-align:right;"
     "border-bottom:1px solid #ccc}img{max-width:100%}div{overflow-x:auto}"
 )
+
+
+_HEAD = '<!doctype html><html lang="en"><meta charset="utf-8">'
+
+
+def is_study_output(path: Path) -> bool:
+    """Whether it is a page that `page` wrote, or the table that belongs to the page beside it."""
+    if not (beside := path.with_suffix(".html")).is_file():
+        return False
+    html = beside.read_text(encoding="utf-8", errors="replace")
+    with path.open(encoding="utf-8-sig", errors="replace") as file:
+        columns = file.readline(4096).rstrip().removesuffix(",signal").split(",")
+    titles = "".join(f"<th>{escape(column.replace('_', ' '))}</th>" for column in columns)
+    return html.startswith(_HEAD) and _STYLE in html and (path == beside or titles in html)
 
 
 def _text(value: object) -> str:
@@ -47,7 +62,7 @@ def page(findings: Findings, *, simulated: bool) -> bytes:
         for plot in findings.plots
     )
     parts = [
-        '<!doctype html><html lang="en"><meta charset="utf-8">',
+        _HEAD,
         '<meta name="viewport" content="width=device-width">',
         f"{tags('title', [findings.question])}<style>{_STYLE}</style>",
         tags("h1", [findings.question]) + tags("strong", [SIMULATED] * simulated),

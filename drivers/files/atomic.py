@@ -7,26 +7,37 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import IO
 
 from emgvoice.dsp.errors import EmgvoiceError
 
 _PATIENT_TRIES = 40
 
 
-def write_atomically(path: Path, content: bytes) -> None:
-    """The new file is readable by its owner alone."""
-    descriptor, name = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name}.")
+@contextmanager
+def replacing(path: Path) -> Iterator[IO[bytes]]:
+    """Yield an open file that takes the place of `path` in one step, if the block ends well.
+
+    The new file is readable by its owner alone.
+    """
+    descriptor, name = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name[:60]}.")
     try:
         with os.fdopen(descriptor, "wb") as file:
-            file.write(content)
+            yield file
             file.flush()
             os.fsync(file.fileno())
-        replace_file(Path(name), path)
+        _rename(Path(name), path)
     finally:
         Path(name).unlink(missing_ok=True)
 
 
-def replace_file(new: Path, path: Path) -> None:
+def write_atomically(path: Path, content: bytes) -> None:
+    """`replacing`, for content that is at hand."""
+    with replacing(path) as file:
+        file.write(content)
+
+
+def _rename(new: Path, path: Path) -> None:
     """Windows refuses while another program, such as a virus scanner, has either one open."""
     for _ in range(_PATIENT_TRIES if sys.platform == "win32" else 0):
         with suppress(PermissionError):

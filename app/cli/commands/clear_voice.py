@@ -4,6 +4,7 @@ from argparse import Namespace
 from contextlib import closing
 
 from emgvoice.app.cli.commands.shared import stop_request
+from emgvoice.app.outputs import SPEECH, OutputGuard
 from emgvoice.app.profile import store
 from emgvoice.app.profile.settings import Settings, load_settings
 from emgvoice.app.talk.clear_voice import ClearVoice
@@ -34,7 +35,7 @@ def say(args: Namespace) -> None:
     if not len(sound):
         raise EmgvoiceError("The text has nothing to pronounce. Give some words.")
     if args.out:
-        with closing(WavFile(args.out)) as file:
+        with closing(WavFile(OutputGuard(SPEECH).clear(args.out))) as file:
             file.write(sound)
         return
     with stop_request() as stop:

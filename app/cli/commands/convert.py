@@ -6,6 +6,7 @@ from contextlib import closing
 from pathlib import Path
 
 from emgvoice.app.cli.commands.shared import hints
+from emgvoice.app.outputs import SPEECH, OutputGuard
 from emgvoice.app.talk.direct_voice import open_voice
 from emgvoice.drivers.files.formats import read_signal
 from emgvoice.drivers.sound.wavfile import WavFile
@@ -17,11 +18,12 @@ log = logging.getLogger(__name__)
 def convert(args: Namespace) -> int:
     """A bad file is reported and the others are still converted."""
     model, failed = open_voice(args.profile, args.delay), False
-    for target, path in _targets(args.files, args.out).items():
+    guard = OutputGuard(SPEECH, args.files)
+    for target, path in _targets(args.files, args.out, guard).items():
         try:
             signal = read_signal(path, hints(args))
             sound, _ = model.convert(signal, args.channels)
-            with closing(WavFile(target)) as file:
+            with closing(WavFile(guard.clear(target))) as file:
                 file.write(sound)
         except EmgvoiceError as error:
             log.error("emgvoice: %s", error)
@@ -35,13 +37,11 @@ def convert(args: Namespace) -> int:
     return 2 if failed else 0
 
 
-def _targets(files: list[Path], folder: Path) -> dict[Path, Path]:
-    sources = {path.resolve() for path in files}
+def _targets(files: list[Path], folder: Path, guard: OutputGuard) -> dict[Path, Path]:
     targets: dict[Path, Path] = {}
     for path in files:
         target = folder / f"{path.stem}.wav"
-        if target.resolve() in sources:
-            raise EmgvoiceError(f"The sound would overwrite {target}. Choose another --out.")
+        guard.check(target)
         if targets.setdefault(target, path) != path:
             raise EmgvoiceError(
                 f"{targets[target]} and {path} would both become {target}. "

@@ -16,6 +16,7 @@ from emgvoice.app.demo import speaker as simulated
 from emgvoice.app.live.engine import Engine
 from emgvoice.app.live.request import Request
 from emgvoice.app.live.wiring import open_engine
+from emgvoice.app.outputs import SPEECH, OutputGuard
 from emgvoice.app.profile.models import implied_model
 from emgvoice.app.recording.setup import Plan, new_path, open_recorder
 from emgvoice.app.window import launch
@@ -38,7 +39,9 @@ def speak(args: Namespace) -> None:
     if args.record is not None:
         if not args.source.startswith(PREFIX):
             raise EmgvoiceError(f"{args.source} is a recording already. Leave out --record.")
-        new_path(args.record)
+        recording = new_path(args.record)
+        if args.out and args.out.resolve() == recording.resolve():
+            raise EmgvoiceError(f"--out and --record both name {recording}. Give each its own.")
     _run(request, args.record)
 
 
@@ -52,6 +55,8 @@ def demo(args: Namespace) -> None:
         except EmgvoiceError as error:
             request = replace(request, out=_unused_name())
             log.warning("%s Writing %s instead.", str(error).split(". ")[0] + ".", request.out)
+    if request.out:  # the window would only show this, and go on
+        OutputGuard(SPEECH, [simulated.SIGNAL]).check(request.out)
     windowed = not args.no_gui
     if windowed:
         try:

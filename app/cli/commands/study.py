@@ -7,6 +7,7 @@ from argparse import Namespace
 from dataclasses import replace
 
 from emgvoice.app.cli.commands.shared import selection
+from emgvoice.app.outputs import OutputGuard, OutputKind
 from emgvoice.drivers.files.atomic import write_atomically
 from emgvoice.drivers.files.takes import read_takes
 from emgvoice.dsp.errors import file_errors, train_extra
@@ -25,6 +26,13 @@ def study(args: Namespace) -> None:
     every = selection(args)
     chosen = (replace(every, sitting=name) for name in args.sitting or [None])
     takes = [take for each in chosen for take in read_takes(args.data, each)]
+    guard = OutputGuard(OutputKind(page.is_study_output), args.data)
+    writers = {
+        args.out / f"{args.study}.html": page.page,
+        args.out / f"{args.study}.csv": page.table,
+    }
+    for path in writers:
+        guard.check(path)
     with file_errors("write", args.out):  # fail before the work, rather than after it
         args.out.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=args.out).close()
@@ -32,8 +40,9 @@ def study(args: Namespace) -> None:
         findings = run(Material(takes, args.language or "en", args.channels))
     simulated = any(take.emg.layout.simulated for take in takes)
     print(*[page.SIMULATED] * simulated, *findings.answers, sep="\n")
-    for suffix, write in ((".csv", page.table), (".html", page.page)):
-        path = args.out / f"{args.study}{suffix}"
+    for path in writers:  # again, since a study can take hours
+        guard.check(path)
+    for path, write in writers.items():
         with file_errors("write", path):
             write_atomically(path, write(findings, simulated=simulated))
         log.info("Wrote %s.", path)

@@ -20,6 +20,7 @@ from PyQt6.QtWidgets import QTextEdit, QWidget
 from emgvoice.app.desk.desk import Seat
 from emgvoice.app.fitting.layouts import OWN, layouts
 from emgvoice.app.fitting.report import DRAWING, DRAWING_WIDTH, report
+from emgvoice.app.outputs import PDF, OutputGuard
 from emgvoice.app.window.dialogs.base import Dialog
 from emgvoice.app.window.dialogs.files import ask_where_to_save
 from emgvoice.app.window.parts.face import printed
@@ -101,7 +102,7 @@ class ReportDialog(Dialog):
             writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
             _paint(html, drawing, writer)
             with file_errors("write", path):
-                write_atomically(path, pages.data().data())
+                write_atomically(OutputGuard(PDF).clear(path), pages.data().data())
 
         self._jobs.run(
             "report", write, lambda _: self._jobs.tell(f"The report is saved as {path}.")

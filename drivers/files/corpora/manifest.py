@@ -53,6 +53,12 @@ def entries(path: Path, hints: Hints) -> list[Entry]:
     return found
 
 
+def listed_files(path: Path) -> list[Path]:
+    """The EMG and audio files that a manifest names, whether they exist or not."""
+    rows = (row for _, row in read_table(path, ("emg", "text")))
+    return [_beside(path, row[key]) for row in rows for key in ("emg", "audio") if row.get(key)]
+
+
 @contextmanager
 def _in_row(path: Path, line: int) -> Iterator[None]:
     try:
