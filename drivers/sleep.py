@@ -11,3 +11,15 @@ def elapsed_s() -> float:
     if sys.platform == "darwin":
         return time.clock_gettime(time.CLOCK_MONOTONIC)
     return time.perf_counter()
+
+
+class SleepWatch:
+    """Notices that a loop has stood still for over `longest_s`, as when the computer slept."""
+
+    def __init__(self, longest_s: float) -> None:
+        self._longest_s, self._awake_at = longest_s, elapsed_s()
+
+    def has_slept(self) -> bool:
+        """Since the last call, which the loop makes on every turn."""
+        before, self._awake_at = self._awake_at, elapsed_s()
+        return self._awake_at - before > self._longest_s

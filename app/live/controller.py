@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from emgvoice.app.live.engine import Engine
 from emgvoice.app.live.request import Request
+from emgvoice.app.live.speakers import Speakers
 from emgvoice.app.live.wiring import open_engine
 from emgvoice.dsp.errors import EmgvoiceError, explain
 
@@ -15,7 +16,10 @@ log = logging.getLogger(__name__)
 class Controller:
     """No method blocks but `close`. `prepare` is called with each engine before it runs."""
 
-    def __init__(self, prepare: Callable[[Engine], None] = lambda _: None) -> None:
+    def __init__(
+        self, speakers: Speakers, prepare: Callable[[Engine], None] = lambda _: None
+    ) -> None:
+        self._speakers = speakers
         self.engine: Engine | None = None
         self.error = ""
         self._prepare, self._muted = prepare, False
@@ -63,7 +67,7 @@ class Controller:
     def _speak(self, request: Request) -> None:
         """The last error stands until an engine runs, so that it does not flicker on a retry."""
         try:
-            with open_engine(request, self._stop) as engine:
+            with open_engine(request, self._speakers, self._stop) as engine:
                 self._prepare(engine)
                 self.engine, self.error = engine, ""
                 engine.muted = self._muted

@@ -17,12 +17,12 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from emgvoice.app.live.engine import Engine
-from emgvoice.app.live.ports import Output, Source
+from emgvoice.app.live.ports import Source
 from emgvoice.app.talk.clear_voice import ClearVoice
 from emgvoice.app.talk.conversation import Conversation
-from emgvoice.app.talk.talker import Talker
 from emgvoice.drivers import sleep
 from emgvoice.drivers.background import in_background
+from emgvoice.drivers.sound.mixer import Clip, Mixer
 from emgvoice.dsp.emg.utterance import HOP_S
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Chunk
@@ -49,16 +49,19 @@ class TextEngine(Engine):
         voice: ClearVoice,
         intake: Intake,
         source: Source,
-        output: Output,
+        mixer: Mixer,
         *,
         speller: Speller | None = None,
         push_to_talk: bool = False,
         learning: bool = False,
     ) -> None:
-        super().__init__(intake, source, output, recogniser.spec.simulated)
+        super().__init__(intake, source, mixer, recogniser.spec.simulated)
         self.conversation = Conversation(self._say, speller, learning=learning)
         self.push_to_talk, self.held = push_to_talk, False
-        self._recogniser, self._voice, self._talker = recogniser, voice, Talker(output)
+        # Also told of each text that is said, with its sound.
+        self.on_speech: Callable[[str, Floats], None] = lambda text, sound: None
+        self._recogniser, self._voice, self._mixer = recogniser, voice, mixer
+        self._clips: list[Clip] = []
         self._listener = self._new_listener()
         self._jobs: queue.Queue[Callable[[], object]] = queue.Queue()
         self._threads: list[Future[None]] = []
@@ -81,17 +84,19 @@ class TextEngine(Engine):
     def run(self, stop: threading.Event, seconds: float | None = None) -> None:
         self.output.wait_until_ready()
         work: dict[str, Callable[[threading.Event], None]] = {
-            "talker": self._talker.run,
             "recogniser": self._work,
             "synthesis": partial(self._voice.prepare, self._recogniser.entries),
         }
         with ExitStack() as running:
             running.enter_context(threadpool_limits(1))
+            running.enter_context(self._mixer.steady())
+            running.callback(self._hush)
             self._threads = [running.enter_context(in_background(*each)) for each in work.items()]
             super().run(stop, seconds)
             if self.status.seconds < (seconds or math.inf):  # the source ended, perhaps mid-word
                 self._jobs.put(self._release)
-            while (self._jobs.unfinished_tasks or self._talker.busy) and not stop.wait(_POLL_S):
+            while (self._jobs.unfinished_tasks or self._is_sounding) and not stop.wait(_POLL_S):
+                self._watch_speaker()
                 self._watch()
         self._watch()
         self.status.speaking = False
@@ -108,7 +113,7 @@ class TextEngine(Engine):
     def _use(self, chunk: Chunk) -> Floats:
         self._jobs.put(partial(self._listen, chunk.samples, sleep.elapsed_s()))
         self._watch()
-        recent = self._talker.recent
+        recent = self._mixer.recent
         return np.concatenate([np.zeros(0), *(recent.popleft() for _ in range(len(recent)))])
 
     def _watch(self) -> None:
@@ -116,8 +121,17 @@ class TextEngine(Engine):
             if thread.done():
                 thread.result()
         if self.muted:
-            self._talker.hush()
-        self.status.speaking = self._talker.busy
+            self._hush()
+        self.status.speaking = self._is_sounding
+
+    @property
+    def _is_sounding(self) -> bool:
+        return not all(clip.done for clip in self._clips)
+
+    def _hush(self) -> None:
+        """Only what was mouthed: typed text shares the mixer, and is meant even while muted."""
+        for clip in self._clips:
+            clip.stop()
 
     # What follows runs in the recogniser's thread.
 
@@ -181,5 +195,7 @@ class TextEngine(Engine):
     def _say(self, text: str) -> None:
         sound = self._voice(text)
         if not self._too_late:
-            self._talker.say(sound)
+            waiting = [clip for clip in self._clips if not clip.done]
+            self._clips = [*waiting, self._mixer.play(sound)]
+            self.on_speech(text, sound)
             self.status.has_spoken = True

@@ -13,13 +13,13 @@ from emgvoice.app.demo.speaker import simulated_stream
 from emgvoice.app.live.engine import Engine
 from emgvoice.app.live.ports import Source
 from emgvoice.app.live.request import Request
+from emgvoice.app.live.speakers import Speakers
 from emgvoice.app.live.text_engine import TextEngine
 from emgvoice.app.live.voice_engine import VoiceEngine
 from emgvoice.app.outputs import SPEECH, OutputGuard
 from emgvoice.app.profile.bank import load_bank
 from emgvoice.app.profile.models import usual_model
 from emgvoice.app.profile.settings import load_settings
-from emgvoice.app.talk import talker
 from emgvoice.app.talk.clear_voice import ClearVoice
 from emgvoice.app.talk.direct_voice import open_voice
 from emgvoice.app.talk.recognisers import learn_from, open_recogniser
@@ -28,7 +28,7 @@ from emgvoice.drivers.lsl.discovery import PREFIX
 from emgvoice.drivers.lsl.inlet import Inlet
 from emgvoice.drivers.player import Player
 from emgvoice.drivers.sound.clocked import ClockedOutput
-from emgvoice.drivers.sound.speaker import Speaker
+from emgvoice.drivers.sound.mixer import CLIP_MARGIN_S, Mixer
 from emgvoice.drivers.sound.wavfile import WavFile
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Layout
@@ -44,7 +44,7 @@ _SLOW_START_S = 2.0
 
 
 @contextmanager
-def open_engine(request: Request, cancel: threading.Event) -> Iterator[Engine]:
+def open_engine(request: Request, speakers: Speakers, cancel: threading.Event) -> Iterator[Engine]:
     """The output is opened last, so that a mistake elsewhere overwrites no file."""
     kind = request.model or usual_model(request.profile)
     with ExitStack() as opened:
@@ -52,15 +52,19 @@ def open_engine(request: Request, cancel: threading.Event) -> Iterator[Engine]:
             listening = open_recogniser(
                 request.profile, kind, request.listed, spelling=request.spelling
             )
-            yield _text_engine(request, listening, cancel, opened)
+            yield _text_engine(request, listening, speakers, cancel, opened)
         elif isinstance(voice := open_voice(request.profile, request.delay), SentenceVoice):
-            yield _text_engine(request, voice.recogniser, cancel, opened)
+            yield _text_engine(request, voice.recogniser, speakers, cancel, opened)
         else:
-            yield _voice_engine(request, voice, cancel, opened)
+            yield _voice_engine(request, voice, speakers, cancel, opened)
 
 
 def _voice_engine(
-    request: Request, model: VoiceModel, cancel: threading.Event, opened: ExitStack
+    request: Request,
+    model: VoiceModel,
+    speakers: Speakers,
+    cancel: threading.Event,
+    opened: ExitStack,
 ) -> Engine:
     if request.push_to_talk:
         raise EmgvoiceError(
@@ -70,16 +74,16 @@ def _voice_engine(
     with _compiling():
         model.warm_up(intake)
     seconds = min(filter(None, (request.seconds, length_s)), default=None)
-    output = (
-        _wav_file(request.out, request, seconds)
-        if request.out
-        else Speaker(request.speaker, request.margin_s)
-    )
-    return VoiceEngine(model, intake, source, opened.enter_context(closing(output)))
+    mixer = opened.enter_context(_mixer(request, speakers, seconds, request.margin_s))
+    return VoiceEngine(model, intake, source, mixer)
 
 
 def _text_engine(
-    request: Request, recogniser: Recogniser, cancel: threading.Event, opened: ExitStack
+    request: Request,
+    recogniser: Recogniser,
+    speakers: Speakers,
+    cancel: threading.Event,
+    opened: ExitStack,
 ) -> Engine:
     kind, settings, speller = recogniser.spec.kind, load_settings(request.profile), None
     if kind == "words" and can_spell(recogniser.entries):
@@ -89,13 +93,6 @@ def _text_engine(
     with _compiling():
         second = np.zeros((round(intake.rate_hz), source.layout.channels))
         recogniser.judge(intake(second), intake.rate_hz)
-    output: WavFile | Speaker | ClockedOutput
-    if request.out:
-        output = _wav_file(request.out, request, request.seconds)
-    elif request.rehearsal:
-        output = ClockedOutput(talker.MARGIN_S)
-    else:
-        output = Speaker(request.speaker, talker.MARGIN_S)
     # Learning comes last, once the devices are closed: it would starve the sound.
     learning = opened.enter_context(ExitStack())
     engine = TextEngine(
@@ -103,18 +100,36 @@ def _text_engine(
         voice,
         intake,
         source,
-        opened.enter_context(closing(output)),
+        opened.enter_context(_mixer(request, speakers, request.seconds, CLIP_MARGIN_S)),
         speller=speller,
         push_to_talk=request.push_to_talk,
         learning=settings.learn,
     )
+    if not (request.out or request.rehearsal):
+        engine.on_speech = lambda text, sound: speakers.alert_the_room(
+            request.speaker, text, sound, is_lost=engine.status.speaker_lost
+        )
     learning.callback(_learn, request.profile, kind, engine)
     return engine
 
 
-def _wav_file(path: Path, request: Request, seconds: float | None) -> WavFile:
-    inputs = Path(request.source) if request.source else None, request.listed
-    return WavFile(OutputGuard(SPEECH, inputs).clear(path), seconds)
+@contextmanager
+def _mixer(
+    request: Request, speakers: Speakers, seconds: float | None, margin_s: float
+) -> Iterator[Mixer]:
+    """In front of the request's speaker, of its file, or of nothing for a rehearsal."""
+    output: WavFile | ClockedOutput
+    if request.out:
+        inputs = Path(request.source) if request.source else None, request.listed
+        output = WavFile(OutputGuard(SPEECH, inputs).clear(request.out), seconds)
+    elif request.rehearsal:
+        output = ClockedOutput(margin_s)
+    else:
+        with speakers.mixer(request.speaker, margin_s) as mixer:
+            yield mixer
+        return
+    with closing(output), closing(Mixer(output)) as mixer:
+        yield mixer
 
 
 def _learn(profile: Path, kind: str, engine: TextEngine) -> None:

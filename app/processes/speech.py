@@ -11,15 +11,15 @@ import numpy as np
 
 from emgvoice.app.live.controller import Controller
 from emgvoice.app.live.engine import Engine
+from emgvoice.app.live.speakers import Speakers
 from emgvoice.app.live.text_engine import TextEngine
 from emgvoice.app.processes.link import Link
 from emgvoice.app.processes.messages import Sound, Speech, Take, Wish
 from emgvoice.app.profile.settings import Settings
-from emgvoice.app.talk.announcer import Announcer, ring
+from emgvoice.app.talk.announcer import Announcer
 from emgvoice.app.talk.clear_voice import ClearVoice
 from emgvoice.app.talk.conversation import Event
 from emgvoice.app.talk.hearing import converted, original
-from emgvoice.app.talk.talker import play
 from emgvoice.drivers import sleep
 from emgvoice.drivers.sound import devices
 from emgvoice.dsp.errors import EmgvoiceError
@@ -35,11 +35,10 @@ def serve(link: Link) -> None:
     # Synthesis and reporting may keep the interpreter from the audio callback for this long.
     sys.setswitchinterval(0.0005)
     with closing(Service()) as service:
-        awake_at = sleep.elapsed_s()
+        watch = sleep.SleepWatch(_SLEPT_S)
         while not link.closed.is_set():
             command = link.command(_REPORT_S)
-            before, awake_at = awake_at, sleep.elapsed_s()
-            if awake_at - before > _SLEPT_S:  # typed text that was waiting its turn is stale
+            if watch.has_slept():  # typed text that was waiting its turn is stale
                 service.hush()
             if isinstance(command, Wish):
                 service.wish(command)
@@ -53,7 +52,8 @@ def serve(link: Link) -> None:
 
 class Service:
     def __init__(self) -> None:
-        self._controller = Controller(self._prepare)
+        self._outputs = Speakers()
+        self._controller = Controller(self._outputs, self._prepare)
         self._voice_line, self._alarm_line, self._lister = Announcer(), Announcer(), Announcer()
         self._wish, self._wishes = Wish(), 0
         # Whether the engine was started for this wish, and when it may start again after a failure.
@@ -119,6 +119,8 @@ class Service:
     def close(self) -> None:
         for part in (self._voice_line, self._alarm_line, self._lister, self._controller):
             part.close()
+        self._outputs.hush()
+        self._outputs.close()
 
     def _prepare(self, engine: Engine) -> None:
         self._missed, self._spoken = False, 0
@@ -145,25 +147,29 @@ class Service:
         self.preview(text)
 
     def preview(self, text: str) -> None:
-        self._voice_line.add(lambda stop: play(self._clear_voice()(text), self._wish.speaker, stop))
+        def work(stop: threading.Event) -> None:
+            self._outputs.say(text, self._clear_voice()(text), self._wish.speaker, stop)
+
+        self._voice_line.add(work)
 
     def hear(self, take: Take, way: str, channels: list[str] | None) -> None:
         """`way` is a model's name, or empty for what the microphone heard."""
 
         def work(stop: threading.Event) -> None:
             sound = converted(take, way, channels, self._clear_voice()) if way else original(take)
-            play(sound, self._wish.speaker, stop)
+            self._outputs.play(sound, self._wish.speaker, stop)
 
         self.hush()
         self._voice_line.add(work)
 
     def hush(self) -> None:
         self._voice_line.hush()
+        self._outputs.hush()
 
     def alarm(self, on: bool) -> None:
         self._alarm_line.hush()
         if on:
-            self._alarm_line.add(partial(ring, self._wish.speaker))
+            self._alarm_line.add(partial(self._outputs.ring, self._wish.speaker))
 
     def choose(self, text: str) -> None:
         if isinstance(engine := self._controller.engine, TextEngine):

@@ -5,18 +5,9 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 
-import numpy as np
-
-from emgvoice.app.talk.talker import play
-from emgvoice.drivers.sound import pulse
-from emgvoice.dsp.errors import EmgvoiceError, explain
-from emgvoice.dsp.kernel import Floats
-from emgvoice.dsp.speech.frames import RATE_HZ
-from emgvoice.dsp.speech.level import CEILING
+from emgvoice.dsp.errors import explain
 
 log = logging.getLogger(__name__)
-
-_BEEPS_HZ, _BEEP_S, _ROUNDS = (988, 740, 988, 740, 0, 0), 0.25, 4
 
 
 class Announcer:
@@ -40,6 +31,10 @@ class Announcer:
 
     def close(self) -> None:
         self.hush()
+        self.finish()
+
+    def finish(self) -> None:
+        """Wait for all that was added, and take no more."""
         self._pool.shutdown()
 
 
@@ -49,18 +44,3 @@ def _guarded(work: Callable[[threading.Event], object], stop: threading.Event) -
             work(stop)
     except Exception as error:
         log.warning("%s", explain(error))
-
-
-def ring(speaker: str | None, stop: threading.Event) -> None:
-    """Until stopped. It must be heard in the room, so it falls back on the default speaker."""
-    time_s = np.arange(round(_BEEP_S * RATE_HZ)) / RATE_HZ
-    shape = CEILING * np.minimum(1, 100 * np.minimum(time_s, _BEEP_S - time_s))
-    beeps: Floats = np.concatenate([shape * np.sin(2 * np.pi * hz * time_s) for hz in _BEEPS_HZ])
-    speaker = None if speaker == pulse.NAME else speaker
-    while not stop.is_set():
-        try:
-            play(np.tile(beeps, _ROUNDS), speaker, stop)
-        except EmgvoiceError:
-            if speaker is None:
-                raise
-            speaker = None

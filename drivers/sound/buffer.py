@@ -36,7 +36,7 @@ class PlayBuffer:
     """A ring with one writer and one reader, each of which moves only its own position."""
 
     def __init__(self, rate_hz: float, margin_s: float = MARGIN_S) -> None:
-        self._rate_hz, self._least_margin_s = rate_hz, margin_s
+        self._rate_hz, self.least_margin_s = rate_hz, margin_s
         self._resampler = Resampler(RATE_HZ, rate_hz, 1)
         self._resampler(np.zeros((0, 1)))  # loads its kernel before the first sound
         self._ring = np.zeros(round(2 * _CAPACITY_S * rate_hz), np.float32)
@@ -60,7 +60,7 @@ class PlayBuffer:
     @property
     def _margin_s(self) -> float:
         added_s = max(self._recent_underruns - _EXCUSED, 0) * _PER_UNDERRUN_S
-        return self._least_margin_s + min(added_s, _MOST_ADDED_S)
+        return self.least_margin_s + min(added_s, _MOST_ADDED_S)
 
     def write(self, sound: Floats, taken_at: float, now: float | None = None) -> None:
         """Queue 16 kHz sound whose oldest cause was sampled at `taken_at`."""

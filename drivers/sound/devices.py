@@ -11,6 +11,8 @@ from emgvoice.dsp.errors import EmgvoiceError
 
 LOCK = threading.RLock()
 IN_USE: set[object] = set()
+# In the names of emgvoice's virtual microphone, and of the usual cables of Windows and macOS.
+_CABLES = ("virtual", "calls", "cable", "voicemeeter", "blackhole", "loopback", "soundflower")
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,11 @@ def choose(name: str | None, *, listening: bool = False) -> Device:
         problem = "Several sound devices match" if found else "No sound device is named"
         raise EmgvoiceError(f"{problem} '{name}'. Choose one of: {listed}.")
     return found[0]
+
+
+def is_for_calls(name: str | None) -> bool:
+    """Whether that speaker leads into another program, so that the room hears nothing of it."""
+    return name is not None and any(word in name.casefold() for word in _CABLES)
 
 
 def start(user: object, device: Device, *, listening: bool = False, **options: Any) -> Any:

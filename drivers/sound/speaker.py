@@ -57,6 +57,10 @@ class Speaker:
             self._steady_from = now
         self._called_at = now
 
+    def keep_in_hand(self, margin_s: float) -> None:
+        """Change how much sound is held against a late hop. The device's own buffer stays."""
+        self._margin_s = self._buffer.least_margin_s = margin_s
+
     def wait_until_ready(self) -> None:
         deadline = time.perf_counter() + _PATIENCE_S
         while self._called_at - self._steady_from < _SETTLED_S and time.perf_counter() < deadline:

@@ -11,6 +11,7 @@ from emgvoice.app.live import controller as controlling
 from emgvoice.app.live import text_engine
 from emgvoice.app.live.controller import Controller
 from emgvoice.app.live.request import Request
+from emgvoice.app.live.speakers import Speakers
 from emgvoice.app.live.status import REFIT_DUE
 from emgvoice.app.live.text_engine import TextEngine
 from emgvoice.app.live.voice_engine import VoiceEngine
@@ -18,6 +19,7 @@ from emgvoice.app.profile.settings import Settings
 from emgvoice.app.talk.clear_voice import ClearVoice
 from emgvoice.drivers.lsl.broadcast import broadcasting
 from emgvoice.drivers.player import Player
+from emgvoice.drivers.sound.mixer import Mixer
 from emgvoice.drivers.sound.wavfile import WavFile
 from emgvoice.dsp.signals import Chunk, Signal
 from emgvoice.models.recognition.recogniser import Recogniser
@@ -32,7 +34,7 @@ def scripted(model, emg, steps, path):
 
 @contextmanager
 def started(request):
-    with closing(Controller()) as controller:
+    with closing(Controller(Speakers())) as controller:
         controller.start(request)
         yield controller
     assert not controller.error
@@ -47,7 +49,7 @@ def test_a_refit_is_due_after_five_utterances_in_a_row_were_missed(
     samples = np.vstack([moved.mouth(text, 0.8) for text in SENTENCES[:misses]])
     source = Script(LAYOUT, chunks(samples, rate_hz=600))
     intake, path = recogniser.spec.intake(LAYOUT), tmp_path / "a.wav"
-    engine = TextEngine(recogniser, ClearVoice(Settings()), intake, source, WavFile(path))
+    engine = TextEngine(recogniser, ClearVoice(Settings()), intake, source, Mixer(WavFile(path)))
     assert not heard(engine, path).any()
     assert engine.status.advice == advice
 
@@ -135,7 +137,7 @@ def test_f1_stop_cancels_a_search_without_an_error(name):
 
 def test_no_thread_dies_silently(monkeypatch):
     monkeypatch.setattr(controlling, "open_engine", lambda *_: 1 / 0)
-    with closing(Controller()) as controller:
+    with closing(Controller(Speakers())) as controller:
         controller.start(Request(None, PROFILE))
         until(lambda: not controller.running)
     assert "ZeroDivisionError" in controller.error

@@ -13,9 +13,8 @@ from emgvoice.app.live.text_engine import TextEngine
 from emgvoice.app.live.voice_engine import VoiceEngine
 from emgvoice.app.profile.settings import Settings
 from emgvoice.app.talk.clear_voice import ClearVoice
-from emgvoice.app.talk.talker import Talker
 from emgvoice.drivers import sleep
-from emgvoice.drivers.background import in_background
+from emgvoice.drivers.sound.mixer import Mixer
 from emgvoice.drivers.sound.wavfile import WavFile
 from emgvoice.models.recognition.recogniser import Recogniser
 from emgvoice.models.voice import VoiceStream
@@ -59,7 +58,10 @@ def text_engine(phrases_model, face, path):
     recogniser = Recogniser(phrases_model, BANK)
     samples = np.vstack([face.mouth(text, 0.9) for text in BANK[:2]])
     source, intake = Script(LAYOUT, chunks(samples, rate_hz=600)), recogniser.spec.intake(LAYOUT)
-    engine, said = TextEngine(recogniser, ClearVoice(Settings()), intake, source, WavFile(path)), []
+    engine, said = (
+        TextEngine(recogniser, ClearVoice(Settings()), intake, source, Mixer(WavFile(path))),
+        [],
+    )
     engine.conversation.report = said.append
     return engine, said
 
@@ -84,13 +86,11 @@ def test_what_was_being_judged_when_the_computer_slept_is_not_said(
 
 
 def test_a_sentence_is_not_finished_after_a_sleep(tmp_path, doze):
-    with closing(WavFile(tmp_path / "a.wav")) as file:
-        talker = Talker(file)
-        talker.say(np.full(600 * 16000, 0.5))
-        with in_background("talker", talker.run):
-            until(lambda: len(talker.recent) > 5)
-            doze()
-            until(lambda: not talker.busy)
+    with closing(WavFile(tmp_path / "a.wav")) as file, closing(Mixer(file)) as mixer:
+        clip = mixer.play(np.full(600 * 16000, 0.5))
+        until(lambda: len(mixer.recent) > 5)
+        doze()
+        until(lambda: clip.done)
     assert soundfile.read(tmp_path / "a.wav")[0][-1] == 0
 
 

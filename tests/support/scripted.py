@@ -25,6 +25,7 @@ def chunks(samples, start_s=0.0, rate_hz=1000.0):
 
 
 def heard(engine, path):
-    with closing(engine.output):
+    file = getattr(engine.output, "output", engine.output)  # it may be behind a mixer
+    with closing(file), closing(engine.output):
         engine.run(threading.Event())
     return soundfile.read(path)[0]

@@ -4,11 +4,11 @@ from argparse import Namespace
 from contextlib import closing
 
 from emgvoice.app.cli.commands.shared import stop_request
+from emgvoice.app.live.speakers import Speakers
 from emgvoice.app.outputs import SPEECH, OutputGuard
 from emgvoice.app.profile import store
 from emgvoice.app.profile.settings import Settings, load_settings
 from emgvoice.app.talk.clear_voice import ClearVoice
-from emgvoice.app.talk.talker import play
 from emgvoice.drivers import voices as piper
 from emgvoice.drivers.sound.wavfile import WavFile
 from emgvoice.dsp.errors import EmgvoiceError
@@ -29,14 +29,13 @@ def voices(args: Namespace) -> None:
 def say(args: Namespace) -> None:
     if args.profile:
         store.read_index(args.profile)
-    sound = ClearVoice(load_settings(args.profile) if args.profile else Settings())(
-        " ".join(args.text)
-    )
+    text = " ".join(args.text)
+    sound = ClearVoice(load_settings(args.profile) if args.profile else Settings())(text)
     if not len(sound):
         raise EmgvoiceError("The text has nothing to pronounce. Give some words.")
     if args.out:
         with closing(WavFile(OutputGuard(SPEECH).clear(args.out))) as file:
             file.write(sound)
         return
-    with stop_request() as stop:
-        play(sound, args.output_device, stop)
+    with stop_request() as stop, closing(Speakers()) as speakers:
+        speakers.say(text, sound, args.output_device, stop)

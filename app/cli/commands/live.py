@@ -5,7 +5,7 @@ import threading
 from argparse import Namespace
 from collections.abc import Iterator
 from concurrent.futures import Future
-from contextlib import contextmanager, nullcontext
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
@@ -15,6 +15,7 @@ from emgvoice.app.cli.dialogue import following
 from emgvoice.app.demo import speaker as simulated
 from emgvoice.app.live.engine import Engine
 from emgvoice.app.live.request import Request
+from emgvoice.app.live.speakers import Speakers
 from emgvoice.app.live.wiring import open_engine
 from emgvoice.app.outputs import SPEECH, OutputGuard
 from emgvoice.app.profile.models import implied_model
@@ -104,7 +105,8 @@ def _recording(request: Request, destination: str, cancel: threading.Event) -> I
 def _run(request: Request, record: str | None = None) -> None:
     with (
         stop_request() as stop,
-        open_engine(request, stop) as engine,
+        closing(Speakers()) as speakers,
+        open_engine(request, speakers, stop) as engine,
         nullcontext() if record is None else _recording(request, record, stop),
     ):
         label = " (simulated)" if engine.simulated else ""

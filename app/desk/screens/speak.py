@@ -13,6 +13,7 @@ from emgvoice.app.live.request import Request
 from emgvoice.app.processes.messages import RECORDING, Wish
 from emgvoice.app.profile.models import load_model
 from emgvoice.drivers.lsl.discovery import PREFIX
+from emgvoice.drivers.sound.devices import is_for_calls
 from emgvoice.models.words.spelling import plain_words
 
 # Way of speaking: its name, and the model that it needs.
@@ -68,6 +69,15 @@ class Speak:
     @property
     def waits_for_the_end(self) -> bool:
         return self.model != "voice" or self._person.settings.delay == "sentence"
+
+    @property
+    def in_a_call(self) -> bool:
+        """Whether speech goes into another program, and not into the room."""
+        return is_for_calls(self._speaker)
+
+    @property
+    def _speaker(self) -> str | None:
+        return self.preset.speaker or self._person.setup.now.speaker or None
 
     @property
     def obstacle(self) -> str:
@@ -167,7 +177,7 @@ class Speak:
             if now.ended and self.on:
                 self.switch(False)
         muted = (self.muted and not self.rehearsing) or held_back
-        speaker = self.preset.speaker or person.setup.now.speaker or None
+        speaker = self._speaker
         request = self._request(speaker, fitted)
         self._sound.wish(Wish(request, muted, speaker, person.settings, person.revision))
 

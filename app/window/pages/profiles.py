@@ -1,6 +1,9 @@
 """Profiles, which is also the first screen of a first start."""
 
+from functools import partial
 from pathlib import Path
+
+from PyQt6.QtGui import QShowEvent
 
 from emgvoice.app.desk.desk import Desk
 from emgvoice.app.window.dialogs.base import confirm
@@ -21,6 +24,7 @@ from emgvoice.app.window.parts.widgets import (
 from emgvoice.models.language.lexicon import LANGUAGES
 
 _BACKUPS = "Backups (*.zip)"
+_LONGEST_NAME = 20  # on a button, so that three fit a small screen
 
 
 class ProfilesPage(Page):
@@ -30,7 +34,11 @@ class ProfilesPage(Page):
         self.welcome = Label("emgvoice turns silently mouthed speech into sound.", "huge")
         self.welcome.setContentsMargins(12, 16, 12, 16)
         self.people = Table("Profiles")
-        self.switch = Button("Switch to", lambda: desk.open(self._chosen), "main")
+        self._picked: Path | None = None
+        self._listed: list[Path] = []
+        if selection := self.people.selectionModel():
+            selection.selectionChanged.connect(self._pick)
+        self.switch = Button("Switch to", self._switch, "main")
         self.back_up, self.delete = (
             Button("Back up…", self._back_up),
             Button("Delete…", self._delete),
@@ -66,8 +74,19 @@ class ProfilesPage(Page):
         )
 
     @property
-    def _chosen(self) -> Path:
-        return self._desk.profiles[self.people.row]
+    def _chosen(self) -> Path | None:
+        """The one picked, or else the open one. Never a row, since rows shift as the list grows."""
+        present = self._desk.seat and self._desk.seat.person.folder
+        return next((f for f in (self._picked, present) if f and f in self._desk.profiles), None)
+
+    def _pick(self) -> None:
+        rows = [index.row() for index in self.people.selectedIndexes()]
+        if rows and rows[0] < len(self._listed):
+            self._picked = self._listed[rows[0]]
+
+    def _switch(self) -> None:
+        if folder := self._chosen:
+            self._desk.open(folder)
 
     def _create(self) -> None:
         self._desk.create(self.name.text(), self.language.value)
@@ -76,26 +95,41 @@ class ProfilesPage(Page):
         self._desk.restore(file, with_devices=self.with_devices.isChecked())
 
     def _back_up(self) -> None:
-        folder = self._chosen
-        ask_where_to_save(self, f"{folder.name}.zip", lambda file: self._desk.back_up(folder, file))
+        if folder := self._chosen:
+            ask_where_to_save(self, f"{folder.name}.zip", partial(self._desk.back_up, folder))
 
     def _delete(self) -> None:
-        folder = self._chosen
+        if not (folder := self._chosen):
+            return
         question = f"Delete {folder.name}, with all recordings and models? This cannot be undone."
         if folder.parent != self._desk.root:
             question = f"Take {folder.name} off this list? Its folder stays where it is."
-        confirm(self, question, "Delete", lambda: self._desk.delete(folder))
+        confirm(self, question, "Delete", partial(self._desk.delete, folder))
+
+    def showEvent(self, event: QShowEvent | None) -> None:
+        """A choice from an earlier visit must not be the one that Delete aims at."""
+        self._picked = None
+        super().showEvent(event)
 
     def refresh(self) -> None:
-        desk = self._desk
+        desk, chosen = self._desk, self._chosen
         present = desk.seat and desk.seat.person.folder
         self.welcome.setVisible(not desk.profiles)
         self.listing.setVisible(bool(desk.profiles))
-        self.people.put(
-            [[f.name + "  (open)" * (f == present)] for f in desk.profiles], choosing=True
-        )
+        self._listed = []  # so that `_pick` takes nothing of this for the user's doing
+        self.people.put([[f.name + "  (open)" * (f == present)] for f in desk.profiles])
+        rows = [desk.profiles.index(chosen)] if chosen else []
+        if [index.row() for index in self.people.selectedIndexes()] != rows:
+            self.people.clearSelection()
+            for number in rows:
+                self.people.selectRow(number)
+        self._listed = desk.profiles
         idle = not any(map(desk.jobs.busy, ("opening", "delete", "backup")))
-        self.switch.setEnabled(idle and bool(desk.profiles) and self._chosen != present)
-        for button in (self.back_up, self.delete, self.create_new, self.simulated, self.restore):
+        for button in (self.create_new, self.simulated, self.restore):
             button.setEnabled(idle)
-        self.back_up.caption("Backing up…" if desk.jobs.busy("backup") else "Back up…")
+        name = chosen.name[:_LONGEST_NAME] if chosen else ""
+        self.switch.setEnabled(idle and chosen not in (None, present))
+        self.back_up.setEnabled(idle and chosen is not None)
+        self.back_up.caption("Backing up…" if desk.jobs.busy("backup") else f"Back up {name}…")
+        self.delete.setEnabled(idle and chosen is not None)
+        self.delete.caption(f"Delete {name}…")

@@ -12,6 +12,8 @@ from emgvoice.app.desk.desk import Desk, Seat
 from emgvoice.app.desk.monitor import SHOWN_S
 from emgvoice.app.desk.screens.speak import DELAYS, LONGEST_TYPED, WAYS
 from emgvoice.app.desk.wording import for_window, translated
+from emgvoice.app.window.access.targets import CONTROLS
+from emgvoice.app.window.access.typing import TypingFocus
 from emgvoice.app.window.dialogs.bank import BankDialog
 from emgvoice.app.window.dialogs.settings import SettingsDialog
 from emgvoice.app.window.parts.lists import Table
@@ -51,10 +53,12 @@ class SpeakPage(Page):
         quick = column(Label(tr("Quick phrases"), "heading"), self.phrases)
         self.hold(self._unlocking(), (self.beside((main, 2), (quick, 1)), 1), self._setting_up())
         for number in range(OFFERED):
-            for key in (f"F{number + 1}", str(number + 1)):
-                QShortcut(QKeySequence(key), self).activated.connect(
-                    partial(seat.speak.choose, number)
-                )
+            shortcut = QShortcut(QKeySequence(f"F{number + 1}"), self)
+            shortcut.activated.connect(partial(seat.speak.choose, number))
+        self._focus = TypingFocus(self.typed)
+        for control in self.findChildren(CONTROLS):
+            if control is not self.typed:  # a touch leaves the focus where it is
+                control.setFocusPolicy(Qt.FocusPolicy.TabFocus)
 
     def _button(
         self, text: str, act: Callable[[], object] | None, role: str = "", key: str = ""
@@ -87,8 +91,12 @@ class SpeakPage(Page):
         self.offers = [Button("", partial(self._speak.choose, k), "large") for k in range(OFFERED)]
         for button in self.offers:
             button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        call = "In a call. The room hears only the alarm and emergency phrases."
+        self.call = Label(self._tr(call), "doubtful")
         top = row((self.state, 1), self.simulate)
-        parts = column(top, self.error, self.hint, (self.said, 1), self.spelt, *self.offers)
+        parts = column(
+            top, self.call, self.error, self.hint, (self.said, 1), self.spelt, *self.offers
+        )
         self.transcript = group(parts, "card")
         return self.transcript
 
@@ -160,6 +168,7 @@ class SpeakPage(Page):
         self.alarm.setChecked(now.alarm)
         self.talk.setVisible(speak.push_to_talk)
         self.repeat.setEnabled(bool(speak.said))
+        self._focus.keep()
         self._refresh_transcript()
         self._refresh_phrases()
         self.way.offer({way: tr(title) for way, (title, _) in WAYS.items()}, setup.way)
@@ -180,6 +189,7 @@ class SpeakPage(Page):
         tr, speak, now = self._tr, self._speak, self._desk.sound.now
         listening, offers = speak.state in ("Listening", "Ready", "Speaking"), now.offers
         self.state.setText(tr(speak.state))
+        self.call.setVisible(speak.in_a_call)
         self.error.tell(tr(for_window(speak.error)))
         hint = "Not sure. Which did you mean?" if offers else "Not understood." * now.missed
         self.hint.tell(" ".join(map(tr, filter(None, (speak.obstacle or hint, now.advice)))))
@@ -194,7 +204,7 @@ class SpeakPage(Page):
         for number, button in enumerate(self.offers):
             button.setVisible(number < len(offers))
             if number < len(offers):
-                button.caption(f"{number + 1}   {offers[number]}")
+                button.caption(f"F{number + 1}   {offers[number]}")
 
     def _refresh_phrases(self) -> None:
         """Typing narrows the list."""

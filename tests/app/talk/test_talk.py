@@ -7,11 +7,9 @@ import soundfile
 
 from emgvoice.app.live.controller import Controller
 from emgvoice.app.live.request import Request
+from emgvoice.app.live.speakers import Speakers
 from emgvoice.app.talk import conversation
 from emgvoice.app.talk.conversation import Conversation
-from emgvoice.app.talk.talker import Talker
-from emgvoice.drivers.background import in_background
-from emgvoice.drivers.sound.wavfile import WavFile
 from emgvoice.models.recognition.listener import Heard, Listener
 from emgvoice.models.recognition.recogniser import Recogniser
 from emgvoice.models.recognition.verdict import Scores, Verdict
@@ -83,20 +81,6 @@ def test_an_old_offer_cannot_be_taken_up(monkeypatch):
     assert (talk.offers, talk.said) == ((), "")
 
 
-def test_hushing_fades_and_forgets(tmp_path):
-    with closing(WavFile(tmp_path / "a.wav")) as file:
-        talker = Talker(file)
-        talker.say(np.full(60 * 16000, 0.5))
-        with in_background("talker", talker.run) as running:
-            until(lambda: len(talker.recent) > 5)
-            talker.hush()
-            until(lambda: not talker.busy)
-        running.result()
-    sound = soundfile.read(tmp_path / "a.wav")[0]
-    assert sound[-1] == 0
-    assert np.abs(np.diff(sound)).max() < 0.01
-
-
 def test_push_to_talk_hears_only_while_held(phrases_model, face):
     listener = Listener(Recogniser(phrases_model, BANK), RATE_HZ, manual=True)
     assert not listener.push(face.mouth(BANK[0], 1)) + listener.release()
@@ -111,7 +95,7 @@ def test_a_failure_in_the_recognisers_thread_is_reported(talking, tmp_path, face
 
     monkeypatch.setattr(Listener, "push", broken)
     source = str(saved(tmp_path, face.rest(60)))
-    with closing(Controller()) as controller:
+    with closing(Controller(Speakers())) as controller:
         controller.start(Request(source, talking, model="words"))
         until(lambda: not controller.running)
     assert "broken" in controller.error

@@ -15,11 +15,11 @@ import numpy as np
 from emgvoice.app.live.text_engine import TextEngine
 from emgvoice.app.profile.settings import Settings
 from emgvoice.app.talk.clear_voice import ClearVoice
-from emgvoice.app.talk.talker import MARGIN_S
 from emgvoice.drivers.lsl.broadcast import broadcasting
 from emgvoice.drivers.lsl.inlet import Inlet
 from emgvoice.drivers.player import Player
 from emgvoice.drivers.sound.clocked import ClockedOutput
+from emgvoice.drivers.sound.mixer import CLIP_MARGIN_S, Mixer
 from emgvoice.models.enrolment import enrol
 from emgvoice.models.recognition.recogniser import Recogniser
 from support.figures import uka
@@ -40,7 +40,7 @@ class Heard(ClockedOutput):
     """Notes when the first sound after `listen` enters the callback."""
 
     def __init__(self):
-        super().__init__(MARGIN_S)
+        super().__init__(CLIP_MARGIN_S)
         self.onsets, self._waiting = [], False
 
     def listen(self):
@@ -77,9 +77,14 @@ def delays_s(root, sitting, voice):
     parts = [x for x, *_ in files.values()]
     signal = replace(test[0].emg, samples=uka.spliced([*parts, parts[0]]))
     name, said = f"Replayed takes {secrets.token_hex(2)}", []
-    with broadcasting(Player(signal), name), closing(Timed(name)) as inlet, closing(Heard()) as out:
+    with (
+        broadcasting(Player(signal), name),
+        closing(Timed(name)) as inlet,
+        closing(Heard()) as out,
+        closing(Mixer(out)) as mixer,
+    ):
         engine = TextEngine(
-            recogniser, Brief(voice), recogniser.spec.intake(inlet.layout), inlet, out
+            recogniser, Brief(voice), recogniser.spec.intake(inlet.layout), inlet, mixer
         )
 
         def report(event):

@@ -13,4 +13,5 @@ def _note(name, block):
             print(name, file=file)
 
 
-sys.modules[__name__] = FakeSound(_note)
+sys.modules[__name__] = fake = FakeSound(_note)
+fake.plugged["Virtual cable"] = 48_000.0

@@ -1,0 +1,116 @@
+"""Which speaker a sound goes to. Each open one has one mixer, whoever is using it."""
+
+import threading
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+
+import numpy as np
+
+from emgvoice.app.live.emergency import is_emergency
+from emgvoice.app.talk.announcer import Announcer
+from emgvoice.drivers.sound.devices import is_for_calls
+from emgvoice.drivers.sound.mixer import CLIP_MARGIN_S, Mixer, Priority
+from emgvoice.drivers.sound.speaker import Speaker
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.speech.frames import RATE_HZ
+from emgvoice.dsp.speech.level import CEILING
+
+_BEEPS_HZ = (988, 740, 988, 740, 0, 0)  # two tones, as a siren has, and then a rest
+_BEEP_S = 0.25
+_POLL_S = 0.02
+
+
+class Speakers:
+    """The sound devices in use, by name. None is the system's default, which counts as the room.
+
+    A device is open only while something uses it, since PortAudio cannot look for new ones until
+    all are closed.
+    """
+
+    def __init__(self) -> None:
+        self._open: dict[str | None, tuple[Speaker, Mixer]] = {}
+        self._users: Counter[str | None] = Counter()
+        self._lock = threading.Lock()
+        self._in_the_room = Announcer()
+
+    @contextmanager
+    def mixer(self, name: str | None, margin_s: float | None = None) -> Iterator[Mixer]:
+        """Hold that speaker open. An engine states the `margin_s` of sound to keep in hand."""
+        with self._lock:
+            if name not in self._open:
+                speaker = Speaker(name, margin_s or CLIP_MARGIN_S)
+                self._open[name] = speaker, Mixer(speaker)
+            speaker, mixer = self._open[name]
+            self._users[name] += 1
+            if margin_s:
+                speaker.keep_in_hand(margin_s)
+        try:
+            yield mixer
+        finally:
+            with self._lock:
+                self._users[name] -= 1
+                if not self._users[name]:
+                    del self._open[name]
+                    try:
+                        mixer.close()
+                    finally:
+                        speaker.close()
+
+    def play(
+        self,
+        sound: Floats,
+        name: str | None,
+        stop: threading.Event,
+        priority: Priority = Priority.SPEECH,
+    ) -> None:
+        """Return once the 16 kHz sound has ended, is hushed, or `stop` is set."""
+        with self.mixer(name) as mixer:
+            mixer.wait_until_ready()
+            if stop.is_set():
+                return
+            clip = mixer.play(sound, priority)
+            try:
+                while not (clip.done or stop.wait(_POLL_S)):
+                    if not mixer.is_working():
+                        raise EmgvoiceError("The speaker was lost. Connect it, and say that again.")
+            finally:
+                clip.stop()
+
+    def say(self, text: str, sound: Floats, name: str | None, stop: threading.Event) -> None:
+        """As `play`, but an emergency also reaches the room."""
+        self.alert_the_room(name, text, sound, is_lost=False)
+        try:
+            self.play(sound, name, stop)
+        except EmgvoiceError:
+            if not is_for_calls(name):
+                self.alert_the_room(name, text, sound, is_lost=True)
+            raise
+
+    def alert_the_room(self, name: str | None, text: str, sound: Floats, *, is_lost: bool) -> None:
+        """Have the default speaker say an emergency that the room cannot hear from `name`."""
+        if name is not None and (is_lost or is_for_calls(name)) and is_emergency(text):
+            self._in_the_room.add(partial(self.play, sound, None))
+
+    def ring(self, name: str | None, stop: threading.Event) -> None:
+        """Sound the alarm until stopped, on the default speaker if the room cannot hear `name`."""
+        time_s = np.arange(round(_BEEP_S * RATE_HZ)) / RATE_HZ
+        shape = CEILING * np.minimum(1, 100 * np.minimum(time_s, _BEEP_S - time_s))
+        beeps = np.concatenate([shape * np.sin(2 * np.pi * hz * time_s) for hz in _BEEPS_HZ])
+        if name is not None and not is_for_calls(name):
+            with suppress(EmgvoiceError):
+                self.play(beeps, name, stop, Priority.ALARM)
+        if not stop.is_set():
+            self.play(beeps, None, stop, Priority.ALARM)
+
+    def hush(self) -> None:
+        """Cut all speech short, typed or mouthed, on every speaker."""
+        self._in_the_room.hush()
+        for _, mixer in list(self._open.values()):
+            mixer.hush()
+
+    def close(self) -> None:
+        """Wait until an emergency has been said to its end."""
+        self._in_the_room.finish()

@@ -1,0 +1,63 @@
+"""Keeps the keyboard in a screen's text field, where a key can only write and never act."""
+
+from PyQt6.QtCore import QEvent, QObject, Qt
+from PyQt6.QtGui import QKeyEvent, QWindow
+from PyQt6.QtWidgets import QAbstractButton, QApplication, QLineEdit
+
+_Key = Qt.Key
+_MOVES = (_Key.Key_Tab, _Key.Key_Backtab)
+_ACTS = (_Key.Key_Space, _Key.Key_Return, _Key.Key_Enter)
+
+
+class TypingFocus(QObject):
+    """The field has the focus, except from Tab until the next letter, click or action.
+
+    A letter would otherwise search a list, and the space after it press a button.
+    """
+
+    def __init__(self, field: QLineEdit) -> None:
+        super().__init__(field)
+        self._field = field
+        self._window: QWindow | None = None
+        # Whether Tab has taken the focus away, on purpose.
+        self._moving = False
+
+    def keep(self) -> None:
+        """Call this whenever the screen is refreshed."""
+        top = self._field.window()
+        if top and (window := top.windowHandle()) and window is not self._window:
+            self._window = window
+            window.installEventFilter(self)
+        held = QApplication.focusWidget()
+        # A button that loses the focus lets go, and its click would be lost.
+        if not (self._moving or (isinstance(held, QAbstractButton) and held.isDown())):
+            self._take()
+
+    def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
+        if event is None or not self._is_in_front:
+            return False
+        if event.type() in (QEvent.Type.MouseButtonPress, QEvent.Type.TouchBegin):
+            self._moving = False
+        elif isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress:
+            if event.key() in _MOVES:
+                self._moving = True
+            elif not self._moving or _is_writing(event):
+                self._moving = False
+                self._take()
+        elif isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyRelease:
+            self._moving &= event.key() not in _ACTS or event.isAutoRepeat()
+        return False
+
+    @property
+    def _is_in_front(self) -> bool:
+        covered = QApplication.activeModalWidget() or QApplication.activePopupWidget()
+        return self._field.isVisible() and covered is None
+
+    def _take(self) -> None:
+        if self._is_in_front and not self._field.hasFocus():
+            self._field.setFocus(Qt.FocusReason.OtherFocusReason)
+
+
+def _is_writing(event: QKeyEvent) -> bool:
+    """A shortcut has no text, or a control character."""
+    return event.text().isprintable() and bool(event.text().strip())
