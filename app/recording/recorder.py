@@ -5,7 +5,7 @@ import math
 import queue
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
@@ -26,6 +26,8 @@ _MOST_GATHERED_BYTES = 1 << 22
 _QUEUED = 8
 # How long past the end of its time a recording waits for samples that are late.
 _GRACE_S = 2.0
+# TCP waits at most two minutes before it sends lost packets again.
+_BACKLOG_S = 125.0
 _NOTHING = "Nothing was stored."
 
 
@@ -35,7 +37,14 @@ class Recorder:
     Each feed has a thread, so that one that is lost or a slow disk holds up no other.
     """
 
-    def __init__(self, path: Path, feeds: Sequence[Feed], seconds: float | None = None) -> None:
+    def __init__(
+        self,
+        path: Path,
+        feeds: Sequence[Feed],
+        seconds: float | None = None,
+        is_catching_up: Callable[[], bool] = lambda: False,
+    ) -> None:
+        self._is_catching_up, self._stopped_at = is_catching_up, math.inf
         self.path, self.description = path, feeds[0].description
         self.samples, self.flowing = 0, threading.Event()
         # The sound's peak since another thread last set this to zero.
@@ -84,6 +93,8 @@ class Recorder:
                     self._gather(time.perf_counter() + COMMIT_EVERY_S)
                     if self._room > 0:
                         self._commit(writer)
+                if stop.is_set():
+                    self._catch_up(writer, feeders)
             finally:
                 done.set()
                 self._drain(feeders)
@@ -91,6 +102,19 @@ class Recorder:
         writer.finish()
         for feeder in feeders:
             feeder.result()
+
+    def _catch_up(self, writer: XdfWriter, feeders: Sequence[Future[None]]) -> None:
+        """Wait for what the sender still holds from before the stop. Nothing later is stored."""
+        if not self._is_catching_up():
+            return
+        log.warning("Waiting for the samples that were held up. This can take a minute.")
+        self._stopped_at = time.perf_counter()
+        while self._is_catching_up() and self._room > 0 and not any(f.done() for f in feeders):
+            if time.perf_counter() - self._stopped_at > _BACKLOG_S:
+                log.warning("They did not come. The recording ends where they begin.")
+                return
+            self._gather(time.perf_counter() + COMMIT_EVERY_S)
+            self._commit(writer)
 
     def _feed(self, index: int, done: threading.Event) -> None:
         last = False
@@ -112,6 +136,9 @@ class Recorder:
                 index, batch = self._arrived.get(timeout=left_s)
             except queue.Empty:
                 return
+            kept = int(np.searchsorted(batch.stamps, self._stopped_at))
+            if not len((batch := Batch(batch.values[:kept], batch.stamps[:kept])).stamps):
+                continue
             if self._is_sound[index]:
                 self.loudest = max(self.loudest, float(np.abs(batch.values).max()))
             size += batch.values.nbytes + batch.stamps.nbytes

@@ -67,6 +67,7 @@ def open_recorder(
     path, marker_streams = new_path(plan.destination), []
     with ExitStack() as opened:
         feeds: list[Feed] = []
+        tap = None
         if plan.source.startswith(discovery.PREFIX):
             stream = discovery.find(plan.source.removeprefix(discovery.PREFIX), cancel)
             tap = opened.enter_context(closing(Tap(stream)))
@@ -90,7 +91,7 @@ def open_recorder(
         elif plan.microphone is not None:
             feeds.append(opened.enter_context(closing(Microphone(plan.microphone or None))))
         _check_room(path, sum(bytes_per_second(feed.description) for feed in feeds), plan.seconds)
-        yield Recorder(path, feeds, plan.seconds)
+        yield Recorder(path, feeds, plan.seconds, lambda: bool(tap and tap.is_catching_up()))
 
 
 def _check_room(path: Path, bytes_a_second: float, seconds: float | None) -> None:

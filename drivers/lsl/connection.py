@@ -127,6 +127,11 @@ class Connection:
         # One on this computer that still answers is only pausing.
         return self._remote or all(stream.uid() != self._uid for stream in discovery.visible())
 
+    @property
+    def is_open(self) -> bool:
+        """Whether the sender is still connected, and so still holds what has not arrived."""
+        return self._inlet is not None
+
     def close(self) -> None:
         self._inlet = None  # pylsl ends an inlet's threads when the object goes
 

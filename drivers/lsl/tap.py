@@ -1,6 +1,7 @@
 """An LSL stream for a recorder: every sample as it was sent, timed by this computer's clock."""
 
 import logging
+import math
 import time
 from typing import Any
 
@@ -16,6 +17,8 @@ _VALUES_A_PULL = 1 << 17
 _EVENTS_A_PULL = 256
 # First stamps that are further from the present than this come from some other clock.
 _OTHER_CLOCK_S = 5.0
+# Longer than any wait between pulls, and than any sender's own delay.
+_HELD_UP_S = 2.0
 
 
 class Tap:
@@ -24,11 +27,18 @@ class Tap:
         self.description = about = self._connection.description
         self._most = _EVENTS_A_PULL if about.is_events else _VALUES_A_PULL // len(about.channels)
         self._opening, self._shift_s, self._behind = 0, 0.0, False
+        self._pulled_at, self._owed = math.inf, False
+
+    def is_catching_up(self) -> bool:
+        """Whether this program was held up, and the sender has yet to deliver that time."""
+        stands_still = time.perf_counter() - self._pulled_at > _HELD_UP_S
+        return (self._owed or stands_still) and self._connection.is_open
 
     def start(self) -> None:
         self._connection.open()
 
     def pull(self) -> Batch:
+        self._owed, self._pulled_at = self.is_catching_up(), time.perf_counter()
         if not self._behind:
             time.sleep(_POLL_S)  # liblsl's own wait would wake this thread for every sample
         values, stamps = self._connection.pull(0.0, 1, self._most)
@@ -43,6 +53,8 @@ class Tap:
                     "which may be some tens of milliseconds late.",
                     self.description.name,
                 )
+        if len(stamps) and time.perf_counter() - stamps[-1] - self._shift_s < _HELD_UP_S:
+            self._owed = False
         return Batch(values.copy(), stamps + self._shift_s)
 
     def close(self) -> None:

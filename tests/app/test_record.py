@@ -2,6 +2,7 @@ import resource
 import subprocess
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -11,10 +12,11 @@ import soundfile
 from emgvoice.app.demo import speaker
 from emgvoice.app.recording.setup import Plan, open_recorder
 from emgvoice.drivers.background import in_background
-from emgvoice.drivers.files.formats import open_recording
+from emgvoice.drivers.files.formats import open_recording, read_signal
 from emgvoice.drivers.files.hints import Hints
 from emgvoice.drivers.files.takes import Selection, open_joined, read_takes
 from emgvoice.drivers.lsl.broadcast import broadcasting
+from emgvoice.drivers.lsl.connection import Connection
 from emgvoice.drivers.player import Player
 from emgvoice.drivers.recording import Recording, with_pauses
 from support.signals import first, rms, tone, until, write_sitting
@@ -173,3 +175,38 @@ def test_speaking_stores_the_signal_only_when_asked_to(cli, source, tmp_path, mo
     assert (cli(*speak).status, list(tmp_path.iterdir())) == (0, [])
     cli(*speak, "--record", "a.xdf")
     assert open_recording(tmp_path / "a.xdf", Hints()).length > 0
+
+
+def test_stopping_waits_for_a_backlog_that_the_network_still_holds(
+    emg, name, tmp_path, monkeypatch
+):
+    """The recorder stands still, and then nothing arrives for a while, as when TCP backs off."""
+    pull, suspended, resumed = Connection.pull, threading.Event(), threading.Event()
+    pulls = []
+
+    def held_up(connection, *arguments):
+        if suspended.is_set() and not resumed.is_set():
+            time.sleep(0 if pulls else 2.5)
+            pulls.append(time.perf_counter())
+            return connection._nothing
+        return pull(connection, *arguments)
+
+    monkeypatch.setattr(Connection, "pull", held_up)
+    plan, stop = Plan(f"lsl:{name}", str(tmp_path / "a.xdf")), threading.Event()
+    with (
+        broadcasting(Player(emg, loop=True), name),
+        open_recorder(plan, stop) as recorder,
+        ThreadPoolExecutor() as pool,
+    ):
+        running = pool.submit(recorder.run, stop)
+        until(lambda: recorder.samples)
+        before_s = recorder.seconds
+        suspended.set()
+        until(lambda: len(pulls) > 1)
+        stop.set()
+        until(lambda: running.done() or pulls[-1] - pulls[0] > 2)
+        resumed.set()
+        running.result()
+    stored = read_signal(tmp_path / "a.xdf")
+    assert stored.seconds > before_s + 2.4
+    assert np.isfinite(stored.samples).all()
