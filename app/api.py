@@ -14,9 +14,9 @@ from emgvoice.app.profile.settings import change_settings, changed, load_setting
 from emgvoice.app.profile.store import changing, check_writable, read_index
 from emgvoice.app.talk import direct_voice, recognisers
 from emgvoice.app.talk.refit import refit
-from emgvoice.drivers import voices
+from emgvoice.drivers.datasets.takes import Selection, read_takes
+from emgvoice.drivers.downloads import voices
 from emgvoice.drivers.files.hints import Hints
-from emgvoice.drivers.files.takes import Selection, read_takes
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import MICROVOLTS_PER, Layout, Signal, numbered_labels

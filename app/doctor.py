@@ -6,16 +6,16 @@ import secrets
 from collections.abc import Callable
 
 from emgvoice.app.demo import speaker
-from emgvoice.app.window.launch import check_display
-from emgvoice.drivers import voices
 from emgvoice.drivers.amplifiers.brainflow import board_shim
 from emgvoice.drivers.amplifiers.serial_port import ports_present
-from emgvoice.drivers.description import Description
+from emgvoice.drivers.audio import devices
+from emgvoice.drivers.desktop.display import check_display
+from emgvoice.drivers.downloads import voices
 from emgvoice.drivers.files.formats import read_signal
-from emgvoice.drivers.libraries import pylsl
 from emgvoice.drivers.lsl.discovery import signal_names
 from emgvoice.drivers.lsl.outlet import Outlet
-from emgvoice.drivers.sound import devices
+from emgvoice.drivers.streams.description import Description
+from emgvoice.drivers.system.libraries import pylsl
 from emgvoice.dsp.errors import EmgvoiceError, train_extra
 from emgvoice.dsp.signals import Layout, Signal
 

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 from emgvoice.app.profile.backup import is_backup
 from emgvoice.app.profile.folder import owner_of
-from emgvoice.drivers.files.corpora import manifest
-from emgvoice.drivers.sound import wavfile
+from emgvoice.drivers.audio import wavfile
+from emgvoice.drivers.datasets import manifest
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 
 log = logging.getLogger(__name__)

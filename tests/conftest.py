@@ -11,8 +11,9 @@ from emgvoice.app.cli.main import main
 from emgvoice.app.demo import speaker
 from emgvoice.app.profile.bank import save_bank
 from emgvoice.app.profile.models import load_voice, save_model
-from emgvoice.drivers import hub, libraries
+from emgvoice.drivers.downloads import hub
 from emgvoice.drivers.files.formats import read_signal
+from emgvoice.drivers.system import libraries
 from emgvoice.models.enrolment import enrol
 from support.fake_sound import FakeSound
 from support.mouthing import BANK, SENTENCES, WORDS, Face

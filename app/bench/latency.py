@@ -7,11 +7,11 @@ from contextlib import closing
 from typing import Any
 
 from emgvoice.app.live.voice_engine import VoiceEngine
+from emgvoice.drivers.audio.clocked import ClockedOutput
+from emgvoice.drivers.audio.speaker import Speaker
 from emgvoice.drivers.lsl.broadcast import broadcasting
 from emgvoice.drivers.lsl.inlet import Inlet
-from emgvoice.drivers.player import Player
-from emgvoice.drivers.sound.clocked import ClockedOutput
-from emgvoice.drivers.sound.speaker import Speaker
+from emgvoice.drivers.streams.player import Player
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Signal
 from emgvoice.models.voice import VoiceModel

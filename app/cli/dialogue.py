@@ -11,7 +11,7 @@ from emgvoice.app import keyboard
 from emgvoice.app.live.engine import Engine
 from emgvoice.app.live.text_engine import TextEngine
 from emgvoice.app.talk.conversation import Event
-from emgvoice.drivers.background import in_background
+from emgvoice.drivers.system.background import in_background
 
 log = logging.getLogger(__name__)
 

@@ -18,7 +18,7 @@ _LIVE = tuple(
         "app.recording",
         "drivers.amplifiers",
         "drivers.emulators",
-        "drivers.sound",
+        "drivers.audio",
     )
 )
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from emgvoice.app.cli.values import channels, number, option, positive, seed, whole
+from emgvoice.drivers.system.options import channels, number, option, positive, seed, whole
 from emgvoice.models.delays import DELAYS
 
 STUDIES = ("modes", "phones", "channels", "sittings", "blocks")

@@ -4,9 +4,10 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from emgvoice.app.cli import device_options as devices
 from emgvoice.app.cli.options import OPTIONS
-from emgvoice.app.cli.values import Option, option
+from emgvoice.drivers.amplifiers.catalogue import AMPLIFIERS, STREAM_OPTIONS
+from emgvoice.drivers.emulators.catalogue import EMULATE_OPTIONS, EMULATORS
+from emgvoice.drivers.system.options import Option, option
 
 _FILE = "--rate --unit --stream"
 _TAKES = f"{_FILE} --sitting --mode --split"
@@ -109,8 +110,8 @@ COMMANDS = {
 
 # These take a device first, and the options that all of their devices share.
 _WITH_DEVICE = {
-    "stream": (devices.AMPLIFIERS, devices.STREAM_OPTIONS),
-    "emulate": (devices.EMULATORS, devices.EMULATE_OPTIONS),
+    "stream": (AMPLIFIERS, STREAM_OPTIONS),
+    "emulate": (EMULATORS, EMULATE_OPTIONS),
 }
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from emgvoice.app.demo.simulate import CHANNELS, EMG_RATE_HZ, REST_UV, noise_of, strengths_for
 from emgvoice.app.demo.speaker import voice_stream
 from emgvoice.app.fitting.exercise import GESTURES, HOLD_S
-from emgvoice.drivers.channels import Channel
-from emgvoice.drivers.description import Description
 from emgvoice.drivers.lsl.outlet import Outlet
+from emgvoice.drivers.streams.channels import Channel
+from emgvoice.drivers.streams.description import Description
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Layout, numbered_labels
 from emgvoice.dsp.speech.frames import RATE_HZ

@@ -8,7 +8,7 @@ from pathlib import Path
 from emgvoice import assets
 from emgvoice.drivers.files.formats import read_signal
 from emgvoice.drivers.lsl.broadcast import broadcasting
-from emgvoice.drivers.player import Player
+from emgvoice.drivers.streams.player import Player
 
 FOLDER = Path(assets.__file__).parent / "demo"
 PROFILE = FOLDER / "profile"

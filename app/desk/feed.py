@@ -4,7 +4,6 @@ import math
 import secrets
 from pathlib import Path
 
-from emgvoice.app.cli.device_options import AMPLIFIERS
 from emgvoice.app.desk.monitor import Monitor
 from emgvoice.app.desk.stored.kept import Setup
 from emgvoice.app.desk.stored.person import Person
@@ -12,6 +11,7 @@ from emgvoice.app.fitting.layouts import OWN, USUAL, ElectrodeLayout, Site, layo
 from emgvoice.app.processes import messages
 from emgvoice.app.processes.messages import Impedance, Mouth, Source, Trouble
 from emgvoice.app.processes.remote import Remote
+from emgvoice.drivers.amplifiers.catalogue import AMPLIFIERS
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Layout
 

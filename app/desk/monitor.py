@@ -11,11 +11,11 @@ import numpy as np
 from emgvoice.app.fitting.verdicts import full_scales
 from emgvoice.app.live.ports import LOST_AFTER_S
 from emgvoice.app.live.rate import RateMeter
-from emgvoice.drivers.background import in_background
 from emgvoice.drivers.lsl import discovery
 from emgvoice.drivers.lsl.inlet import Inlet
 from emgvoice.drivers.lsl.tap import Tap
-from emgvoice.drivers.markers import samples_lost
+from emgvoice.drivers.streams.markers import samples_lost
+from emgvoice.drivers.system.background import in_background
 from emgvoice.dsp.electrodes.levels import LEVEL_S, Blocks, Levels, outline
 from emgvoice.dsp.electrodes.quality import SHORTEST_S, WINDOW_S, Quality, assess
 from emgvoice.dsp.errors import EmgvoiceError, explain

@@ -8,8 +8,8 @@ from pathlib import Path
 from emgvoice.app.fitting.exercise import GESTURES, Fitting, SiteResult
 from emgvoice.app.fitting.verdicts import MEANINGS
 from emgvoice.app.profile.store import damage_in
-from emgvoice.drivers.files.atomic import write_atomically
-from emgvoice.drivers.files.corpora.listing import read_object
+from emgvoice.drivers.files.stored_json import read_object
+from emgvoice.drivers.system.atomic import write_atomically
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 
 log = logging.getLogger(__name__)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from emgvoice.drivers.channels import listed
-from emgvoice.drivers.description import Description
-from emgvoice.drivers.recording import Recording, in_microvolts
+from emgvoice.drivers.streams.channels import listed
+from emgvoice.drivers.streams.description import Description
+from emgvoice.drivers.streams.recording import Recording, in_microvolts
 from emgvoice.dsp.electrodes.quality import SHORTEST_S, WINDOW_S, Quality, assess
 from emgvoice.dsp.kernel import Floats
 from emgvoice.models.intake import usable_rate_hz

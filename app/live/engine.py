@@ -11,8 +11,8 @@ from emgvoice.app.live.ports import LOST_AFTER_S, Source
 from emgvoice.app.live.rate import RateMeter
 from emgvoice.app.live.recovery import Recovery
 from emgvoice.app.live.status import FAILED, REFIT_DUE, Status
-from emgvoice.drivers import sleep
-from emgvoice.drivers.sound.output import Output
+from emgvoice.drivers.audio.output import Output
+from emgvoice.drivers.system import sleep
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Chunk
 from emgvoice.models.intake import Intake

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from emgvoice.drivers.files.takes import Selection
-from emgvoice.drivers.sound.buffer import MARGIN_S
+from emgvoice.drivers.audio.buffer import MARGIN_S
+from emgvoice.drivers.datasets.takes import Selection
 
 
 @dataclass(frozen=True)

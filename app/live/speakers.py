@@ -9,10 +9,10 @@ from functools import partial
 import numpy as np
 
 from emgvoice.app.live.emergency import is_emergency
-from emgvoice.app.talk.announcer import Announcer
-from emgvoice.drivers.sound.devices import is_for_calls
-from emgvoice.drivers.sound.mixer import CLIP_MARGIN_S, Mixer, Priority
-from emgvoice.drivers.sound.speaker import Speaker
+from emgvoice.drivers.audio.devices import is_for_calls
+from emgvoice.drivers.audio.mixer import CLIP_MARGIN_S, Mixer, Priority
+from emgvoice.drivers.audio.speaker import Speaker
+from emgvoice.drivers.system.background import TaskQueue
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.speech.frames import RATE_HZ
@@ -34,7 +34,7 @@ class Speakers:
         self._open: dict[str | None, tuple[Speaker, Mixer]] = {}
         self._users: Counter[str | None] = Counter()
         self._lock = threading.Lock()
-        self._in_the_room = Announcer()
+        self._in_the_room = TaskQueue()
 
     @contextmanager
     def mixer(self, name: str | None, margin_s: float | None = None) -> Iterator[Mixer]:

@@ -20,9 +20,9 @@ from emgvoice.app.live.engine import Engine
 from emgvoice.app.live.ports import Source
 from emgvoice.app.talk.clear_voice import ClearVoice
 from emgvoice.app.talk.conversation import Conversation
-from emgvoice.drivers import sleep
-from emgvoice.drivers.background import in_background
-from emgvoice.drivers.sound.mixer import Clip, Mixer
+from emgvoice.drivers.audio.mixer import Clip, Mixer
+from emgvoice.drivers.system import sleep
+from emgvoice.drivers.system.background import in_background
 from emgvoice.dsp.emg.utterance import HOP_S
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Chunk

@@ -7,7 +7,7 @@ import numpy as np
 
 from emgvoice.app.live.engine import Engine
 from emgvoice.app.live.ports import Source
-from emgvoice.drivers.sound.output import Output
+from emgvoice.drivers.audio.output import Output
 from emgvoice.dsp.kernel import Floats, within
 from emgvoice.dsp.signals import Chunk
 from emgvoice.dsp.speech.frames import HOP, RATE_HZ

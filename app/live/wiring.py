@@ -23,13 +23,13 @@ from emgvoice.app.profile.settings import load_settings
 from emgvoice.app.talk.clear_voice import ClearVoice
 from emgvoice.app.talk.direct_voice import open_voice
 from emgvoice.app.talk.recognisers import learn_from, open_recogniser
-from emgvoice.drivers.files.takes import open_joined
+from emgvoice.drivers.audio.clocked import ClockedOutput
+from emgvoice.drivers.audio.mixer import CLIP_MARGIN_S, Mixer
+from emgvoice.drivers.audio.wavfile import WavFile
+from emgvoice.drivers.datasets.takes import open_joined
 from emgvoice.drivers.lsl.discovery import PREFIX
 from emgvoice.drivers.lsl.inlet import Inlet
-from emgvoice.drivers.player import Player
-from emgvoice.drivers.sound.clocked import ClockedOutput
-from emgvoice.drivers.sound.mixer import CLIP_MARGIN_S, Mixer
-from emgvoice.drivers.sound.wavfile import WavFile
+from emgvoice.drivers.streams.player import Player
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Layout
 from emgvoice.models.delays.sentence import SentenceVoice

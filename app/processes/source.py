@@ -5,14 +5,14 @@ import math
 from contextlib import closing
 from pathlib import Path
 
-from emgvoice.app.cli.device_options import AMPLIFIERS
 from emgvoice.app.processes.link import Link
 from emgvoice.app.processes.messages import RECORDING, SIMULATED, Impedance, Source, Trouble
+from emgvoice.drivers.amplifiers.catalogue import AMPLIFIERS
 from emgvoice.drivers.amplifiers.cyton import impedance
 from emgvoice.drivers.amplifiers.pump import Pump
-from emgvoice.drivers.files.takes import Selection, open_joined
+from emgvoice.drivers.datasets.takes import Selection, open_joined
 from emgvoice.drivers.lsl.broadcast import Broadcast
-from emgvoice.drivers.player import Player
+from emgvoice.drivers.streams.player import Player
 from emgvoice.dsp.errors import EmgvoiceError
 
 _RETRY_S = 2.0

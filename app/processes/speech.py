@@ -16,12 +16,12 @@ from emgvoice.app.live.text_engine import TextEngine
 from emgvoice.app.processes.link import Link
 from emgvoice.app.processes.messages import Sound, Speech, Take, Wish
 from emgvoice.app.profile.settings import Settings
-from emgvoice.app.talk.announcer import Announcer
 from emgvoice.app.talk.clear_voice import ClearVoice
 from emgvoice.app.talk.conversation import Event
 from emgvoice.app.talk.hearing import converted, original
-from emgvoice.drivers import sleep
-from emgvoice.drivers.sound import devices
+from emgvoice.drivers.audio import devices
+from emgvoice.drivers.system import sleep
+from emgvoice.drivers.system.background import TaskQueue
 from emgvoice.dsp.errors import EmgvoiceError
 
 log = logging.getLogger(__name__)
@@ -54,7 +54,7 @@ class Service:
     def __init__(self) -> None:
         self._outputs = Speakers()
         self._controller = Controller(self._outputs, self._prepare)
-        self._voice_line, self._alarm_line, self._lister = Announcer(), Announcer(), Announcer()
+        self._voice_line, self._alarm_line, self._lister = TaskQueue(), TaskQueue(), TaskQueue()
         self._wish, self._wishes = Wish(), 0
         # Whether the engine was started for this wish, and when it may start again after a failure.
         self._serving = False

@@ -20,7 +20,7 @@ from emgvoice.app.profile.settings import load_settings
 from emgvoice.app.profile.store import read_index
 from emgvoice.app.talk import direct_voice
 from emgvoice.app.talk.trial import fitted, tried, tried_sentences
-from emgvoice.drivers.files.corpora import sitting as sittings
+from emgvoice.drivers.datasets import sitting as sittings
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Take
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from emgvoice.app.profile import store
-from emgvoice.drivers.files.atomic import replacing, staged
+from emgvoice.drivers.system.atomic import replacing, staged
 from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 

@@ -20,8 +20,8 @@ import numpy as np
 
 from emgvoice.app.profile.folder import INDEX as INDEX
 from emgvoice.app.profile.folder import MODEL_FILE, check_closed, locked
-from emgvoice.drivers.files.atomic import write_atomically
 from emgvoice.drivers.files.text.encoding import read_bytes
+from emgvoice.drivers.system.atomic import write_atomically
 from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from emgvoice.app.profile import bank, store
 from emgvoice.app.profile.settings import load_settings
-from emgvoice.drivers import hub
+from emgvoice.drivers.downloads import hub
 from emgvoice.drivers.files.text.encoding import is_plain, read_text, unicode_encoding
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 from emgvoice.models.language import arpa

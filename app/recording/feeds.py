@@ -8,10 +8,10 @@ from typing import Protocol
 
 import numpy as np
 
-from emgvoice.drivers.channels import chosen_columns, pick_signals
-from emgvoice.drivers.description import Batch, Description
 from emgvoice.drivers.files.hints import Hints
-from emgvoice.drivers.player import Player
+from emgvoice.drivers.streams.channels import chosen_columns, pick_signals
+from emgvoice.drivers.streams.description import Batch, Description
+from emgvoice.drivers.streams.player import Player
 from emgvoice.dsp.signals import parse_unit
 
 _POLL_S = 0.02

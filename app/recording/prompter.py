@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 from emgvoice.app.keyboard import Keyboard
 from emgvoice.app.recording.feeds import Notes
-from emgvoice.drivers.files.corpora.sitting import Prompt
-from emgvoice.drivers.markers import TAKE_END, take_start
+from emgvoice.drivers.datasets.sitting import Prompt
+from emgvoice.drivers.streams.markers import TAKE_END, take_start
 
 log = logging.getLogger(__name__)
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from emgvoice import assets
-from emgvoice.drivers.files.corpora.sitting import Prompt
+from emgvoice.drivers.datasets.sitting import Prompt
 from emgvoice.drivers.files.text.encoding import is_plain, read_text
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import MODES

@@ -12,9 +12,9 @@ from pathlib import Path
 import numpy as np
 
 from emgvoice.app.recording.feeds import Feed
-from emgvoice.drivers.description import Batch
 from emgvoice.drivers.files.writers.xdf import XdfWriter
-from emgvoice.drivers.timing import PAUSE_S
+from emgvoice.drivers.streams.description import Batch
+from emgvoice.drivers.streams.timing import PAUSE_S
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 
 log = logging.getLogger(__name__)

@@ -11,13 +11,13 @@ from pathlib import Path
 
 from emgvoice.app.recording.feeds import Feed, Narrowed, Notes, Playback
 from emgvoice.app.recording.recorder import Recorder
-from emgvoice.drivers.files.atomic import refuse_existing
-from emgvoice.drivers.files.takes import Selection, open_joined
+from emgvoice.drivers.audio.microphone import Microphone
+from emgvoice.drivers.datasets.takes import Selection, open_joined
 from emgvoice.drivers.files.writers.xdf import bytes_per_second
 from emgvoice.drivers.lsl import discovery
 from emgvoice.drivers.lsl.tap import Tap
-from emgvoice.drivers.player import Player
-from emgvoice.drivers.sound.microphone import Microphone
+from emgvoice.drivers.streams.player import Player
+from emgvoice.drivers.system.atomic import refuse_existing
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 
 log = logging.getLogger(__name__)

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Sequence
 
 from emgvoice.app.profile.settings import Settings
-from emgvoice.drivers import voices
+from emgvoice.drivers.downloads import voices
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 from emgvoice.models.language.synthesis import Synthesiser

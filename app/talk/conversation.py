@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from emgvoice.drivers import sleep
+from emgvoice.drivers.system import sleep
 from emgvoice.dsp.kernel import Floats
 from emgvoice.models.recognition.listener import Heard
 from emgvoice.models.words import spelling

@@ -11,7 +11,7 @@ from emgvoice.app.profile.models import load_voice
 from emgvoice.app.profile.settings import Settings, changed, load_settings
 from emgvoice.app.profile.wording import open_wording
 from emgvoice.app.talk.clear_voice import ClearVoice
-from emgvoice.drivers import hub
+from emgvoice.drivers.downloads import hub
 from emgvoice.dsp.errors import EmgvoiceError, train_extra
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Take

@@ -6,8 +6,8 @@ from emgvoice.app.processes.messages import Take
 from emgvoice.app.talk.clear_voice import ClearVoice
 from emgvoice.app.talk.direct_voice import open_voice
 from emgvoice.app.talk.recognisers import open_recogniser
-from emgvoice.drivers.files.corpora import sitting as sittings
-from emgvoice.drivers.files.corpora.listing import Entry
+from emgvoice.drivers.datasets import sitting as sittings
+from emgvoice.drivers.datasets.listing import Entry
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 

@@ -1,10 +1,6 @@
 """Opens the window once it is sure that Qt can, and again after a crash. Qt is imported late."""
 
-import ctypes
-import importlib.util
 import os
-import subprocess
-import sys
 import threading
 import time
 from pathlib import Path
@@ -20,38 +16,6 @@ if TYPE_CHECKING:
 
 # Crashes count as being in a row when each comes this soon after a start.
 _SOON_S, _MOST_CRASHES = 60.0, 4
-_PROBE = "from PyQt6.QtWidgets import QApplication; QApplication([])"
-_DEBIAN_PACKAGES = (
-    "libegl1 libgl1 libfontconfig1 libdbus-1-3 libglib2.0-0 libxkbcommon-x11-0 libxcb-cursor0 "
-    "libxcb-icccm4 libxcb-keysyms1 libxcb-shape0"
-)
-
-
-def check_display() -> None:
-    """Qt aborts if it can't start, so on Linux it is tried in another process first."""
-    if sys.platform != "linux":
-        return
-    if not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
-        raise EmgvoiceError(
-            "There is no display for the window. Run this on a desktop, or use 'emgvoice speak'."
-        )
-    if subprocess.run([sys.executable, "-c", _PROBE], capture_output=True).returncode:
-        raise EmgvoiceError(_why_qt_fails())
-
-
-def _why_qt_fails() -> str:
-    package = importlib.util.find_spec("PyQt6")
-    if package is None or package.origin is None:
-        return "PyQt6 is missing. Run 'pip install PyQt6'."
-    plugin = Path(package.origin).parent / "Qt6/plugins/platforms/libqxcb.so"
-    try:
-        ctypes.CDLL(str(plugin))
-    except OSError as error:
-        return (
-            f"The window needs a system library ({error}). On Debian or Ubuntu, run "
-            f"'sudo apt-get install {_DEBIAN_PACKAGES}'."
-        )
-    return "The display does not answer. Check DISPLAY and QT_QPA_PLATFORM."
 
 
 def keep_window_open(stop: threading.Event) -> None:

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
-from emgvoice.drivers.description import Description
+from emgvoice.drivers.streams.description import Description
 from emgvoice.dsp.kernel import Floats
 
 # The longest that a read waits, and so the longest that a request to stop does.

@@ -12,8 +12,8 @@ from emgvoice.drivers.amplifiers.base import Amplifier, Block
 from emgvoice.drivers.amplifiers.cyton.wire import SIMULATED_SIGN, channel_command, channel_facts
 from emgvoice.drivers.amplifiers.mending import Gaps
 from emgvoice.drivers.amplifiers.serial_port import LATENCY_CURE
-from emgvoice.drivers.channels import Channel
-from emgvoice.drivers.description import Description, emg_channel
+from emgvoice.drivers.streams.channels import Channel
+from emgvoice.drivers.streams.description import Description, emg_channel
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 from emgvoice.dsp.signals import numbered_labels
 

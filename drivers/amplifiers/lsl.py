@@ -8,10 +8,16 @@ import numpy as np
 
 from emgvoice.drivers.amplifiers.base import READ_S, Amplifier, Block
 from emgvoice.drivers.amplifiers.mending import Gaps
-from emgvoice.drivers.channels import Role, columns_with, counter_column, is_envelope, pick_signals
-from emgvoice.drivers.description import Description, emg_channel
 from emgvoice.drivers.lsl import discovery
 from emgvoice.drivers.lsl.connection import Connection
+from emgvoice.drivers.streams.channels import (
+    Role,
+    columns_with,
+    counter_column,
+    is_envelope,
+    pick_signals,
+)
+from emgvoice.drivers.streams.description import Description, emg_channel
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import MICROVOLTS_PER
 

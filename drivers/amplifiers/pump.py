@@ -12,12 +12,12 @@ import numpy as np
 
 from emgvoice.drivers.amplifiers.base import Amplifier, Block
 from emgvoice.drivers.amplifiers.watch import Bursts, Rails
-from emgvoice.drivers.channels import Role, chosen_columns, columns_with, signal_columns
-from emgvoice.drivers.description import Description
 from emgvoice.drivers.lsl import discovery
 from emgvoice.drivers.lsl.outlet import Outlet
-from emgvoice.drivers.markers import SAMPLES_LOST
-from emgvoice.drivers.timing import PAUSE_S, SampleClock
+from emgvoice.drivers.streams.channels import Role, chosen_columns, columns_with, signal_columns
+from emgvoice.drivers.streams.description import Description
+from emgvoice.drivers.streams.markers import SAMPLES_LOST
+from emgvoice.drivers.streams.timing import PAUSE_S, SampleClock
 from emgvoice.dsp.errors import EmgvoiceError
 
 log = logging.getLogger(__name__)

@@ -5,8 +5,8 @@ from collections import deque
 
 import numpy as np
 
-from emgvoice.drivers.channels import listed, signal_columns
-from emgvoice.drivers.description import Description
+from emgvoice.drivers.streams.channels import listed, signal_columns
+from emgvoice.drivers.streams.description import Description
 from emgvoice.dsp.kernel import Floats
 
 log = logging.getLogger(__name__)

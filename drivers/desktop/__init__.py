@@ -1,1 +1,1 @@
-"""The desktop around the window: keys pressed in other programs, and starting at login."""
+"""The desktop around the window: its display, its menu, and keys pressed in other programs."""

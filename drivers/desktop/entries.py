@@ -12,7 +12,7 @@ from pathlib import Path
 
 import platformdirs
 
-from emgvoice.drivers.files.atomic import write_atomically
+from emgvoice.drivers.system.atomic import write_atomically
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 
 # The paths come through the environment, which spares them PowerShell's quoting.

@@ -5,9 +5,9 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from emgvoice.drivers.emulators.links import Link
-from emgvoice.drivers.player import Player
-from emgvoice.drivers.recording import Recording, in_microvolts
-from emgvoice.drivers.resampling import mended, resampled
+from emgvoice.drivers.streams.player import Player
+from emgvoice.drivers.streams.recording import Recording, in_microvolts
+from emgvoice.drivers.streams.resampling import mended, resampled
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Chunk
 

@@ -9,8 +9,8 @@ import numpy as np
 from emgvoice.drivers.amplifiers.cyton import wire
 from emgvoice.drivers.emulators.base import Device, Tape
 from emgvoice.drivers.emulators.links import Link, Terminal
-from emgvoice.drivers.markers import SIMULATED
-from emgvoice.drivers.recording import Recording
+from emgvoice.drivers.streams.markers import SIMULATED
+from emgvoice.drivers.streams.recording import Recording
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Chunk
 

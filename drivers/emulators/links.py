@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Protocol
 
-from emgvoice.drivers.files.atomic import refuse_existing
+from emgvoice.drivers.system.atomic import refuse_existing
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 
 LOOPBACK = "127.0.0.1"

@@ -7,8 +7,8 @@ import numpy as np
 from emgvoice.drivers.amplifiers.quattrocento import wire
 from emgvoice.drivers.emulators.base import Device, Tape
 from emgvoice.drivers.emulators.links import LOOPBACK, Link, Tcp
-from emgvoice.drivers.markers import TAKE_END, is_take_start
-from emgvoice.drivers.recording import Recording
+from emgvoice.drivers.streams.markers import TAKE_END, is_take_start
+from emgvoice.drivers.streams.recording import Recording
 from emgvoice.dsp.signals import Chunk
 
 log = logging.getLogger(__name__)

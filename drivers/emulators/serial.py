@@ -9,9 +9,9 @@ import numpy as np
 from emgvoice.drivers.amplifiers.serial.wire import Converter
 from emgvoice.drivers.emulators.base import Device, Tape
 from emgvoice.drivers.emulators.links import Link, Terminal
-from emgvoice.drivers.markers import SIMULATED
-from emgvoice.drivers.recording import Recording, in_microvolts
-from emgvoice.drivers.resampling import mended, resampled
+from emgvoice.drivers.streams.markers import SIMULATED
+from emgvoice.drivers.streams.recording import Recording, in_microvolts
+from emgvoice.drivers.streams.resampling import mended, resampled
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Chunk
 

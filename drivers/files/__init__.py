@@ -1,1 +1,1 @@
-"""Recordings and corpora on disk."""
+"""One recording on the disk: recognising its format, reading it and writing it."""

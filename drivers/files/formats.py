@@ -5,13 +5,12 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from emgvoice.drivers.files.binary import adc, edf, npy, wav, xdf
-from emgvoice.drivers.files.corpora import csl, gaddy
+from emgvoice.drivers.files.binary import adc, csl, edf, gaddy, npy, wav, xdf
 from emgvoice.drivers.files.hints import Hints
 from emgvoice.drivers.files.text import brainflow, emotiv, openbci, opensignals, plain
 from emgvoice.drivers.files.text.sheet import sheet_of
-from emgvoice.drivers.markers import SIMULATED
-from emgvoice.drivers.recording import Recording
+from emgvoice.drivers.streams.markers import SIMULATED
+from emgvoice.drivers.streams.recording import Recording
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 from emgvoice.dsp.signals import Signal
 

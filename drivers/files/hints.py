@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from emgvoice.drivers.channels import Channel, pick_signals
-from emgvoice.drivers.recording import Recording, check_length
+from emgvoice.drivers.streams.channels import Channel, pick_signals
+from emgvoice.drivers.streams.recording import Recording, check_length
 from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 from emgvoice.dsp.kernel import Floats

@@ -8,10 +8,10 @@ from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from functools import partial
 
-from emgvoice.drivers.background import in_background
-from emgvoice.drivers.description import Description
 from emgvoice.drivers.lsl.outlet import Outlet
-from emgvoice.drivers.player import Player
+from emgvoice.drivers.streams.description import Description
+from emgvoice.drivers.streams.player import Player
+from emgvoice.drivers.system.background import in_background
 from emgvoice.dsp.signals import MICROVOLTS_PER
 
 _PUSH_EVERY_S = 0.005

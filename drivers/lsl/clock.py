@@ -2,7 +2,7 @@
 
 import time
 
-from emgvoice.drivers.libraries import pylsl
+from emgvoice.drivers.system.libraries import pylsl
 
 _SAME_S = 0.001
 

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from emgvoice.drivers.description import Description
-from emgvoice.drivers.libraries import pylsl
 from emgvoice.drivers.lsl import discovery
+from emgvoice.drivers.streams.description import Description
+from emgvoice.drivers.system.libraries import pylsl
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 

@@ -7,8 +7,8 @@ import threading
 import time
 from typing import Any, NamedTuple
 
-from emgvoice.drivers.description import Description
-from emgvoice.drivers.libraries import pylsl
+from emgvoice.drivers.streams.description import Description
+from emgvoice.drivers.system.libraries import pylsl
 from emgvoice.dsp.errors import EmgvoiceError
 
 PREFIX = "lsl:"

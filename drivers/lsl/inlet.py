@@ -3,11 +3,11 @@
 import threading
 import time
 
-from emgvoice.drivers.channels import pick_signals
 from emgvoice.drivers.lsl import discovery
 from emgvoice.drivers.lsl.clock import lsl_ahead_s
 from emgvoice.drivers.lsl.connection import Connection
 from emgvoice.drivers.lsl.freshness import Freshness
+from emgvoice.drivers.streams.channels import pick_signals
 from emgvoice.dsp.signals import Chunk, Layout
 
 _BUFFER_S = 10

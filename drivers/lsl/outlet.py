@@ -5,9 +5,9 @@ import time
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from emgvoice.drivers.description import Description
-from emgvoice.drivers.libraries import pylsl
 from emgvoice.drivers.lsl.clock import lsl_ahead_s
+from emgvoice.drivers.streams.description import Description
+from emgvoice.drivers.system.libraries import pylsl
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 

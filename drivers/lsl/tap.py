@@ -5,10 +5,10 @@ import math
 import time
 from typing import Any
 
-from emgvoice.drivers.description import Batch
 from emgvoice.drivers.lsl.clock import lsl_ahead_s
 from emgvoice.drivers.lsl.connection import Connection
 from emgvoice.drivers.lsl.outlet import BUFFER_S
+from emgvoice.drivers.streams.description import Batch
 
 log = logging.getLogger(__name__)
 

@@ -13,7 +13,7 @@ from pystoi import stoi
 from emgvoice.app import api
 from emgvoice.app.demo import simulate, speaker
 from emgvoice.app.demo.speaker import PROFILE, SIGNAL
-from emgvoice.drivers import libraries
+from emgvoice.drivers.system import libraries
 from support import surface, whole_path
 from support.signals import first, rms, until
 from support.whole_path import EMGVOICE, running

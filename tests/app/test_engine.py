@@ -17,10 +17,10 @@ from emgvoice.app.live.text_engine import TextEngine
 from emgvoice.app.live.voice_engine import VoiceEngine
 from emgvoice.app.profile.settings import Settings
 from emgvoice.app.talk.clear_voice import ClearVoice
+from emgvoice.drivers.audio.mixer import Mixer
+from emgvoice.drivers.audio.wavfile import WavFile
 from emgvoice.drivers.lsl.broadcast import broadcasting
-from emgvoice.drivers.player import Player
-from emgvoice.drivers.sound.mixer import Mixer
-from emgvoice.drivers.sound.wavfile import WavFile
+from emgvoice.drivers.streams.player import Player
 from emgvoice.dsp.signals import Chunk, Signal
 from emgvoice.models.recognition.recogniser import Recogniser
 from support.mouthing import BANK, LAYOUT, SENTENCES, Face

@@ -10,7 +10,7 @@ from emgvoice.app.fitting.layouts import layouts
 from emgvoice.app.fitting.report import report
 from emgvoice.drivers.files.formats import read_signal
 from emgvoice.drivers.lsl.broadcast import broadcasting
-from emgvoice.drivers.player import Player
+from emgvoice.drivers.streams.player import Player
 from support.faults import FAULTS
 
 NAMES = "abcdef"

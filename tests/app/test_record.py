@@ -11,14 +11,14 @@ import soundfile
 
 from emgvoice.app.demo import speaker
 from emgvoice.app.recording.setup import Plan, open_recorder
-from emgvoice.drivers.background import in_background
+from emgvoice.drivers.datasets.takes import Selection, open_joined, read_takes
 from emgvoice.drivers.files.formats import open_recording, read_signal
 from emgvoice.drivers.files.hints import Hints
-from emgvoice.drivers.files.takes import Selection, open_joined, read_takes
 from emgvoice.drivers.lsl.broadcast import broadcasting
 from emgvoice.drivers.lsl.connection import Connection
-from emgvoice.drivers.player import Player
-from emgvoice.drivers.recording import Recording, with_pauses
+from emgvoice.drivers.streams.player import Player
+from emgvoice.drivers.streams.recording import Recording, with_pauses
+from emgvoice.drivers.system.background import in_background
 from support.signals import first, rms, tone, until, write_sitting
 from support.whole_path import EMGVOICE, PIPES, running
 

@@ -13,9 +13,9 @@ from emgvoice.app.live.text_engine import TextEngine
 from emgvoice.app.live.voice_engine import VoiceEngine
 from emgvoice.app.profile.settings import Settings
 from emgvoice.app.talk.clear_voice import ClearVoice
-from emgvoice.drivers import sleep
-from emgvoice.drivers.sound.mixer import Mixer
-from emgvoice.drivers.sound.wavfile import WavFile
+from emgvoice.drivers.audio.mixer import Mixer
+from emgvoice.drivers.audio.wavfile import WavFile
+from emgvoice.drivers.system import sleep
 from emgvoice.models.recognition.recogniser import Recogniser
 from emgvoice.models.voice import VoiceStream
 from support.mouthing import BANK, LAYOUT

@@ -9,15 +9,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from emgvoice.drivers.description import Description
-from emgvoice.drivers.libraries import pylsl
 from emgvoice.drivers.lsl import connection, discovery
 from emgvoice.drivers.lsl.broadcast import broadcasting
 from emgvoice.drivers.lsl.connection import Connection
 from emgvoice.drivers.lsl.freshness import Freshness
 from emgvoice.drivers.lsl.inlet import Inlet
 from emgvoice.drivers.lsl.outlet import Outlet
-from emgvoice.drivers.player import Player
+from emgvoice.drivers.streams.description import Description
+from emgvoice.drivers.streams.player import Player
+from emgvoice.drivers.system.libraries import pylsl
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Layout, Signal
 from support.signals import until

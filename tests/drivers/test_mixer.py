@@ -3,7 +3,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from emgvoice.drivers.sound.mixer import Mixer, Priority
+from emgvoice.drivers.audio.mixer import Mixer, Priority
 from emgvoice.dsp.speech.level import CEILING
 from support.signals import until
 

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 import soundfile
 
-from emgvoice.drivers.sound import devices
-from emgvoice.drivers.sound.buffer import PlayBuffer
-from emgvoice.drivers.sound.speaker import Speaker
-from emgvoice.drivers.sound.wavfile import WavFile
+from emgvoice.drivers.audio import devices
+from emgvoice.drivers.audio.buffer import PlayBuffer
+from emgvoice.drivers.audio.speaker import Speaker
+from emgvoice.drivers.audio.wavfile import WavFile
 from emgvoice.dsp.errors import EmgvoiceError
 from support.signals import tone, until
 

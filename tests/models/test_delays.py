@@ -13,7 +13,7 @@ from emgvoice.app.demo.speaker import PROFILE
 from emgvoice.app.profile.models import load_voice
 from emgvoice.app.profile.settings import Settings
 from emgvoice.app.talk import direct_voice
-from emgvoice.drivers import hub
+from emgvoice.drivers.downloads import hub
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.metrics import warped_distortion_db
 from emgvoice.models.language.synthesis import Synthesiser

@@ -6,7 +6,7 @@ from hypothesis import given
 
 from emgvoice.app import api
 from emgvoice.app.profile.models import load_voice
-from emgvoice.drivers.files.takes import Selection, read_takes
+from emgvoice.drivers.datasets.takes import Selection, read_takes
 from emgvoice.dsp.speech.codebook import PIECE, SMOOTHING_LAG_HOPS, Codebook, Smoother
 from emgvoice.dsp.speech.frames import HOP, WIDTH
 from emgvoice.models.training.recipes import RECIPES

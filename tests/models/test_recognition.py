@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 
 from emgvoice.app.recording.protocols import sentences
-from emgvoice.drivers.files.takes import Selection, read_takes
+from emgvoice.drivers.datasets.takes import Selection, read_takes
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Signal, numbered_labels
 from emgvoice.models.enrolment import adapted, enrol

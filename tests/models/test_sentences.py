@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from emgvoice.app.profile.models import load_model, save_model
 from emgvoice.app.profile.wording import read_vocabulary
-from emgvoice.drivers.files.takes import Selection, read_takes
+from emgvoice.drivers.datasets.takes import Selection, read_takes
 from emgvoice.dsp.signals import HeardPhone, Take
 from emgvoice.models.enrolment import adapted, enrol
 from emgvoice.models.language.aligner import heard_phones

@@ -8,7 +8,7 @@ import torch
 
 from emgvoice.app import api
 from emgvoice.app.profile.models import load_voice
-from emgvoice.drivers.files.takes import Selection, read_takes
+from emgvoice.drivers.datasets.takes import Selection, read_takes
 from emgvoice.dsp.emg.frontend import FrontEnd, FrontEndSettings
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Signal

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from emgvoice.app.profile.settings import Settings, load_settings
+from emgvoice.drivers.datasets.takes import Selection, read_takes
 from emgvoice.drivers.files.formats import read_signal
-from emgvoice.drivers.files.takes import Selection, read_takes
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.models.language.lexicon import pronounce
 

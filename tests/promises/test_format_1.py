@@ -25,7 +25,7 @@ from emgvoice.app.profile.backup import restore
 from emgvoice.app.profile.models import load_model, load_voice, restore_previous
 from emgvoice.app.talk.direct_voice import open_voice
 from emgvoice.app.talk.recognisers import open_recogniser
-from emgvoice.drivers.files.takes import Selection, read_takes
+from emgvoice.drivers.datasets.takes import Selection, read_takes
 from emgvoice.dsp.errors import EmgvoiceError
 from support.mouthing import BANK, SENTENCES, Face, write_takes
 

@@ -16,9 +16,9 @@ import pytest
 import soundfile
 
 from emgvoice.app.demo.speaker import PROFILE
-from emgvoice.drivers.description import Description
 from emgvoice.drivers.files.binary.edf_header import FILE_FIELDS, TRACK_FIELDS
 from emgvoice.drivers.files.writers.xdf import XdfWriter
+from emgvoice.drivers.streams.description import Description
 from emgvoice.dsp.signals import Layout
 
 CAPPED = """

@@ -16,7 +16,7 @@ from emgvoice.app.desk.stored.person import Person
 from emgvoice.app.profile.bank import load_bank
 from emgvoice.app.profile.models import load_model
 from emgvoice.app.profile.settings import load_settings
-from emgvoice.drivers.files.atomic import claim
+from emgvoice.drivers.system.atomic import claim
 from emgvoice.dsp.errors import EmgvoiceError
 from support.mouthing import BANK, SENTENCES, Face, write_takes
 from support.signals import until

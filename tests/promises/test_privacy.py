@@ -18,9 +18,9 @@ from emgvoice.app.profile import store
 from emgvoice.app.profile.backup import back_up, restore
 from emgvoice.app.profile.models import load_model, load_voice
 from emgvoice.app.profile.settings import change_settings
-from emgvoice.drivers.files.corpora.listing import read_object
-from emgvoice.drivers.markers import take_start, takes_in
-from emgvoice.drivers.recording import Marker, Recording
+from emgvoice.drivers.files.stored_json import read_object
+from emgvoice.drivers.streams.markers import take_start, takes_in
+from emgvoice.drivers.streams.recording import Marker, Recording
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.models.network import Network
 from emgvoice.models.recognition import search

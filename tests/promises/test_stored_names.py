@@ -9,7 +9,7 @@ import pytest
 from emgvoice.app.desk.stored.kept import Preferences, Setup
 from emgvoice.app.fitting.exercise import Fitting, SiteResult
 from emgvoice.app.profile.settings import Settings
-from emgvoice.drivers.files.corpora.sitting import Prompt, Sitting
+from emgvoice.drivers.datasets.sitting import Prompt, Sitting
 from emgvoice.dsp.emg.frontend import FrontEndSettings
 from emgvoice.dsp.emg.steadier import Levels
 from emgvoice.dsp.speech.gate import GateSettings

@@ -8,11 +8,11 @@ from socket import gethostname
 import numpy as np
 
 from emgvoice.drivers.amplifiers.pump import Pump
-from emgvoice.drivers.background import in_background
 from emgvoice.drivers.emulators.rig import Faults, Rig
 from emgvoice.drivers.lsl import discovery
 from emgvoice.drivers.lsl.tap import Tap
-from emgvoice.drivers.recording import Recording
+from emgvoice.drivers.streams.recording import Recording
+from emgvoice.drivers.system.background import in_background
 from emgvoice.dsp.signals import Layout, Signal, numbered_labels
 from support.signals import until
 

@@ -20,7 +20,7 @@ from scipy import signal
 from emgvoice.app.cli.commands.shared import selection
 from emgvoice.app.cli.parser import build_parser
 from emgvoice.app.profile.models import load_voice
-from emgvoice.drivers.files.takes import open_joined
+from emgvoice.drivers.datasets.takes import open_joined
 
 EMGVOICE = [sys.executable, "-m", "emgvoice.app"]
 PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}

@@ -9,8 +9,8 @@ from emgvoice.app.outputs import SPEECH, OutputGuard
 from emgvoice.app.profile import store
 from emgvoice.app.profile.settings import Settings, load_settings
 from emgvoice.app.talk.clear_voice import ClearVoice
-from emgvoice.drivers import voices as piper
-from emgvoice.drivers.sound.wavfile import WavFile
+from emgvoice.drivers.audio.wavfile import WavFile
+from emgvoice.drivers.downloads import voices as piper
 from emgvoice.dsp.errors import EmgvoiceError
 
 

@@ -8,8 +8,8 @@ from pathlib import Path
 from emgvoice.app.cli.commands.shared import hints
 from emgvoice.app.outputs import SPEECH, OutputGuard
 from emgvoice.app.talk.direct_voice import open_voice
+from emgvoice.drivers.audio.wavfile import WavFile
 from emgvoice.drivers.files.formats import read_signal
-from emgvoice.drivers.sound.wavfile import WavFile
 from emgvoice.dsp.errors import EmgvoiceError
 
 log = logging.getLogger(__name__)

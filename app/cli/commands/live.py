@@ -21,10 +21,11 @@ from emgvoice.app.outputs import SPEECH, OutputGuard
 from emgvoice.app.profile.models import implied_model
 from emgvoice.app.recording.setup import Plan, new_path, open_recorder
 from emgvoice.app.window import launch
-from emgvoice.drivers.background import in_background
+from emgvoice.drivers.audio import devices
+from emgvoice.drivers.desktop.display import check_display
 from emgvoice.drivers.files.formats import read_signal
 from emgvoice.drivers.lsl.discovery import PREFIX
-from emgvoice.drivers.sound import devices
+from emgvoice.drivers.system.background import in_background
 from emgvoice.dsp.errors import EmgvoiceError, explain
 
 log = logging.getLogger(__name__)
@@ -61,7 +62,7 @@ def demo(args: Namespace) -> None:
     windowed = not args.no_gui
     if windowed:
         try:
-            launch.check_display()
+            check_display()
         except EmgvoiceError as error:
             log.warning("%s Going on without the window.", error)
             windowed = False

@@ -7,7 +7,7 @@ from dataclasses import asdict
 from emgvoice.app.profile import bank, store
 from emgvoice.app.profile.settings import change_settings, changed, load_settings
 from emgvoice.app.talk.recognisers import warn_of_lookalikes
-from emgvoice.drivers import voices
+from emgvoice.drivers.downloads import voices
 
 
 def phrases(args: Namespace) -> None:

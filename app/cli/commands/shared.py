@@ -7,8 +7,8 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from emgvoice.drivers.datasets.takes import Selection
 from emgvoice.drivers.files.hints import Hints
-from emgvoice.drivers.files.takes import Selection
 
 
 def hints(args: Namespace) -> Hints:

@@ -8,8 +8,8 @@ from dataclasses import replace
 
 from emgvoice.app.cli.commands.shared import selection
 from emgvoice.app.outputs import OutputGuard, OutputKind
-from emgvoice.drivers.files.atomic import write_atomically
-from emgvoice.drivers.files.takes import read_takes
+from emgvoice.drivers.datasets.takes import read_takes
+from emgvoice.drivers.system.atomic import write_atomically
 from emgvoice.dsp.errors import file_errors, train_extra
 
 log = logging.getLogger(__name__)

@@ -7,7 +7,7 @@ from pathlib import Path
 from emgvoice.app.profile import bank, store, wording
 from emgvoice.app.profile.folder import locked
 from emgvoice.app.profile.settings import change_settings, load_settings
-from emgvoice.drivers import hub
+from emgvoice.drivers.downloads import hub
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.models.language.lexicon import tokens
 

@@ -6,10 +6,11 @@ from emgvoice.app.cli.commands.shared import stop_request
 from emgvoice.app.window import launch
 from emgvoice.app.window.launcher import add as add_launcher
 from emgvoice.drivers.desktop import entries
+from emgvoice.drivers.desktop.display import check_display
 
 
 def window(args: Namespace) -> None:
-    launch.check_display()
+    check_display()
     with stop_request() as stop:
         launch.keep_window_open(stop)
 

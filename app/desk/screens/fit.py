@@ -6,7 +6,6 @@ from functools import partial
 
 from serial.tools.list_ports import comports
 
-from emgvoice.app.cli.device_options import AMPLIFIERS
 from emgvoice.app.desk.feed import Feed
 from emgvoice.app.desk.stored.person import Person
 from emgvoice.app.desk.stored.sittings import Sittings
@@ -17,6 +16,7 @@ from emgvoice.app.fitting.layouts import Site
 from emgvoice.app.fitting.report import remarks
 from emgvoice.app.fitting.verdicts import overall
 from emgvoice.app.processes import messages
+from emgvoice.drivers.amplifiers.catalogue import AMPLIFIERS
 from emgvoice.drivers.lsl.discovery import signal_names
 from emgvoice.dsp.electrodes.levels import LEVEL_S
 from emgvoice.dsp.errors import EmgvoiceError

@@ -12,7 +12,7 @@ from emgvoice.app.recording import protocols
 from emgvoice.app.recording.coverage import Coverage, coverage
 from emgvoice.app.recording.protocols import Protocol
 from emgvoice.app.recording.setup import Plan
-from emgvoice.drivers.files.corpora.sitting import Prompt
+from emgvoice.drivers.datasets.sitting import Prompt
 from emgvoice.drivers.lsl.discovery import PREFIX
 
 

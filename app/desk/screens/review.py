@@ -12,8 +12,8 @@ from emgvoice.app.desk.stored.person import Person
 from emgvoice.app.desk.stored.sittings import Shelved, Sittings
 from emgvoice.app.fitting.verdicts import in_words, overall, windows_of
 from emgvoice.app.processes.messages import Take
-from emgvoice.drivers.files.corpora.sitting import Recorded, Sitting
-from emgvoice.drivers.recording import in_microvolts
+from emgvoice.drivers.datasets.sitting import Recorded, Sitting
+from emgvoice.drivers.streams.recording import in_microvolts
 from emgvoice.dsp.electrodes.levels import Blocks, Levels, outline
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.spectrogram import spectrogram_db

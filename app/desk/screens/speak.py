@@ -12,8 +12,8 @@ from emgvoice.app.desk.wording import translated
 from emgvoice.app.live.request import Request
 from emgvoice.app.processes.messages import RECORDING, Wish
 from emgvoice.app.profile.models import load_model
+from emgvoice.drivers.audio.devices import is_for_calls
 from emgvoice.drivers.lsl.discovery import PREFIX
-from emgvoice.drivers.sound.devices import is_for_calls
 from emgvoice.models.words.spelling import plain_words
 
 # Way of speaking: its name, and the model that it needs.

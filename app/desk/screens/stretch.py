@@ -16,8 +16,8 @@ from emgvoice.app.recording.pacer import Pacer
 from emgvoice.app.recording.prompter import TAIL_S
 from emgvoice.app.recording.recorder import Recorder
 from emgvoice.app.recording.setup import Plan, open_recorder
-from emgvoice.drivers.files.corpora.sitting import Prompt
-from emgvoice.drivers.markers import TAKE_END, take_start
+from emgvoice.drivers.datasets.sitting import Prompt
+from emgvoice.drivers.streams.markers import TAKE_END, take_start
 from emgvoice.dsp.errors import explain
 
 _RELAX_S, _SETTLE_S, _BETWEEN_S = 2.0, 1.0, 0.2

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from emgvoice.app.desk.jobs import Jobs
-from emgvoice.drivers.files.atomic import write_atomically
-from emgvoice.drivers.files.corpora.listing import damaged, read_object
+from emgvoice.drivers.files.stored_json import damaged, read_object
+from emgvoice.drivers.system.atomic import write_atomically
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 
 log = logging.getLogger(__name__)

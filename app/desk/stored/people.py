@@ -11,8 +11,8 @@ from emgvoice.app.desk.stored.kept import DEVICE_SETTINGS
 from emgvoice.app.desk.stored.person import SETUP
 from emgvoice.app.profile import backup, store
 from emgvoice.app.profile.settings import change_settings
-from emgvoice.drivers.files.atomic import write_atomically
-from emgvoice.drivers.files.corpora.listing import read_object
+from emgvoice.drivers.files.stored_json import read_object
+from emgvoice.drivers.system.atomic import write_atomically
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 
 _NAME = re.compile(r"\w([\w '’().-]{0,58}[\w)])?")  # noqa: RUF001

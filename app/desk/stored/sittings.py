@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from emgvoice.app.desk.stored.person import Person
-from emgvoice.drivers.files.corpora import sitting as stored
-from emgvoice.drivers.files.corpora.sitting import Recorded, Sitting
+from emgvoice.drivers.datasets import sitting as stored
+from emgvoice.drivers.datasets.sitting import Recorded, Sitting
 from emgvoice.dsp.errors import EmgvoiceError
 
 log = logging.getLogger(__name__)

@@ -1,7 +1,9 @@
 """Keeps the keyboard in a screen's text field, where a key can only write and never act."""
 
+from typing import Any
+
 from PyQt6.QtCore import QEvent, QObject, Qt
-from PyQt6.QtGui import QKeyEvent, QWindow
+from PyQt6.QtGui import QKeyEvent
 from PyQt6.QtWidgets import QAbstractButton, QApplication, QLineEdit
 
 _Key = Qt.Key
@@ -16,9 +18,9 @@ class TypingFocus(QObject):
     """
 
     def __init__(self, field: QLineEdit) -> None:
-        super().__init__(field)
+        super().__init__()
         self._field = field
-        self._window: QWindow | None = None
+        self._window: Any = None  # PyQt's stubs mistype installEventFilter
         # Whether Tab has taken the focus away, on purpose.
         self._moving = False
 
@@ -27,7 +29,7 @@ class TypingFocus(QObject):
         top = self._field.window()
         if top and (window := top.windowHandle()) and window is not self._window:
             self._window = window
-            window.installEventFilter(self)
+            self._window.installEventFilter(self)
         held = QApplication.focusWidget()
         # A button that loses the focus lets go, and its click would be lost.
         if not (self._moving or (isinstance(held, QAbstractButton) and held.isDown())):

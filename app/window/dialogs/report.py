@@ -25,7 +25,7 @@ from emgvoice.app.window.dialogs.base import Dialog
 from emgvoice.app.window.dialogs.files import ask_where_to_save
 from emgvoice.app.window.parts.face import printed
 from emgvoice.app.window.parts.widgets import Button
-from emgvoice.drivers.files.atomic import write_atomically
+from emgvoice.drivers.system.atomic import write_atomically
 from emgvoice.dsp.errors import file_errors
 
 _PAGE_WIDTH, _PAGE_MARGIN = 800, 40

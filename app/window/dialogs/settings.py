@@ -19,9 +19,9 @@ from emgvoice.app.window.parts.widgets import (
     row,
     with_device,
 )
-from emgvoice.drivers import voices
+from emgvoice.drivers.audio import pulse
 from emgvoice.drivers.desktop import entries
-from emgvoice.drivers.sound import pulse
+from emgvoice.drivers.downloads import voices
 from emgvoice.models.language.lexicon import LANGUAGES
 
 _RATES = {rate: f"{rate:.0%}" for rate in (0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.25, 1.5)}

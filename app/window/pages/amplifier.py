@@ -6,8 +6,6 @@ from pathlib import Path
 
 from PyQt6.QtWidgets import QComboBox, QFrame, QWidget
 
-from emgvoice.app.cli.device_options import AMPLIFIERS
-from emgvoice.app.cli.values import Option
 from emgvoice.app.desk.desk import Seat
 from emgvoice.app.desk.screens.fit import SOURCES
 from emgvoice.app.processes.messages import RECORDING, STREAM
@@ -22,6 +20,8 @@ from emgvoice.app.window.parts.widgets import (
     row,
     title_of,
 )
+from emgvoice.drivers.amplifiers.catalogue import AMPLIFIERS
+from emgvoice.drivers.system.options import Option
 from emgvoice.dsp.errors import EmgvoiceError
 
 

@@ -8,7 +8,7 @@ from emgvoice.app.window.parts.page import Page
 from emgvoice.app.window.parts.plots import Spectrogram, Traces
 from emgvoice.app.window.parts.theme import status_colour
 from emgvoice.app.window.parts.widgets import Button, Choice, Label, column, form, group, row
-from emgvoice.drivers.files.corpora.sitting import Recorded
+from emgvoice.drivers.datasets.sitting import Recorded
 
 
 class ReviewPage(Page):

@@ -11,8 +11,8 @@ from emgvoice.drivers.amplifiers.base import Amplifier, Block
 from emgvoice.drivers.amplifiers.cyton import wire
 from emgvoice.drivers.amplifiers.mending import Spikes
 from emgvoice.drivers.amplifiers.serial_port import LATENCY_CURE, SerialPort
-from emgvoice.drivers.description import Description, emg_channel
-from emgvoice.drivers.markers import SIMULATED
+from emgvoice.drivers.streams.description import Description, emg_channel
+from emgvoice.drivers.streams.markers import SIMULATED
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Layout, numbered_labels
 

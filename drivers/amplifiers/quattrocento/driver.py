@@ -9,8 +9,8 @@ import numpy as np
 
 from emgvoice.drivers.amplifiers.base import READ_S, Amplifier, Block
 from emgvoice.drivers.amplifiers.quattrocento import wire
-from emgvoice.drivers.channels import Channel
-from emgvoice.drivers.description import Description, emg_channel
+from emgvoice.drivers.streams.channels import Channel
+from emgvoice.drivers.streams.description import Description, emg_channel
 from emgvoice.dsp.errors import EmgvoiceError
 
 _CONNECT_S = 3.0

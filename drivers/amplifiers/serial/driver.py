@@ -12,9 +12,9 @@ from emgvoice.drivers.amplifiers.mending import Gaps, Spikes
 from emgvoice.drivers.amplifiers.serial import survey
 from emgvoice.drivers.amplifiers.serial.wire import Decoder, Line
 from emgvoice.drivers.amplifiers.serial_port import LATENCY_CURE, SerialPort
-from emgvoice.drivers.channels import counter_column
-from emgvoice.drivers.description import Description
-from emgvoice.drivers.markers import SIMULATED
+from emgvoice.drivers.streams.channels import counter_column
+from emgvoice.drivers.streams.description import Description
+from emgvoice.drivers.streams.markers import SIMULATED
 from emgvoice.dsp.errors import EmgvoiceError
 
 log = logging.getLogger(__name__)

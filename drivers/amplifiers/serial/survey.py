@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from emgvoice.drivers.amplifiers.serial.wire import Converter, Line
-from emgvoice.drivers.channels import Channel, Role, is_envelope, listed, role_of
-from emgvoice.drivers.description import emg_channel
-from emgvoice.drivers.timing import tidy_rate_hz
+from emgvoice.drivers.streams.channels import Channel, Role, is_envelope, listed, role_of
+from emgvoice.drivers.streams.description import emg_channel
+from emgvoice.drivers.streams.timing import tidy_rate_hz
 from emgvoice.dsp.emg.frontend import LOWEST_RATE_HZ
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from emgvoice.drivers.channels import Channel
 from emgvoice.drivers.files.hints import Hints, numbered
-from emgvoice.drivers.recording import Recording
+from emgvoice.drivers.streams.channels import Channel
+from emgvoice.drivers.streams.recording import Recording
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 

@@ -10,11 +10,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from emgvoice.drivers.channels import Role, listed, role_of, signal_columns
 from emgvoice.drivers.files.binary.edf_header import BDF_MAGIC, END, Header, Track, read_header
 from emgvoice.drivers.files.hints import Hints
-from emgvoice.drivers.markers import Edges
-from emgvoice.drivers.recording import Marker, Recording, with_pauses
+from emgvoice.drivers.streams.channels import Role, listed, role_of, signal_columns
+from emgvoice.drivers.streams.markers import Edges
+from emgvoice.drivers.streams.recording import Marker, Recording, with_pauses
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 

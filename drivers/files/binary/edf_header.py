@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
-from emgvoice.drivers.channels import Channel
 from emgvoice.drivers.files.hints import check_channels
+from emgvoice.drivers.streams.channels import Channel
 from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError
 

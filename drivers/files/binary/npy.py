@@ -6,9 +6,9 @@ from tokenize import TokenError
 
 import numpy as np
 
-from emgvoice.drivers.channels import Channel
 from emgvoice.drivers.files.hints import Hints, check_channels, numbered
-from emgvoice.drivers.recording import Recording
+from emgvoice.drivers.streams.channels import Channel
+from emgvoice.drivers.streams.recording import Recording
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 from emgvoice.dsp.kernel import Floats
 

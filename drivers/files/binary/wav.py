@@ -14,7 +14,7 @@ import soundfile
 import soxr
 
 from emgvoice.drivers.files.hints import Hints, numbered
-from emgvoice.drivers.recording import Recording
+from emgvoice.drivers.streams.recording import Recording
 from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 from emgvoice.dsp.kernel import Floats

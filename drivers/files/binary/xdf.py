@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 import soxr
 
-from emgvoice.drivers.channels import signal_columns
 from emgvoice.drivers.files.binary.xdf_chunks import MAGIC
 from emgvoice.drivers.files.binary.xdf_index import Stream, index
 from emgvoice.drivers.files.hints import Hints
-from emgvoice.drivers.recording import LONGEST_PAUSE_S, Marker, Recording, with_pauses
-from emgvoice.drivers.timing import pauses_in, tidy_rate_hz
+from emgvoice.drivers.streams.channels import signal_columns
+from emgvoice.drivers.streams.recording import LONGEST_PAUSE_S, Marker, Recording, with_pauses
+from emgvoice.drivers.streams.timing import pauses_in, tidy_rate_hz
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.speech.frames import RATE_HZ

@@ -8,7 +8,7 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from emgvoice.drivers.description import NUMBER_TYPES, Description
+from emgvoice.drivers.streams.description import NUMBER_TYPES, Description
 from emgvoice.dsp import limits
 from emgvoice.dsp.kernel import Floats
 

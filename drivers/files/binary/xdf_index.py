@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from emgvoice.drivers.channels import Role, columns_with
-from emgvoice.drivers.description import Description
 from emgvoice.drivers.files.binary import xdf_chunks
 from emgvoice.drivers.files.binary.xdf_chunks import FORMAT_VERSION, Piece, Tag
-from emgvoice.drivers.markers import Edges
-from emgvoice.drivers.timing import PAUSE_S
+from emgvoice.drivers.streams.channels import Role, columns_with
+from emgvoice.drivers.streams.description import Description
+from emgvoice.drivers.streams.markers import Edges
+from emgvoice.drivers.streams.timing import PAUSE_S
 from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats, Ints

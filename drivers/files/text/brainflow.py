@@ -7,8 +7,8 @@ import numpy as np
 from emgvoice.drivers.files.hints import Hints, numbered
 from emgvoice.drivers.files.text.columns import read_columns
 from emgvoice.drivers.files.text.sheet import Sheet
-from emgvoice.drivers.recording import Recording
-from emgvoice.drivers.timing import rate_from
+from emgvoice.drivers.streams.recording import Recording
+from emgvoice.drivers.streams.timing import rate_from
 
 # Time stamps are taken on arrival, and the synthetic board runs slow.
 _NEAR = 0.15

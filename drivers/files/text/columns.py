@@ -8,13 +8,13 @@ from itertools import islice, zip_longest
 
 import numpy as np
 
-from emgvoice.drivers.channels import Channel, listed
 from emgvoice.drivers.files.hints import Hints
 from emgvoice.drivers.files.text.encoding import unguarded
 from emgvoice.drivers.files.text.sheet import SHEET_ERRORS, Row, Sheet
-from emgvoice.drivers.markers import Edges
-from emgvoice.drivers.recording import Marker, Recording, with_pauses
-from emgvoice.drivers.timing import pauses_in
+from emgvoice.drivers.streams.channels import Channel, listed
+from emgvoice.drivers.streams.markers import Edges
+from emgvoice.drivers.streams.recording import Marker, Recording, with_pauses
+from emgvoice.drivers.streams.timing import pauses_in
 from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats

@@ -2,12 +2,12 @@
 
 import re
 
-from emgvoice.drivers.channels import Channel, Role, role_of
 from emgvoice.drivers.files.hints import Hints
 from emgvoice.drivers.files.text.columns import read_columns
 from emgvoice.drivers.files.text.sheet import Sheet
-from emgvoice.drivers.recording import Recording
-from emgvoice.drivers.timing import rate_from
+from emgvoice.drivers.streams.channels import Channel, Role, role_of
+from emgvoice.drivers.streams.recording import Recording
+from emgvoice.drivers.streams.timing import rate_from
 from emgvoice.dsp.errors import EmgvoiceError
 
 # A site of the 10-20 system and its extensions.

@@ -2,11 +2,11 @@
 
 import re
 
-from emgvoice.drivers.channels import Channel
 from emgvoice.drivers.files.hints import Hints, numbered
 from emgvoice.drivers.files.text.columns import read_columns, refuse_split_numbers
 from emgvoice.drivers.files.text.sheet import Sheet
-from emgvoice.drivers.recording import Recording
+from emgvoice.drivers.streams.channels import Channel
+from emgvoice.drivers.streams.recording import Recording
 
 # Files with no channel count have three values after the signals, later also one or two clocks.
 _BOARDS = (16, 8, 4)

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from emgvoice.drivers.channels import Channel
 from emgvoice.drivers.files.hints import Hints
 from emgvoice.drivers.files.text.columns import read_columns
 from emgvoice.drivers.files.text.sheet import Sheet
-from emgvoice.drivers.recording import Recording
+from emgvoice.drivers.streams.channels import Channel
+from emgvoice.drivers.streams.recording import Recording
 from emgvoice.dsp.errors import EmgvoiceError
 
 # The span of the EMG sensor in mV: the supply over the gain.

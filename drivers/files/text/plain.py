@@ -6,16 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from emgvoice.drivers.channels import (
-    SECONDS_PER,
-    Channel,
-    Role,
-    columns_with,
-    is_unit,
-    listed,
-    signal_columns,
-    words_of,
-)
 from emgvoice.drivers.files.hints import Hints, numbered
 from emgvoice.drivers.files.text.columns import (
     DECIMAL_COMMAS,
@@ -25,8 +15,18 @@ from emgvoice.drivers.files.text.columns import (
 )
 from emgvoice.drivers.files.text.encoding import unguarded
 from emgvoice.drivers.files.text.sheet import COMMENT, Sheet, is_numberlike
-from emgvoice.drivers.recording import Recording
-from emgvoice.drivers.timing import likely_tick_s, rate_from
+from emgvoice.drivers.streams.channels import (
+    SECONDS_PER,
+    Channel,
+    Role,
+    columns_with,
+    is_unit,
+    listed,
+    signal_columns,
+    words_of,
+)
+from emgvoice.drivers.streams.recording import Recording
+from emgvoice.drivers.streams.timing import likely_tick_s, rate_from
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import numbered_labels, parse_unit
 

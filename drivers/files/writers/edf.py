@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 
 from emgvoice.drivers.files.binary.edf_header import BDF_MAGIC, END, FILE_FIELDS, TRACK_FIELDS
-from emgvoice.drivers.recording import Recording
-from emgvoice.drivers.resampling import mended
+from emgvoice.drivers.streams.recording import Recording
+from emgvoice.drivers.streams.resampling import mended
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import numbered_labels

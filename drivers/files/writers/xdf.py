@@ -17,9 +17,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from emgvoice.drivers.description import NUMBER_TYPES, Description
-from emgvoice.drivers.files.atomic import claim
 from emgvoice.drivers.files.binary.xdf_chunks import BOUNDARY, FORMAT_VERSION, MAGIC, Tag
+from emgvoice.drivers.streams.description import NUMBER_TYPES, Description
+from emgvoice.drivers.system.atomic import claim
 from emgvoice.dsp.kernel import Floats
 
 _OFFSET_EVERY_S = 5.0

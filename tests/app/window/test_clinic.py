@@ -9,9 +9,9 @@ import pytest
 from emgvoice.app.desk.screens import fit, stretch
 from emgvoice.app.profile.models import load_model
 from emgvoice.app.window.parts.plots import Traces
-from emgvoice.drivers.files.corpora import sitting
+from emgvoice.drivers.datasets import sitting
 from emgvoice.drivers.lsl.broadcast import broadcasting
-from emgvoice.drivers.player import Player
+from emgvoice.drivers.streams.player import Player
 from support.mouthing import BANK, signal
 from support.whole_path import EMGVOICE, running
 

@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QApplication
 from emgvoice.app.live.emergency import is_emergency
 from emgvoice.app.profile.bank import load_bank
 from emgvoice.drivers.lsl.broadcast import broadcasting
-from emgvoice.drivers.player import Player
+from emgvoice.drivers.streams.player import Player
 from support.mouthing import BANK, signal
 
 CALL = "Virtual cable"

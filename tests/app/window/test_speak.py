@@ -10,7 +10,7 @@ from emgvoice.app.profile.bank import load_bank
 from emgvoice.app.profile.models import load_model, save_model
 from emgvoice.app.profile.settings import change_settings, load_settings
 from emgvoice.drivers.lsl.broadcast import broadcasting
-from emgvoice.drivers.player import Player
+from emgvoice.drivers.streams.player import Player
 from emgvoice.dsp.spectrogram import FLOOR_DB
 from support.mouthing import BANK, signal
 

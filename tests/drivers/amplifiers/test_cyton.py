@@ -12,7 +12,7 @@ from emgvoice.drivers.amplifiers.cyton.driver import Driver
 from emgvoice.drivers.emulators.cyton import Emulator
 from emgvoice.drivers.files.formats import open_recording
 from emgvoice.drivers.files.hints import Hints
-from emgvoice.drivers.recording import Recording
+from emgvoice.drivers.streams.recording import Recording
 from support.rigs import assert_played, emulating, noise, pumping, recording_of
 from support.signals import cuts, pieces, tone, until
 from support.whole_path import EMGVOICE, running

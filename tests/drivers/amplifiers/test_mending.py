@@ -4,7 +4,7 @@ from hypothesis import given
 
 from emgvoice.drivers.amplifiers.base import Block
 from emgvoice.drivers.amplifiers.mending import Gaps, Spikes
-from emgvoice.drivers.files.takes import Selection, open_joined
+from emgvoice.drivers.datasets.takes import Selection, open_joined
 from support.signals import bursts, cuts, pieces
 
 

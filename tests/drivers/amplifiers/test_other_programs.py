@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from emgvoice.drivers.amplifiers import brainflow, lsl
-from emgvoice.drivers.libraries import pylsl
+from emgvoice.drivers.system.libraries import pylsl
 from support.rigs import assert_played, beside, noise, pumping
 
 SENSORS = "AF3 F7 F3 FC5 T7 P7 O1 O2 P8 T8 FC6 F4 F8 AF4"

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from emgvoice.drivers.amplifiers.quattrocento import wire
 from emgvoice.drivers.amplifiers.quattrocento.driver import Driver
 from emgvoice.drivers.emulators.quattrocento import Emulator
-from emgvoice.drivers.markers import TAKE_END, take_start
-from emgvoice.drivers.recording import Marker
+from emgvoice.drivers.streams.markers import TAKE_END, take_start
+from emgvoice.drivers.streams.recording import Marker
 from support.rigs import assert_played, beside, emulating, noise, pumping
 from support.signals import cuts, pieces, until
 

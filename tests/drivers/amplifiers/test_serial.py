@@ -3,8 +3,8 @@ import pytest
 
 from emgvoice.drivers.amplifiers.serial import survey, wire
 from emgvoice.drivers.amplifiers.serial.driver import Driver
-from emgvoice.drivers.channels import signal_columns
 from emgvoice.drivers.emulators.serial import Emulator
+from emgvoice.drivers.streams.channels import signal_columns
 from support.rigs import assert_played, emulating, noise, pumping
 from support.signals import tone
 

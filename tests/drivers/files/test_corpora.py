@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from emgvoice.drivers.files.takes import Selection, read_takes
+from emgvoice.drivers.datasets.takes import Selection, read_takes
 
 
 def marked(rate_hz, width, rise_s, high):

@@ -8,12 +8,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from emgvoice.drivers.files.corpora.listing import Entry, Opened
+from emgvoice.drivers.datasets.export import export
+from emgvoice.drivers.datasets.listing import Entry, Opened
+from emgvoice.drivers.datasets.takes import Found, Selection, read_takes
 from emgvoice.drivers.files.formats import open_recording
 from emgvoice.drivers.files.hints import Hints
-from emgvoice.drivers.files.takes import Found, Selection, read_takes
-from emgvoice.drivers.files.writers.export import export
-from emgvoice.drivers.recording import Marker, Recording
+from emgvoice.drivers.streams.recording import Marker, Recording
 from emgvoice.dsp.signals import Layout, Signal
 from support.signals import bursts, tone, write_sitting
 

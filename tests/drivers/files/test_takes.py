@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 import soundfile
 
+from emgvoice.drivers.datasets.takes import Selection, open_joined, read_takes
 from emgvoice.drivers.files.binary.wav import read_audio
 from emgvoice.drivers.files.formats import read_signal
 from emgvoice.drivers.files.hints import Hints
-from emgvoice.drivers.files.takes import Selection, open_joined, read_takes
 from emgvoice.dsp.errors import EmgvoiceError
 from support.signals import tone
 

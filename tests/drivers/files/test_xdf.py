@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 import pyxdf
 
-from emgvoice.drivers.channels import Channel
-from emgvoice.drivers.description import Description
 from emgvoice.drivers.files.formats import open_recording
 from emgvoice.drivers.files.hints import Hints
 from emgvoice.drivers.files.writers.xdf import XdfWriter
+from emgvoice.drivers.streams.channels import Channel
+from emgvoice.drivers.streams.description import Description
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Layout
 

@@ -15,11 +15,11 @@ import numpy as np
 from emgvoice.app.live.text_engine import TextEngine
 from emgvoice.app.profile.settings import Settings
 from emgvoice.app.talk.clear_voice import ClearVoice
+from emgvoice.drivers.audio.clocked import ClockedOutput
+from emgvoice.drivers.audio.mixer import CLIP_MARGIN_S, Mixer
 from emgvoice.drivers.lsl.broadcast import broadcasting
 from emgvoice.drivers.lsl.inlet import Inlet
-from emgvoice.drivers.player import Player
-from emgvoice.drivers.sound.clocked import ClockedOutput
-from emgvoice.drivers.sound.mixer import CLIP_MARGIN_S, Mixer
+from emgvoice.drivers.streams.player import Player
 from emgvoice.models.enrolment import enrol
 from emgvoice.models.recognition.recogniser import Recogniser
 from support.figures import uka

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+from emgvoice.drivers.datasets.takes import Selection, read_takes
 from emgvoice.drivers.files.formats import read_signal
-from emgvoice.drivers.files.takes import Selection, read_takes
 from emgvoice.dsp.electrodes import quality
 from support.faults import FAULTS
 

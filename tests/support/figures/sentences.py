@@ -8,7 +8,7 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from emgvoice.app.profile.wording import read_vocabulary
-from emgvoice.drivers import hub
+from emgvoice.drivers.downloads import hub
 from emgvoice.dsp.emg import td
 from emgvoice.dsp.signals import MODES
 from emgvoice.models.enrolment import enrol

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from emgvoice.drivers.datasets.takes import Selection, read_takes
 from emgvoice.drivers.files.formats import read_signal
-from emgvoice.drivers.files.takes import Selection, read_takes
 from emgvoice.models.language.lexicon import tokens
 
 SITTINGS = "002-001", "004-001", "008-002"

@@ -10,7 +10,7 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from emgvoice.app.recording.protocols import sentences
-from emgvoice.drivers.files.takes import Selection, read_takes
+from emgvoice.drivers.datasets.takes import Selection, read_takes
 from emgvoice.models.enrolment import adapted, enrol
 from emgvoice.models.language.lexicon import tokens
 from emgvoice.models.recognition.listener import Listener

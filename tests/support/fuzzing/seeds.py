@@ -11,13 +11,13 @@ import soundfile
 from emgvoice.app.desk.stored.kept import Setup
 from emgvoice.app.profile.settings import Settings
 from emgvoice.drivers.amplifiers.cyton import wire as cyton
-from emgvoice.drivers.channels import Channel
-from emgvoice.drivers.description import Description
-from emgvoice.drivers.files.corpora.sitting import Prompt, Sitting
+from emgvoice.drivers.datasets.sitting import Prompt, Sitting
 from emgvoice.drivers.files.writers import edf
 from emgvoice.drivers.files.writers.xdf import XdfWriter
-from emgvoice.drivers.markers import TAKE_END, take_start
-from emgvoice.drivers.recording import Marker, Recording
+from emgvoice.drivers.streams.channels import Channel
+from emgvoice.drivers.streams.description import Description
+from emgvoice.drivers.streams.markers import TAKE_END, take_start
+from emgvoice.drivers.streams.recording import Marker, Recording
 from emgvoice.dsp.signals import Layout, Signal
 from support.mouthing import ARPA
 

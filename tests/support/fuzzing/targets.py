@@ -11,9 +11,9 @@ from emgvoice.app.recording.protocols import read_protocol
 from emgvoice.drivers.amplifiers.cyton import wire as cyton
 from emgvoice.drivers.amplifiers.quattrocento import wire as quattrocento
 from emgvoice.drivers.amplifiers.serial import wire as serial
-from emgvoice.drivers.files.corpora import sitting
+from emgvoice.drivers.datasets import sitting
+from emgvoice.drivers.datasets.takes import Selection, find_takes
 from emgvoice.drivers.files.hints import Hints
-from emgvoice.drivers.files.takes import Selection, find_takes
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.models.language import arpa  # noqa: F401
 

@@ -12,10 +12,10 @@ import numpy as np
 
 from emgvoice.app.demo import simulate
 from emgvoice.app.demo.speaker import SIGNAL
-from emgvoice.drivers.channels import Channel
-from emgvoice.drivers.description import Description
 from emgvoice.drivers.files.formats import read_signal
 from emgvoice.drivers.lsl.outlet import Outlet
+from emgvoice.drivers.streams.channels import Channel
+from emgvoice.drivers.streams.description import Description
 
 RATE_HZ = 1000
 # Each turn is two sentences, and then rest.

@@ -10,11 +10,11 @@ import numpy as np
 
 from emgvoice.app.cli.commands.shared import selection
 from emgvoice.app.fitting.verdicts import MEANINGS, overall, windows_of
-from emgvoice.drivers.description import Description
-from emgvoice.drivers.files.takes import find_takes
+from emgvoice.drivers.datasets.takes import find_takes
 from emgvoice.drivers.lsl.discovery import PREFIX
 from emgvoice.drivers.lsl.inlet import Inlet
-from emgvoice.drivers.recording import Recording
+from emgvoice.drivers.streams.description import Description
+from emgvoice.drivers.streams.recording import Recording
 from emgvoice.dsp.electrodes.quality import SHORTEST_S
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Signal

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from emgvoice.app.cli.commands.shared import selection
-from emgvoice.drivers.files.takes import find_takes
+from emgvoice.drivers.datasets.takes import find_takes
 from emgvoice.drivers.lsl.discovery import PREFIX
 from emgvoice.drivers.lsl.inlet import Inlet
 from emgvoice.dsp.signals import Layout, alike

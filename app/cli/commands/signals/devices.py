@@ -9,14 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from emgvoice.app.cli.commands.shared import selection, stop_request
-from emgvoice.app.cli.device_options import AMPLIFIERS, EMULATORS
 from emgvoice.app.demo.speaker import SIGNAL
+from emgvoice.drivers.amplifiers.catalogue import AMPLIFIERS
 from emgvoice.drivers.amplifiers.cyton import impedance
 from emgvoice.drivers.amplifiers.pump import Pump
-from emgvoice.drivers.channels import signal_columns
+from emgvoice.drivers.datasets.takes import open_joined
+from emgvoice.drivers.emulators.catalogue import EMULATORS
 from emgvoice.drivers.emulators.rig import Faults, Rig
-from emgvoice.drivers.files.takes import open_joined
-from emgvoice.drivers.resampling import resampled
+from emgvoice.drivers.streams.channels import signal_columns
+from emgvoice.drivers.streams.resampling import resampled
 
 log = logging.getLogger(__name__)
 

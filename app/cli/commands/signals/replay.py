@@ -5,9 +5,9 @@ from argparse import Namespace
 from pathlib import Path
 
 from emgvoice.app.cli.commands.shared import selection, stop_request
-from emgvoice.drivers.files.takes import open_joined
+from emgvoice.drivers.datasets.takes import open_joined
 from emgvoice.drivers.lsl.broadcast import Broadcast
-from emgvoice.drivers.player import Player
+from emgvoice.drivers.streams.player import Player
 
 log = logging.getLogger(__name__)
 

@@ -10,11 +10,11 @@ from emgvoice.app.recording.feeds import Notes
 from emgvoice.app.recording.prompter import Prompter
 from emgvoice.app.recording.protocols import read_protocol
 from emgvoice.app.recording.setup import Plan, open_recorder
-from emgvoice.drivers.background import in_background
-from emgvoice.drivers.files.takes import find_takes
-from emgvoice.drivers.files.writers import export as exporting
-from emgvoice.drivers.recording import Recording
-from emgvoice.drivers.resampling import resampled
+from emgvoice.drivers.datasets import export as exporting
+from emgvoice.drivers.datasets.takes import find_takes
+from emgvoice.drivers.streams.recording import Recording
+from emgvoice.drivers.streams.resampling import resampled
+from emgvoice.drivers.system.background import in_background
 
 log = logging.getLogger(__name__)
 

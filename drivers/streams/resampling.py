@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 import soxr
 
-from emgvoice.drivers.recording import Marker, Recording
+from emgvoice.drivers.streams.recording import Marker, Recording
 from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats

@@ -10,11 +10,12 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from emgvoice.drivers.files.atomic import write_atomically
-from emgvoice.drivers.files.corpora.listing import Entry, cut, damaged, read_object
+from emgvoice.drivers.datasets.listing import Entry, cut
 from emgvoice.drivers.files.formats import open_recording
 from emgvoice.drivers.files.hints import Hints
-from emgvoice.drivers.markers import takes_in
+from emgvoice.drivers.files.stored_json import damaged, read_object
+from emgvoice.drivers.streams.markers import takes_in
+from emgvoice.drivers.system.atomic import write_atomically
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 
 log = logging.getLogger(__name__)

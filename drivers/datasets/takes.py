@@ -6,12 +6,12 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from emgvoice.drivers.files.corpora import csl, gaddy, manifest, sitting, uka
-from emgvoice.drivers.files.corpora.listing import Entry, Opened, cut
+from emgvoice.drivers.datasets import csl, gaddy, manifest, sitting, uka
+from emgvoice.drivers.datasets.listing import Entry, Opened, cut
 from emgvoice.drivers.files.formats import open_recording
 from emgvoice.drivers.files.hints import Hints
-from emgvoice.drivers.markers import TAKE_END, take_start, takes_in
-from emgvoice.drivers.recording import Marker, Recording, joined
+from emgvoice.drivers.streams.markers import TAKE_END, take_start, takes_in
+from emgvoice.drivers.streams.recording import Marker, Recording, joined
 from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 from emgvoice.dsp.signals import Take, alike

@@ -4,8 +4,8 @@ import re
 from functools import partial
 from pathlib import Path
 
+from emgvoice.drivers.datasets.listing import Entry, Opened
 from emgvoice.drivers.files.binary.wav import read_audio
-from emgvoice.drivers.files.corpora.listing import Entry, Opened
 from emgvoice.drivers.files.formats import open_recording
 from emgvoice.drivers.files.hints import Hints
 from emgvoice.dsp.errors import EmgvoiceError, file_errors

@@ -14,8 +14,8 @@ from enum import IntEnum
 
 import numpy as np
 
-from emgvoice.drivers.sleep import SleepWatch
-from emgvoice.drivers.sound.output import Output
+from emgvoice.drivers.audio.output import Output
+from emgvoice.drivers.system.sleep import SleepWatch
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.speech.frames import HOP, RATE_HZ
 from emgvoice.dsp.speech.level import Fader, Limiter, dying_echo

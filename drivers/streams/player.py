@@ -5,7 +5,7 @@ from bisect import bisect_right
 
 import numpy as np
 
-from emgvoice.drivers.recording import Recording
+from emgvoice.drivers.streams.recording import Recording
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Chunk, Signal
 

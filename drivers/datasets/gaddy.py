@@ -1,43 +1,25 @@
 """The folder layout of Gaddy and Klein (2020)."""
 
-import re
 from functools import partial
 from pathlib import Path
 
-from emgvoice.drivers.files.binary import npy
+from emgvoice.drivers.datasets.listing import Entry, Opened
+from emgvoice.drivers.files.binary.gaddy import beside, is_take, read
 from emgvoice.drivers.files.binary.wav import read_audio
-from emgvoice.drivers.files.corpora.listing import Entry, Opened, damaged, read_object
-from emgvoice.drivers.files.hints import Hints, numbered
-from emgvoice.drivers.recording import Recording
+from emgvoice.drivers.files.hints import Hints
+from emgvoice.drivers.files.stored_json import damaged, read_object
 
-_RATE_HZ = 1000.0
 _SPLIT_FILES = ("testset_largedev.json", "testset_origdev.json")
 _REST = -1
-
-
-def _beside(emg: Path, ending: str) -> Path:
-    return emg.with_name(emg.name.removesuffix("emg.npy") + ending)
-
-
-def _is_take(path: Path) -> bool:
-    return bool(re.fullmatch(r"\d+_emg\.npy", path.name)) and _beside(path, "info.json").is_file()
-
-
-def matches(path: Path, head: bytes) -> bool:
-    return npy.matches(path, head) and _is_take(path)
-
-
-def read(path: Path, hints: Hints) -> Recording:
-    return npy.read(path, hints, partial(numbered, unit="uV"), _RATE_HZ)
 
 
 def entries(root: Path, hints: Hints) -> list[Entry]:
     """From a sitting's folder, or any up to the one that holds `emg_data`."""
     files = [path for depth in range(5) for path in root.glob("*/" * depth + "*_emg.npy")]
-    files = sorted(filter(_is_take, files), key=lambda p: (p.parent, int(p.name.split("_")[0])))
+    files = sorted(filter(is_take, files), key=lambda p: (p.parent, int(p.name.split("_")[0])))
     splits, found = _splits(root) if files else {}, []
     for path in files:
-        info = read_object(_beside(path, "info.json"))
+        info = read_object(beside(path, "info.json"))
         if info.get("sentence_index") == _REST:
             continue
         folder = path.absolute().parent
@@ -51,7 +33,7 @@ def entries(root: Path, hints: Hints) -> list[Entry]:
 
 
 def _open(path: Path, hints: Hints, text: str, mode: str) -> Opened:
-    sounds = (_beside(path, ending) for ending in ("audio_clean.flac", "audio.flac"))
+    sounds = (beside(path, ending) for ending in ("audio_clean.flac", "audio.flac"))
     sound = next(filter(Path.exists, sounds), None) if mode == "audible" else None
     return Opened(read(path, hints), text, partial(read_audio, sound) if sound else None)
 

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from emgvoice.drivers.sound.buffer import MARGIN_S, PlayBuffer
+from emgvoice.drivers.audio.buffer import MARGIN_S, PlayBuffer
 from emgvoice.dsp.kernel import Floats
 
 _RATE_HZ = 48_000

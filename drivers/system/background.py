@@ -1,16 +1,29 @@
-"""Plays sounds on request, one after the other: typed text, takes, the alarm."""
+"""Work that runs beside other work until it is told to stop."""
 
 import logging
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 
 from emgvoice.dsp.errors import explain
+
+
+@contextmanager
+def in_background(name: str, run: Callable[[threading.Event], None]) -> Iterator[Future[None]]:
+    """On leaving, sets `run`'s event and waits. The caller must look at the future for failure."""
+    stop = threading.Event()
+    with ThreadPoolExecutor(1, name) as pool:
+        try:
+            yield pool.submit(run, stop)
+        finally:
+            stop.set()
+
 
 log = logging.getLogger(__name__)
 
 
-class Announcer:
+class TaskQueue:
     def __init__(self) -> None:
         self._pool = ThreadPoolExecutor(1, "announcer")
         self._stop = threading.Event()

@@ -5,8 +5,8 @@ from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from typing import Any
 
-from emgvoice.drivers.libraries import sounddevice
-from emgvoice.drivers.sound import pulse
+from emgvoice.drivers.audio import pulse
+from emgvoice.drivers.system.libraries import sounddevice
 from emgvoice.dsp.errors import EmgvoiceError
 
 LOCK = threading.RLock()

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import soxr
 
-from emgvoice.drivers.channels import Channel
-from emgvoice.drivers.description import Batch, Description
-from emgvoice.drivers.sound import devices
-from emgvoice.drivers.timing import SampleClock
+from emgvoice.drivers.audio import devices
+from emgvoice.drivers.streams.channels import Channel
+from emgvoice.drivers.streams.description import Batch, Description
+from emgvoice.drivers.streams.timing import SampleClock
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.speech.frames import RATE_HZ

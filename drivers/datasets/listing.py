@@ -1,16 +1,12 @@
 """A take before it is read, so that takes can be chosen without loading them all."""
 
-import json
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from emgvoice.drivers.files.text.encoding import read_text
-from emgvoice.drivers.markers import Span
-from emgvoice.drivers.recording import Recording
-from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.drivers.streams.markers import Span
+from emgvoice.drivers.streams.recording import Recording
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import HeardPhone, Take
 
@@ -48,18 +44,3 @@ def cut(whole: Recording, span: Span) -> Opened:
     sound = None if span.mode == "silent" else whole.sound
     audio = sound and partial(sound, span.start, span.stop)
     return Opened(whole.part(span.start, span.stop), span.text, audio)
-
-
-def read_object(path: Path) -> dict[str, Any]:
-    """A JSON file of a corpus."""
-    try:
-        content = json.loads(read_text(path))
-    except (ValueError, RecursionError) as error:
-        raise damaged(path, str(error)) from error
-    if not isinstance(content, dict):
-        raise damaged(path, "it holds no object")
-    return content
-
-
-def damaged(path: Path, cause: str) -> EmgvoiceError:
-    return EmgvoiceError(f"{path} is cut short or damaged ({cause}). Copy it again.")

@@ -5,8 +5,8 @@ import time
 from collections.abc import Sequence
 from typing import Any
 
-from emgvoice.drivers.sound import devices
-from emgvoice.drivers.sound.buffer import MARGIN_S, PlayBuffer
+from emgvoice.drivers.audio import devices
+from emgvoice.drivers.audio.buffer import MARGIN_S, PlayBuffer
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.speech.frames import RATE_HZ

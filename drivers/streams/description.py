@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, ParseError, SubElement, fromstring, t
 
 from numpy.typing import NDArray
 
-from emgvoice.drivers.channels import Channel, Role, role_of, words_of
+from emgvoice.drivers.streams.channels import Channel, Role, role_of, words_of
 from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats

@@ -8,8 +8,8 @@ from functools import partial
 from pathlib import Path
 from unicodedata import normalize
 
+from emgvoice.drivers.datasets.listing import Entry, Opened
 from emgvoice.drivers.files.binary.wav import read_audio
-from emgvoice.drivers.files.corpora.listing import Entry, Opened
 from emgvoice.drivers.files.formats import open_recording
 from emgvoice.drivers.files.hints import Hints
 from emgvoice.drivers.files.text.encoding import is_plain, keyword, likely_encoding

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from emgvoice.drivers.recording import Marker, Recording
+from emgvoice.drivers.streams.recording import Marker, Recording
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import MODES
 

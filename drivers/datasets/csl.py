@@ -5,45 +5,29 @@ utterance begins, and sets them side by side.
 """
 
 import logging
-import re
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from emgvoice.drivers.channels import Channel
+from emgvoice.drivers.datasets.listing import Entry, Opened
 from emgvoice.drivers.files.binary import npy
-from emgvoice.drivers.files.corpora.listing import Entry, Opened, damaged, read_object
-from emgvoice.drivers.files.hints import Hints, numbered
-from emgvoice.drivers.recording import Recording
+from emgvoice.drivers.files.binary.csl import EMG_FILE, LOG_FILE, RATE_HZ, read
+from emgvoice.drivers.files.hints import Hints
+from emgvoice.drivers.files.stored_json import damaged, read_object
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.speech.frames import RATE_HZ as SOUND_HZ
 
 log = logging.getLogger(__name__)
 
-_LOG = "recordingLog.json"
-_RATE_HZ = 2048.0
 _SPLITS = {"train": "train", "dev": "dev", "eval": "test"}
-_EMG = re.compile(r".*_(\d+)_emg\.npy|emg_\d+ch_.*_(\d+)\.adc\.npy")
 _QUIET_SAMPLES = 8
-
-
-def matches(path: Path, head: bytes) -> bool:
-    logged = _EMG.fullmatch(path.name) and (path.absolute().parent.parent / _LOG).is_file()
-    return bool(logged) and npy.matches(path, head)
-
-
-def read(path: Path, hints: Hints) -> Recording:
-    def channels(width: int) -> list[Channel]:
-        return [*numbered(width - 1, "mV"), Channel("Marker")]
-
-    return npy.read(path, hints, channels, _RATE_HZ)
 
 
 def entries(root: Path, hints: Hints) -> list[Entry]:
     """From a block's folder, the corpus's, or the one above. A speaker's blocks are one sitting."""
-    logs = sorted(path for depth in range(3) for path in root.glob("*/" * depth + _LOG))
+    logs = sorted(path for depth in range(3) for path in root.glob("*/" * depth + LOG_FILE))
     return [entry for path in logs for entry in _block(path, hints)]
 
 
@@ -53,7 +37,7 @@ def _block(log_file: Path, hints: Hints) -> list[Entry]:
     files = {
         int(found[1] or found[2]): path
         for path in log_file.parent.glob("*/*.npy")
-        if (found := _EMG.fullmatch(path.name))
+        if (found := EMG_FILE.fullmatch(path.name))
     }
     if absent := texts.keys() - files.keys():
         log.warning("%s lists %d takes that have no file. Leaving them out.", log_file, len(absent))
@@ -88,15 +72,15 @@ def _open(path: Path, hints: Hints, text: str, silent: bool) -> Opened:
     sound_edge = _rise(sound[:, -1]) if sound.shape[1] > 1 else None
     lead_s = 0.0
     if emg_edge is not None and sound_edge is not None:
-        lead_s = emg_edge / _RATE_HZ - sound_edge / SOUND_HZ
+        lead_s = emg_edge / RATE_HZ - sound_edge / SOUND_HZ
     elif emg_edge is not None or sound_edge is not None:
         log.warning("%s has a marker in only one signal: taking both as aligned.", path.parent)
-    start = max(round(lead_s * _RATE_HZ), 0)
-    first = max(round((start / _RATE_HZ - lead_s) * SOUND_HZ), 0)
-    length = min(emg.length - start, int((len(sound) - first) * _RATE_HZ / SOUND_HZ))
+    start = max(round(lead_s * RATE_HZ), 0)
+    first = max(round((start / RATE_HZ - lead_s) * SOUND_HZ), 0)
+    length = min(emg.length - start, int((len(sound) - first) * RATE_HZ / SOUND_HZ))
     if length <= 0:
         raise EmgvoiceError(f"{sounds[0]} holds no sound for its take. Copy it again.")
-    audio = partial(_speech, sounds[0], first, first + round(length * SOUND_HZ / _RATE_HZ))
+    audio = partial(_speech, sounds[0], first, first + round(length * SOUND_HZ / RATE_HZ))
     return Opened(emg.part(start, start + length), text, audio)
 
 

@@ -1,4 +1,4 @@
-"""The devices of `stream` and `emulate`, and their options."""
+"""The amplifiers that `emgvoice stream` and the window offer. Nothing heavy is imported."""
 
 import importlib
 from argparse import ArgumentTypeError, Namespace
@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from emgvoice.app.cli.values import Option, number, option, positive, whole, wholes
+from emgvoice.drivers.system.options import Option, option, positive, whole, wholes
 from emgvoice.dsp.errors import EmgvoiceError
 
 
-class Kind(NamedTuple):
+class DeviceKind(NamedTuple):
     """`module`, under `drivers`, has a class that takes the options and `more` as keywords."""
 
     module: str
@@ -59,10 +59,9 @@ def _one_of(help_text: str, dest: str, default: Any, *choices: Any) -> Option:
 
 _ACTIONS = {"--impedance": option("print each electrode's, and end", action="store_true")}
 _PORT = option("the serial port, such as /dev/ttyUSB0 or COM3", "PORT", required=True)
-_LINK = option("make the serial port here (default: a temporary folder)", "PATH", type=Path)
-_DAISY = option("16 channels at 125 Hz, not 8 at 250 Hz", action="store_true")
+DAISY_OPTION = option("16 channels at 125 Hz, not 8 at 250 Hz", action="store_true")
 _UNIT = option("the unit of numbers that are voltages", choices=["uV", "mV", "V"])
-_CONVERTER = {
+CONVERTER_OPTIONS = {
     "--bits": option(
         "the converter's (10, or more if the numbers need it)", "N", type=whole(4, 32)
     ),
@@ -83,7 +82,7 @@ _QUATTROCENTO = {
 }
 _CYTON = {
     "--port": _PORT,
-    "--daisy": _DAISY,
+    "--daisy": DAISY_OPTION,
     "--gain": option("1, 2, 4, 6, 8, 12 or 24 (default); or one a channel", "G[,G…]", type=wholes),
     "--wiring": _one_of(
         "electrode pairs, or one reference", "wiring", "bipolar", "bipolar", "common"
@@ -94,7 +93,7 @@ _SERIAL = {
     "--port": _PORT,
     "--baud": option("as in Serial.begin (default 115200)", "N", type=whole(50, 20_000_000)),
     "--rate": option("lines a second (default: measured)", "HZ", type=positive, dest="rate_hz"),
-    **_CONVERTER,
+    **CONVERTER_OPTIONS,
     "--unit": _UNIT,
     "--raw": option("take no column for an envelope", action="store_true"),
 }
@@ -113,37 +112,18 @@ _LSL = {
 }
 
 AMPLIFIERS = {
-    "quattrocento": Kind(
+    "quattrocento": DeviceKind(
         "amplifiers.quattrocento.driver", "OT Bioelettronica Quattrocento", _QUATTROCENTO
     ),
-    "cyton": Kind("amplifiers.cyton.driver", "OpenBCI Cyton and Daisy", _CYTON, ("channels",)),
-    "serial": Kind("amplifiers.serial.driver", "lines of numbers from an Arduino sketch", _SERIAL),
-    "brainflow": Kind("amplifiers.brainflow", "any board that BrainFlow knows", _BRAINFLOW),
-    "lsl": Kind("amplifiers.lsl", "another program's LSL stream, tidied", _LSL),
+    "cyton": DeviceKind(
+        "amplifiers.cyton.driver", "OpenBCI Cyton and Daisy", _CYTON, ("channels",)
+    ),
+    "serial": DeviceKind(
+        "amplifiers.serial.driver", "lines of numbers from an Arduino sketch", _SERIAL
+    ),
+    "brainflow": DeviceKind("amplifiers.brainflow", "any board that BrainFlow knows", _BRAINFLOW),
+    "lsl": DeviceKind("amplifiers.lsl", "another program's LSL stream, tidied", _LSL),
 }
 
-_TCP = option("on loopback; 0 picks one (default 23456)", type=whole(0, 65535), default=23456)
-_SKETCH = _CONVERTER | {
-    "--port": _LINK,
-    "--bits": _CONVERTER["--bits"] | {"help": "the converter's (default 10)"},
-    "--volts": _CONVERTER["--volts"] | {"help": "the converter's range (default 5)"},
-    "--envelope": option("print a slow envelope, as MyoWare does", action="store_true"),
-}
-EMULATORS = {
-    "quattrocento": Kind("emulators.quattrocento", "a Quattrocento on loopback", {"--port": _TCP}),
-    "cyton": Kind(
-        "emulators.cyton", "a Cyton on a pseudo-terminal", {"--port": _LINK, "--daisy": _DAISY}
-    ),
-    "serial": Kind("emulators.serial", "an Arduino sketch on a pseudo-terminal", _SKETCH),
-}
 
 STREAM_OPTIONS = {"--name": option("the stream's name (default: the device's)", "NAME")}
-EMULATE_OPTIONS = {
-    "path": option("what to play (default: the simulated speaker)", "DATA", nargs="?"),
-    "--drop": option("leave out this many packets", "N", type=whole(0, 10**6), default=0),
-    "--corrupt": option("damage this many packets", "N", type=whole(0, 10**6), default=0),
-    "--stall": option("hold all data back for this long", "S", type=number, default=0),
-    "--disconnect": option("be unplugged for this long", "S", type=number, default=0),
-    "--every": option("those faults come this often (default 5)", "S", type=positive, default=5),
-    "--burst": option("always deliver this much at a time", "S", type=number, default=0),
-}

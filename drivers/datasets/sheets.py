@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from emgvoice.drivers.files.corpora.listing import Entry
-from emgvoice.drivers.files.corpora.manifest import LABEL_SEPARATOR
+from emgvoice.drivers.datasets.listing import Entry
+from emgvoice.drivers.datasets.manifest import LABEL_SEPARATOR
 from emgvoice.drivers.files.text.encoding import guarded
-from emgvoice.drivers.recording import Recording
+from emgvoice.drivers.streams.recording import Recording
 from emgvoice.dsp.speech.frames import RATE_HZ
 
 MANIFEST = "manifest.csv"

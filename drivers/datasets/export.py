@@ -6,12 +6,13 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from emgvoice.drivers.files.atomic import staged
-from emgvoice.drivers.files.corpora.listing import Entry, Opened
-from emgvoice.drivers.files.takes import Found
-from emgvoice.drivers.files.writers import edf, sheets
-from emgvoice.drivers.markers import SIMULATED
-from emgvoice.drivers.recording import Marker, Recording, in_microvolts
+from emgvoice.drivers.datasets import sheets
+from emgvoice.drivers.datasets.listing import Entry, Opened
+from emgvoice.drivers.datasets.takes import Found
+from emgvoice.drivers.files.writers import edf
+from emgvoice.drivers.streams.markers import SIMULATED
+from emgvoice.drivers.streams.recording import Marker, Recording, in_microvolts
+from emgvoice.drivers.system.atomic import staged
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 
 log = logging.getLogger(__name__)

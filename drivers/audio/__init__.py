@@ -1,0 +1,1 @@
+"""Sound devices and WAV files, and the mixer in front of them."""

@@ -1,0 +1,1 @@
+"""Takes in manifests, sittings and corpus folders: finding them, and exporting them."""

@@ -1,1 +1,0 @@
-"""Where sound goes: a speaker or a file."""

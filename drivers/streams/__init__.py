@@ -1,0 +1,1 @@
+"""Samples with their channels, markers and times, wherever they come from."""

@@ -1,0 +1,1 @@
+"""What the operating system gives: threads, clocks, libraries, safe writes and option values."""
