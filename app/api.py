@@ -21,8 +21,8 @@ from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import MICROVOLTS_PER, Layout, Signal, numbered_labels
 from emgvoice.dsp.speech.frames import RATE_HZ as SOUND_RATE_HZ
-from emgvoice.models.recognition.model import KINDS
-from emgvoice.models.voice import VoiceModel, VoiceStream
+from emgvoice.models.runtime.stored_recogniser import KINDS
+from emgvoice.models.voice.model import VoiceModel, VoiceStream
 
 __all__ = ["SOUND_RATE_HZ", "EmgvoiceError", "Voice", "adapt", "evaluate", "train"]
 
@@ -130,7 +130,7 @@ def train(
         )
     else:
         teaching = direct_voice.teaching(settings, _named(channels), progress)
-        from emgvoice.models.training.trainer import train_voice
+        from emgvoice.models.training.voice.trainer import train_voice
 
         trained = train_voice(
             takes, teaching, recipe_name=recipe, mains_hz=mains_hz, minutes=minutes, seed=seed

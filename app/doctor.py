@@ -37,7 +37,7 @@ def _voice() -> str:
 
 
 def _clear_voice() -> str:
-    from emgvoice.models.language.synthesis import Synthesiser
+    from emgvoice.models.tts.synthesiser import Synthesiser
 
     present = voices.installed()
     for file in present.values() or [None]:
@@ -80,7 +80,7 @@ def _window() -> str:
 
 def _training() -> str:
     with train_extra("Training a voice"):
-        for module in ("training.trainer", "evaluation"):
+        for module in ("training.voice.trainer", "evaluation.voice"):
             importlib.import_module(f"emgvoice.models.{module}")
     return _versions("torch", "onnx", "pysptk", "pyworld")
 

@@ -1,1 +1,1 @@
-"""Training, inference and evaluation."""
+"""From EMG to text and to sound: the models, and their training and evaluation."""

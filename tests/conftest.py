@@ -14,7 +14,7 @@ from emgvoice.app.profile.models import load_voice, save_model
 from emgvoice.drivers.downloads import hub
 from emgvoice.drivers.files.formats import read_signal
 from emgvoice.drivers.system import libraries
-from emgvoice.models.enrolment import enrol
+from emgvoice.models.training.recognisers.trainer import enrol
 from support.fake_sound import FakeSound
 from support.mouthing import BANK, SENTENCES, WORDS, Face
 

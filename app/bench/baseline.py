@@ -13,7 +13,7 @@ from emgvoice.dsp.emg import ctd, normaliser
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.speech.analysis import pysptk
 from emgvoice.dsp.speech.frames import ALPHA, CEPSTRUM, HOP, LOG_F0, ORDER, RATE_HZ, WIDTH
-from emgvoice.models.training.recipes.diener import HIDDEN
+from emgvoice.models.training.voice.recipes.diener import HIDDEN
 
 
 class Baseline:

@@ -11,7 +11,7 @@ from emgvoice.app.bench.baseline import Baseline
 from emgvoice.dsp.emg.framing import HopClock
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Signal
-from emgvoice.models.voice import VoiceModel, VoiceStream
+from emgvoice.models.voice.model import VoiceModel, VoiceStream
 
 _ROUNDS = 5
 _Stages = dict[str, Callable[[Any], Any]]

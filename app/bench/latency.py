@@ -14,7 +14,7 @@ from emgvoice.drivers.lsl.inlet import Inlet
 from emgvoice.drivers.streams.player import Player
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Signal
-from emgvoice.models.voice import VoiceModel
+from emgvoice.models.voice.model import VoiceModel
 
 log = logging.getLogger(__name__)
 

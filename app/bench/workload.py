@@ -9,9 +9,10 @@ from emgvoice.dsp.emg.steadier import Levels
 from emgvoice.dsp.signals import Layout, Signal, numbered_labels
 from emgvoice.dsp.speech.frames import LOG_F0, VOICING, WIDTH
 from emgvoice.dsp.speech.gate import GateSettings
-from emgvoice.models.spec import InputSpec, VoiceSpec
-from emgvoice.models.training.trainer import untrained_network
-from emgvoice.models.voice import VoiceModel
+from emgvoice.models.inputs.spec import InputSpec
+from emgvoice.models.training.voice.trainer import untrained_network
+from emgvoice.models.voice.model import VoiceModel
+from emgvoice.models.voice.spec import VoiceSpec
 
 RATE_HZ = 2048.0
 CHANNELS = 40

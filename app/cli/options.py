@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from emgvoice.drivers.system.options import channels, number, option, positive, seed, whole
-from emgvoice.models.delays import DELAYS
+from emgvoice.models.voice.delays import DELAYS
 
 STUDIES = ("modes", "phones", "channels", "sittings", "blocks")
 _DATA = "a recording, a manifest or a corpus folder"

@@ -13,7 +13,7 @@ from emgvoice.drivers.streams.description import Description
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Layout, numbered_labels
 from emgvoice.dsp.speech.frames import RATE_HZ
-from emgvoice.models.language.synthesis import Synthesiser
+from emgvoice.models.tts.synthesiser import Synthesiser
 
 _STEP = RATE_HZ // EMG_RATE_HZ
 _READING_S, _PACE = 0.3, 0.85

@@ -15,8 +15,8 @@ from emgvoice.app.profile.settings import Settings
 from emgvoice.app.talk.direct_voice import teaching
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Layout, Signal, Take, numbered_labels
-from emgvoice.models.enrolment import enrol
-from emgvoice.models.training.trainer import train_voice
+from emgvoice.models.training.recognisers.trainer import enrol
+from emgvoice.models.training.voice.trainer import train_voice
 
 _PACES = (125, 140, 155, 170)
 _LAYOUT = Layout("simulated speaker", numbered_labels(CHANNELS), EMG_RATE_HZ, "uV", simulated=True)

@@ -21,7 +21,7 @@ from emgvoice.dsp.electrodes.quality import SHORTEST_S, WINDOW_S, Quality, asses
 from emgvoice.dsp.errors import EmgvoiceError, explain
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import MICROVOLTS_PER, Layout
-from emgvoice.models.intake import usable_rate_hz
+from emgvoice.models.inputs.adapter import usable_rate_hz
 
 log = logging.getLogger(__name__)
 

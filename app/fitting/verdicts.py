@@ -10,7 +10,7 @@ from emgvoice.drivers.streams.description import Description
 from emgvoice.drivers.streams.recording import Recording, in_microvolts
 from emgvoice.dsp.electrodes.quality import SHORTEST_S, WINDOW_S, Quality, assess
 from emgvoice.dsp.kernel import Floats
-from emgvoice.models.intake import usable_rate_hz
+from emgvoice.models.inputs.adapter import usable_rate_hz
 
 
 class Meaning(NamedTuple):

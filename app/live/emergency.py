@@ -4,7 +4,7 @@ from functools import cache
 from pathlib import Path
 
 from emgvoice import assets
-from emgvoice.models.language.lexicon import tokens
+from emgvoice.models.lexicon.pronunciation import tokens
 
 
 def is_emergency(text: str) -> bool:

@@ -15,7 +15,7 @@ from emgvoice.drivers.audio.output import Output
 from emgvoice.drivers.system import sleep
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Chunk
-from emgvoice.models.intake import Intake
+from emgvoice.models.inputs.adapter import Intake
 
 log = logging.getLogger(__name__)
 

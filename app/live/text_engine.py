@@ -26,10 +26,10 @@ from emgvoice.drivers.system.background import in_background
 from emgvoice.dsp.emg.utterance import HOP_S
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Chunk
-from emgvoice.models.intake import Intake
-from emgvoice.models.recognition.listener import Heard, Listener
-from emgvoice.models.recognition.recogniser import Recogniser
-from emgvoice.models.words.spelling import Speller
+from emgvoice.models.decoding.spelling import Speller
+from emgvoice.models.inputs.adapter import Intake
+from emgvoice.models.recognisers.base import Recogniser
+from emgvoice.models.recognisers.endpointer import Heard, Listener
 
 log = logging.getLogger(__name__)
 

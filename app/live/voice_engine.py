@@ -12,8 +12,8 @@ from emgvoice.dsp.kernel import Floats, within
 from emgvoice.dsp.signals import Chunk
 from emgvoice.dsp.speech.frames import HOP, RATE_HZ
 from emgvoice.dsp.speech.level import Fader
-from emgvoice.models.intake import Intake
-from emgvoice.models.voice import VoiceModel, VoiceStream
+from emgvoice.models.inputs.adapter import Intake
+from emgvoice.models.voice.model import VoiceModel, VoiceStream
 
 _SILENT = 1e-9
 _MUTE_RAMP_MS = 5.0

@@ -32,11 +32,11 @@ from emgvoice.drivers.lsl.inlet import Inlet
 from emgvoice.drivers.streams.player import Player
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Layout
-from emgvoice.models.delays.sentence import SentenceVoice
-from emgvoice.models.intake import Intake
-from emgvoice.models.recognition.recogniser import Recogniser
-from emgvoice.models.voice import VoiceModel
-from emgvoice.models.words.spelling import Speller, can_spell
+from emgvoice.models.decoding.spelling import Speller, can_spell
+from emgvoice.models.inputs.adapter import Intake
+from emgvoice.models.recognisers.base import Recogniser
+from emgvoice.models.voice.model import VoiceModel
+from emgvoice.models.voice.sentence import SentenceVoice
 
 log = logging.getLogger(__name__)
 

@@ -140,8 +140,8 @@ def _refitted_voice(
 def _voice(
     profile: Path, takes: Sequence[Take], chosen: list[str] | None, mains_hz: float, report: _Report
 ) -> str:
-    from emgvoice.models.evaluation import Judges, evaluate_voice
-    from emgvoice.models.training.trainer import train_voice
+    from emgvoice.models.evaluation.voice import Judges, evaluate_voice
+    from emgvoice.models.training.voice.trainer import train_voice
 
     _share_the_cores()
     step = min(_VOICE_ASIDE, len(takes) // 2)

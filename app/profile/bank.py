@@ -10,7 +10,7 @@ from emgvoice.app.profile import store
 from emgvoice.app.profile.folder import locked
 from emgvoice.drivers.files.text.encoding import is_plain, read_text
 from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.models.language.lexicon import pronounce, tokens
+from emgvoice.models.lexicon.pronunciation import pronounce, tokens
 
 log = logging.getLogger(__name__)
 

@@ -9,10 +9,10 @@ import numpy as np
 from emgvoice.app.profile import store
 from emgvoice.dsp.emg.frontend import FrontEnd
 from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.models.network import Network
-from emgvoice.models.recognition.model import KINDS, Model, RecogniserSpec
-from emgvoice.models.spec import VoiceSpec
-from emgvoice.models.voice import VoiceModel
+from emgvoice.models.runtime.stored_recogniser import KINDS, Model, RecogniserSpec
+from emgvoice.models.voice.model import VoiceModel
+from emgvoice.models.voice.network import Network
+from emgvoice.models.voice.spec import VoiceSpec
 
 
 def recognisers(folder: Path) -> list[str]:

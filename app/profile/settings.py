@@ -8,9 +8,9 @@ from typing import Any
 from emgvoice.app.profile import store
 from emgvoice.drivers.files.text.encoding import keyword
 from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.models.delays import DELAYS
-from emgvoice.models.language.lexicon import LANGUAGES
-from emgvoice.models.recognition.verdict import SPEAK_ABOVE
+from emgvoice.models.decoding.result import SPEAK_ABOVE
+from emgvoice.models.lexicon.pronunciation import LANGUAGES
+from emgvoice.models.voice.delays import DELAYS
 
 _RANGES = {"speech_rate": (0.5, 2.0), "pitch": (-6.0, 6.0), "confidence": (0.1, 0.999)}
 

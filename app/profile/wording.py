@@ -15,11 +15,11 @@ from emgvoice.app.profile.settings import load_settings
 from emgvoice.drivers.downloads import hub
 from emgvoice.drivers.files.text.encoding import is_plain, read_text, unicode_encoding
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
-from emgvoice.models.language import arpa
-from emgvoice.models.language.general import general
-from emgvoice.models.language.lexicon import tokens
-from emgvoice.models.language.ngrams import ORDER, Level, Ngrams
-from emgvoice.models.sentences.vocabulary import Wording
+from emgvoice.models.lexicon.pronunciation import tokens
+from emgvoice.models.lm import arpa
+from emgvoice.models.lm.builtin import general
+from emgvoice.models.lm.ngrams import ORDER, Level, Ngrams
+from emgvoice.models.lm.vocabulary import Wording
 
 VOCABULARY, TEXT = "vocabulary.txt", "text.txt"
 COMMON_WORDS, OPEN_WORDS, MOST_WORDS = 2000, 15_000, 150_000
@@ -41,7 +41,7 @@ def load_wording(folder: Path, listed: Path | None = None, *, rescoring: bool = 
         entries = _common_and_own(model, COMMON_WORDS, text, settings.language)
     rescorer = None
     if rescoring and settings.rescore != "none":
-        from emgvoice.models.language.gpt2 import Gpt2  # slow to import
+        from emgvoice.models.lm.gpt2 import Gpt2  # slow to import
 
         rescorer = Gpt2(hub.present(settings.rescore))
     return Wording(entries[:MOST_WORDS], settings.language, model, text, rescorer)

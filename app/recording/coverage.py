@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
-from emgvoice.models.language.lexicon import pronounce
-from emgvoice.models.language.phones import REST
+from emgvoice.models.lexicon.phones import REST
+from emgvoice.models.lexicon.pronunciation import pronounce
 
 _Unit = tuple[str, ...]
 

@@ -8,7 +8,7 @@ from emgvoice.app.profile.settings import Settings
 from emgvoice.drivers.downloads import voices
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
-from emgvoice.models.language.synthesis import Synthesiser
+from emgvoice.models.tts.synthesiser import Synthesiser
 
 log = logging.getLogger(__name__)
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from emgvoice.drivers.system import sleep
 from emgvoice.dsp.kernel import Floats
-from emgvoice.models.recognition.listener import Heard
-from emgvoice.models.words import spelling
+from emgvoice.models.decoding import spelling
+from emgvoice.models.recognisers.endpointer import Heard
 
 # After this long, a key pressed by chance must not say something from before.
 OFFERED_FOR_S = 20.0

@@ -15,15 +15,15 @@ from emgvoice.drivers.downloads import hub
 from emgvoice.dsp.errors import EmgvoiceError, train_extra
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Take
-from emgvoice.models.delays import sentence
-from emgvoice.models.delays.clear import looking_ahead
-from emgvoice.models.delays.sentence import SentenceVoice
-from emgvoice.models.sentences.recogniser import SentenceRecogniser
-from emgvoice.models.voice import VoiceModel
+from emgvoice.models.recognisers.sentences import SentenceRecogniser
+from emgvoice.models.voice import sentence
+from emgvoice.models.voice.clear import looking_ahead
+from emgvoice.models.voice.model import VoiceModel
+from emgvoice.models.voice.sentence import SentenceVoice
 
 if TYPE_CHECKING:
-    from emgvoice.models.evaluation import Listener
-    from emgvoice.models.training.trainer import Teaching
+    from emgvoice.models.evaluation.voice import Listener
+    from emgvoice.models.training.voice.trainer import Teaching
 
 log = logging.getLogger(__name__)
 
@@ -62,12 +62,12 @@ def teaching(
     report: Callable[[float], None] | None = None,
 ) -> "Teaching":
     with train_extra("Training or refitting a voice"):
-        from emgvoice.models.training.trainer import Teaching
+        from emgvoice.models.training.voice.trainer import Teaching
     return Teaching(settings.language, synthesiser(settings), chosen, progress, report)
 
 
 def refitted(takes: Sequence[Take], folder: Path, how: "Teaching") -> VoiceModel:
-    from emgvoice.models.training import refit
+    from emgvoice.models.training.voice import refit
 
     voice = load_voice(folder, whole=True)
     if not voice.memory:
@@ -90,7 +90,7 @@ def evaluate(
     settings = changed(load_settings(folder), delay=delay)
     voice = open_voice(folder, delay)
     with train_extra("Evaluating a voice"):
-        from emgvoice.models.evaluation import Judges, evaluate_voice
+        from emgvoice.models.evaluation.voice import Judges, evaluate_voice
     judges = Judges(synthesiser(settings), partial(_listener, listener, settings.language))
     scores = evaluate_voice(voice, takes, chosen, judges, progress=progress)
     return scores | {"delay": settings.delay}

@@ -13,14 +13,14 @@ from emgvoice.app.profile.models import load_model, save_model
 from emgvoice.app.profile.settings import change_settings, changed, load_settings
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Take
-from emgvoice.models.language.lexicon import tokens
-from emgvoice.models.phrases.lookalikes import lookalikes
-from emgvoice.models.recognition import evaluation
-from emgvoice.models.recognition.model import Model
-from emgvoice.models.recognition.recogniser import Recogniser
-from emgvoice.models.sentences import evaluation as sentence_evaluation
-from emgvoice.models.sentences.recogniser import SentenceRecogniser
-from emgvoice.models.words.spelling import can_spell, plain_words
+from emgvoice.models.decoding.spelling import can_spell, plain_words
+from emgvoice.models.evaluation import closed_set
+from emgvoice.models.evaluation import sentences as sentence_evaluation
+from emgvoice.models.lexicon.lookalikes import lookalikes
+from emgvoice.models.lexicon.pronunciation import tokens
+from emgvoice.models.recognisers.base import Recogniser
+from emgvoice.models.recognisers.sentences import SentenceRecogniser
+from emgvoice.models.runtime.stored_recogniser import Model
 
 log = logging.getLogger(__name__)
 
@@ -83,7 +83,9 @@ def train(
     seed: int,
 ) -> dict[str, Any]:
     """The `changes` to the settings are saved in one step with the model."""
-    from emgvoice.models.enrolment import enrol  # slow to import, and speaking does not need it
+    from emgvoice.models.training.recognisers.trainer import (
+        enrol,  # slow to import, and speaking does not need it
+    )
 
     language = changed(load_settings(folder), **changes).language
     entries: Sequence[str] = ()
@@ -115,7 +117,7 @@ def refitted(
     takes: Sequence[Take], folder: Path, kinds: Sequence[str], chosen: _Names
 ) -> list[Model]:
     """Those of these models that any of the takes serve. None is saved yet."""
-    from emgvoice.models.enrolment import adapted
+    from emgvoice.models.training.recognisers.trainer import adapted
 
     models = {each: load_model(folder, each) for each in kinds}
     shares = {each: list(takes) for each in models}
@@ -128,7 +130,7 @@ def refitted(
 
 
 def learn_from(folder: Path, kind: str, said: Sequence[tuple[str, Floats, float]]) -> None:
-    from emgvoice.models.enrolment import confirmed
+    from emgvoice.models.training.recognisers.trainer import confirmed
 
     with learning(folder):
         model, language = load_model(folder, kind), load_settings(folder).language
@@ -140,7 +142,7 @@ def evaluate(
 ) -> dict[str, Any]:
     """Without a list, the takes' own texts join the profile's bank."""
     model = load_model(folder, kind)
-    takes = evaluation.unseen(model.spec, takes)
+    takes = closed_set.unseen(model.spec, takes)
     if kind == "sentences":
         with threadpool_limits(1):
             return sentence_evaluation.evaluate(
@@ -151,4 +153,4 @@ def evaluate(
         texts = [*entries, *(" ".join(take.text.split()) for take in takes)]
         distinct = {tokens(text): text for text in texts}.values()
         entries = bank.checked(distinct, load_settings(folder).language, "The takes' text")
-    return evaluation.evaluate(_recogniser(folder, model, entries), takes, chosen)
+    return closed_set.evaluate(_recogniser(folder, model, entries), takes, chosen)

@@ -13,12 +13,12 @@ from emgvoice.app.profile.settings import load_settings
 from emgvoice.app.profile.wording import load_wording
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Take
-from emgvoice.models.enrolment import adapted, enrol
-from emgvoice.models.language.lexicon import pronounce, tokens
-from emgvoice.models.recognition.model import Model
-from emgvoice.models.recognition.recogniser import Recogniser
-from emgvoice.models.sentences.evaluation import evaluate
-from emgvoice.models.sentences.recogniser import SentenceRecogniser
+from emgvoice.models.evaluation.sentences import evaluate
+from emgvoice.models.lexicon.pronunciation import pronounce, tokens
+from emgvoice.models.recognisers.base import Recogniser
+from emgvoice.models.recognisers.sentences import SentenceRecogniser
+from emgvoice.models.runtime.stored_recogniser import Model
+from emgvoice.models.training.recognisers.trainer import adapted, enrol
 
 _FOLDS = {"phrases": 4, "words": 3}
 _ENOUGH_TRIED = 20

@@ -19,8 +19,8 @@ from emgvoice.app.window.launcher import ICON
 from emgvoice.app.window.main_window import MainWindow
 from emgvoice.app.window.parts.plots import Spectrogram
 from emgvoice.dsp.electrodes.levels import Levels
-from emgvoice.models.language.lexicon import pronounce
-from emgvoice.models.phrases.lookalikes import lookalikes
+from emgvoice.models.lexicon.lookalikes import lookalikes
+from emgvoice.models.lexicon.pronunciation import pronounce
 
 _POINTS = 11
 

@@ -14,14 +14,14 @@ from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.metrics import distortion_db, warped_distortion_db
 from emgvoice.dsp.signals import Take
-from emgvoice.models.enrolment import adapted
-from emgvoice.models.intake import intake_for
-from emgvoice.models.language.lexicon import tokens
+from emgvoice.models.inputs.adapter import intake_for
+from emgvoice.models.inputs.survey import describe
+from emgvoice.models.lexicon.pronunciation import tokens
 from emgvoice.models.studies import material
 from emgvoice.models.studies.findings import Chart, Curve, Findings, Row
 from emgvoice.models.studies.material import LEAST_TAKES, Material
-from emgvoice.models.survey import describe
-from emgvoice.models.targets import speech_frames
+from emgvoice.models.training.recognisers.trainer import adapted
+from emgvoice.models.training.voice.targets.analysis import speech_frames
 
 _LATER_BLOCKS = 3
 _MOST_TRIED = _MOST_REFIT = 20

@@ -8,7 +8,7 @@ import numpy as np
 from emgvoice.dsp.emg import bands, td
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats, Ints
-from emgvoice.models.language.phones import PLACES, classed
+from emgvoice.models.lexicon.phones import PLACES, classed
 from emgvoice.models.studies import material
 from emgvoice.models.studies.findings import Chart, Curve, Findings
 from emgvoice.models.studies.material import Group, Material

@@ -15,21 +15,20 @@ from emgvoice.dsp.emg import td, utterance
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats, Ints
 from emgvoice.dsp.signals import Take
-from emgvoice.models.enrolment import enrol
-from emgvoice.models.intake import intake_for
-from emgvoice.models.language.aligner import heard_phones
-from emgvoice.models.language.general import general
-from emgvoice.models.language.lexicon import pronounce, tokens, wrong_words
-from emgvoice.models.phrases import states
-from emgvoice.models.phrases.articulation import Learner
-from emgvoice.models.recognition import subspace
-from emgvoice.models.recognition.lessons import Lesson
-from emgvoice.models.recognition.model import Model
-from emgvoice.models.recognition.recogniser import LONGEST_S
-from emgvoice.models.recognition.scaler import Scaler
-from emgvoice.models.sentences.recogniser import SentenceRecogniser
-from emgvoice.models.sentences.vocabulary import Wording
-from emgvoice.models.survey import describe
+from emgvoice.models.acoustic import states, subspace
+from emgvoice.models.inputs.adapter import intake_for
+from emgvoice.models.inputs.normaliser import Scaler
+from emgvoice.models.inputs.survey import describe
+from emgvoice.models.inputs.takes import LONGEST_S, Lesson
+from emgvoice.models.lexicon.forced_alignment import heard_phones
+from emgvoice.models.lexicon.pronunciation import pronounce, tokens
+from emgvoice.models.lexicon.word_errors import wrong_words
+from emgvoice.models.lm.builtin import general
+from emgvoice.models.lm.vocabulary import Wording
+from emgvoice.models.recognisers.sentences import SentenceRecogniser
+from emgvoice.models.runtime.stored_recogniser import Model
+from emgvoice.models.training.recognisers.em import Learner
+from emgvoice.models.training.recognisers.trainer import enrol
 
 log = logging.getLogger(__name__)
 
@@ -118,7 +117,7 @@ def grid(
 
 def _quietly(work: Callable[..., _Result], *case: Any) -> _Result:
     """Advice to a person who enrols is no use to a study, which enrols badly on purpose."""
-    advice = logging.getLogger("emgvoice.models.enrolment")
+    advice = logging.getLogger("emgvoice.models.training.recognisers.trainer")
     level = advice.level
     advice.setLevel(logging.ERROR)
     try:

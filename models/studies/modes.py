@@ -11,13 +11,13 @@ from emgvoice.dsp.emg.utterance import BANDS
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats, Ints
 from emgvoice.dsp.signals import MODES
-from emgvoice.models.language.lexicon import pronounce
-from emgvoice.models.sentences.wand import bundling, mapping, states
-from emgvoice.models.sentences.wand.model import Discriminant, classes
-from emgvoice.models.sentences.wand.training import spread
+from emgvoice.models.acoustic.wand import bundling, mapping, states
+from emgvoice.models.acoustic.wand.model import Discriminant, classes
+from emgvoice.models.lexicon.pronunciation import pronounce
 from emgvoice.models.studies import material
 from emgvoice.models.studies.findings import Chart, Curve, Findings, Row
 from emgvoice.models.studies.material import Group, Material
+from emgvoice.models.training.recognisers.wand import spread
 
 _TIME = np.linspace(0, 1, 50)
 _RESAMPLINGS = 1000

@@ -11,8 +11,8 @@ from sklearn.tree import DecisionTreeClassifier
 
 from emgvoice.dsp.emg import td
 from emgvoice.dsp.kernel import Floats, Ints
-from emgvoice.models.language.phones import MANNERS, NAMES, PLACES, classed
-from emgvoice.models.sentences.wand.model import Discriminant
+from emgvoice.models.acoustic.wand.model import Discriminant
+from emgvoice.models.lexicon.phones import MANNERS, NAMES, PLACES, classed
 from emgvoice.models.studies import material
 from emgvoice.models.studies.findings import Chart, Curve, Findings, Matrix, Row
 from emgvoice.models.studies.material import Group, Material

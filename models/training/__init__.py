@@ -1,1 +1,1 @@
-"""Training: the only folder that imports torch."""
+"""From takes to weights. Only this package imports torch, and only for networks."""

@@ -13,7 +13,8 @@ from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.speech.analysis import at_full_level
 from emgvoice.dsp.speech.frames import RATE_HZ
-from emgvoice.models.language.lexicon import tokens, wrong_words
+from emgvoice.models.lexicon.pronunciation import tokens
+from emgvoice.models.lexicon.word_errors import wrong_words
 
 _TOKENS_A_SECOND = 8
 

@@ -22,7 +22,7 @@ from emgvoice.drivers.audio.wavfile import WavFile
 from emgvoice.drivers.lsl.broadcast import broadcasting
 from emgvoice.drivers.streams.player import Player
 from emgvoice.dsp.signals import Chunk, Signal
-from emgvoice.models.recognition.recogniser import Recogniser
+from emgvoice.models.recognisers.base import Recogniser
 from support.mouthing import BANK, LAYOUT, SENTENCES, Face
 from support.scripted import Script, chunks, heard
 from support.signals import first, rms, until

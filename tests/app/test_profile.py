@@ -9,8 +9,8 @@ from emgvoice.app.demo.speaker import PROFILE
 from emgvoice.app.profile import models as profile
 from emgvoice.app.profile.settings import change_settings, load_settings
 from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.models.network import Network
-from emgvoice.models.voice import VoiceModel
+from emgvoice.models.voice.model import VoiceModel
+from emgvoice.models.voice.network import Network
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ from emgvoice.app.recording.pacer import Pacer
 from emgvoice.app.recording.protocols import read_protocol, sentences, shipped
 from emgvoice.dsp.electrodes.levels import LEVEL_S, Levels
 from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.models.words.spelling import can_spell
+from emgvoice.models.decoding.spelling import can_spell
 from support.mouthing import CHANNELS, RATE_HZ
 
 

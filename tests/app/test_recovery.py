@@ -16,8 +16,8 @@ from emgvoice.app.talk.clear_voice import ClearVoice
 from emgvoice.drivers.audio.mixer import Mixer
 from emgvoice.drivers.audio.wavfile import WavFile
 from emgvoice.drivers.system import sleep
-from emgvoice.models.recognition.recogniser import Recogniser
-from emgvoice.models.voice import VoiceStream
+from emgvoice.models.recognisers.base import Recogniser
+from emgvoice.models.voice.model import VoiceStream
 from support.mouthing import BANK, LAYOUT
 from support.scripted import Script, chunks, heard
 from support.signals import rms, until

@@ -16,13 +16,13 @@ from emgvoice.app.talk import direct_voice
 from emgvoice.drivers.downloads import hub
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.metrics import warped_distortion_db
-from emgvoice.models.language.synthesis import Synthesiser
-from emgvoice.models.targets import speech_frames, synthesised
-from emgvoice.models.training import refit
-from emgvoice.models.training.recipes import RECIPES
-from emgvoice.models.training.recognisers import sentences as network
-from emgvoice.models.training.speech import speaker
+from emgvoice.models.training.recognisers import sentence_network as network
 from emgvoice.models.training.transcriber import Transcriber
+from emgvoice.models.training.voice import refit
+from emgvoice.models.training.voice.recipes import RECIPES
+from emgvoice.models.training.voice.targets import speaker
+from emgvoice.models.training.voice.targets.analysis import speech_frames, synthesised
+from emgvoice.models.tts.synthesiser import Synthesiser
 from support import surface
 from support.mouthing import BANK, SENTENCES, Face, write_takes
 from support.signals import pieces, rms

@@ -5,12 +5,12 @@ from hypothesis import strategies as st
 
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.speech.level import CEILING
-from emgvoice.models.language import espeak
-from emgvoice.models.language.lexicon import pronounce, tokens
-from emgvoice.models.language.phones import NAMES
-from emgvoice.models.language.synthesis import Synthesiser
-from emgvoice.models.phrases.lookalikes import lookalikes
-from emgvoice.models.words.spelling import Speller, can_spell, letter
+from emgvoice.models.decoding.spelling import Speller, can_spell, letter
+from emgvoice.models.lexicon import espeak
+from emgvoice.models.lexicon.lookalikes import lookalikes
+from emgvoice.models.lexicon.phones import NAMES
+from emgvoice.models.lexicon.pronunciation import pronounce, tokens
+from emgvoice.models.tts.synthesiser import Synthesiser
 
 
 def phones(text, language="en"):

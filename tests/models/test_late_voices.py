@@ -9,8 +9,8 @@ from emgvoice.app.profile.models import load_voice
 from emgvoice.drivers.datasets.takes import Selection, read_takes
 from emgvoice.dsp.speech.codebook import PIECE, SMOOTHING_LAG_HOPS, Codebook, Smoother
 from emgvoice.dsp.speech.frames import HOP, WIDTH
-from emgvoice.models.training.recipes import RECIPES
-from emgvoice.models.voice import VoiceStream
+from emgvoice.models.training.voice.recipes import RECIPES
+from emgvoice.models.voice.model import VoiceStream
 from support.signals import cuts, pieces, rms, write_sitting
 
 

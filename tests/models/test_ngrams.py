@@ -12,10 +12,10 @@ from tokenizers import Tokenizer, models, pre_tokenizers
 
 from emgvoice.app.profile.wording import read_arpa
 from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.models.language import arpa
-from emgvoice.models.language.general import general
-from emgvoice.models.language.gpt2 import Gpt2
-from emgvoice.models.language.ngrams import BITS, Ngrams, perplexity
+from emgvoice.models.lm import arpa
+from emgvoice.models.lm.builtin import general
+from emgvoice.models.lm.gpt2 import Gpt2
+from emgvoice.models.lm.ngrams import BITS, Ngrams, perplexity
 from support.mouthing import ARPA
 
 

@@ -9,15 +9,15 @@ from emgvoice.app.recording.protocols import sentences
 from emgvoice.drivers.datasets.takes import Selection, read_takes
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Signal, numbered_labels
-from emgvoice.models.enrolment import adapted, enrol
-from emgvoice.models.recognition import search
-from emgvoice.models.recognition.evaluation import evaluate
-from emgvoice.models.recognition.listener import Listener
-from emgvoice.models.recognition.model import Model
-from emgvoice.models.recognition.recogniser import Recogniser
-from emgvoice.models.recognition.verdict import Scores, Verdict
-from emgvoice.models.training.recognisers import words as word_networks
-from emgvoice.models.words import thesis
+from emgvoice.models.acoustic import hmm
+from emgvoice.models.acoustic.words import classifiers
+from emgvoice.models.decoding.result import Scores, Verdict
+from emgvoice.models.evaluation.closed_set import evaluate
+from emgvoice.models.recognisers.base import Recogniser
+from emgvoice.models.recognisers.endpointer import Listener
+from emgvoice.models.runtime.stored_recogniser import Model
+from emgvoice.models.training.recognisers import word_networks
+from emgvoice.models.training.recognisers.trainer import adapted, enrol
 from support.figures import uka
 from support.figures.words import by_repeat
 from support.mouthing import BANK, LAYOUT, RATE_HZ, SENTENCES, WORDS, Face, signal
@@ -35,16 +35,16 @@ def texts(recogniser, takes):
 
 def test_the_search_sums_over_every_path():
     rng, frames, count = np.random.default_rng(0), 5, 5
-    likely, arcs = rng.random((frames, count)), search.arcs(rng.uniform(1.5, 3, count), 0.2)
+    likely, arcs = rng.random((frames, count)), hmm.arcs(rng.uniform(1.5, 3, count), 0.2)
     places = np.zeros((frames, count))
     for start, *moves in product(range(2), *[range(3)] * frames):
         path = start + np.cumsum([0, *moves])
         if count - 2 <= path[-1] < count:
             chance = 0.5 * arcs[path[:-1], moves].prod() * likely[range(frames), path[1:]].prod()
             places[range(frames), path[1:]] += chance
-    steps = search.chain_steps(likely, np.arange(count), arcs, np.array([0, count]))
+    steps = hmm.chain_steps(likely, np.arange(count), arcs, np.array([0, count]))
     assert steps.sum() == pytest.approx(np.log(places[0].sum()))
-    assert search.occupancy(likely, arcs) == pytest.approx(places / places[0].sum())
+    assert hmm.occupancy(likely, arcs) == pytest.approx(places / places[0].sum())
 
 
 @pytest.mark.parametrize(
@@ -146,7 +146,7 @@ def test_the_thesis_recipes_learn_slow_movement(monkeypatch):
 
     model = enrol([take(word) for word in [*shapes] * 5], "words", "en", recipe="ensemble")
     model = Model.unpacked(model.spec, model.packed())
-    for recipe in set(thesis.RECIPES) - {thesis.DEFAULT}:
+    for recipe in set(classifiers.RECIPES) - {classifiers.DEFAULT}:
         recogniser = Recogniser(replace(model, spec=replace(model.spec, recipe=recipe)))
         verdicts = [recogniser.recognise(take(word).emg) for word in shapes]
         assert [v.guess for v in verdicts] == [*shapes], recipe

@@ -11,19 +11,20 @@ from emgvoice.app.profile.models import load_model, save_model
 from emgvoice.app.profile.wording import read_vocabulary
 from emgvoice.drivers.datasets.takes import Selection, read_takes
 from emgvoice.dsp.signals import HeardPhone, Take
-from emgvoice.models.enrolment import adapted, enrol
-from emgvoice.models.language.aligner import heard_phones
-from emgvoice.models.language.general import general
-from emgvoice.models.language.lexicon import tokens, wrong_words
-from emgvoice.models.language.phones import NAMES, NUMBERS
-from emgvoice.models.sentences import beam, lattice, tree
-from emgvoice.models.sentences.evaluation import evaluate
-from emgvoice.models.sentences.grammar import grammar
-from emgvoice.models.sentences.learning import RECIPES
-from emgvoice.models.sentences.recogniser import SentenceRecogniser
-from emgvoice.models.sentences.vocabulary import Vocabulary, Wording
-from emgvoice.models.sentences.wand import bundling, mapping
-from emgvoice.models.training.recognisers import sentences as network
+from emgvoice.models.acoustic.wand import bundling, mapping
+from emgvoice.models.decoding.sentences import beam, lattice, prefix_tree
+from emgvoice.models.decoding.sentences.compiled_ngrams import grammar
+from emgvoice.models.evaluation.sentences import evaluate
+from emgvoice.models.lexicon.forced_alignment import heard_phones
+from emgvoice.models.lexicon.phones import NAMES, NUMBERS
+from emgvoice.models.lexicon.pronunciation import tokens
+from emgvoice.models.lexicon.word_errors import wrong_words
+from emgvoice.models.lm.builtin import general
+from emgvoice.models.lm.vocabulary import Vocabulary, Wording
+from emgvoice.models.recognisers.sentences import SentenceRecogniser
+from emgvoice.models.training.recognisers import sentence_network as network
+from emgvoice.models.training.recognisers.sentences import RECIPES
+from emgvoice.models.training.recognisers.trainer import adapted, enrol
 from support.mouthing import BANK, RATE_HZ, SENTENCES, Face, signal
 
 WORDS = sorted({word for text in BANK + SENTENCES[:8] for word in tokens(text)})
@@ -47,7 +48,9 @@ def test_each_recipe_recognises_new_orders_of_new_words(recipe, face, tmp_path, 
 def test_the_search_finds_what_trying_every_sentence_finds(history):
     """Each phone is one state here, and the frames favour `history` and then noise."""
     vocabulary = Vocabulary(Wording(["i", "could", "some", "sum", "so"], "en", general("en")))
-    grown, rows = tree.grow(vocabulary.pronunciations, lambda _, b, __: [(NUMBERS[b.name],)] * 2)
+    grown, rows = prefix_tree.grow(
+        vocabulary.pronunciations, lambda _, b, __: [(NUMBERS[b.name],)] * 2
+    )
     said = [[NUMBERS[p.name] for p in word] for word in vocabulary.pronunciations]
     wanted = [p for word in history for p in said[vocabulary.words.index(word)]]
     scores = -np.random.default_rng(0).uniform(0, 3, (2 * len(wanted) + 11, len(NAMES)))

@@ -12,11 +12,13 @@ from emgvoice.drivers.datasets.takes import Selection, read_takes
 from emgvoice.dsp.emg.frontend import FrontEnd, FrontEndSettings
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Signal
-from emgvoice.models import targets
-from emgvoice.models.evaluation import MEASURES, Judges, evaluate_voice
-from emgvoice.models.survey import describe
-from emgvoice.models.training import export, fit, muon
-from emgvoice.models.training.recipes import RECIPES
+from emgvoice.models.evaluation.voice import MEASURES, Judges, evaluate_voice
+from emgvoice.models.inputs.survey import describe
+from emgvoice.models.training.networks import muon
+from emgvoice.models.training.voice import fit
+from emgvoice.models.training.voice.export import export
+from emgvoice.models.training.voice.recipes import RECIPES
+from emgvoice.models.training.voice.targets import analysis
 from support.signals import tone, write_sitting
 
 FEATURES = np.random.default_rng(0).standard_normal((40, 63), np.float32)
@@ -104,7 +106,7 @@ def test_counts_are_scaled_from_their_own_level(sitting):
 def test_an_export_has_explicit_state_and_a_fixed_version(name):
     width = FrontEnd(FrontEndSettings(600, 3, 134, RECIPES[name].FEATURES)).width
     features = np.resize(FEATURES, (40, width))
-    graph = onnx.load_from_string(export.export(RECIPES[name](width, 3), features).graph)
+    graph = onnx.load_from_string(export(RECIPES[name](width, 3), features).graph)
     assert (graph.ir_version, graph.opset_import[0].version) == (8, 17)
     assert [port.name for port in graph.graph.input] == ["features", "state"]
 
@@ -116,7 +118,7 @@ def test_an_export_that_disagrees_with_torch_is_refused():
             return frames, state * 0.5
 
     with pytest.raises(EmgvoiceError, match=r"differs from the trained one .* at frame 1,"):
-        export.export(Forgetful(63, 3), FEATURES)
+        export(Forgetful(63, 3), FEATURES)
 
 
 def test_training_stops_early_and_keeps_the_weights_that_were_best(monkeypatch):
@@ -145,14 +147,14 @@ def test_muon_steps_as_torchs_does():
 
 def test_analysis_is_parallel_cached_and_survives_a_damaged_cache(monkeypatch, tmp_path):
     monkeypatch.setenv("EMGVOICE_CACHE", str(tmp_path))
-    monkeypatch.setattr(targets, "_PARALLEL_FROM_S", 0)
+    monkeypatch.setattr(analysis, "_PARALLEL_FROM_S", 0)
     sounds = [tone(200, 16_000, 0.2), tone(300, 16_000, 0.3)]
-    fresh = targets.speech_frames(sounds, "world", progress=False)
-    monkeypatch.setattr(targets, "_PARALLEL_FROM_S", 99)
-    analysed, analyse = [], targets.analyse
-    monkeypatch.setattr(targets, "analyse", lambda *given: analysed.append(1) or analyse(*given))
+    fresh = analysis.speech_frames(sounds, "world", progress=False)
+    monkeypatch.setattr(analysis, "_PARALLEL_FROM_S", 99)
+    analysed, analyse = [], analysis.analyse
+    monkeypatch.setattr(analysis, "analyse", lambda *given: analysed.append(1) or analyse(*given))
     next(tmp_path.rglob("*.npy")).write_bytes(b"")
-    again = targets.speech_frames(sounds, "world", progress=False)
+    again = analysis.speech_frames(sounds, "world", progress=False)
     np.testing.assert_array_equal(np.concatenate(again), np.concatenate(fresh))
     assert len(analysed) == 1
 

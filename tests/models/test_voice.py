@@ -9,8 +9,8 @@ from hypothesis import given
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Signal, numbered_labels
 from emgvoice.dsp.speech.level import CEILING
-from emgvoice.models.network import Network, NetworkRun
-from emgvoice.models.voice import VoiceModel, VoiceStream
+from emgvoice.models.voice.model import VoiceModel, VoiceStream
+from emgvoice.models.voice.network import Network, NetworkRun
 from support.signals import cuts, first, likeness, pieces, rms, tone
 
 

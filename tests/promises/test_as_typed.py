@@ -9,7 +9,7 @@ from emgvoice.app.profile.settings import Settings, load_settings
 from emgvoice.drivers.datasets.takes import Selection, read_takes
 from emgvoice.drivers.files.formats import read_signal
 from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.models.language.lexicon import pronounce
+from emgvoice.models.lexicon.pronunciation import pronounce
 
 
 @pytest.mark.parametrize("name", ["lip (u V)", "lip \uff08uV\uff09"])

@@ -22,9 +22,9 @@ from emgvoice.drivers.files.stored_json import read_object
 from emgvoice.drivers.streams.markers import take_start, takes_in
 from emgvoice.drivers.streams.recording import Marker, Recording
 from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.models.network import Network
-from emgvoice.models.recognition import search
-from emgvoice.models.sentences import beam
+from emgvoice.models.acoustic import hmm
+from emgvoice.models.decoding.sentences import beam
+from emgvoice.models.voice.network import Network
 from support.mouthing import WORDS, signal, write_takes
 
 
@@ -104,7 +104,7 @@ def test_a_network_whose_frames_are_too_narrow_never_reaches_the_vocoder():
 
 def test_the_searches_check_the_indices_that_follow_from_a_profile():
     with pytest.raises(IndexError):
-        search.occupancy(np.ones((5, 4)), np.ones((2, 3)))
+        hmm.occupancy(np.ones((5, 4)), np.ones((2, 3)))
     tokens = np.zeros(2, beam._TOKEN)
     with pytest.raises(IndexError):
         beam._put(tokens, 2, tokens[0], 0, 0.0)

@@ -13,18 +13,19 @@ from emgvoice.drivers.datasets.sitting import Prompt, Sitting
 from emgvoice.dsp.emg.frontend import FrontEndSettings
 from emgvoice.dsp.emg.steadier import Levels
 from emgvoice.dsp.speech.gate import GateSettings
-from emgvoice.models.language.ngrams import Level
-from emgvoice.models.phrases.articulation import Articulation
-from emgvoice.models.recognition.model import RecogniserSpec
-from emgvoice.models.recognition.recogniser import Front
-from emgvoice.models.recognition.scaler import Scaler
-from emgvoice.models.sentences.wand.mapping import Mapping
-from emgvoice.models.sentences.wand.model import Bundles, Discriminant
-from emgvoice.models.spec import InputSpec, VoiceSpec
-from emgvoice.models.training.recipes import RECIPES
-from emgvoice.models.training.recognisers.sentences import frame_and_state_networks
-from emgvoice.models.words.mixtures import Mixtures
-from emgvoice.models.words.templates import Templates
+from emgvoice.models.acoustic.front_end import Front
+from emgvoice.models.acoustic.regression import Articulation
+from emgvoice.models.acoustic.wand.mapping import Mapping
+from emgvoice.models.acoustic.wand.model import Bundles, Discriminant
+from emgvoice.models.acoustic.words.gmm_hmm import Mixtures
+from emgvoice.models.acoustic.words.templates import Templates
+from emgvoice.models.inputs.normaliser import Scaler
+from emgvoice.models.inputs.spec import InputSpec
+from emgvoice.models.lm.ngrams import Level
+from emgvoice.models.runtime.stored_recogniser import RecogniserSpec
+from emgvoice.models.training.recognisers.sentence_network import frame_and_state_networks
+from emgvoice.models.training.voice.recipes import RECIPES
+from emgvoice.models.voice.spec import VoiceSpec
 
 ARRAYS = {
     Scaler: "scaler: floor mean spread covariance usual",

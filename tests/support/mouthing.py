@@ -7,8 +7,8 @@ from scipy import ndimage
 
 from emgvoice.app.recording.protocols import sentences
 from emgvoice.dsp.signals import Layout, Signal, Take, numbered_labels
-from emgvoice.models.language.lexicon import pronounce
-from emgvoice.models.language.phones import NUMBERS, VISIBLE
+from emgvoice.models.lexicon.phones import NUMBERS, VISIBLE
+from emgvoice.models.lexicon.pronunciation import pronounce
 
 RATE_HZ, CHANNELS = 600, 6
 LAYOUT = Layout("simulated face", numbered_labels(CHANNELS), RATE_HZ, "uV", simulated=True)

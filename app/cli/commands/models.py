@@ -6,8 +6,8 @@ from typing import Any
 
 from emgvoice.app import api
 from emgvoice.app.profile.models import implied_model
-from emgvoice.models.recognition import evaluation as recognition
-from emgvoice.models.sentences import evaluation as sentences
+from emgvoice.models.evaluation import closed_set as recognition
+from emgvoice.models.evaluation import sentences
 
 
 def _data_options(args: Namespace, default_split: str) -> dict[str, Any]:
@@ -84,7 +84,7 @@ def _print_shares(measures: dict[str, str], scores: dict[str, Any]) -> None:
 
 
 def _print_voice(title: str, scores: dict[str, Any]) -> None:
-    from emgvoice.models.evaluation import MEASURES
+    from emgvoice.models.evaluation.voice import MEASURES
 
     def line(name: str, *values: float | None) -> None:
         cells = ("-" if value is None else f"{value:.2f}" for value in values)

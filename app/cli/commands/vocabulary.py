@@ -9,7 +9,7 @@ from emgvoice.app.profile.folder import locked
 from emgvoice.app.profile.settings import change_settings, load_settings
 from emgvoice.drivers.downloads import hub
 from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.models.language.lexicon import tokens
+from emgvoice.models.lexicon.pronunciation import tokens
 
 _DEFAULT = "default"
 
@@ -58,7 +58,7 @@ def _rescorer(name: str, language: str) -> str:
         raise EmgvoiceError(
             "GPT-2 knows only English. Give a language model with --language-model."
         )
-    from emgvoice.models.language.gpt2 import Gpt2
+    from emgvoice.models.lm.gpt2 import Gpt2
 
     folder = hub.download(name)
     Gpt2(folder)

@@ -5,8 +5,8 @@ from functools import partial
 from emgvoice.app.desk.stored.person import Person
 from emgvoice.app.profile.bank import MOST_PHRASES, identity
 from emgvoice.drivers.files.text.encoding import is_plain
-from emgvoice.models.language.lexicon import tokens
-from emgvoice.models.phrases.lookalikes import lookalikes
+from emgvoice.models.lexicon.lookalikes import lookalikes
+from emgvoice.models.lexicon.pronunciation import tokens
 
 
 class BankEditor:

@@ -14,7 +14,7 @@ from emgvoice.app.processes.messages import RECORDING, Wish
 from emgvoice.app.profile.models import load_model
 from emgvoice.drivers.audio.devices import is_for_calls
 from emgvoice.drivers.lsl.discovery import PREFIX
-from emgvoice.models.words.spelling import plain_words
+from emgvoice.models.decoding.spelling import plain_words
 
 # Way of speaking: its name, and the model that it needs.
 WAYS = {

@@ -22,7 +22,7 @@ from emgvoice.app.window.parts.widgets import (
 from emgvoice.drivers.audio import pulse
 from emgvoice.drivers.desktop import entries
 from emgvoice.drivers.downloads import voices
-from emgvoice.models.language.lexicon import LANGUAGES
+from emgvoice.models.lexicon.pronunciation import LANGUAGES
 
 _RATES = {rate: f"{rate:.0%}" for rate in (0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.25, 1.5)}
 _PITCHES = {float(step): f"{step:+}" if step else "0" for step in range(-6, 7)}

@@ -21,7 +21,7 @@ from emgvoice.app.window.parts.widgets import (
     form,
     row,
 )
-from emgvoice.models.language.lexicon import LANGUAGES
+from emgvoice.models.lexicon.pronunciation import LANGUAGES
 
 _BACKUPS = "Backups (*.zip)"
 _LONGEST_NAME = 20  # on a button, so that three fit a small screen

@@ -30,7 +30,7 @@ from emgvoice.app.window.parts.widgets import (
     row,
 )
 from emgvoice.dsp.speech.frames import RATE_HZ
-from emgvoice.models.recognition.verdict import OFFERED
+from emgvoice.models.decoding.result import OFFERED
 
 _UNLOCK_WITHIN_S = 15.0
 _LONGEST_SHOWN = 160

@@ -1,1 +1,1 @@
-"""Networks for the recognisers."""
+"""Trains and refits the recognisers. Only the `…_network` modules need torch."""

@@ -1,78 +1,55 @@
-"""Backsæther's convolutional ("CNN2") and recurrent networks for single words."""
+"""Learns a words model: its templates, and the thesis's classifiers if the recipe has any."""
 
+import logging
+from collections import Counter
 from collections.abc import Sequence
-from itertools import pairwise
+from dataclasses import replace
 
 import numpy as np
-import torch
-from torch import nn
 
-from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.dsp.kernel import Floats, Ints
-from emgvoice.models.network import open_session
-from emgvoice.models.training.export import TOLERANCE, graph_of
-from emgvoice.models.words import thesis
+from emgvoice.dsp.errors import EmgvoiceError, train_extra
+from emgvoice.models.acoustic.words import classifiers, gmm_hmm, templates
+from emgvoice.models.inputs.takes import Lesson
+from emgvoice.models.lexicon.pronunciation import tokens
+from emgvoice.models.runtime.stored_recogniser import Model, RecogniserSpec, arrays_of
 
-_BATCH = 32
+log = logging.getLogger(__name__)
 
 
-class _Convolutional(nn.Module):
-    # Epochs at each learning rate.
-    SCHEDULE: tuple[tuple[int, float], ...] = ((50, 0.00075),)
-
-    def __init__(self, width: int, words: int) -> None:
-        super().__init__()
-        layers: list[nn.Module] = []
-        for before, after in pairwise((width, 110, 220, 440, 880)):
-            layers += [nn.Conv1d(before, after, 4, stride=3), nn.ReLU(), nn.MaxPool1d(2, stride=1)]
-        self.body = nn.Sequential(*layers, nn.Flatten())
-        self.head = nn.Sequential(nn.Linear(880, 250), nn.ReLU(), nn.Linear(250, words))
-        for layer in self.modules():
-            if isinstance(layer, nn.Conv1d | nn.Linear) and layer.bias is not None:
-                # As Keras starts them. From torch's own start, this stack hardly learns.
-                nn.init.xavier_uniform_(layer.weight)
-                nn.init.zeros_(layer.bias)
-
-    def forward(self, features: torch.Tensor) -> torch.Tensor:
-        scores: torch.Tensor = self.head(self.body(features.transpose(1, 2)))
-        return scores
-
-
-class _Recurrent(nn.Module):
-    SCHEDULE = ((250, 0.005), (250, 0.001), (250, 0.0005), (250, 0.00025))
-
-    def __init__(self, width: int, words: int) -> None:
-        super().__init__()
-        self.cell = nn.RNN(width, 100, nonlinearity="relu", batch_first=True)
-        self.head = nn.Linear(100, words)
-
-    def forward(self, features: torch.Tensor) -> torch.Tensor:
-        scores: torch.Tensor = self.head(self.cell(features[:, ::8])[0][:, -1])
-        return scores
-
-
-def train_network(name: str, takes: Sequence[Floats], words: Ints, seed: int) -> bytes:
-    """An ONNX graph from features to the words' probabilities."""
-    torch.manual_seed(seed)
-    inputs, targets = torch.from_numpy(np.array(takes)), torch.from_numpy(words)
-    kind = _Convolutional if name == "cnn" else _Recurrent
-    network = kind(inputs.shape[2], int(words.max()) + 1)
-    optimiser = torch.optim.Adam(network.parameters())
-    for epochs, rate in network.SCHEDULE:
-        optimiser.param_groups[0]["lr"] = rate
-        for _ in range(epochs):
-            for batch in torch.randperm(len(inputs)).split(_BATCH):
-                optimiser.zero_grad()
-                nn.functional.cross_entropy(network(inputs[batch]), targets[batch]).backward()
-                nn.utils.clip_grad_norm_(network.parameters(), 5.0)
-                optimiser.step()
-    whole = nn.Sequential(network, nn.Softmax(dim=1))
-    graph = graph_of(whole, (inputs[:1],), ["features"], ["probabilities"])
-    with torch.no_grad():
-        expected = whole(inputs[-1:])[0].numpy()
-    if not np.abs(thesis.run(open_session(graph, name), takes[-1]) - expected).max() <= TOLERANCE:
+def learn_words(spec: RecogniserSpec, lessons: Sequence[Lesson]) -> Model:
+    vocabulary, numbers = _numbered([lesson.text for lesson in lessons])
+    once = [vocabulary[k] for k, repeats in Counter(numbers).items() if repeats == 1]
+    if len(vocabulary) < 2 or len(once) == len(vocabulary):
         raise EmgvoiceError(
-            f"The exported {name} differs from the trained one, so it was not saved. Install the "
-            "tested versions of torch and onnx: pip install '.[train]'"
+            f"Words need at least two different texts, each mouthed a few times, but these "
+            f"{len(lessons)} takes have {len(vocabulary)}, such as '{vocabulary[0]}'. For "
+            "sentences said once, use --model phrases."
         )
-    return graph
+    if once:
+        named = {"on_screen": f"Mouthed only once, so hard to recognise: {', '.join(once)}."}
+        log.warning("Words mouthed only once, so hard to recognise: %d.", len(once), extra=named)
+    learnt = templates.learn(lessons, np.array(numbers))
+    return Model(spec, arrays_of(learnt), {}, (), vocabulary)
+
+
+def _numbered(texts: Sequence[str]) -> tuple[tuple[str, ...], list[int]]:
+    """Each different text as it was first written, and every text's place among those."""
+    first: dict[tuple[str, ...], str] = {}
+    written = [first.setdefault(tokens(text), text) for text in texts]
+    vocabulary = tuple(first.values())
+    return vocabulary, [vocabulary.index(text) for text in written]
+
+
+def with_thesis(model: Model, seed: int) -> Model:
+    for name in classifiers.RECIPES.get(model.spec.recipe, ()):
+        features = [classifiers.features(each.waveform) for each in model.samples]
+        words = np.array(_numbered([each.text for each in model.samples])[1], np.int64)
+        if name == "gmm-hmm":
+            learnt = arrays_of(gmm_hmm.learn(features, words, seed))
+            model = replace(model, arrays={**model.arrays, **learnt})
+        else:
+            with train_extra(f"The recipe {model.spec.recipe}"):
+                from emgvoice.models.training.recognisers.word_networks import train_network
+            graph = train_network(name, features, words, seed)
+            model = replace(model, networks={**model.networks, name: graph})
+    return model

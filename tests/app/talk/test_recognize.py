@@ -11,7 +11,7 @@ import soundfile
 from emgvoice.app.profile.bank import load_bank
 from emgvoice.app.profile.models import load_model
 from emgvoice.drivers.downloads import voices
-from emgvoice.models.phrases.lookalikes import lookalikes
+from emgvoice.models.lexicon.lookalikes import lookalikes
 from support.mouthing import BANK, SENTENCES, WORDS, Face, write_takes
 from support.signals import rms
 

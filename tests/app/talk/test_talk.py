@@ -10,9 +10,9 @@ from emgvoice.app.live.request import Request
 from emgvoice.app.live.speakers import Speakers
 from emgvoice.app.talk import conversation
 from emgvoice.app.talk.conversation import Conversation
-from emgvoice.models.recognition.listener import Heard, Listener
-from emgvoice.models.recognition.recogniser import Recogniser
-from emgvoice.models.recognition.verdict import Scores, Verdict
+from emgvoice.models.decoding.result import Scores, Verdict
+from emgvoice.models.recognisers.base import Recogniser
+from emgvoice.models.recognisers.endpointer import Heard, Listener
 from support.mouthing import BANK, RATE_HZ
 from support.signals import rms, until
 

@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 from emgvoice.app.talk.trial import fitted, tried
-from emgvoice.models.recognition.recogniser import Recogniser
+from emgvoice.models.recognisers.base import Recogniser
 from support.mouthing import WORDS, Face
 
 

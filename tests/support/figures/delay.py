@@ -20,8 +20,8 @@ from emgvoice.drivers.audio.mixer import CLIP_MARGIN_S, Mixer
 from emgvoice.drivers.lsl.broadcast import broadcasting
 from emgvoice.drivers.lsl.inlet import Inlet
 from emgvoice.drivers.streams.player import Player
-from emgvoice.models.enrolment import enrol
-from emgvoice.models.recognition.recogniser import Recogniser
+from emgvoice.models.recognisers.base import Recogniser
+from emgvoice.models.training.recognisers.trainer import enrol
 from support.figures import uka
 
 

@@ -9,8 +9,8 @@ import numpy as np
 from emgvoice.app.profile.models import load_voice
 from emgvoice.dsp.metrics import distortion_db
 from emgvoice.dsp.signals import Signal
-from emgvoice.models.targets import speech_frames
-from emgvoice.models.voice import VoiceStream
+from emgvoice.models.training.voice.targets.analysis import speech_frames
+from emgvoice.models.voice.model import VoiceStream
 from support.figures import uka
 from support.figures.refit import mcd_db
 

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from emgvoice.app.profile.bank import load_bank
-from emgvoice.models.enrolment import enrol
-from emgvoice.models.recognition.evaluation import MEASURES, evaluate
-from emgvoice.models.recognition.listener import Listener
-from emgvoice.models.recognition.recogniser import Recogniser
+from emgvoice.models.evaluation.closed_set import MEASURES, evaluate
+from emgvoice.models.recognisers.base import Recogniser
+from emgvoice.models.recognisers.endpointer import Listener
+from emgvoice.models.training.recognisers.trainer import enrol
 from support.figures import uka
 
 FOLDS = 4

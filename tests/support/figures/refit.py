@@ -15,11 +15,11 @@ from emgvoice.app.profile.settings import Settings
 from emgvoice.app.talk.direct_voice import teaching
 from emgvoice.app.talk.refit import refit
 from emgvoice.dsp.metrics import distortion_db
-from emgvoice.models.enrolment import enrol
-from emgvoice.models.recognition.evaluation import evaluate
-from emgvoice.models.recognition.recogniser import Recogniser
-from emgvoice.models.targets import speech_frames
-from emgvoice.models.training.trainer import train_voice
+from emgvoice.models.evaluation.closed_set import evaluate
+from emgvoice.models.recognisers.base import Recogniser
+from emgvoice.models.training.recognisers.trainer import enrol
+from emgvoice.models.training.voice.targets.analysis import speech_frames
+from emgvoice.models.training.voice.trainer import train_voice
 from support.figures import uka
 
 SITTINGS = "008-001", "008-002", "008-004", "008-005", "008-006"

@@ -11,17 +11,17 @@ from emgvoice.app.profile.wording import read_vocabulary
 from emgvoice.drivers.downloads import hub
 from emgvoice.dsp.emg import td
 from emgvoice.dsp.signals import MODES
-from emgvoice.models.enrolment import enrol
-from emgvoice.models.language.general import general
-from emgvoice.models.language.gpt2 import Gpt2
-from emgvoice.models.language.lexicon import tokens
-from emgvoice.models.language.ngrams import BITS, perplexity
-from emgvoice.models.recognition.model import arrays_of
-from emgvoice.models.sentences.evaluation import evaluate
-from emgvoice.models.sentences.learning import RECIPES
-from emgvoice.models.sentences.recogniser import SentenceRecogniser
-from emgvoice.models.sentences.vocabulary import Wording
-from emgvoice.models.sentences.wand.mapping import Mapping
+from emgvoice.models.acoustic.wand.mapping import Mapping
+from emgvoice.models.evaluation.sentences import evaluate
+from emgvoice.models.lexicon.pronunciation import tokens
+from emgvoice.models.lm.builtin import general
+from emgvoice.models.lm.gpt2 import Gpt2
+from emgvoice.models.lm.ngrams import BITS, perplexity
+from emgvoice.models.lm.vocabulary import Wording
+from emgvoice.models.recognisers.sentences import SentenceRecogniser
+from emgvoice.models.runtime.stored_recogniser import arrays_of
+from emgvoice.models.training.recognisers.sentences import RECIPES
+from emgvoice.models.training.recognisers.trainer import enrol
 from support.figures import uka
 
 LARGE = "002-101"

@@ -7,7 +7,7 @@ import numpy as np
 
 from emgvoice.drivers.datasets.takes import Selection, read_takes
 from emgvoice.drivers.files.formats import read_signal
-from emgvoice.models.language.lexicon import tokens
+from emgvoice.models.lexicon.pronunciation import tokens
 
 SITTINGS = "002-001", "004-001", "008-002"
 RATE_HZ = 600

@@ -11,11 +11,12 @@ from joblib import Parallel, delayed
 
 from emgvoice.app.recording.protocols import sentences
 from emgvoice.drivers.datasets.takes import Selection, read_takes
-from emgvoice.models.enrolment import adapted, enrol
-from emgvoice.models.language.lexicon import tokens
-from emgvoice.models.recognition.listener import Listener
-from emgvoice.models.recognition.recogniser import Recogniser
-from emgvoice.models.words import spelling, thesis
+from emgvoice.models.acoustic.words import classifiers
+from emgvoice.models.decoding import spelling
+from emgvoice.models.lexicon.pronunciation import tokens
+from emgvoice.models.recognisers.base import Recogniser
+from emgvoice.models.recognisers.endpointer import Listener
+from emgvoice.models.training.recognisers.trainer import adapted, enrol
 
 DAYS = ("sess3", "sess4", "sess6"), ("sess7", "sess8"), ("sess9", "sess10")
 # No setting was chosen by how these scored.
@@ -39,7 +40,7 @@ def judged(takes, *models):
 def within(training, test, recipe=None):
     logging.disable()
     model = enrol(training, "words", "en", recipe=recipe)
-    names = thesis.RECIPES if recipe else [thesis.DEFAULT]
+    names = classifiers.RECIPES if recipe else [classifiers.DEFAULT]
     return judged(test, *(replace(model, spec=replace(model.spec, recipe=r)) for r in names))
 
 
@@ -126,7 +127,7 @@ def main(folder, recipes=False):
             for fold in range(3)
         ]
         done = run(within, [(*fold, "ensemble") for fold in folds])
-        for k, recipe in enumerate(thesis.RECIPES):
+        for k, recipe in enumerate(classifiers.RECIPES):
             report(recipe, [result for each in done for result in each[k]])
         return
     jobs = [(own[:k] + own[k + 1 :], [t]) for own in sittings.values() for k, t in enumerate(own)]

@@ -15,7 +15,7 @@ from emgvoice.drivers.datasets import sitting
 from emgvoice.drivers.datasets.takes import Selection, find_takes
 from emgvoice.drivers.files.hints import Hints
 from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.models.language import arpa  # noqa: F401
+from emgvoice.models.lm import arpa  # noqa: F401
 
 
 def recording(path):

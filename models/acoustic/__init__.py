@@ -1,0 +1,1 @@
+"""Acoustic models, which score EMG frames against HMM states; and voice activity detection."""

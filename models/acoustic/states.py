@@ -1,0 +1,105 @@
+"""The chain of states that a sentence passes through, and what describes each state."""
+
+from collections.abc import Sequence
+from functools import cache
+from itertools import product
+
+import numpy as np
+
+from emgvoice.dsp.kernel import Floats, Ints
+from emgvoice.models.acoustic import hmm
+from emgvoice.models.lexicon.phones import ATTRIBUTES, NAMES, NUMBERS, Phone, Word
+
+# The columns of a state. PART is 0 or 1 for a phone's halves, or else one of the silences.
+PHONE, PART, BEFORE, AFTER, STRESS, EDGE = range(6)
+# Rest and making ready come before a sentence, letting go and rest after it.
+RESTING, READYING, PAUSING, RELEASING, RESTED = range(2, 7)
+PARTS = 7
+# A neighbour that could be any phone.
+ANY = len(NAMES)
+_NEIGHBOURS = np.vstack([ATTRIBUTES, ATTRIBUTES[1:].mean(axis=0)])
+_SKIP, _PAUSE = 0.02, 0.02
+
+
+def chain(words: Sequence[Word]) -> Ints:
+    """(states, 6): two states a phone, an optional pause between words, and the silences."""
+    numbers = [0, *(NUMBERS[phone.name] for word in words for phone in word), 0]
+    states = [(0, RESTING, 0, 0, 0, 0), (0, READYING, 0, numbers[1], 0, 0)]
+    at = 0
+    for word in words:
+        if at:
+            states.append((0, PAUSING, numbers[at], numbers[at + 1], 0, 0))
+        for k, phone in enumerate(word):
+            before, own, after = numbers[at : at + 3]
+            states.append((own, 0, before, after, phone.stressed, k == 0))
+            states.append((own, 1, before, after, phone.stressed, k == len(word) - 1))
+            at += 1
+    states += [(0, RELEASING, numbers[-2], 0, 0, 0), (0, RESTED, 0, 0, 0, 0)]
+    return np.array(states, np.int64)
+
+
+def hinted(chain_phones: Ints, heard: Ints) -> Floats:
+    """(frames, states): how well each state's phone agrees with the one heard, from 0 to 1."""
+    apart = np.abs(ATTRIBUTES[:, None] - ATTRIBUTES).sum(axis=2)
+    return np.asarray(np.exp(-np.minimum(apart, 5))[heard][:, chain_phones])
+
+
+def describe(states: Ints) -> Floats:
+    """(states, WIDTH). A state's mean, and its duration, are linear in these.
+
+    Regression shrinks all weights alike, so a column's size sets how much it is trusted.
+    """
+    own, part = ATTRIBUTES[states[:, PHONE]], states[:, PART, None]
+    before, after = _NEIGHBOURS[states[:, BEFORE]], _NEIGHBOURS[states[:, AFTER]]
+    late = 1.0 * (part == 1) + (part == READYING) - (part == 0) - (part == RELEASING)
+    stress, edge = states[:, STRESS, None], states[:, EDGE, None]
+    return np.hstack(
+        [
+            3 * (part == np.arange(PARTS)),
+            own,
+            0.5 * own * late,
+            0.7 * before,
+            0.35 * before * late,
+            0.7 * after,
+            0.35 * after * late,
+            0.7 * (states[:, PHONE, None] == np.arange(len(NAMES))),
+            stress,
+            0.7 * stress * own[:, :5],
+            edge,
+            edge * late,
+        ],
+        dtype=float,
+    )
+
+
+WIDTH = describe(np.zeros((1, 6), np.int64)).shape[1]
+
+
+def arcs(states: Ints, frames: Floats) -> Floats:
+    part = states[:, PART]
+    following = np.append(part[1:], RESTED)
+    skip = np.where(following == PAUSING, 1 - _PAUSE, np.where(following > 1, 0.0, _SKIP))
+    skip[part == RESTING] = 0.0
+    return hmm.arcs(frames, skip)
+
+
+@cache
+def pairs() -> Ints:
+    """For any phones a and b: the second half of a before b, and the first half of b after a."""
+    rows = []
+    for a, b in product(range(ANY), repeat=2):
+        rows.append((a, 1, ANY, b, 0, 0) if a else (0, READYING if b else RESTING, 0, b, 0, 0))
+        rows.append((b, 0, a, ANY, 0, 0) if b else (0, RELEASING if a else RESTED, a, 0, 0, 0))
+    return np.array(rows, np.int64)
+
+
+def junction(a: Phone, b: Phone, between_words: bool) -> list[tuple[int, ...]]:
+    """The part of a `chain` from the middle of a to the middle of b. Either may be the rest."""
+    first, second = NUMBERS[a.name], NUMBERS[b.name]
+    out = (first, 1, ANY, second, a.stressed, between_words)
+    into = (second, 0, first, ANY, b.stressed, between_words)
+    if not first:
+        return [(0, RESTING, 0, 0, 0, 0), (0, READYING, 0, second, 0, 0), into]
+    if not second:
+        return [out, (0, RELEASING, first, 0, 0, 0), (0, RESTED, 0, 0, 0, 0)]
+    return [out, (0, PAUSING, first, second, 0, 0), into] if between_words else [out, into]

@@ -1,0 +1,53 @@
+"""Tells mouthing from rest, frame by frame.
+
+A level alone cannot: after a sentence some faces relax for most of a second, and others mouth
+hardly above their rest. So a logistic regression learns the difference from the alignments.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import linalg
+
+from emgvoice.dsp.kernel import Floats
+from emgvoice.models.acoustic.subspace import in_context
+
+_CONTEXT = (-9, -6, -3, 0, 2)
+PAST, AHEAD = 12, 2
+_RIDGE = 0.01
+_NEWTON_STEPS = 7
+_MOST_FRAMES = 20_000
+
+
+def _described(frames: Floats) -> Floats:
+    """The frames around each one, and how much each feature has been changing."""
+    around = in_context(frames, range(-PAST, AHEAD + 1)).reshape(len(frames), -1, frames.shape[1])
+    change = np.abs(around[:, 3:] - around[:, :-3])
+    recent, longer = change[:, -4:].mean(axis=1), change.mean(axis=1)
+    return np.hstack([in_context(frames, _CONTEXT), recent, longer, np.ones((len(frames), 1))])
+
+
+def mouthing(frames: Floats, weights: Floats) -> Floats:
+    """The chance that each frame is part of a word."""
+    return _logistic(_described(frames) @ weights) if len(frames) else np.zeros(0)
+
+
+def learn(takes: Sequence[Floats], spoken: Sequence[Floats]) -> Floats:
+    """`spoken` is, for each frame, how surely it was part of a word."""
+    step = sum(map(len, takes)) // _MOST_FRAMES + 1
+    described = np.vstack([_described(frames)[::step] for frames in takes])
+    targets = np.concatenate([each[::step] for each in spoken])
+    # Both kinds count alike, however much rest the takes happen to hold.
+    share = np.clip(targets.mean(), 0.05, 0.95)
+    counts = (targets / share + (1 - targets) / (1 - share)) / (2 * len(targets))
+    weights = np.zeros(described.shape[1])
+    for _ in range(_NEWTON_STEPS):
+        chance = _logistic(described @ weights)
+        slope = described.T @ (counts * (chance - targets)) + _RIDGE * weights
+        curve = (described.T * (counts * chance * (1 - chance))) @ described
+        weights -= linalg.solve(curve + _RIDGE * np.eye(len(curve)), slope, assume_a="pos")
+    return weights
+
+
+def _logistic(odds: Floats) -> Floats:
+    return np.asarray(0.5 + 0.5 * np.tanh(odds / 2))

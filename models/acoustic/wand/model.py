@@ -1,0 +1,146 @@
+"""TD10 features, reduced by LDA and scored by eight streams of bundled phonetic features."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from emgvoice.dsp.emg import td
+from emgvoice.dsp.kernel import Floats, Ints
+from emgvoice.models.acoustic import hmm, subspace
+from emgvoice.models.acoustic.wand import bundling, gaussians, states
+from emgvoice.models.acoustic.wand.bundling import Splits
+from emgvoice.models.acoustic.wand.gaussians import Gaussians
+
+CONTEXT = range(-10, 11)
+DIMENSIONS = 12
+_SHRINKAGE = 0.02
+_FRAMES_A_GAUSSIAN, _MOST_GAUSSIANS = 70, 8
+_PASSES = 4
+# Against the language model, as `subspace.FRAME_WEIGHT` is.
+_FRAME_WEIGHT = 0.3
+
+
+@dataclass(frozen=True)
+class Discriminant:
+    """From TD0 frames to points."""
+
+    STORED_AS: ClassVar[str] = "discriminant"
+
+    mean: Floats
+    spread: Floats
+    reduction: Floats
+    projection: Floats
+
+    @classmethod
+    def fitted(
+        cls,
+        takes: Sequence[Floats],
+        classes: Sequence[Ints],
+        dimensions: int = DIMENSIONS,
+        context: Sequence[int] = CONTEXT,
+    ) -> "Discriminant":
+        every = np.concatenate(takes)
+        mean, spread = every.mean(axis=0), every.std(axis=0) + 1e-9
+        reduction = subspace.reduction([(x - mean) / spread for x in takes])
+        width, count = len(context) * reduction.shape[1], max(each.max() for each in classes) + 1
+        unprojected = cls(mean, spread, reduction, np.zeros((width, 0)))
+        scatter, sums = np.zeros((width, width)), np.zeros((count, width))
+        for x, own in zip(takes, classes, strict=True):
+            stacked = unprojected._stacked(x)
+            scatter += stacked.T @ stacked
+            sums += np.eye(count)[own].T @ stacked
+        between = (sums.T / np.maximum(np.bincount(np.concatenate(classes)), 1)) @ sums
+        within = (scatter - between) / len(every)
+        projection = subspace.telling(between, within, dimensions, _SHRINKAGE)
+        return cls(mean, spread, reduction, projection[:, ::-1].copy())
+
+    def _stacked(self, frames: Floats) -> Floats:
+        reach = len(self.projection) // self.reduction.shape[1] // 2
+        scaled = ((frames - self.mean) / self.spread).clip(-6, 6) @ self.reduction
+        return subspace.in_context(scaled, range(-reach, reach + 1))
+
+    def __call__(self, frames: Floats) -> Floats:
+        return self._stacked(frames) @ self.projection
+
+
+@dataclass(frozen=True)
+class Bundles:
+    """The streams' `Splits` and `Gaussians` as tables, each row after its stream's number."""
+
+    STORED_AS: ClassVar[str] = "bundles"
+
+    splits: Floats
+    components: Floats
+
+    @cached_property
+    def _streams(self) -> list[tuple[Splits, Gaussians]]:
+        streams = []
+        for k in range(len(states.STREAMS)):
+            parent, question, yes, gain = self.splits[self.splits[:, 0] == k, 1:].T
+            table = self.components[self.components[:, 0] == k]
+            mean, variance = np.split(table[:, 3:], 2, axis=1)
+            splits = Splits(parent.astype(np.int64), question.astype(np.int64), yes, gain)
+            owner = table[:, 1].astype(np.int64)
+            streams.append((splits, Gaussians(owner, mean, variance, table[:, 2])))
+        return streams
+
+    @classmethod
+    def fitted(cls, points: Floats, rows: Ints, like: "Bundles | None" = None) -> "Bundles":
+        """`rows` is each point's state. With `like`, its trees are kept."""
+        distinct, which = hmm.distinct(rows)
+        answers, splits, components = states.answers(distinct), [], []
+        for k in range(len(states.STREAMS)):
+            root = bundling.roots(distinct, k)
+            tree = (
+                like._streams[k][0] if like else bundling.grow(points, root[which], answers[which])
+            )
+            leaf = bundling.leaves(tree, root, answers).argmax(axis=1)[which]
+            frames = np.bincount(leaf, minlength=bundling.ROOTS + len(tree.parent))
+            sizes = np.clip(frames // _FRAMES_A_GAUSSIAN, 1, _MOST_GAUSSIANS)
+            (owner, mean, variance, bias), _ = gaussians.fitted(points, leaf, sizes)
+            splits.append(np.column_stack([np.full(len(tree.parent), k), *tree]))
+            components.append(
+                np.column_stack([np.full(len(owner), k), owner, bias, mean, variance])
+            )
+        return cls(np.vstack(splits), np.vstack(components))
+
+    def targets(self, rows: Ints) -> list[Floats]:
+        answers = states.answers(rows)
+        return [
+            bundling.leaves(splits, bundling.roots(rows, k), answers).T
+            for k, (splits, _) in enumerate(self._streams)
+        ]
+
+    def scores(self, points: Floats, targets: Sequence[Floats]) -> Floats:
+        pairs = zip(self._streams, targets, strict=True)
+        logs = sum(np.log(mixtures.likelihoods(points) @ leaves) for (_, mixtures), leaves in pairs)
+        return np.asarray(logs * np.float32(_FRAME_WEIGHT / len(targets)))
+
+    def align(self, points: Floats, chain: Ints) -> Ints | None:
+        """Each frame's state; None if the text cannot fit."""
+        scores = self.scores(points, self.targets(chain)).astype(float)
+        places = hmm.occupancy(hmm.relative(scores, scores.max(axis=1)), states.arcs(chain))
+        return chain[places.argmax(axis=1)] if places.any() else None
+
+
+def classes(rows: Ints) -> Ints:
+    """A number for each third of each phone, and one for silence."""
+    return np.where(rows[:, states.PHONE] > 0, 3 * rows[:, states.PHONE] + rows[:, states.THIRD], 0)
+
+
+def learn(
+    takes: Sequence[Floats], chains: Sequence[Ints], labels: Sequence[Ints]
+) -> tuple[Discriminant, Bundles]:
+    """`takes` are from `td.at_rate`, and `labels` give each 10 ms frame's state to begin with."""
+    frames = [td.features(x) for x in takes]
+    discriminant = Discriminant.fitted(frames, [classes(each) for each in labels])
+    points = [discriminant(x) for x in frames]
+    bundles = Bundles.fitted(np.concatenate(points), np.concatenate(labels))
+    for _ in range(_PASSES):
+        aligned = (bundles.align(x, chain) for x, chain in zip(points, chains, strict=True))
+        labels = [old if new is None else new for old, new in zip(labels, aligned, strict=True)]
+        bundles = Bundles.fitted(np.concatenate(points), np.concatenate(labels), bundles)
+    return discriminant, bundles

@@ -1,0 +1,71 @@
+"""Backsæther's GMM-HMM: for each word, five states of diagonal Gaussian mixtures."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from emgvoice.dsp.kernel import Floats, Ints
+from emgvoice.models.acoustic import hmm
+
+_STATES, _COMPONENTS, _ROUNDS = 5, 2, 10
+_VARIANCE_FLOOR = 0.01
+
+
+@dataclass(frozen=True)
+class Mixtures:
+    STORED_AS: ClassVar[str] = "mixtures"
+
+    # (words, states, components, features)
+    means: Floats
+    variances: Floats
+    # (words, states, components): how many frames of a take each holds.
+    frames: Floats
+
+    def probabilities(self, features: Floats) -> Floats:
+        scores = np.logaddexp.reduce(
+            _densities(features, self.means, self.variances, self.frames), 3
+        )
+        flat = scores.reshape(len(features), -1)
+        chains = hmm.chain_steps(
+            hmm.relative(flat, flat.max(axis=1)),
+            np.arange(flat.shape[1]),
+            hmm.arcs(self.frames.sum(axis=2).ravel(), 0.0),
+            np.arange(len(self.means) + 1) * _STATES,
+        ).sum(axis=1)
+        return np.asarray(np.exp(chains - np.logaddexp.reduce(chains)))
+
+
+def learn(takes: Sequence[Floats], words: Ints, seed: int) -> Mixtures:
+    every, rng = np.array(takes, float), np.random.default_rng(seed)
+    floor = _VARIANCE_FLOOR * every.var(axis=(0, 1)) + 1e-9
+    parts = [_one_word(every[words == word], floor, rng) for word in range(words.max() + 1)]
+    return Mixtures(*(np.array(part) for part in zip(*parts, strict=True)))
+
+
+def _one_word(takes: Floats, floor: Floats, rng: np.random.Generator) -> tuple[Floats, ...]:
+    count, length, width = takes.shape
+    x = takes.reshape(-1, width)
+    places = np.tile(np.eye(_STATES)[np.arange(length) * _STATES // length], (count, 1))
+    shares = places[..., None] * rng.dirichlet(np.ones(_COMPONENTS), places.shape)
+    for _ in range(_ROUNDS):
+        total = shares.sum(axis=0)[..., None] + 1e-6
+        means = np.tensordot(shares, x, (0, 0)) / total
+        variances = np.maximum(np.tensordot(shares, x**2, (0, 0)) / total - means**2, floor)
+        frames = total[..., 0] / count
+        densities = _densities(x, means, variances, frames)
+        scores = np.logaddexp.reduce(densities, axis=2)
+        within = np.exp(densities - scores[..., None])
+        likely = hmm.relative(scores, scores.max(axis=1)).reshape(count, length, _STATES)
+        arcs = hmm.arcs(frames.sum(axis=1), 0.0)
+        shares = within * np.vstack([hmm.occupancy(each, arcs) for each in likely])[..., None]
+    return means, variances, frames
+
+
+def _densities(x: Floats, means: Floats, variances: Floats, frames: Floats) -> Floats:
+    """Log densities of each component, with its weight: (len(x), *frames.shape)."""
+    own = np.log(frames / frames.sum(axis=-1, keepdims=True))
+    own -= 0.5 * (np.log(variances) + means**2 / variances).sum(axis=-1)
+    linear = np.tensordot(x, means / variances, (1, -1))
+    return np.asarray(own + linear - 0.5 * np.tensordot(x**2, 1 / variances, (1, -1)))

@@ -1,0 +1,133 @@
+"""The default word recogniser: a chain of states for each word, in one shared subspace.
+
+With few repeats, only the states' means belong to a word. The noise, the projection and the
+states at either end are pooled over the whole vocabulary.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from emgvoice.dsp.kernel import Floats, Ints
+from emgvoice.models.acoustic import hmm, subspace
+from emgvoice.models.inputs.takes import Lesson, active_span
+
+_CONTEXT = (-4, -2, 0, 2, 4)
+_FRAMES_PER_STATE = 2.2
+_LEAD, _TAIL = 1, 3
+_SKIP = 0.05
+_ROUNDS = 5
+_FOLDS, _TRIED_IN_FOLD = 8, 30
+_DIMENSIONS, _SHRINKAGE = 20, 0.3
+# A state borrows this much from its neighbours, and this many frames from the other words.
+_NEIGHBOURS, _PRIOR_FRAMES = 0.1, 1.0
+# Effort and skin contact shift a whole take, so this much of its mean is taken out.
+_CENTRING = 0.7
+_ACTIVE_ABOVE, _MARGINS = 0.45, (8, 12)
+# Heavy tails (Student's t), since a word may be seen twice only.
+_FREEDOM = 30.0
+
+
+class Fit(NamedTuple):
+    # Each word's log likelihood, less that of the vocabulary's states in any order.
+    gains: Floats
+    frames: int
+
+
+def word_span(level: Floats, margins: Sequence[int] = _MARGINS) -> slice:
+    return active_span(level, _ACTIVE_ABOVE, margins)
+
+
+@dataclass(frozen=True)
+class Templates:
+    STORED_AS: ClassVar[str] = "templates"
+
+    # (context × features, dimensions)
+    projection: Floats
+    # (words, states, dimensions)
+    means: Floats
+    # (words, states), in frames.
+    lengths: Floats
+    # A scalar: the gain for each frame that a word typically has in a take it was not fitted to.
+    usual_gain: Floats
+
+    def fit(self, frames: Floats) -> Fit:
+        """For frames cut to `word_span`."""
+        words, count = self.lengths.shape
+        means = self.means.reshape(words * count, -1)
+        scores = _log_likelihoods(_stacked(frames) @ self.projection, means)
+        likely = hmm.relative(scores, scores.max(axis=1))
+        arcs = hmm.arcs(self.lengths.ravel(), _SKIP)
+        starts = np.arange(words + 1) * count
+        chains = hmm.chain_steps(likely, np.arange(len(means)), arcs, starts).sum(axis=1)
+        anything = np.log(likely.mean(axis=1)).sum()
+        return Fit(chains - anything, len(frames))
+
+
+def learn(lessons: Sequence[Lesson], words: Ints) -> Templates:
+    """`words` numbers each lesson's word, from 0 with none left out."""
+    stacked = [_stacked(lesson.frames) for lesson in lessons]
+    weights = np.array([lesson.weight for lesson in lessons])
+    count = max(round(float(np.median([len(x) for x in stacked])) / _FRAMES_PER_STATE), 8)
+    places = [
+        hmm.occupancy(np.ones((len(x), count)), hmm.arcs(np.full(count, len(x) / count), _SKIP))
+        for x in stacked
+    ]
+
+    def fitted(weights: Floats) -> Templates:
+        frames = np.zeros((words.max() + 1, count))
+        sums = np.zeros((*frames.shape, stacked[0].shape[1]))
+        scatter = np.zeros((sums.shape[2], sums.shape[2]))
+        for x, word, weight, place in zip(stacked, words, weights, places, strict=True):
+            if weight and place.any():
+                frames[word] += weight * place.sum(axis=0)
+                sums[word] += weight * (place.T @ x)
+                scatter += weight * (x.T @ x)
+        return _fitted(frames, sums, scatter, np.bincount(words, weights) * 1.0)
+
+    for _ in range(_ROUNDS):
+        model = fitted(weights)
+        places = [_aligned(model, x, word) for x, word in zip(stacked, words, strict=True)]
+    # Of the present sitting, unless only earlier ones have a word twice.
+    repeated = np.bincount(words)[words] > 1
+    tried = np.flatnonzero(repeated & (weights == weights[repeated].max()))
+    tried = tried[np.argsort(words[tried], kind="stable")]
+    gains = []
+    for held in (tried[fold::_FOLDS][:_TRIED_IN_FOLD] for fold in range(_FOLDS)):
+        model = fitted(np.where(np.isin(np.arange(len(words)), held), 0.0, weights))
+        gains += [model.fit(lessons[k].frames).gains[words[k]] / len(stacked[k]) for k in held]
+    return replace(fitted(weights), usual_gain=np.asarray(np.median(gains)))
+
+
+def _fitted(frames: Floats, sums: Floats, scatter: Floats, repeats: Floats) -> Templates:
+    count = frames.shape[1]
+    sharing = np.eye(count) + _NEIGHBOURS * (np.eye(count, k=1) + np.eye(count, k=-1))
+    common = sums.sum(axis=0) / frames.sum(axis=0)[:, None]
+    means = (sharing @ sums + _PRIOR_FRAMES * common) / (frames @ sharing + _PRIOR_FRAMES)[
+        ..., None
+    ]
+    means[:, :_LEAD], means[:, -_TAIL:] = common[:_LEAD], common[-_TAIL:]
+    flat_means, flat_sums = (each.reshape(frames.size, -1) for each in (means, sums))
+    explained, cross = (flat_means.T * frames.ravel()) @ flat_means, flat_sums.T @ flat_means
+    noise = (scatter - cross - cross.T + explained) / frames.sum()
+    projection = subspace.telling(explained, noise, _DIMENSIONS, _SHRINKAGE)
+    lengths = (frames + 2 * frames.sum(axis=0) / repeats.sum()) / (repeats[:, None] + 2)
+    return Templates(projection, means @ projection, lengths, np.zeros(()))
+
+
+def _aligned(model: Templates, stacked: Floats, word: int) -> Floats:
+    scores = _log_likelihoods(stacked @ model.projection, model.means[word])
+    likely = hmm.relative(scores, scores.max(axis=1))
+    return hmm.occupancy(likely, hmm.arcs(model.lengths[word], _SKIP))
+
+
+def _stacked(frames: Floats) -> Floats:
+    return subspace.in_context(frames - _CENTRING * frames.mean(axis=0), _CONTEXT)
+
+
+def _log_likelihoods(points: Floats, means: Floats) -> Floats:
+    squares = subspace.log_likelihoods(points, means) * (-2 / subspace.FRAME_WEIGHT)
+    tails = subspace.FRAME_WEIGHT / 2 * (_FREEDOM + points.shape[1])
+    return np.asarray(-tails * np.log1p(squares / _FREEDOM))

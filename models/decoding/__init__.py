@@ -1,0 +1,1 @@
+"""Decoders, which turn the scores of frames into hypotheses with a confidence."""

@@ -1,0 +1,72 @@
+"""How well an utterance fits each phrase of a bank, against how well it fits any speech at all."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from emgvoice.dsp.kernel import Floats, Ints
+from emgvoice.models.acoustic import hmm, states
+from emgvoice.models.acoustic.regression import Articulation
+from emgvoice.models.acoustic.subspace import log_likelihoods
+from emgvoice.models.decoding.result import Scores
+
+# Log likelihoods to log odds; docs/recognition.md says how these were fitted. A free run of
+# phones can bend to the noise, so it has a handicap for each frame that is not rest. The more a
+# person's right phrases usually gain, the more is asked of one.
+_SHARPNESS, _LOSS_WEIGHT, _OFFSET = 0.1, 0.5, 5.7
+_HANDICAP, _NEEDED, _USUAL_GAINS = 0.32, 0.75, (0.0, 0.45)
+# The fit held for this many phrases and moving frames or more. Fewer must not make a twitch speak.
+_LEAST_PHRASES, _LEAST_FRAMES = 50, 35
+# Of a frame's log likelihood in its nearest state, for each dimension.
+_NOT_SPEECH_BELOW = -0.3
+_NOT_REST = np.exp(-1.5)
+
+
+class Fit(NamedTuple):
+    # Each phrase's log likelihood, less that of a free run of phones.
+    gains: Floats
+    # The most that each loses over any one stretch, as where a word is another.
+    worst_losses: Floats
+    moving_frames: int
+    is_speech: bool
+
+
+class Decoder:
+    def __init__(self, articulation: Articulation, chains: Sequence[Ints]) -> None:
+        self._articulation = articulation
+        every = np.concatenate(chains)
+        distinct, self._which = hmm.distinct(every)
+        self._ends = self._which[[0, -1]]
+        self._starts = np.cumsum([0, *map(len, chains)])
+        self._arcs = states.arcs(every, articulation.state_frames(distinct)[self._which])
+        self._means = articulation.state_means(distinct)
+        pairs = states.pairs()
+        stay = states.arcs(pairs, articulation.state_frames(pairs))[:, 0]
+        self._loop_stay = stay.reshape(states.ANY, states.ANY, 2).copy()
+        self._loop_means = articulation.state_means(pairs)
+
+    def fit(self, frames: Floats) -> Fit:
+        points = self._articulation.project(frames)
+        loop = log_likelihoods(points, self._loop_means)
+        nearest = loop.max(axis=1)
+        loop = hmm.relative(loop, nearest).reshape(-1, *self._loop_stay.shape)
+        bank = hmm.relative(log_likelihoods(points, self._means), nearest)
+        # A face may rest after a sentence as it did before one, or the other way round.
+        resting = loop[:, 0, 0].max(axis=1)
+        bank[:, self._ends] = loop[:, 0, 0] = resting[:, None]
+        anything = hmm.loop_steps(loop, self._loop_stay, self._articulation.follows)
+        gains = hmm.chain_steps(bank, self._which, self._arcs, self._starts) - anything
+        so_far = gains.cumsum(axis=1)
+        losses = (np.maximum.accumulate(np.maximum(so_far, 0), axis=1) - so_far).max(axis=1)
+        moving = int((resting < _NOT_REST).sum())
+        is_speech = bool(nearest.mean() > _NOT_SPEECH_BELOW * points.shape[1])
+        return Fit(so_far[:, -1], losses, moving, is_speech)
+
+    def __call__(self, scaled: Floats, reduction: Floats, *_: object) -> Scores:
+        fit = self.fit(scaled @ reduction)
+        handicap = _HANDICAP - _NEEDED * np.clip(self._articulation.usual_gain, *_USUAL_GAINS)
+        evidence = fit.gains - _LOSS_WEIGHT * fit.worst_losses + handicap * fit.moving_frames
+        odds = _SHARPNESS * evidence + _OFFSET * min(fit.moving_frames / _LEAST_FRAMES, 1)
+        odds -= np.log(max(len(odds), _LEAST_PHRASES))
+        return Scores(odds) if fit.is_speech else Scores(odds).ruled_out()

@@ -1,0 +1,1 @@
+"""Continuous speech: a beam search through a vocabulary, guided by a language model."""

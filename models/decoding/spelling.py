@@ -1,0 +1,124 @@
+"""Spelling with the NATO alphabet, corrected against a word list by each letter's chances."""
+
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+from string import ascii_lowercase
+
+import numpy as np
+
+from emgvoice.dsp.kernel import Floats
+from emgvoice.models.lexicon.pronunciation import tokens
+
+_ALPHABET = (
+    "alpha alfa bravo charlie delta echo eco foxtrot golf hotel india juliett juliet juliette kilo "
+    "lima mike november oscar papa quebec romeo sierra tango uniform victor whiskey whisky xray "
+    "yankee zulu"
+)
+_COMMANDS = {"delete": "delete", "space": "space", "speak": "speak"}
+_COMMANDS |= {"borrar": "delete", "espacio": "space", "hablar": "speak"}
+# The share of spelt words that the list lacks. The Spanish one has few inflected forms.
+_UNLISTED = {"en": 0.03, "es": 0.3}
+# The person's own words count as this common.
+_OWN_SHARE = 1e-4
+_LEAST_CHANCE = 1e-7
+_LEAST_LETTERS = 5
+# Far lower than for speaking: a wrong letter is seen, corrected or deleted before anyone hears it.
+LETTER_ABOVE = 0.1
+
+
+def _plain(text: str) -> str:
+    return "".join(c for c in unicodedata.normalize("NFKD", text.lower()) if c in ascii_lowercase)
+
+
+def letter(entry: str) -> str:
+    """Empty for an entry that is not one."""
+    return _plain(entry)[0] if _plain(entry) in _ALPHABET.split() else ""
+
+
+def command(entry: str) -> str:
+    return _COMMANDS.get(_plain(entry), "")
+
+
+def can_spell(vocabulary: Sequence[str]) -> bool:
+    letters = set(map(letter, vocabulary)) - {""}
+    return "speak" in map(command, vocabulary) and len(letters) >= _LEAST_LETTERS
+
+
+def plain_words(vocabulary: Sequence[str]) -> list[str]:
+    return [word for word in vocabulary if not (letter(word) or command(word))]
+
+
+@cache
+def _frequencies(language: str) -> Mapping[str, float]:
+    from spellchecker import SpellChecker
+
+    counts = SpellChecker(language=language).word_frequency
+    return {word: n / counts.total_words for word, n in counts.dictionary.items()}
+
+
+class Speller:
+    """`own` are texts whose words join the list, such as the person's phrases."""
+
+    def __init__(self, language: str, own: Iterable[str] = ()) -> None:
+        self._unlisted = _UNLISTED[language]
+        shares = dict(_frequencies(language))
+        for word in (word for text in own for word in tokens(text)):
+            shares[word] = max(shares.get(word, 0), _OWN_SHARE)
+        by_length = defaultdict(list)
+        for word in shares:
+            plain = word if word.isascii() and word.isalpha() else _plain(word)
+            by_length[len(plain)].append((word, plain))
+        self._lists = {
+            length: (
+                [word for word, _ in pairs],
+                np.frombuffer("".join(p for _, p in pairs).encode(), np.uint8).reshape(-1, length),
+                np.log([shares[word] for word, _ in pairs]),
+            )
+            for length, pairs in by_length.items()
+            if length
+        }
+        # For each word so far, for each of its letters, the log chance of a to z.
+        self._words: list[list[Floats]] = [[]]
+
+    def add(self, entries: Sequence[str], chances: Floats) -> None:
+        column = np.zeros(len(ascii_lowercase))
+        for entry, chance in zip(entries, chances, strict=True):
+            if own := letter(entry):
+                column[ascii_lowercase.index(own)] += chance
+        self._words[-1].append(np.log(np.maximum(column / column.sum(), _LEAST_CHANCE)))
+
+    def obey(self, name: str) -> str:
+        """Gives the text to say, if any."""
+        if name == "speak":
+            text, self._words = self.text.strip(), [[]]
+            return text
+        if name == "space" and self._words[-1]:
+            self._words.append([])
+        elif name == "delete" and self._words[-1]:
+            self._words[-1].pop()
+        elif name == "delete" and len(self._words) > 1:
+            self._words.pop()
+        return ""
+
+    @property
+    def letters(self) -> str:
+        """As they were recognised one by one."""
+        return " ".join(map(_literal, self._words))
+
+    @property
+    def text(self) -> str:
+        return " ".join(map(self._corrected, self._words))
+
+    def _corrected(self, columns: Sequence[Floats]) -> str:
+        if len(columns) not in self._lists:
+            return _literal(columns)
+        words, letters, priors = self._lists[len(columns)]
+        scores = priors + np.array(columns)[np.arange(len(columns)), letters - ord("a")].sum(axis=1)
+        unlisted = np.log(self._unlisted) + (np.max(columns, axis=1) - np.log(26)).sum()
+        return words[scores.argmax()] if scores.max() > unlisted else _literal(columns)
+
+
+def _literal(columns: Sequence[Floats]) -> str:
+    return "".join(ascii_lowercase[column.argmax()] for column in columns)

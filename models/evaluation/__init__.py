@@ -1,0 +1,1 @@
+"""Scores models on takes that their training did not see."""

@@ -1,0 +1,71 @@
+"""Scores a recogniser on takes that it did not learn from."""
+
+import logging
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.signals import Take
+from emgvoice.models.decoding.result import Scores, Verdict
+from emgvoice.models.lexicon.pronunciation import tokens
+from emgvoice.models.recognisers.base import Recogniser
+from emgvoice.models.runtime.stored_recogniser import RecogniserSpec
+
+log = logging.getLogger(__name__)
+
+# Each is a share from 0 to 1, or None where no take tells.
+MEASURES = {
+    "accuracy": "Best guess right",
+    "spoken_right": "Spoken rightly",
+    "spoken_wrong": "Spoken wrongly",
+    "offered_right": "Offered among three",
+    "outside_spoken": "Not in the list, yet spoken",
+}
+
+
+def unseen(spec: RecogniserSpec, takes: Sequence[Take]) -> list[Take]:
+    seen = set(spec.seen)
+    kept = [take for take in takes if tokens(take.text) and take.emg.fingerprint() not in seen]
+    if not kept:
+        raise EmgvoiceError(
+            f"Training saw all of these takes, or they have no text (the first is "
+            f"{takes[0].emg.layout.name}). Evaluate on other takes, with their text."
+        )
+    if left := len(takes) - len(kept):
+        log.warning("Leaving out %d takes that training saw, or that have no text.", left)
+    return kept
+
+
+def evaluate(
+    recogniser: Recogniser, takes: Sequence[Take], chosen: Sequence[str] | None = None
+) -> dict[str, Any]:
+    """A phrase's take is also tried with that phrase out of the bank."""
+    numbers = {tokens(entry): k for k, entry in enumerate(recogniser.entries)}
+    found: dict[str, list[bool]] = {name: [] for name in MEASURES}
+    for take in takes:
+        verdict = recogniser.recognise(take.emg, chosen)
+        number = numbers.get(tokens(take.text))
+        if number is None:
+            found["outside_spoken"].append(bool(verdict.text))
+            continue
+        entry = recogniser.entries[number]
+        found["accuracy"].append(verdict.guess == entry)
+        found["spoken_right"].append(verdict.text == entry)
+        found["spoken_wrong"].append(verdict.text not in ("", entry))
+        found["offered_right"].append(entry in verdict.offers)
+        if recogniser.spec.kind == "phrases" and len(numbers) > 1:
+            found["outside_spoken"].append(bool(_without(verdict, number).text))
+    return {
+        "model": recogniser.spec.kind,
+        "takes": len(takes),
+        "takes_in_list": len(found["accuracy"]),
+        "entries": len(recogniser.entries),
+        "simulated": recogniser.spec.simulated or any(t.emg.layout.simulated for t in takes),
+    } | {name: float(np.mean(each)) if each else None for name, each in found.items()}
+
+
+def _without(verdict: Verdict, number: int) -> Verdict:
+    entries = verdict.entries[:number] + verdict.entries[number + 1 :]
+    return Verdict(entries, Scores(np.delete(verdict.scores.odds, number)), verdict.threshold)

@@ -1,0 +1,52 @@
+"""Word error rates of a sentence recogniser, on takes that it did not learn from."""
+
+import time
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from emgvoice.dsp.signals import Take
+from emgvoice.models.lexicon.pronunciation import tokens
+from emgvoice.models.lexicon.word_errors import wrong_words
+from emgvoice.models.lm.ngrams import perplexity
+from emgvoice.models.recognisers.sentences import SentenceRecogniser
+
+# Each is a share, or None where no take tells.
+MEASURES = {
+    "wer": "Word error rate, best guess",
+    "sentences_right": "Sentences wholly right",
+    "spoken": "Sentences spoken",
+    "spoken_wer": "Word error rate of those",
+    "outside_vocabulary": "Words not in the vocabulary",
+    "real_time": "Processor time, of real time",
+}
+
+
+def evaluate(
+    recogniser: SentenceRecogniser, takes: Sequence[Take], chosen: Sequence[str] | None = None
+) -> dict[str, Any]:
+    recogniser.recognise(takes[0].emg, chosen)  # loads the kernels
+    began_s = time.process_time()
+    verdicts = [recogniser.recognise(take.emg, chosen) for take in takes]
+    spent_s = time.process_time() - began_s
+    meant = [tokens(take.text) for take in takes]
+    errors = np.array([wrong_words(v.guess, t.text) for v, t in zip(verdicts, takes, strict=True)])
+    words, spoken = np.array(list(map(len, meant))), np.array([bool(v.text) for v in verdicts])
+    known = {word for entry in recogniser.decoder.vocabulary.words for word in entry.split()}
+    rates_hz = (take.emg.layout.rate_hz or recogniser.spec.rate_hz for take in takes)
+    seconds = sum(len(take.emg.samples) / hz for take, hz in zip(takes, rates_hz, strict=True))
+    return {
+        "model": "sentences",
+        "takes": len(takes),
+        "words": int(words.sum()),
+        "entries": len(recogniser.decoder.vocabulary.words),
+        "simulated": recogniser.spec.simulated or any(t.emg.layout.simulated for t in takes),
+        "wer": float(errors.sum() / words.sum()),
+        "sentences_right": float(np.mean(errors == 0)),
+        "spoken": float(spoken.mean()),
+        "spoken_wer": float(errors[spoken].sum() / words[spoken].sum()) if spoken.any() else None,
+        "outside_vocabulary": float(np.mean([w not in known for each in meant for w in each])),
+        "real_time": spent_s / seconds,
+        "perplexity": perplexity(recogniser.wording.model, meant),
+    }

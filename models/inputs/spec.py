@@ -1,0 +1,26 @@
+"""What a model remembers of the signal that it learnt from."""
+
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class InputSpec:
+    """The signal that a model learnt from."""
+
+    source_channels: int
+    # The channels chosen from the source, by number or label; None is all of them.
+    chosen: tuple[str, ...] | None
+    # None is counts, for which `uv_per_unit` was set from the data's own level.
+    unit: str | None
+    uv_per_unit: float
+    # The top of the band that held the signal.
+    band_hz: float
+
+    def __post_init__(self) -> None:
+        if self.chosen is not None and {type(self.chosen), *map(type, self.chosen)} != {tuple, str}:
+            raise ValueError("the chosen channels are not a list of texts")
+
+
+def with_tuples(stored: dict[str, Any]) -> dict[str, Any]:
+    return {key: tuple(v) if isinstance(v, list) else v for key, v in stored.items()}

@@ -1,0 +1,80 @@
+"""Finds what kind of signal a set of takes holds."""
+
+import logging
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import signal
+
+from emgvoice.dsp import limits
+from emgvoice.dsp.emg import ctd
+from emgvoice.dsp.emg.filters import Cleaner
+from emgvoice.dsp.emg.frontend import FrontEndSettings
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.signals import MICROVOLTS_PER, Take
+from emgvoice.models.inputs.adapter import usable_rate_hz
+from emgvoice.models.inputs.spec import InputSpec
+
+log = logging.getLogger(__name__)
+
+# Counts are scaled to the level of ordinary speech EMG, well above the normaliser's floor.
+_TYPICAL_UV = 50.0
+_BAND_SHARE = 0.95
+_BAND_FROM_HZ = 20.0
+
+
+def describe(
+    takes: Sequence[Take],
+    chosen: Sequence[str] | None,
+    features: str = "log-td",
+    mains_hz: float | None = None,
+) -> tuple[InputSpec, FrontEndSettings]:
+    """Settings that suit all the takes. Of mixed rates the lowest counts, as all hold its band."""
+    first = takes[0].emg.layout
+    for layout in (take.emg.layout for take in takes):
+        if layout.channels != first.channels:
+            raise EmgvoiceError(
+                f"{layout.name} has {layout.channels} channels, but {first.name} has "
+                f"{first.channels}. Train on takes from one electrode set-up."
+            )
+        if bool(layout.unit) != bool(first.unit):
+            raise EmgvoiceError(
+                f"Only one of {layout.name} and {first.name} has a unit. Give the other's with "
+                "--unit, or in the manifest's `unit` column."
+            )
+    rate_hz = min(usable_rate_hz(take.emg.layout) for take in takes)
+    columns = first.columns(chosen)
+    cure = "Choose those on the face with --channels."
+    limits.check(first.name, len(columns), limits.MODEL_CHANNELS, "channels to learn from", cure)
+    slowest = [take.emg.samples for take in takes if take.emg.layout.rate_hz == rate_hz]
+    cleaned = [
+        Cleaner(rate_hz, len(columns), mains_hz)(samples[:, columns])
+        for samples in slowest[:: len(slowest) // 40 + 1]
+    ]
+    sample = np.concatenate(cleaned)
+    spread = sample.std(axis=0)
+    alive = spread > 1e-12
+    if not alive.any():
+        raise EmgvoiceError(
+            f"Every channel is flat or not a number, as in {first.name}. Check the electrodes "
+            "and record again."
+        )
+    scale = MICROVOLTS_PER[first.unit] if first.unit else _TYPICAL_UV / np.median(spread[alive])
+    if first.unit and not 0.5 < scale * np.median(spread[alive]) < 20_000:
+        log.warning(
+            "In %s, the signal is far from the level of EMG. Is the unit right?", first.unit
+        )
+    split_hz = ctd.split_for(rate_hz)
+    band_hz = min(max(_band_hz(sample[:, alive], rate_hz), 1.25 * split_hz), rate_hz / 2)
+    source = InputSpec(
+        first.channels, tuple(chosen) if chosen else None, first.unit, float(scale), band_hz
+    )
+    return source, FrontEndSettings(rate_hz, len(columns), split_hz, features, mains_hz)
+
+
+def _band_hz(samples: Floats, rate_hz: float) -> float:
+    """Below this lies nearly all the power of the typical channel, movement artefacts aside."""
+    hz, power = signal.welch(samples, rate_hz, nperseg=min(len(samples), int(rate_hz / 4)), axis=0)
+    below = np.cumsum(power * (hz >= _BAND_FROM_HZ)[:, None], axis=0)
+    return float(np.ceil(np.median(hz[np.argmax(below >= _BAND_SHARE * below[-1], axis=0)])))

@@ -1,1 +1,0 @@
-"""Text as the face makes it: phones, pronunciations and spelling."""

@@ -1,0 +1,1 @@
+"""From text to phones: pronunciations, articulatory attributes and forced alignment."""

@@ -1,0 +1,60 @@
+"""The words that sentences may be made of, and how likely they are in any order."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from emgvoice.dsp.kernel import Floats
+from emgvoice.models.lexicon.pronunciation import pronounce, tokens
+from emgvoice.models.lm.ngrams import Ngrams
+
+# A word is compared with those from this many times rarer to this many times commoner.
+_PEERS = np.log(3.0)
+_MOST_BONUS = 8.0
+
+
+@dataclass(frozen=True)
+class Wording:
+    """What is known of a person's language."""
+
+    entries: Sequence[str]
+    language: str
+    model: Ngrams
+    # Sentences of their own.
+    text: Sequence[str] = ()
+    # Gives the logs of whole sentences' probabilities.
+    rescorer: Callable[[Sequence[str]], Floats] | None = None
+
+
+class Vocabulary:
+    """Words are numbered in the order of their pronunciations."""
+
+    def __init__(self, wording: Wording) -> None:
+        written = {" ".join(tokens(entry)): entry for entry in reversed(wording.entries)}
+        said = {word: sum(pronounce(word, wording.language), ()) for word in written}
+        self.words = sorted(filter(said.get, said), key=lambda word: (said[word], word))
+        self.entries = [written[word] for word in self.words]
+        self.pronunciations = [said[word] for word in self.words]
+        general = wording.model.over(self.words)
+        numbers = {word: k for k, word in enumerate(self.words)}
+        own = [[numbers.get(word, -1) for word in tokens(each)] for each in wording.text]
+        self.model = general.with_text([sentence for sentence in own if sentence])
+        self.bonus = np.append(_chosen(self.model, wording.model), (0, 0))
+
+    def text(self, numbers: Sequence[int]) -> str:
+        return " ".join(self.entries[k] for k in numbers)
+
+
+def _chosen(own: Ngrams, whole: Ngrams) -> Floats:
+    """How much likelier each word is for being in the list, as a log.
+
+    A word that was picked from a thousand as rare is evidently needed. In a list of the commonest
+    words, none was picked.
+    """
+    logs = own.levels[0].logs[:-2]
+    listed, every = (
+        np.searchsorted(each, logs + _PEERS) - np.searchsorted(each, logs - _PEERS)
+        for each in (np.sort(logs), np.sort(whole.levels[0].logs))
+    )
+    return np.asarray(np.log(np.maximum(every, 1) / listed).clip(0, _MOST_BONUS))

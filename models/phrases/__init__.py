@@ -1,1 +1,0 @@
-"""Typed phrases, recognised through a model of how one person articulates."""

@@ -1,1 +1,0 @@
-"""What the recognisers of whole utterances share."""

@@ -1,0 +1,1 @@
+"""Holds stored weights, and runs them."""

@@ -1,0 +1,1 @@
+"""What the networks of recognisers and voices share. It needs torch."""

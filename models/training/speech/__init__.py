@@ -1,1 +1,0 @@
-"""What a voice should say for each take, with audio or without."""

@@ -1,0 +1,1 @@
+"""Trains and refits the direct voice."""

@@ -1,0 +1,78 @@
+"""What a recipe must provide, and the parts that all recipes share."""
+
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
+from typing import ClassVar
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from emgvoice.dsp.emg.frontend import FrontEndSettings
+from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.speech.frames import WIDTH
+from emgvoice.models.training.voice.examples import Example
+from emgvoice.models.training.voice.streaming import Streaming
+
+
+class Recipe(Streaming):
+    """A causal network, and how to train it."""
+
+    FEATURES: ClassVar[str]
+    PITCH: ClassVar[str]
+    # How late what follows the network makes the sound.
+    LATER_HOPS: ClassVar[int] = 0
+    # The usual time limit. Takes are held aside to stop early, or else only to report on.
+    MINUTES: ClassVar[float] = 7.0
+    STOPS_EARLY: ClassVar[bool] = True
+    ASIDE_SHARE: ClassVar[float] = 0.06
+    LEARNS_PHONES: ClassVar[bool] = False
+    NEEDS_AUDIO: ClassVar[bool] = False
+    feature_mean: Tensor
+    feature_spread: Tensor
+    frame_mean: Tensor
+    frame_spread: Tensor
+
+    def __init__(self, width: int, channels: int) -> None:
+        super().__init__()
+        for name, size in (("feature", width), ("frame", WIDTH)):
+            self.register_buffer(f"{name}_mean", torch.zeros(size))
+            self.register_buffer(f"{name}_spread", torch.ones(size))
+
+    def learn_scales(self, features: Floats, frames: Floats) -> None:
+        for values, mean, spread in (
+            (features, self.feature_mean, self.feature_spread),
+            (frames, self.frame_mean, self.frame_spread),
+        ):
+            mean.copy_(torch.from_numpy(values.mean(axis=0)))
+            deviation = values.std(axis=0)
+            # What never varied in training must not be magnified when it does later.
+            spread.copy_(torch.from_numpy(np.where(deviation > 1e-4, deviation, 1.0)))
+
+    def standardised(self, features: Tensor) -> Tensor:
+        return ((features - self.feature_mean) / self.feature_spread).clamp(-20, 20)
+
+    @abstractmethod
+    def steps(self, frames: int) -> int:
+        """How many steps to plan for that many training frames."""
+
+    @abstractmethod
+    def optimisers(self) -> list[torch.optim.Optimizer]: ...
+
+    def arrays(self, frames: Sequence[Floats], sounds: Sequence[Floats]) -> dict[str, Floats]:
+        """What the voice needs beside the network, from the takes' speech."""
+        return {}
+
+    def graphs(self, features: Floats) -> dict[str, bytes]:
+        """Further networks, checked on these features."""
+        return {}
+
+    def rate_share(self, progress: float) -> float:
+        """The share of the full learning rate to use, with `progress` from 0 to 1."""
+        return 1.0
+
+    @abstractmethod
+    def losses(
+        self, examples: Sequence[Example], settings: FrontEndSettings, rng: np.random.Generator
+    ) -> Iterator[Tensor]:
+        """The loss of one batch after another, without end."""

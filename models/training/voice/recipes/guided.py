@@ -1,0 +1,198 @@
+"""The default voice: `lstm` with phones as a second task, and two stages that look ahead.
+
+One stage continues the LSTM and gives the frames of the delay `clear`. The other reads the band
+powers alone; it errs elsewhere than the first, so together they place the phones better.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from emgvoice.dsp.emg.features import BAND_ROWS, LOG_ROWS
+from emgvoice.dsp.emg.frontend import FrontEndSettings
+from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.speech.frames import WIDTH
+from emgvoice.models.acoustic import hmm, states
+from emgvoice.models.training.networks.export import graph_of
+from emgvoice.models.training.networks.state_embedding import PLACES, Placer
+from emgvoice.models.training.voice.augment import Augmenter
+from emgvoice.models.training.voice.examples import Example
+from emgvoice.models.training.voice.export import export
+from emgvoice.models.training.voice.losses import envelope_loss, frame_loss, quiet_below
+from emgvoice.models.training.voice.recipes.lstm import HIDDEN, Lstm, swapped
+from emgvoice.models.training.voice.streaming import Streaming
+from emgvoice.models.voice.clear import AHEAD_HOPS
+
+_AHEAD_HIDDEN, _DROPOUT = 128, 0.2
+# For each layer, how far apart its three taps are; negative if it does not look ahead.
+_CONTINUING, _READING = (1, 2, 4, 7), (-2, 2, 4, 8, -6)
+_LANES, _HOPS = 16, 112
+_EPOCHS, _LEAST_STEPS = 56, 400
+_PHONE_WEIGHT = 0.4
+# Places side by side, scaled by this, give the mean of the two stages' scores.
+_EACH = 0.5**0.5
+# For so many frames, and in between by their logarithm.
+_NOISE = {14_000: 0.45, 140_000: 0.25}
+_FAILED_SHARE, _GAP_SHARE, _GAP_HOPS = 0.2, 0.05, 7
+
+
+class _Ahead(nn.Module):
+    """Convolutions over (hops, lanes, width), whose output is AHEAD_HOPS late."""
+
+    def __init__(self, width: int, reaches: Sequence[int], outputs: int) -> None:
+        super().__init__()
+        assert sum(reach for reach in reaches if reach > 0) == AHEAD_HOPS
+        self._reaches, self.span = reaches, sum(2 * abs(reach) for reach in reaches)
+        self.embed = nn.Linear(width, _AHEAD_HIDDEN)
+        self.layers = nn.ModuleList(nn.Linear(3 * _AHEAD_HIDDEN, _AHEAD_HIDDEN) for _ in reaches)
+        norm = nn.LayerNorm(_AHEAD_HIDDEN, elementwise_affine=False)
+        self.bend = nn.Sequential(norm, nn.GELU(), nn.Dropout(_DROPOUT))
+        self.out = nn.Linear(_AHEAD_HIDDEN, outputs)
+
+    def forward(self, x: Tensor, past: Tensor, stride: int = 1) -> tuple[Tensor, Tensor]:
+        """`past` has `span` rows. With a `stride`, it and `x` hold only every so many hops."""
+        x, hops, kept = self.embed(x), len(x), []
+        steps = [abs(reach) // stride for reach in self._reaches]
+        pasts = past.split([2 * step for step in steps])
+        for layer, reach, step, own in zip(self.layers, self._reaches, steps, pasts, strict=True):
+            line = torch.cat([own, x])
+            kept.append(line[hops:])
+            bent = self.bend(line)
+            taps = torch.cat([bent[k * step : k * step + hops] for k in range(3)], dim=-1)
+            x = (line[step : step + hops] if reach > 0 else x) + layer(taps)
+        return self.out(self.bend(x)), torch.cat(kept)
+
+
+class Guided(Lstm):
+    FEATURES = "log-bands"
+    LOGS = BAND_ROWS + LOG_ROWS
+    STOPS_EARLY, ASIDE_SHARE, MINUTES, LEARNS_PHONES = False, 0.02, 20.0, True
+
+    def __init__(self, width: int, channels: int) -> None:
+        super().__init__(width, channels)
+        self._channels = channels
+        self.missing = nn.Linear(channels, HIDDEN, bias=False)
+        self.place = nn.Linear(HIDDEN, PLACES)
+        self.continuing = _Ahead(2 * HIDDEN, _CONTINUING, WIDTH + PLACES)
+        self.reading = _Ahead((BAND_ROWS + 1) * channels, _READING, PLACES)
+        self.placers = nn.ModuleList([Placer(), Placer()])
+
+    def forward(self, features: Tensor, state: Tensor) -> tuple[Tensor, Tensor]:
+        x, missing = self.filled(features)
+        _, last, state = self.hidden(x, state, self.missing(missing))
+        return self.scaled(self.out(last)), state
+
+    def filled(self, features: Tensor) -> tuple[Tensor, Tensor]:
+        """Standardised as (hops, lanes, width), and which channels are NaN, as failed ones are."""
+        x = self.standardised(swapped(features))
+        unknown = x.isnan()
+        return torch.where(unknown, 0.0, x), unknown[..., : self._channels].float()
+
+    def read(self, x: Tensor, missing: Tensor) -> Tensor:
+        return torch.cat([x[..., : BAND_ROWS * self._channels], missing], dim=-1)
+
+    def inner(self) -> list[Tensor]:
+        stages = (*self.continuing.layers.parameters(), *self.reading.layers.parameters())
+        return [*super().inner(), *(each for each in stages if each.ndim == 2)]
+
+    def steps(self, frames: int) -> int:
+        return max(_EPOCHS * frames // (_LANES * _HOPS), _LEAST_STEPS)
+
+    def graphs(self, features: Floats) -> dict[str, bytes]:
+        placers = _SideBySide(self.placers)
+        return {
+            "clear": export(_Clear(self), features).graph,
+            "states": graph_of(
+                placers, (torch.zeros(9, states.WIDTH),), ["rows"], ["places"], True
+            ),
+        }
+
+    def losses(
+        self, examples: Sequence[Example], settings: FrontEndSettings, rng: np.random.Generator
+    ) -> Iterator[Tensor]:
+        augmenter = Augmenter(examples, settings, rng, with_states=True)
+        lanes = [augmenter.lane(_HOPS) for _ in range(_LANES)]
+        quiet, count = (
+            quiet_below([e.frames for e in examples]),
+            sum(len(e.frames) for e in examples),
+        )
+        noise = float(np.interp(np.log(count), np.log(list(_NOISE)), list(_NOISE.values())))
+        state, before = self.start(_LANES), torch.tensor(augmenter.silence).float()
+        before = before.expand(_LANES, AHEAD_HOPS, -1)
+        continued = torch.zeros(self.continuing.span, _LANES, _AHEAD_HIDDEN)
+        read = torch.zeros(self.reading.span // 2, _LANES, _AHEAD_HIDDEN)
+        while True:
+            pieces = zip(*(next(lane) for lane in lanes), strict=True)
+            features, now = (torch.from_numpy(np.array(part, np.float32)) for part in pieces)
+            line = torch.cat([before, now], dim=1)
+            late, before = line[:, :_HOPS], line[:, _HOPS:]
+            x, missing = self._harmed(features, noise)
+            running = torch.rand(_LANES, 1) > 0.1
+            first, last, state = self.hidden(x, state.detach() * running, self.missing(missing))
+            ahead, continued = self.continuing(torch.cat([first, last], dim=-1), continued.detach())
+            # Its taps are all an even number of hops apart, so half of the work can be saved.
+            places, read = self.reading(self.read(x[::2], missing[::2]), read.detach(), 2)
+            loss = _phone_loss(self.placers[1], places, late)
+            for frames, places, meant in (
+                (self.out(last), self.place(last[::2]), now),
+                (ahead[..., :WIDTH], ahead[::2, :, WIDTH:], late),
+            ):
+                said, real = self.scaled(frames), meant[..., :WIDTH]
+                loss = loss + frame_loss(said, real) + envelope_loss(said, real, quiet)
+                loss = loss + _phone_loss(self.placers[0], places, meant)
+            yield loss
+
+    def _harmed(self, features: Tensor, noise: float) -> tuple[Tensor, Tensor]:
+        """With noise, short gaps in any channel, and now and then a failed one."""
+        count = self._channels
+        gaps = torch.rand(_LANES, _HOPS // _GAP_HOPS, 1, count) < _GAP_SHARE
+        failed = torch.rand(_LANES, 1, 1, count) < max(_FAILED_SHARE / count, 0.02)
+        unknown = (gaps | failed).repeat_interleave(_GAP_HOPS, dim=1)
+        rows = features.reshape(_LANES, _HOPS, -1, count).masked_fill(unknown, torch.nan)
+        x, missing = self.filled(rows.flatten(2))
+        logs = x[..., : self.LOGS * count]
+        logs += noise * (torch.randn_like(logs) + 0.5 * torch.randn_like(logs[:1]))
+        return x, missing
+
+
+def _phone_loss(placer: nn.Module, places: Tensor, frames: Tensor) -> Tensor:
+    """`places` is (every second hop, lanes, PLACES). A state of -1 is not known."""
+    assert isinstance(placer, Placer)
+    rows = frames[:, ::2, WIDTH:].transpose(0, 1).long()
+    known = rows[..., 0] >= 0
+    if not known.any():
+        return torch.zeros(())
+    distinct, which = hmm.distinct(rows[known].numpy())
+    described = torch.tensor(states.describe(distinct)).float()
+    return _PHONE_WEIGHT * placer.loss(places[known], described, torch.from_numpy(which))
+
+
+class _SideBySide(nn.Module):
+    def __init__(self, placers: nn.ModuleList) -> None:
+        super().__init__()
+        self.placers = placers
+
+    def forward(self, described: Tensor) -> Tensor:
+        return torch.cat([placer(described) * _EACH for placer in self.placers], dim=-1)
+
+
+class _Clear(Streaming):
+    """Gives each frame AHEAD_HOPS late, followed by its place among the states."""
+
+    def __init__(self, voice: Guided) -> None:
+        super().__init__()
+        self.voice, self._spans = voice, [voice.continuing.span, voice.reading.span]
+        self.state_size = voice.state_size + sum(self._spans) * _AHEAD_HIDDEN
+
+    def forward(self, features: Tensor, state: Tensor) -> tuple[Tensor, Tensor]:
+        voice, own = self.voice, self.voice.state_size
+        continued, read = state[:, own:].reshape(-1, 1, _AHEAD_HIDDEN).split(self._spans)
+        x, missing = voice.filled(features)
+        first, last, state = voice.hidden(x, state[:, :own], voice.missing(missing))
+        ahead, continued = voice.continuing(torch.cat([first, last], dim=-1), continued)
+        places, read = voice.reading(voice.read(x, missing), read)
+        places = torch.cat([ahead[..., WIDTH:], places], dim=-1).transpose(0, 1) * _EACH
+        state = torch.cat([state, continued.reshape(1, -1), read.reshape(1, -1)], dim=1)
+        return torch.cat([voice.scaled(ahead[..., :WIDTH]), places], dim=-1), state

@@ -1,0 +1,112 @@
+"""The quick voice: learned filters and log features, a short convolution, two LSTM layers."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from emgvoice.dsp.emg.features import LOG_ROWS
+from emgvoice.dsp.emg.frontend import FrontEndSettings
+from emgvoice.dsp.speech.frames import WIDTH
+from emgvoice.models.training.networks.muon import Muon
+from emgvoice.models.training.voice.augment import Augmenter
+from emgvoice.models.training.voice.examples import Example
+from emgvoice.models.training.voice.losses import frame_loss
+from emgvoice.models.training.voice.recipes.base import Recipe
+
+_FILTERS = 64
+_EMBEDDING = 96
+_TAPS = 4
+HIDDEN = 160
+_LAYERS = 2
+_DROPOUT = 0.25
+_LANES, _HOPS = 16, 96
+_EPOCHS = 26
+_RATE, _DECAY = 0.008, 0.2
+
+
+def swapped(x: Tensor) -> Tensor:
+    """Lanes and hops change places. Live there is one of each, and the graph is spared the step."""
+    return x if x.shape[0] == x.shape[1] == 1 else x.transpose(0, 1)
+
+
+class Lstm(Recipe):
+    FEATURES = "log-td"
+    PITCH = "world"
+    # How many rows of the features are not the waveform.
+    LOGS = LOG_ROWS
+    _STATE_PARTS = (_EMBEDDING,) * (_TAPS - 1) + (HIDDEN,) * (2 * _LAYERS)
+    state_size = sum(_STATE_PARTS)
+
+    def __init__(self, width: int, channels: int) -> None:
+        super().__init__(width, channels)
+        self._parts = [self.LOGS * channels, width - self.LOGS * channels]
+        # Pairs of filters across time and electrodes. A pair's power doesn't depend on phase.
+        self.filters = nn.Linear(self._parts[1], 2 * _FILTERS, bias=False)
+        self.embed = nn.Linear(self._parts[0] + _FILTERS, _EMBEDDING)
+        self.convolve = nn.Linear(_TAPS * _EMBEDDING, HIDDEN)
+        self.norm = nn.LayerNorm(HIDDEN)
+        self.layers = nn.ModuleList(nn.LSTM(HIDDEN, HIDDEN) for _ in range(_LAYERS))
+        self.drop = nn.Dropout(_DROPOUT)
+        self.out = nn.Linear(HIDDEN, WIDTH)
+
+    def forward(self, features: Tensor, state: Tensor) -> tuple[Tensor, Tensor]:
+        _, last, state = self.hidden(self.standardised(swapped(features)), state)
+        return self.scaled(self.out(last)), state
+
+    def scaled(self, outputs: Tensor) -> Tensor:
+        return swapped(outputs * self.frame_spread + self.frame_mean)
+
+    def hidden(
+        self, x: Tensor, state: Tensor, added: Tensor | None = None
+    ) -> tuple[Tensor, Tensor, Tensor]:
+        """What goes into the LSTM layers and what comes out, as (hops, lanes, …); and the state."""
+        logs, wave = x.split(self._parts, dim=-1)
+        first, second = self.filters(wave).square().split(_FILTERS, dim=-1)
+        embedded = self.embed(torch.cat([logs, torch.log(first + second + 0.01) * 0.5], dim=-1))
+        parts = list(state[None].split(list(self._STATE_PARTS), dim=-1))
+        past, memory = parts[: _TAPS - 1], parts[_TAPS - 1 :]
+        is_live = x.shape[0] == 1  # which then exports with fewer steps
+        if is_live:
+            taps, kept = [*past, embedded], [*past[1:], embedded]
+        else:
+            line = torch.cat([*past, embedded])
+            taps = [line[tap : tap + len(embedded)] for tap in range(_TAPS)]
+            kept = list(line[1 - _TAPS :].split(1))
+        x = self.convolve(torch.cat(taps, dim=-1))
+        x = entering = self.norm(nn.functional.gelu(x if added is None else x + added))
+        for layer, hidden, cell in zip(self.layers, memory[::2], memory[1::2], strict=True):
+            change, after = layer(self.drop(x), (hidden.contiguous(), cell.contiguous()))
+            x = x + (after[0] if is_live else change)
+            kept += after
+        return entering, self.drop(x), torch.cat(kept, dim=-1).squeeze(0)
+
+    def steps(self, frames: int) -> int:
+        return max(_EPOCHS * frames // (_LANES * _HOPS), 300)
+
+    def inner(self) -> list[Tensor]:
+        return [p for p in (self.convolve.weight, *self.layers.parameters()) if p.ndim == 2]
+
+    def optimisers(self) -> list[torch.optim.Optimizer]:
+        inner = self.inner()
+        others = [p for p in self.parameters() if not any(p is matrix for matrix in inner)]
+        adam = torch.optim.AdamW(others, _RATE, weight_decay=_DECAY, fused=True)
+        return [Muon(inner, _RATE, _DECAY), adam]
+
+    def rate_share(self, progress: float) -> float:
+        return min(0.1 + 50 * progress, 1.0, 1.5 * (1 - progress))
+
+    def losses(
+        self, examples: Sequence[Example], settings: FrontEndSettings, rng: np.random.Generator
+    ) -> Iterator[Tensor]:
+        augmenter = Augmenter(examples, settings, rng)
+        lanes = [augmenter.lane(_HOPS) for _ in range(_LANES)]
+        state = self.start(_LANES)
+        while True:
+            pieces = zip(*(next(lane) for lane in lanes), strict=True)
+            features, frames = (torch.from_numpy(np.array(part, np.float32)) for part in pieces)
+            # The state runs on from batch to batch as it does live, and now and then starts anew.
+            running = torch.from_numpy(rng.random((_LANES, 1)) > 0.2)
+            predicted, state = self(features, state.detach() * running)
+            yield frame_loss(predicted, frames)

@@ -1,0 +1,91 @@
+"""Brings a voice to a new sitting. Earlier takes are rehearsed, so that it does not forget."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import torch
+
+from emgvoice.dsp.emg.frontend import FrontEnd
+from emgvoice.dsp.emg.steadier import Levels
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.signals import Take
+from emgvoice.models.runtime.stored_recogniser import Model
+from emgvoice.models.training.networks.weights import restore
+from emgvoice.models.training.recognisers.trainer import adapted, not_yet_learnt
+from emgvoice.models.training.voice import memory
+from emgvoice.models.training.voice.examples import Example
+from emgvoice.models.training.voice.export import export
+from emgvoice.models.training.voice.fit import fit
+from emgvoice.models.training.voice.targets.builder import Script, Writer
+from emgvoice.models.training.voice.trainer import Teaching, gate_for, pooled, recipe_named
+from emgvoice.models.voice.model import VoiceModel
+
+# Chosen on training takes held aside.
+_STEPS, _RATE_SHARE, _NEW_SHARE = 60, 0.3, 0.6
+_LIMIT_S = 20.0
+
+
+def refitted(voice: VoiceModel, takes: Sequence[Take], teaching: Teaching) -> VoiceModel:
+    spec, settings = voice.spec, voice.spec.front_end
+    _, kind = recipe_named(spec.recipe)
+    fresh = not_yet_learnt(takes, spec.seen, "voice")
+    for take in fresh:  # a take of another set-up fails before any work is done
+        voice.intake(take.emg.layout, teaching.chosen)
+    writer = teaching.writer(kind)
+    scripts, sentences = _scripts(voice, writer.usable(fresh), writer)
+    new = [
+        Example(take.emg.samples, voice.intake(take.emg.layout, teaching.chosen), own, rows)
+        for take, own, rows in scripts
+    ]
+    recipe, old = (
+        kind(FrontEnd(settings).width, settings.channels),
+        memory.examples_in(voice.memory),
+    )
+    restore(recipe, voice.memory)
+    rng = np.random.default_rng(0)
+    torch.manual_seed(0)
+    repeats = max(round(len(old) / len(new) * _NEW_SHARE / (1 - _NEW_SHARE)), 1)
+    checks = [new[0].aligned(settings)[::2]]
+    fit(
+        recipe,
+        recipe.losses(new * repeats + old, settings, rng),
+        checks,
+        _STEPS,
+        _LIMIT_S,
+        progress=teaching.progress,
+        report=teaching.report,
+        refit_rate=_RATE_SHARE,
+    )
+    _, levels_uv, frames = pooled(new, settings)
+    spec = replace(
+        spec,
+        gate=gate_for(scripts, levels_uv, frames),
+        levels=spec.levels and Levels.learn(levels_uv),
+        seen=(*spec.seen, *(each.take.emg.fingerprint() for each in scripts)),
+        simulated=spec.simulated or any(take.emg.layout.simulated for take in fresh),
+    )
+    features, kept = checks[0][0], [*new, *(old[k] for k in rng.permutation(len(old)))]
+    graphs = {**voice.graphs, **recipe.graphs(features)}
+    network = export(recipe, features)
+    return VoiceModel(spec, network, voice.arrays, graphs, sentences, memory.packed(recipe, kept))
+
+
+def _scripts(
+    voice: VoiceModel, takes: Sequence[Take], writer: Writer
+) -> tuple[list[Script], Model | None]:
+    """A voice keeps its sound: one that was synthesised does not turn into the person's own."""
+    model, speaker = voice.sentences, voice.graphs.get("speaker")
+    takes = writer.with_phones(takes) if model else takes
+    if model and len(texts := list(filter(writer.has_text, takes))) >= 3:
+        model = adapted(model, texts, writer.language, writer.chosen)
+    audible = [] if voice.spec.synthetic else writer.audible(takes, labelled=bool(model))
+    silent = [t for t in takes if writer.has_text(t) and (t.audio is None or voice.spec.synthetic)]
+    scripts = audible + (writer.silent(silent, model, audible, speaker) if model else [])
+    if not scripts:
+        needed = "text" if model else "audio"
+        raise EmgvoiceError(
+            f"This voice is refitted from takes with their {needed}, and none from "
+            f"{takes[0].emg.layout.name} on can serve. Give such takes, or choose another --model."
+        )
+    return scripts, model

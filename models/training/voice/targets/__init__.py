@@ -1,0 +1,1 @@
+"""The speech frames that a voice should make for each take, with audio or without."""

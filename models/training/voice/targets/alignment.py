@@ -1,0 +1,87 @@
+"""Where in its text a sound or an EMG is at each moment, and one set in step with the other."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from emgvoice.dsp.kernel import Floats, Ints
+from emgvoice.dsp.speech.frames import VOICING
+from emgvoice.models.acoustic import hmm, states
+from emgvoice.models.acoustic.articulatory import ArticulationReader
+from emgvoice.models.acoustic.front_end import Front, Utterance
+from emgvoice.models.acoustic.regression import Articulation
+from emgvoice.models.inputs.normaliser import Scaler
+from emgvoice.models.inputs.takes import Lesson
+from emgvoice.models.lexicon.forced_alignment import HOP_S, LEAD_S
+from emgvoice.models.runtime.stored_recogniser import Model
+from emgvoice.models.training.recognisers.em import Learner
+
+# From a movement to the speech frame whose middle holds its sound.
+_LATER_HOPS = round(LEAD_S / HOP_S) + 1
+_COLUMNS = [*range(13), VOICING]
+
+
+class Timing(NamedTuple):
+    chain: Ints
+    # The hop at which each state begins, and one more for the end.
+    edges: Floats
+
+    @classmethod
+    def of(cls, chain: Ints, places: Floats, later: int = 0) -> "Timing | None":
+        """`places` has a row for every second hop, and is all zero if the text did not fit."""
+        edges = later + 2 * np.append(0, places.sum(axis=0).cumsum())
+        return cls(chain, edges) if places.any() else None
+
+    def states(self, hops: int) -> Ints:
+        return self.chain[np.searchsorted(self.edges[1:-1], np.arange(hops) + 0.5)]
+
+
+def of_sounds(
+    frames: Sequence[Floats], chains: Sequence[Ints], heard: Sequence[Ints]
+) -> list[Timing | None]:
+    """The articulation model learns from cepstra as it does from EMG, in any language.
+
+    `heard` is from `heard_phones`, and may be empty.
+    """
+    every = np.concatenate(frames)[:, _COLUMNS]
+    mean, spread, lessons = every.mean(axis=0), every.std(axis=0) + 1e-3, []
+    for own, phones in zip(frames, heard, strict=True):
+        x = (own[:, _COLUMNS] - mean) / spread
+        x = (x[:-1:2] + x[1::2]) / 2
+        hints = np.pad(phones, (_LATER_HOPS, len(own)))[1::2][: len(x) * bool(len(phones))]
+        lessons.append(Lesson("", x, heard=hints))
+    learner = Learner(lessons, chains)
+    if any(each.any() for each in learner.places):
+        with threadpool_limits(1):
+            learner.learn()
+    return [Timing.of(*each) for each in zip(chains, learner.places, strict=True)]
+
+
+class FaceAligner:
+    """By a sentence model, whose network has learnt from the first alignment and improves on it."""
+
+    def __init__(self, model: Model) -> None:
+        self._model, self._reader = model, ArticulationReader(model)
+
+    def __call__(self, samples_uv: Floats, rate_hz: float, chain: Ints) -> Timing | None:
+        model, reader, scaler = self._model, self._reader, self._model.part(Scaler)
+        scaled = scaler.evened(scaler(model.spec.features(samples_uv, rate_hz)))
+        points = reader.points(Utterance(scaled @ model.part(Front).reduction, samples_uv, rate_hz))
+        scores = reader.scores(points, reader.targets(chain)).astype(float)
+        lengths = model.part(Articulation).state_frames(chain)
+        lengths[[0, -1]] += max(len(points) - lengths.sum(), 0) / 2
+        likely = hmm.relative(scores, scores.max(axis=1))
+        return Timing.of(chain, hmm.occupancy(likely, states.arcs(chain, lengths)), _LATER_HOPS)
+
+
+def warped(frames: Floats, sound: Timing, face: Timing, hops: int) -> Floats:
+    """The sound's frames at the face's pace. A pause that only the face makes is silent."""
+    at = np.interp(np.arange(hops) + 0.5, face.edges, sound.edges).astype(int)
+    moved = frames[np.minimum(at, len(frames) - 1)]
+    resting = np.isin(
+        face.states(hops)[:, states.PART], (states.RESTING, states.PAUSING, states.RESTED)
+    )
+    moved[resting, :-2], moved[resting, VOICING] = frames[frames[:, 0].argmin(), :-2], 0
+    return np.asarray(moved)

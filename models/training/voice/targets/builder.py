@@ -1,0 +1,132 @@
+"""Finds each take's speech frames, and the states that they are in."""
+
+import logging
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.kernel import Floats, Ints
+from emgvoice.dsp.signals import Take
+from emgvoice.dsp.speech.frames import HOP, RATE_HZ
+from emgvoice.models.acoustic.states import chain
+from emgvoice.models.inputs.takes import LONGEST_S
+from emgvoice.models.lexicon.forced_alignment import heard_phones, heard_spans
+from emgvoice.models.lexicon.pronunciation import pronounce, tokens
+from emgvoice.models.runtime.stored_recogniser import Model
+from emgvoice.models.training.voice.targets import alignment
+from emgvoice.models.training.voice.targets.alignment import Timing
+from emgvoice.models.training.voice.targets.analysis import speech_frames, synthesised
+from emgvoice.models.training.voice.targets.speaker import spoken, train_speaker
+
+log = logging.getLogger(__name__)
+
+_SHORTEST_S = 0.2
+_LENGTHS_DIFFER_S = 0.5
+# From this many audible takes, silent ones of other texts are given the person's own voice.
+_OWN_VOICE_FROM = 10
+
+
+class Script(NamedTuple):
+    take: Take
+    frames: Floats
+    # Each frame's state, if the take's text is known and fits.
+    states: Ints | None
+
+
+@dataclass(frozen=True)
+class Writer:
+    language: str
+    chosen: Sequence[str] | None
+    pitch: str
+    synthesise: Callable[[str], Floats]
+    progress: bool
+
+    def usable(self, takes: Sequence[Take]) -> list[Take]:
+        """Those with audio, or with text in its place. Only the former keep their audio."""
+        kept = []
+        for take in takes:
+            if take.audio is None or take.mode == "silent" or not take.audio.any():
+                kept += [replace(take, audio=None, phones=())] * self.has_text(take)
+            elif (
+                min(emg_s := take.emg.seconds, audio_s := len(take.audio) / RATE_HZ) >= _SHORTEST_S
+            ):
+                kept.append(take)
+                if abs(emg_s - audio_s) > max(_LENGTHS_DIFFER_S, 0.2 * audio_s):
+                    fault = "%s lasts %.1f s, its audio %.1f s. Is its rate right?"
+                    log.warning(fault, take.emg.layout.name, emg_s, audio_s)
+        if len(kept) < 2 + any(take.audio is None for take in kept):
+            raise EmgvoiceError(
+                f"A voice learns from at least 2 takes with audio, or 3 with their text, and "
+                f"{len(kept)} of the {len(takes)} given can serve (the first is "
+                f"{takes[0].emg.layout.name}). List them in a manifest with an `audio` or `text` "
+                "column."
+            )
+        if left := len(takes) - len(kept):
+            log.warning("Leaving out %d takes that are too short, or lack audio and text.", left)
+        return kept
+
+    def has_text(self, take: Take) -> bool:
+        return bool(pronounce(take.text, self.language)) and 0.3 <= take.emg.seconds <= LONGEST_S
+
+    def with_phones(self, takes: Sequence[Take]) -> list[Take]:
+        """Listening takes a while, and two models need it."""
+        return [
+            replace(t, phones=heard_spans(t, self.language)) if self.has_text(t) else t
+            for t in takes
+        ]
+
+    def audible(self, takes: Sequence[Take], *, labelled: bool) -> list[Script]:
+        takes = [take for take in takes if take.audio is not None]
+        sounds = [take.audio for take in takes if take.audio is not None]
+        frames = speech_frames(sounds, self.pitch, progress=self.progress)
+        timings = self._timings(takes, frames) if labelled else {}
+        return [
+            Script(take, own, timing.states(len(own)) if (timing := timings.get(k)) else None)
+            for k, (take, own) in enumerate(zip(takes, frames, strict=True))
+        ]
+
+    def silent(
+        self, takes: Sequence[Take], model: Model, audible: Sequence[Script], speaker: bytes | None
+    ) -> list[Script]:
+        """Each sounds as an audible take of its text; else as `speaker`; else as its synthesis."""
+        sources = {tokens(s.take.text): (s.take, s.frames) for s in audible if s.states is not None}
+        sources = {key: sources[key] for t in takes if (key := tokens(t.text)) in sources}
+        if not speaker:
+            missing = {tokens(t.text): t for t in takes if tokens(t.text) not in sources}
+            sounds = [synthesised(self.synthesise, take.text) for take in missing.values()]
+            frames = speech_frames(sounds, self.pitch, progress=self.progress)
+            for (key, take), sound, own in zip(missing.items(), sounds, frames, strict=True):
+                sources[key] = replace(take, audio=sound, mode="audible"), own
+        timings = self._timings([t for t, _ in sources.values()], [f for _, f in sources.values()])
+        places, align = {key: k for k, key in enumerate(sources)}, alignment.FaceAligner(model)
+        scripts = []
+        for take in takes:
+            intake, key = model.spec.intake(take.emg.layout, self.chosen), tokens(take.text)
+            said = chain(pronounce(take.text, self.language))
+            face = align(intake(take.emg.samples), intake.rate_hz, said)
+            source, hops = timings.get(places.get(key, -1)), int(take.emg.seconds * RATE_HZ / HOP)
+            if face and source:
+                own = alignment.warped(sources[key][1], source, face, hops)
+                scripts.append(Script(take, own, face.states(hops)))
+            elif face and speaker:
+                scripts.append(Script(take, spoken(speaker, face.states(hops)), face.states(hops)))
+            else:
+                log.warning("Leaving out %s: its text does not fit it.", take.emg.layout.name)
+        return scripts
+
+    def _timings(self, takes: Sequence[Take], frames: Sequence[Floats]) -> dict[int, Timing | None]:
+        known = [k for k, take in enumerate(takes) if self.has_text(take)]
+        if not known:
+            return {}
+        chains = [chain(pronounce(takes[k].text, self.language)) for k in known]
+        heard = [heard_phones(takes[k], self.language, len(frames[k]) / 100) for k in known]
+        found = alignment.of_sounds([frames[k] for k in known], chains, heard)
+        return dict(zip(known, found, strict=True))
+
+
+def speaker_of(scripts: Sequence[Script], least: int = _OWN_VOICE_FROM) -> bytes | None:
+    labelled = [(each.frames, each.states) for each in scripts if each.states is not None]
+    if len(labelled) < least:
+        return None
+    return train_speaker([frames for frames, _ in labelled], [rows for _, rows in labelled])

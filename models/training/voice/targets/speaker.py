@@ -1,0 +1,62 @@
+"""A small network that says any states as the person would."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from emgvoice.dsp.kernel import Floats, Ints
+from emgvoice.dsp.speech.frames import WIDTH
+from emgvoice.models.acoustic import hmm, states
+from emgvoice.models.runtime.sessions import open_session
+from emgvoice.models.training.networks.export import graph_of
+from emgvoice.models.training.voice.losses import envelope_loss, frame_loss, quiet_below
+from emgvoice.models.voice.clear import SPEAKER_AFTER, SPEAKER_BEFORE
+
+_SPAN = SPEAKER_BEFORE + SPEAKER_AFTER
+_TAPS = (0, 3, 5, 6, _SPAN)
+_EMBEDDING, _HIDDEN, _DROPOUT = 64, 192, 0.1
+_LANES, _HOPS = 16, 62
+_EPOCHS, _MOST_STEPS, _RATE = 30, 1500, 0.005
+
+
+class _Speaker(nn.Module):
+    def __init__(self, frames: Tensor) -> None:
+        super().__init__()
+        self.mean, self.spread = frames.mean(dim=0), frames.std(dim=0)
+        self.embed = nn.Linear(states.WIDTH, _EMBEDDING)
+        self.first = nn.Linear(len(_TAPS) * _EMBEDDING, _HIDDEN)
+        self.second = nn.Sequential(nn.Dropout(_DROPOUT), nn.Linear(_HIDDEN, _HIDDEN), nn.GELU())
+        self.out = nn.Linear(_HIDDEN, WIDTH)
+
+    def forward(self, described: Tensor) -> Tensor:
+        """Gives _SPAN rows fewer."""
+        x = self.embed(described)
+        taps = [x[..., k : (k - _SPAN) or None, :] for k in _TAPS]
+        x = nn.functional.gelu(self.first(torch.cat(taps, dim=-1)))
+        return torch.as_tensor(self.out(x + self.second(x)) * self.spread + self.mean)
+
+
+def train_speaker(frames: Sequence[Floats], rows: Sequence[Ints]) -> bytes:
+    """`rows` are the states of the frames."""
+    wanted, quiet = torch.tensor(np.concatenate(frames)).float(), quiet_below(frames)
+    distinct, which = hmm.distinct(np.concatenate(rows))
+    described, speaker = torch.tensor(states.describe(distinct)).float(), _Speaker(wanted)
+    optimiser = torch.optim.AdamW(speaker.parameters(), _RATE, weight_decay=0.05, fused=True)
+    steps = min(_EPOCHS * len(wanted) // (_LANES * _HOPS) + 20, _MOST_STEPS)
+    for step in range(steps):
+        at = (torch.randint(len(wanted), (_LANES, 1)) + torch.arange(_HOPS + _SPAN)) % len(wanted)
+        said = speaker(described[which[at.numpy()]])
+        meant = wanted[at[:, SPEAKER_BEFORE:-SPEAKER_AFTER]]
+        optimiser.zero_grad()
+        (frame_loss(said, meant) + envelope_loss(said, meant, quiet)).backward()
+        optimiser.param_groups[0]["lr"] = _RATE * min(1, 2 * (1 - step / steps))
+        optimiser.step()
+    return graph_of(speaker, (torch.zeros(_SPAN + 2, states.WIDTH),), ["rows"], ["frames"], True)
+
+
+def spoken(speaker: bytes, rows: Ints) -> Floats:
+    described = states.describe(np.pad(rows, ((SPEAKER_BEFORE, SPEAKER_AFTER), (0, 0)), "edge"))
+    session = open_session(speaker, "The voice's speaker")
+    return np.asarray(session.run(None, {"rows": described.astype(np.float32)})[0], float)

@@ -1,0 +1,189 @@
+"""Takes to a trained, exported voice."""
+
+import logging
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import torch
+
+from emgvoice.dsp.emg.frontend import FrontEnd, FrontEndSettings
+from emgvoice.dsp.emg.steadier import Levels
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.signals import Take
+from emgvoice.dsp.speech.gate import GateSettings
+from emgvoice.models.inputs.adapter import intake_for
+from emgvoice.models.inputs.survey import describe
+from emgvoice.models.runtime.stored_recogniser import Model
+from emgvoice.models.training.recognisers.trainer import enrol
+from emgvoice.models.training.voice import memory, recipes
+from emgvoice.models.training.voice.examples import Example
+from emgvoice.models.training.voice.export import export
+from emgvoice.models.training.voice.fit import fit
+from emgvoice.models.training.voice.targets.builder import Script, Writer, speaker_of
+from emgvoice.models.voice.model import VoiceModel
+from emgvoice.models.voice.network import Network
+from emgvoice.models.voice.spec import VoiceSpec
+
+log = logging.getLogger(__name__)
+
+_TAKES_FOR_SCALES = 120
+_LEAST_TEXTS = 10
+_REST_PERCENTILE, _ABOVE_REST = 5, 1.6
+
+
+@dataclass(frozen=True)
+class Teaching:
+    """`synthesise` gives silent takes their sound. `report` is told the share that is done."""
+
+    language: str
+    synthesise: Callable[[str], Floats]
+    chosen: Sequence[str] | None = None
+    progress: bool = False
+    report: Callable[[float], None] | None = None
+
+    def writer(self, kind: type[recipes.Recipe]) -> Writer:
+        return Writer(self.language, self.chosen, kind.PITCH, self.synthesise, self.progress)
+
+
+def recipe_named(name: str | None) -> tuple[str, type[recipes.Recipe]]:
+    name = recipes.DEFAULT if name is None or name == "default" else name
+    if name not in recipes.RECIPES:
+        raise EmgvoiceError(
+            f"There is no voice recipe '{name}'. Choose from: {', '.join(recipes.RECIPES)}."
+        )
+    return name, recipes.RECIPES[name]
+
+
+def train_voice(
+    takes: Sequence[Take],
+    teaching: Teaching,
+    *,
+    recipe_name: str | None = None,
+    mains_hz: float | None = None,
+    minutes: float | None = None,
+    seed: int = 0,
+) -> VoiceModel:
+    name, kind = recipe_named(recipe_name)
+    takes, chosen = teaching.writer(kind).usable(takes), teaching.chosen
+    if kind.NEEDS_AUDIO:
+        takes = _with_audio(takes, name)
+    source, settings = describe(takes, chosen, kind.FEATURES, mains_hz)
+    if len(sittings := sorted({take.sitting for take in takes})) > 1:
+        log.warning("Mixing the sittings %s. Choose one with --sitting.", ", ".join(sittings))
+    scripts, sentences, speaker, synthetic = _scripts(takes, teaching, kind, seed)
+    examples = [
+        Example(take.emg.samples, intake_for(take.emg.layout, source, settings, chosen), own, rows)
+        for take, own, rows in scripts
+    ]
+
+    rng = np.random.default_rng(seed)
+    torch.manual_seed(seed)
+    shuffled = [examples[index] for index in rng.permutation(len(examples))]
+    least = min(4 if kind.STOPS_EARLY else 2, len(examples) // 5)
+    aside = max(round(kind.ASIDE_SHARE * len(examples)), least, 1)
+    held_aside = [example.aligned(settings)[::2] for example in shuffled[:aside]]
+    training = shuffled[aside:]
+
+    recipe = kind(FrontEnd(settings).width, settings.channels)
+    features, levels_uv, frames = pooled(training, settings)
+    recipe.learn_scales(features, frames)
+    every = np.concatenate([example.frames for example in training])
+    mcd_db = fit(
+        recipe,
+        recipe.losses(training, settings, rng),
+        held_aside,
+        recipe.steps(len(every)),
+        60 * (minutes or kind.MINUTES),
+        progress=teaching.progress,
+        report=teaching.report,
+    )
+    spec = VoiceSpec(
+        recipe=name,
+        source=source,
+        front_end=settings,
+        gate=gate_for(scripts, levels_uv, frames),
+        mean_frame=tuple(every.mean(axis=0).tolist()),
+        seen=tuple(take.emg.fingerprint() for take in takes),
+        held_aside_mcd_db=mcd_db,
+        simulated=any(take.emg.layout.simulated for take in takes),
+        lag_hops=kind.LATER_HOPS,
+        levels=Levels.learn(levels_uv) if kind.LEARNS_PHONES else None,
+        mixed=kind.LEARNS_PHONES,
+        synthetic=synthetic,
+    )
+    features = np.concatenate([x for x, _ in held_aside[:4]])
+    audible = [(each.frames, each.take.audio) for each in scripts if each.take.audio is not None]
+    return VoiceModel(
+        spec,
+        export(recipe, features),
+        recipe.arrays([frames for frames, _ in audible], [sound for _, sound in audible]),
+        recipe.graphs(features) | ({"speaker": speaker} if speaker else {}),
+        sentences if speaker else None,
+        memory.packed(recipe, training),
+    )
+
+
+def _with_audio(takes: Sequence[Take], name: str) -> list[Take]:
+    if len(audible := [take for take in takes if take.audio is not None]) < 2:
+        raise EmgvoiceError(
+            f"The recipe '{name}' plays pieces of recorded sound, and the takes from "
+            f"{takes[0].emg.layout.name} on have too little. Leave out --recipe."
+        )
+    return audible
+
+
+def _scripts(
+    takes: Sequence[Take], teaching: Teaching, kind: type[recipes.Recipe], seed: int
+) -> tuple[list[Script], Model | None, bytes | None, bool]:
+    """Also the sentence model and the speaker, if needed; and whether the sound is synthetic."""
+    writer = teaching.writer(kind)
+    guided = kind.LEARNS_PHONES and sum(map(writer.has_text, takes)) >= _LEAST_TEXTS
+    if not guided and all(take.audio is not None for take in takes):
+        return writer.audible(takes, labelled=False), None, None, False
+    log.info("Finding where each phone lies. With many takes, that lasts some minutes.")
+    takes = writer.with_phones(takes)
+    audible, silent = writer.audible(takes, labelled=True), [t for t in takes if t.audio is None]
+    texts = list(filter(writer.has_text, takes))
+    model = enrol(texts, "sentences", teaching.language, chosen=teaching.chosen, seed=seed)
+    speaker = speaker_of(audible)
+    scripts = audible + writer.silent(silent, model, audible, speaker)
+    if len(scripts) < 2:
+        raise EmgvoiceError(
+            f"The texts of the takes from {takes[0].emg.layout.name} on do not fit them. Check "
+            "--rate, and that each text belongs to its take."
+        )
+    return scripts, model, speaker or speaker_of(scripts, 1), bool(silent) and not speaker
+
+
+def gate_for(scripts: Sequence[Script], levels_uv: Floats, frames: Floats) -> GateSettings:
+    """A silent take's sound is only roughly in step, and its tail must not pass rest for speech."""
+    gate = GateSettings.learn(levels_uv, frames[:, 0])
+    if all(each.take.audio is not None for each in scripts):
+        return gate
+    at_rest = np.percentile(levels_uv, _REST_PERCENTILE, axis=0) / np.maximum(gate.speaking_uv, 0.1)
+    return replace(gate, still_below=max(gate.still_below, min(_ABOVE_REST * at_rest.mean(), 0.5)))
+
+
+def pooled(
+    examples: Sequence[Example], settings: FrontEndSettings
+) -> tuple[Floats, Floats, Floats]:
+    """The features, EMG levels and speech frames of enough of them."""
+    aligned = zip(*(each.aligned(settings) for each in examples[:_TAKES_FOR_SCALES]), strict=True)
+    features, levels_uv, frames = (np.concatenate(part) for part in aligned)
+    return features, levels_uv, frames
+
+
+def untrained_network(
+    rate_hz: float, channels: int, split_hz: float, mean_frame: Floats
+) -> tuple[FrontEndSettings, Network]:
+    """The default recipe with random weights, which cost as much time as trained ones."""
+    kind = recipes.RECIPES[recipes.DEFAULT]
+    settings = FrontEndSettings(rate_hz, channels, split_hz, kind.FEATURES)
+    width = FrontEnd(settings).width
+    torch.manual_seed(0)
+    recipe = kind(width, channels)
+    recipe.frame_mean.copy_(torch.from_numpy(mean_frame))
+    recipe.frame_spread.fill_(0.1)
+    return settings, export(recipe, np.zeros((2, width), np.float32))

@@ -1,0 +1,1 @@
+"""The direct voice: from EMG straight to sound, at each of its delays."""

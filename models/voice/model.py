@@ -1,0 +1,109 @@
+"""The direct voice: EMG in, sound out. Live speech and conversion both run `VoiceStream`."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from emgvoice.dsp.emg.framing import History
+from emgvoice.dsp.emg.frontend import FrontEnd
+from emgvoice.dsp.emg.steadier import Steadier
+from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.signals import Layout, Signal
+from emgvoice.dsp.speech.codebook import Codebook
+from emgvoice.dsp.speech.frames import HOP, RATE_HZ, WIDTH
+from emgvoice.dsp.speech.gate import RestGate
+from emgvoice.dsp.speech.level import Fader, Limiter
+from emgvoice.dsp.speech.vocoder import Vocoder
+from emgvoice.models.inputs.adapter import Intake, intake_for
+from emgvoice.models.runtime.stored_recogniser import Model
+from emgvoice.models.voice.network import Network, NetworkRun, WordRun
+from emgvoice.models.voice.spec import VoiceSpec
+
+# Speech is analysed at full scale and pulses are peakier than it, so this spares the limiter.
+OUTPUT_GAIN = 0.5
+_GATE_RAMP_MS = 10.0
+
+
+@dataclass(frozen=True)
+class VoiceModel:
+    spec: VoiceSpec
+    network: Network
+    # A recipe's own: `codes` and `pieces` are a codebook, which sounds in the vocoder's place.
+    arrays: Mapping[str, Floats] = field(default_factory=dict)
+    # What only the later delays and a refit need: ONNX graphs by name, a recogniser, and arrays.
+    graphs: Mapping[str, bytes] = field(default_factory=dict)
+    sentences: Model | None = None
+    memory: Mapping[str, Floats] = field(default_factory=dict)
+    # Makes, for each run, what turns the network's output into speech frames.
+    guide: Callable[[], Callable[[Floats], Floats]] | None = None
+
+    def intake(self, layout: Layout, chosen: Sequence[str] | None = None) -> Intake:
+        return intake_for(layout, self.spec.source, self.spec.front_end, chosen)
+
+    def warm_up(self, intake: Intake) -> None:
+        """Load every kernel. Do it before a sound device opens, since loading would starve it."""
+        VoiceStream(self, intake)(np.zeros((round(intake.rate_hz / 20), intake.columns.max() + 1)))
+
+    def convert(self, signal: Signal, chosen: Sequence[str] | None = None) -> tuple[Floats, Floats]:
+        """What the live voice would have said, as long as the signal; and the frames behind it.
+
+        A voice that lags is moved back into step, or the end would be lost.
+        """
+        intake, lag = self.intake(signal.layout, chosen), self.spec.lag_hops
+        stream, second = VoiceStream(self, intake), round(intake.rate_hz)
+        after = round(lag * HOP / RATE_HZ * intake.rate_hz)
+        samples = np.pad(signal.samples, ((0, after), (0, 0)), "reflect") if lag else signal.samples
+        starts = range(0, len(samples), second)
+        sounds, frames = zip(*(stream(samples[i : i + second]) for i in starts), strict=True)
+        length = round(len(signal.samples) / intake.rate_hz * RATE_HZ)
+        # Nothing can sound before the first frame is complete.
+        sound = np.concatenate([np.zeros(HOP), *sounds, np.zeros(HOP)])
+        return sound[lag * HOP :][:length], np.concatenate(frames)[lag:]
+
+
+class VoiceStream:
+    """The voice's running state. A new one is a reset, and always says the same for the same."""
+
+    def __init__(self, model: VoiceModel, intake: Intake) -> None:
+        spec, arrays = model.spec, model.arrays
+        self.intake = intake
+        self.front_end = FrontEnd(spec.front_end, intake.rate_hz)
+        self.network = NetworkRun(model.network)
+        self.vocoder = Vocoder(mixed=spec.mixed)
+        self.steadier = Steadier(spec.levels) if spec.levels else None
+        self._guide = model.guide() if model.guide else None
+        self._words = self._codebook = self._late_levels = None
+        if model.network.hops > 1:
+            self._words = WordRun(self.network, RestGate(spec.gate), np.array(spec.mean_frame))
+        if "codes" in arrays:
+            self._codebook = Codebook(arrays["codes"], arrays["pieces"], smoothed=spec.lag_hops > 0)
+        if spec.lag_hops:
+            self._late_levels = History(spec.lag_hops, spec.front_end.channels)
+        self._gate = RestGate(spec.gate)
+        self._fader = Fader(_GATE_RAMP_MS, is_open=False)
+        self._limiter = Limiter(OUTPUT_GAIN)
+
+    def __call__(self, samples: Floats) -> tuple[Floats, Floats]:
+        """Raw (samples, source channels) to HOP samples of sound for each frame they complete."""
+        features, levels_uv = self.measure(samples)
+        frames = self._words(features, levels_uv) if self._words else self.network(features)
+        frames = self._guide(frames) if self._guide else frames[:, :WIDTH]
+        sound, frames = self._codebook(frames) if self._codebook else (self.vocoder(frames), frames)
+        if self._late_levels:
+            levels_uv = self._late_levels(levels_uv)
+        return self.shape(sound, frames, levels_uv), frames
+
+    def measure(self, samples: Floats) -> tuple[Floats, Floats]:
+        features, levels_uv = self.front_end(self.intake(samples))
+        if self.steadier:
+            self.steadier(features, levels_uv)
+        return features, levels_uv
+
+    def shape(self, sound: Floats, frames: Floats, levels_uv: Floats) -> Floats:
+        """Limit the vocoder's sound, and silence it at rest."""
+        sound = self._limiter(sound)
+        for k in range(len(frames)):
+            hop = slice(k * HOP, (k + 1) * HOP)
+            sound[hop] = self._fader(sound[hop], self._gate.is_open(levels_uv[k], frames[k, 0]))
+        return sound

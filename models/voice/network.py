@@ -1,0 +1,124 @@
+"""Runs a voice's ONNX network through time.
+
+The graph takes `features` (1, hops, width) and `state` (1, size), and gives `frame` (1, hops,
+WIDTH) and `next_state`. A state of zeros is the start. Most graphs take one hop at a time.
+"""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import onnxruntime
+
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.kernel import Floats, checked_kernel, within
+from emgvoice.dsp.speech.frames import WIDTH
+from emgvoice.dsp.speech.gate import RestGate
+from emgvoice.models.runtime.sessions import open_session
+
+INPUTS = ("features", "state")
+OUTPUTS = ("frame", "next_state")
+# Muscles move before a word is heard, and its window begins before they do.
+_LEAD_HOPS = 10
+_MOST_VALUES = 10**7
+
+
+class Network:
+    """A loaded graph. It holds no state, so any number of runs can share it."""
+
+    def __init__(self, graph: bytes, name: str = "The network") -> None:
+        self.session = open_session(graph, name)
+        ports = self.session.get_inputs() + self.session.get_outputs()
+        if tuple(port.name for port in ports) != INPUTS + OUTPUTS or not _shapes_fit(ports):
+            raise EmgvoiceError(f"{name} is not an emgvoice network. Train the profile again.")
+        self.graph = graph
+        self.hops: int = ports[0].shape[-2]
+        self.width: int = ports[0].shape[-1]
+        self.outputs: int = ports[2].shape[-1]
+        self.state_size: int = ports[1].shape[-1]
+
+
+def _shapes_fit(ports: Sequence[Any]) -> bool:
+    features, state, frame, next_state = shapes = [port.shape for port in ports]
+    return (
+        [len(shape) for shape in shapes] == [3, 2, 3, 2]
+        and all(type(size) is int and size >= 0 for shape in shapes for size in shape)
+        and all(shape[0] == 1 and math.prod(shape) <= _MOST_VALUES for shape in shapes)
+        and (state, features[1]) == (next_state, frame[1])
+        and features[1] > 0
+        and frame[2] >= WIDTH
+    )
+
+
+class NetworkRun:
+    """One pass of a network through time."""
+
+    def __init__(self, network: Network) -> None:
+        self._session = network.session
+        self.hops = network.hops
+        self._features = np.zeros((1, self.hops, network.width), np.float32)
+        self._frame = np.zeros((1, self.hops, network.outputs), np.float32)
+        self._state, self._next_state = np.zeros((2, 1, network.state_size), np.float32)
+        # Binding the arrays once spares each hop the conversion of its inputs and outputs.
+        self._binding = self._session.io_binding()
+        wrap = onnxruntime.OrtValue.ortvalue_from_numpy
+        for name, array in zip(INPUTS, (self._features, self._state), strict=True):
+            self._binding.bind_ortvalue_input(name, wrap(array))
+        for name, array in zip(OUTPUTS, (self._frame, self._next_state), strict=True):
+            self._binding.bind_ortvalue_output(name, wrap(array))
+
+    def __call__(self, features: Floats) -> Floats:
+        """(frames, width) features to (frames, WIDTH) speech frames, `hops` at a time."""
+        frames = np.empty((len(features), self._frame.shape[2]))
+        for k in range(0, len(features), self.hops):
+            _load(features, k, self._features)
+            self._session.run_with_iobinding(self._binding)
+            _unload(self._frame, frames, k, self._next_state, self._state)
+        return frames
+
+
+class WordRun:
+    """Runs a network that takes a word at a time, from where the face begins to move.
+
+    Each frame comes out one word's length after its features went in.
+    """
+
+    def __init__(self, run: NetworkRun, gate: RestGate, mean_frame: Floats) -> None:
+        self._run, self._gate = run, gate
+        self._window: list[Floats] = []
+        self._silence = np.concatenate([[-20.0], mean_frame[1:]])
+        self._ready = deque([self._silence] * run.hops)
+        self._moved = False
+
+    def __call__(self, features: Floats, levels_uv: Floats) -> Floats:
+        frames = np.empty((len(features), WIDTH))
+        for k, row in enumerate(features):
+            self._window.append(row)
+            self._moved |= self._gate.is_moving(levels_uv[k])
+            if len(self._window) == self._run.hops:
+                self._ready.extend(self._run(np.array(self._window)))
+                self._window, self._moved = [], False
+            elif not self._moved and len(self._window) > _LEAD_HOPS:
+                del self._window[0]
+                self._ready.append(self._silence)
+            frames[k] = self._ready.popleft()
+        return frames
+
+
+@checked_kernel
+def _load(features: Floats, k: int, bound: Floats) -> None:
+    for hop in range(bound.shape[1]):
+        for i in range(bound.shape[2]):
+            bound[0, hop, i] = features[min(k + hop, len(features) - 1), i]
+
+
+@checked_kernel
+def _unload(frame: Floats, frames: Floats, k: int, next_state: Floats, state: Floats) -> None:
+    for hop in range(min(frame.shape[1], len(frames) - k)):
+        for i in range(frames.shape[1]):
+            frames[k + hop, i] = frame[0, hop, i]
+    healthy = within(next_state, np.inf)  # a NaN kept in the state would silence the voice for good
+    for i in range(state.shape[1]):
+        state[0, i] = next_state[0, i] if healthy else 0.0

@@ -1,0 +1,38 @@
+"""The voice that waits for the end of a sentence, recognises it, and has it read out."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.signals import Signal
+from emgvoice.dsp.speech.frames import RATE_HZ
+from emgvoice.models.inputs.takes import LONGEST_S
+from emgvoice.models.recognisers.base import Recogniser
+from emgvoice.models.recognisers.endpointer import Listener
+from emgvoice.models.voice.spec import VoiceSpec
+
+# Like the other delays it says what it makes of any speech, and keeps silent only about noise.
+SPEAK_ABOVE = 0.02
+_PAUSE = RATE_HZ // 5
+
+
+@dataclass(frozen=True)
+class SentenceVoice:
+    spec: VoiceSpec
+    recogniser: Recogniser
+    synthesise: Callable[[str], Floats]
+
+    def convert(self, signal: Signal, chosen: Sequence[str] | None = None) -> tuple[Floats, None]:
+        """The sound has a length of its own, and no frames behind it."""
+        intake = self.recogniser.spec.intake(signal.layout, chosen)
+        if len(signal.samples) <= LONGEST_S * intake.rate_hz:
+            verdicts = [self.recogniser.judge(intake(signal.samples), intake.rate_hz)]
+        else:
+            listener, second = Listener(self.recogniser, intake.rate_hz), round(intake.rate_hz)
+            blocks = np.split(signal.samples, range(second, len(signal.samples), second))
+            heard = [each for block in blocks for each in listener.push(intake(block))]
+            verdicts = [each.verdict for each in heard + listener.release()]
+        said = (np.pad(self.synthesise(each.text), (0, _PAUSE)) for each in verdicts if each.text)
+        return np.concatenate([np.zeros(_PAUSE), *said]), None

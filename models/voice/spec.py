@@ -1,0 +1,64 @@
+"""Everything that a trained voice is, beside its network's weights."""
+
+import math
+from dataclasses import asdict, astuple, dataclass
+from typing import Any
+
+from emgvoice.dsp.emg.frontend import FrontEndSettings
+from emgvoice.dsp.emg.steadier import Levels
+from emgvoice.dsp.signals import MICROVOLTS_PER
+from emgvoice.dsp.speech.frames import WIDTH
+from emgvoice.dsp.speech.gate import GateSettings
+from emgvoice.models.inputs.spec import InputSpec, with_tuples
+
+
+@dataclass(frozen=True)
+class VoiceSpec:
+    recipe: str
+    source: InputSpec
+    front_end: FrontEndSettings
+    gate: GateSettings
+    mean_frame: tuple[float, ...]
+    # Fingerprints of the takes that training saw, which evaluation leaves out.
+    seen: tuple[str, ...]
+    held_aside_mcd_db: float
+    simulated: bool
+    # How far the sound runs behind the face, beyond the engine's own delay.
+    lag_hops: int = 0
+    # With these, drift is followed and a failed electrode is set aside.
+    levels: Levels | None = None
+    # Whether the vocoder's excitation is mixed, and whether the sound was learnt from synthesis.
+    mixed: bool = False
+    synthetic: bool = False
+
+    def __post_init__(self) -> None:
+        thresholds = self.gate.still_below, self.gate.quiet_below_c0
+        if not (
+            len(self.gate.speaking_uv) == self.front_end.channels
+            and len(self.mean_frame) == WIDTH
+            and self.lag_hops in range(1000)
+            and self._levels_fit()
+            and self.source.unit in (None, *MICROVOLTS_PER)
+            and all(map(math.isfinite, (*self.gate.speaking_uv, *thresholds, *self.mean_frame)))
+            and min(self.source.uv_per_unit, self.source.band_hz) > 0
+        ):
+            raise ValueError("the voice's settings contradict each other")
+
+    def _levels_fit(self) -> bool:
+        return self.levels is None or (
+            self.front_end.features == "log-bands"
+            and {len(each) for each in astuple(self.levels)} == {self.front_end.channels}
+            and all(math.isfinite(sum(each)) for each in astuple(self.levels))
+        )
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "VoiceSpec":
+        """Raises KeyError, TypeError, AttributeError or ValueError for damaged settings."""
+        parts = {"source": InputSpec, "front_end": FrontEndSettings, "gate": GateSettings}
+        if stored.get("levels"):
+            parts["levels"] = Levels
+        built = {name: part(**with_tuples(stored[name])) for name, part in parts.items()}
+        return cls(**with_tuples(stored) | built)

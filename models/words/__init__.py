@@ -1,1 +1,0 @@
-"""A small vocabulary, recognised from a few repeats of each word."""
