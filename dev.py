@@ -127,7 +127,7 @@ def main(command: str = "", *options: str) -> None:
     elif command == "check":
         check()
     else:
-        call(PYTHON, "-m", "emgvoice.app.demo.rebuild")
+        call(PYTHON, "-m", "emgvoice.app.training.rebuild_demo")
 
 
 if __name__ == "__main__":

@@ -1,1 +1,1 @@
-"""Commands, the window and, beneath both, the live engine and profiles."""
+"""The application: profiles, training, live speech, the window, the commands and the public API."""

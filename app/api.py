@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from emgvoice.app.inference.direct_voice import open_voice
 from emgvoice.app.profile import models as profiles
 from emgvoice.app.profile.folder import learning
 from emgvoice.app.profile.settings import change_settings, changed, load_settings
 from emgvoice.app.profile.store import changing, check_writable, read_index
-from emgvoice.app.talk import direct_voice, recognisers
-from emgvoice.app.talk.refit import refit
+from emgvoice.app.training import direct_voice, recognisers
+from emgvoice.app.training.refit import refit
 from emgvoice.drivers.datasets.takes import Selection, read_takes
 from emgvoice.drivers.downloads import voices
 from emgvoice.drivers.files.hints import Hints
@@ -45,7 +46,7 @@ class Voice:
         channels: _Channels = None,
         delay: str = "instant",
     ) -> None:
-        self._model = direct_voice.open_voice(Path(profile), delay)
+        self._model = open_voice(Path(profile), delay)
         spec = self._model.spec
         self._rate_hz = rate_hz or spec.front_end.rate_hz
         self._unit = _checked_unit(unit) or spec.source.unit

@@ -8,9 +8,9 @@ import pytest
 from hypothesis import settings
 
 from emgvoice.app.cli.main import main
-from emgvoice.app.demo import speaker
 from emgvoice.app.profile.bank import save_bank
 from emgvoice.app.profile.models import load_voice, save_model
+from emgvoice.app.simulator import demo_speaker
 from emgvoice.drivers.downloads import hub
 from emgvoice.drivers.files.formats import read_signal
 from emgvoice.drivers.system import libraries
@@ -52,13 +52,13 @@ def offline(monkeypatch):
 
 @pytest.fixture(scope="session")
 def model():
-    return load_voice(speaker.PROFILE)
+    return load_voice(demo_speaker.PROFILE)
 
 
 @pytest.fixture(scope="session")
 def emg():
     """The simulated speaker: 16 channels at 1000 Hz, in µV."""
-    return read_signal(speaker.SIGNAL)
+    return read_signal(demo_speaker.SIGNAL)
 
 
 @pytest.fixture

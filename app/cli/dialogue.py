@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from functools import partial
 
-from emgvoice.app import keyboard
-from emgvoice.app.live.engine import Engine
-from emgvoice.app.live.text_engine import TextEngine
-from emgvoice.app.talk.conversation import Event
+from emgvoice.app.live.engines.base import Engine
+from emgvoice.app.live.engines.conversation import Event
+from emgvoice.app.live.engines.text import TextEngine
+from emgvoice.app.recording import keyboard
 from emgvoice.drivers.system.background import in_background
 
 log = logging.getLogger(__name__)

@@ -73,8 +73,8 @@ COMMANDS = {
         "show or change a profile's language, clear voice, caution and delay",
         "--profile --language --voice --speech-rate --pitch --confidence --learn --delay --json",
     ),
-    "voices": ("clear_voice", "list or download clear voices", "--download --language"),
-    "say": ("clear_voice", "say typed text in the clear voice", "text --output-device --out"),
+    "voices": ("synthetic_voice", "list or download clear voices", "--download --language"),
+    "say": ("synthetic_voice", "say typed text in the clear voice", "text --output-device --out"),
     "replay": (
         "signals.replay",
         "play a recording as a fake device on LSL",

@@ -1,1 +1,1 @@
-"""Live speech: a source, a voice and an output, joined by one thread. No Qt."""
+"""Live speech: joins a source, a model and a speaker. No Qt."""

@@ -4,7 +4,7 @@ import logging
 import threading
 from collections.abc import Callable
 
-from emgvoice.app.live.engine import Engine
+from emgvoice.app.live.engines.base import Engine
 from emgvoice.app.live.request import Request
 from emgvoice.app.live.speakers import Speakers
 from emgvoice.app.live.wiring import open_engine

@@ -9,20 +9,21 @@ from pathlib import Path
 
 import numpy as np
 
-from emgvoice.app.demo.speaker import simulated_stream
-from emgvoice.app.live.engine import Engine
-from emgvoice.app.live.ports import Source
+from emgvoice.app.inference.direct_voice import open_voice
+from emgvoice.app.inference.recognisers import open_recogniser
+from emgvoice.app.inference.synthetic_voice import ClearVoice
+from emgvoice.app.live.engines.base import Engine
+from emgvoice.app.live.engines.source import Source
+from emgvoice.app.live.engines.text import TextEngine
+from emgvoice.app.live.engines.voice import VoiceEngine
 from emgvoice.app.live.request import Request
 from emgvoice.app.live.speakers import Speakers
-from emgvoice.app.live.text_engine import TextEngine
-from emgvoice.app.live.voice_engine import VoiceEngine
 from emgvoice.app.outputs import SPEECH, OutputGuard
 from emgvoice.app.profile.bank import load_bank
 from emgvoice.app.profile.models import usual_model
 from emgvoice.app.profile.settings import load_settings
-from emgvoice.app.talk.clear_voice import ClearVoice
-from emgvoice.app.talk.direct_voice import open_voice
-from emgvoice.app.talk.recognisers import learn_from, open_recogniser
+from emgvoice.app.simulator.demo_speaker import simulated_stream
+from emgvoice.app.training.recognisers import learn_from
 from emgvoice.drivers.audio.clocked import ClockedOutput
 from emgvoice.drivers.audio.mixer import CLIP_MARGIN_S, Mixer
 from emgvoice.drivers.audio.wavfile import WavFile

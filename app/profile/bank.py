@@ -10,6 +10,7 @@ from emgvoice.app.profile import store
 from emgvoice.app.profile.folder import locked
 from emgvoice.drivers.files.text.encoding import is_plain, read_text
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.models.lexicon.lookalikes import lookalikes
 from emgvoice.models.lexicon.pronunciation import pronounce, tokens
 
 log = logging.getLogger(__name__)
@@ -97,3 +98,17 @@ def checked(
     if not kept:
         raise EmgvoiceError(f"{name} holds no {what}s. Write one on each line.")
     return list(kept.values())
+
+
+_MOST_WARNINGS = 10
+_ALIKE = "look alike on the face. Reword one of them."
+
+
+def warn_of_lookalikes(entries: Sequence[str], language: str) -> None:
+    pairs = lookalikes(entries, language)
+    for first, second in pairs[:_MOST_WARNINGS]:
+        numbers = entries.index(first) + 1, entries.index(second) + 1
+        named = {"on_screen": f"'{first}' and '{second}' {_ALIKE}"}
+        log.warning("Entries %d and %d %s", *numbers, _ALIKE, extra=named)
+    if len(pairs) > _MOST_WARNINGS:
+        log.warning("So do %d more pairs.", len(pairs) - _MOST_WARNINGS)

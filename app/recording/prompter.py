@@ -5,8 +5,8 @@ import threading
 import time
 from collections.abc import Sequence
 
-from emgvoice.app.keyboard import Keyboard
 from emgvoice.app.recording.feeds import Notes
+from emgvoice.app.recording.keyboard import Keyboard
 from emgvoice.drivers.datasets.sitting import Prompt
 from emgvoice.drivers.streams.markers import TAKE_END, take_start
 

@@ -16,15 +16,15 @@ import pytest
 import soundfile
 
 from emgvoice.app import api
-from emgvoice.app.desk.jobs import Jobs
-from emgvoice.app.desk.stored.kept import Kept, Preferences
-from emgvoice.app.desk.stored.person import Person
 from emgvoice.app.fitting.history import last_fitting
-from emgvoice.app.profile import wording
+from emgvoice.app.gui.state.jobs import Jobs
+from emgvoice.app.gui.state.stored.autosaved import Kept, Preferences
+from emgvoice.app.gui.state.stored.person import Person
+from emgvoice.app.inference.direct_voice import open_voice
+from emgvoice.app.inference.recognisers import open_recogniser
+from emgvoice.app.profile import language_resources
 from emgvoice.app.profile.backup import restore
 from emgvoice.app.profile.models import load_model, load_voice, restore_previous
-from emgvoice.app.talk.direct_voice import open_voice
-from emgvoice.app.talk.recognisers import open_recogniser
 from emgvoice.drivers.datasets.takes import Selection, read_takes
 from emgvoice.dsp.errors import EmgvoiceError
 from support.mouthing import BANK, SENTENCES, Face, write_takes
@@ -136,7 +136,7 @@ def test_the_windows_preferences_are_whole(recipes, caplog):
 def test_settings_lists_fittings_and_sittings_are_whole(profile, caplog):
     with closing(Jobs()) as jobs:
         person = Person(profile, jobs)
-    setup, own = person.setup.now, wording.load_wording(profile)
+    setup, own = person.setup.now, language_resources.load_wording(profile)
     assert (person.settings.pitch, person.settings.voice, person.bank[1]) == (2, "espeak", PHRASE)
     assert (setup.source, setup.options, setup.mains_hz) == ("cyton", {"--port": "COM3"}, 60)
     assert (len(own.entries), own.text[0], "bay" in own.model.words) == (7, PHRASE, True)

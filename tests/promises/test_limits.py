@@ -15,7 +15,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from emgvoice.app.demo.speaker import PROFILE
+from emgvoice.app.simulator.demo_speaker import PROFILE
 from emgvoice.drivers.files.binary.edf_header import FILE_FIELDS, TRACK_FIELDS
 from emgvoice.drivers.files.writers.xdf import XdfWriter
 from emgvoice.drivers.streams.description import Description

@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 
 from emgvoice.app import api
-from emgvoice.app.desk.jobs import Jobs
-from emgvoice.app.desk.stored.person import Person
+from emgvoice.app.gui.state.jobs import Jobs
+from emgvoice.app.gui.state.stored.person import Person
 from emgvoice.app.profile.bank import load_bank
 from emgvoice.app.profile.models import load_model
 from emgvoice.app.profile.settings import load_settings

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 import soundfile
 
-from emgvoice.app.demo.speaker import PROFILE
 from emgvoice.app.outputs import BACKUP, PDF, OutputGuard
 from emgvoice.app.profile.backup import back_up
+from emgvoice.app.simulator.demo_speaker import PROFILE
 from emgvoice.dsp.errors import EmgvoiceError
 from support.mouthing import SENTENCES, Face, write_takes
 

@@ -11,13 +11,13 @@ import onnx
 import pytest
 
 from emgvoice.app import api
-from emgvoice.app.demo.speaker import PROFILE
-from emgvoice.app.desk.stored import people
-from emgvoice.app.desk.stored.kept import Setup
+from emgvoice.app.gui.state.stored import profiles
+from emgvoice.app.gui.state.stored.autosaved import Setup
 from emgvoice.app.profile import store
 from emgvoice.app.profile.backup import back_up, restore
 from emgvoice.app.profile.models import load_model, load_voice
 from emgvoice.app.profile.settings import change_settings
+from emgvoice.app.simulator.demo_speaker import PROFILE
 from emgvoice.drivers.files.stored_json import read_object
 from emgvoice.drivers.streams.markers import take_start, takes_in
 from emgvoice.drivers.streams.recording import Marker, Recording
@@ -84,7 +84,7 @@ def test_a_restored_profile_connects_to_nothing_until_it_is_checked(talking, tmp
     for name in ("setup.json", "setup.good.json"):
         (talking / name).write_text('{"source": "quattrocento", "safety_checked": true}')
     back_up(talking, tmp_path / "b.zip")
-    folder = people.restore(tmp_path / "profiles", tmp_path / "b.zip", with_devices=True)
+    folder = profiles.restore(tmp_path / "profiles", tmp_path / "b.zip", with_devices=True)
     setups = [Setup(**read_object(path)) for path in folder.glob("setup*")]
     assert setups == [Setup(source="quattrocento")] * 2
 

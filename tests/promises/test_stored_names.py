@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from emgvoice.app.desk.stored.kept import Preferences, Setup
 from emgvoice.app.fitting.exercise import Fitting, SiteResult
+from emgvoice.app.gui.state.stored.autosaved import Preferences, Setup
 from emgvoice.app.profile.settings import Settings
 from emgvoice.drivers.datasets.sitting import Prompt, Sitting
 from emgvoice.dsp.emg.frontend import FrontEndSettings

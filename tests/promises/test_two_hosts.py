@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 import soundfile
 
-from emgvoice.app.demo.speaker import PROFILE, SIGNAL
+from emgvoice.app.simulator.demo_speaker import PROFILE, SIGNAL
 from support.signals import rms, until
 from support.whole_path import EMGVOICE, running
 

@@ -24,8 +24,8 @@ import numpy as np
 import pyxdf
 
 from emgvoice.app.cli.main import main
+from emgvoice.app.inference.recognisers import open_recogniser
 from emgvoice.app.profile import backup, bank, models, settings, store
-from emgvoice.app.talk.recognisers import open_recogniser
 from emgvoice.drivers.files.formats import read_signal
 from support.mouthing import BANK, SENTENCES, WORDS, Face, write_takes
 

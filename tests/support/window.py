@@ -5,8 +5,8 @@ import time
 from PyQt6.QtCore import QEventLoop, QTimer
 from PyQt6.QtWidgets import QApplication, QFileDialog, QPushButton
 
-from emgvoice.app.desk.desk import Desk
-from emgvoice.app.window.main_window import MainWindow
+from emgvoice.app.gui.state.app_state import Desk
+from emgvoice.app.gui.views.main_window import MainWindow
 
 
 class User:

@@ -6,8 +6,8 @@ from contextlib import closing
 from pathlib import Path
 
 from emgvoice.app.cli.commands.shared import hints
+from emgvoice.app.inference.direct_voice import open_voice
 from emgvoice.app.outputs import SPEECH, OutputGuard
-from emgvoice.app.talk.direct_voice import open_voice
 from emgvoice.drivers.audio.wavfile import WavFile
 from emgvoice.drivers.files.formats import read_signal
 from emgvoice.dsp.errors import EmgvoiceError

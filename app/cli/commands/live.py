@@ -12,15 +12,15 @@ from pathlib import Path
 
 from emgvoice.app.cli.commands.shared import selection, stop_request
 from emgvoice.app.cli.dialogue import following
-from emgvoice.app.demo import speaker as simulated
-from emgvoice.app.live.engine import Engine
+from emgvoice.app.gui.main import launch
+from emgvoice.app.live.engines.base import Engine
 from emgvoice.app.live.request import Request
 from emgvoice.app.live.speakers import Speakers
 from emgvoice.app.live.wiring import open_engine
 from emgvoice.app.outputs import SPEECH, OutputGuard
 from emgvoice.app.profile.models import implied_model
 from emgvoice.app.recording.setup import Plan, new_path, open_recorder
-from emgvoice.app.window import launch
+from emgvoice.app.simulator import demo_speaker as simulated
 from emgvoice.drivers.audio import devices
 from emgvoice.drivers.desktop.display import check_display
 from emgvoice.drivers.files.formats import read_signal

@@ -17,7 +17,7 @@ def version(args: Namespace) -> None:
 
 
 def doctor(args: Namespace) -> None:
-    from emgvoice.app.doctor import CHECKS
+    from emgvoice.app.diagnostics.doctor import CHECKS
 
     for name, check in CHECKS.items():
         try:
@@ -28,7 +28,7 @@ def doctor(args: Namespace) -> None:
 
 def bench(args: Namespace) -> None:
     with train_extra("The benchmark"):
-        from emgvoice.app.bench import hop, latency, parsing, workload
+        from emgvoice.app.diagnostics.bench import hop, latency, parsing, workload
     model, signal = workload.untrained_voice(), workload.simulated_signal()
     log.info("Timing hops of a simulated signal, then the live delay.")
     result = {"channels": workload.CHANNELS, "rate": workload.RATE_HZ, "simulated": True}

@@ -5,8 +5,8 @@ from argparse import Namespace
 from dataclasses import asdict
 
 from emgvoice.app.profile import bank, store
+from emgvoice.app.profile.bank import warn_of_lookalikes
 from emgvoice.app.profile.settings import change_settings, changed, load_settings
-from emgvoice.app.talk.recognisers import warn_of_lookalikes
 from emgvoice.drivers.downloads import voices
 
 

@@ -5,8 +5,8 @@ from argparse import Namespace
 from pathlib import Path
 
 from emgvoice.app.cli.commands.shared import hints
+from emgvoice.app.inference.recognisers import open_recogniser
 from emgvoice.app.profile.models import implied_model, only_recogniser
-from emgvoice.app.talk.recognisers import open_recogniser
 from emgvoice.drivers.files.formats import read_signal
 from emgvoice.dsp.errors import EmgvoiceError
 

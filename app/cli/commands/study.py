@@ -19,17 +19,17 @@ def study(args: Namespace) -> None:
     with train_extra("A study"):
         import joblib
 
-        from emgvoice.app.studies import page
+        from emgvoice.app.reports import study as report
         from emgvoice.models.studies.material import Material
 
         run = importlib.import_module(f"emgvoice.models.studies.{args.study}").run
     every = selection(args)
     chosen = (replace(every, sitting=name) for name in args.sitting or [None])
     takes = [take for each in chosen for take in read_takes(args.data, each)]
-    guard = OutputGuard(OutputKind(page.is_study_output), args.data)
+    guard = OutputGuard(OutputKind(report.is_study_output), args.data)
     writers = {
-        args.out / f"{args.study}.html": page.page,
-        args.out / f"{args.study}.csv": page.table,
+        args.out / f"{args.study}.html": report.page,
+        args.out / f"{args.study}.csv": report.table,
     }
     for path in writers:
         guard.check(path)
@@ -39,7 +39,7 @@ def study(args: Namespace) -> None:
     with joblib.parallel_config(n_jobs=args.jobs or -1):
         findings = run(Material(takes, args.language or "en", args.channels))
     simulated = any(take.emg.layout.simulated for take in takes)
-    print(*[page.SIMULATED] * simulated, *findings.answers, sep="\n")
+    print(*[report.SIMULATED] * simulated, *findings.answers, sep="\n")
     for path in writers:  # again, since a study can take hours
         guard.check(path)
     for path, write in writers.items():

@@ -4,7 +4,7 @@ from argparse import Namespace
 from contextlib import nullcontext
 from pathlib import Path
 
-from emgvoice.app.profile import bank, store, wording
+from emgvoice.app.profile import bank, language_resources, store
 from emgvoice.app.profile.folder import locked
 from emgvoice.app.profile.settings import change_settings, load_settings
 from emgvoice.drivers.downloads import hub
@@ -21,30 +21,33 @@ def vocabulary(args: Namespace) -> None:
     language = load_settings(folder).language
     words = text = model = None
     if _is_file(args.vocabulary):
-        words = wording.read_vocabulary(Path(args.vocabulary), language)
+        words = language_resources.read_vocabulary(Path(args.vocabulary), language)
     if _is_file(args.text):
-        text = wording.read_sentences(Path(args.text))
+        text = language_resources.read_sentences(Path(args.text))
         if not text:
             raise EmgvoiceError(f"{args.text} holds no text. To do without, give '{_DEFAULT}'.")
     if _is_file(args.language_model):
-        model = wording.read_arpa(Path(args.language_model))
+        model = language_resources.read_arpa(Path(args.language_model))
     rescorer = args.rescore and _rescorer(args.rescore, language)
     editing = args.add or args.remove
     with locked(folder) if editing else nullcontext():
         if editing:
-            old = words or wording.load_wording(folder, rescoring=False).entries
+            old = words or language_resources.load_wording(folder, rescoring=False).entries
             words = bank.edited(old, args.add, args.remove, language, f"the vocabulary of {folder}")
             name = "The changed vocabulary"
-            words = bank.checked(words, language, name, "word", wording.MOST_WORDS)
+            words = bank.checked(words, language, name, "word", language_resources.MOST_WORDS)
         if args.vocabulary or words:
-            store.save_lines(folder, wording.VOCABULARY, words)
+            store.save_lines(folder, language_resources.VOCABULARY, words)
     if rescorer:
         change_settings(folder, rescore=rescorer)
     if args.text:
-        store.save_lines(folder, wording.TEXT, text)
+        store.save_lines(folder, language_resources.TEXT, text)
     if args.language_model:
-        wording.save_language_model(folder, model)
-    print(*sorted(wording.load_wording(folder, rescoring=False).entries, key=tokens), sep="\n")
+        language_resources.save_language_model(folder, model)
+    print(
+        *sorted(language_resources.load_wording(folder, rescoring=False).entries, key=tokens),
+        sep="\n",
+    )
 
 
 def _is_file(given: object) -> bool:

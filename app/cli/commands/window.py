@@ -3,8 +3,8 @@
 from argparse import Namespace
 
 from emgvoice.app.cli.commands.shared import stop_request
-from emgvoice.app.window import launch
-from emgvoice.app.window.launcher import add as add_launcher
+from emgvoice.app.gui.main import launch
+from emgvoice.app.gui.state.launcher import add as add_launcher
 from emgvoice.drivers.desktop import entries
 from emgvoice.drivers.desktop.display import check_display
 

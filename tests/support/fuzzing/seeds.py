@@ -8,7 +8,7 @@ from dataclasses import asdict, replace
 import numpy as np
 import soundfile
 
-from emgvoice.app.desk.stored.kept import Setup
+from emgvoice.app.gui.state.stored.autosaved import Setup
 from emgvoice.app.profile.settings import Settings
 from emgvoice.drivers.amplifiers.cyton import wire as cyton
 from emgvoice.drivers.datasets.sitting import Prompt, Sitting

@@ -4,9 +4,9 @@ import shutil
 import warnings
 from contextlib import suppress
 
-from emgvoice.app.desk.stored import kept
 from emgvoice.app.fitting import history
-from emgvoice.app.profile import backup, bank, settings, wording
+from emgvoice.app.gui.state.stored import autosaved
+from emgvoice.app.profile import backup, bank, language_resources, settings
 from emgvoice.app.recording.protocols import read_protocol
 from emgvoice.drivers.amplifiers.cyton import wire as cyton
 from emgvoice.drivers.amplifiers.quattrocento import wire as quattrocento
@@ -29,10 +29,10 @@ def recording(path):
 
 
 def lists(path):
-    for read in (bank.read_list, wording.read_vocabulary):
+    for read in (bank.read_list, language_resources.read_vocabulary):
         with suppress(EmgvoiceError):
             read(path, "en")
-    wording.read_sentences(path)
+    language_resources.read_sentences(path)
 
 
 def stored(path):
@@ -42,7 +42,7 @@ def stored(path):
         with suppress(EmgvoiceError):
             read(path.parent)
     with suppress(EmgvoiceError):
-        kept._read(path, kept.Setup)
+        autosaved._read(path, autosaved.Setup)
     history._read(path)
 
 
@@ -69,7 +69,7 @@ TARGETS = {
         "silent"
     ),
     "lists": lists,
-    "arpa": lambda path: wording.read_arpa(path).over(["bay", "pay"]),
+    "arpa": lambda path: language_resources.read_arpa(path).over(["bay", "pay"]),
     "stored": stored,
     "backup": archive,
     "cyton": _wire(lambda: cyton.Decoder(daisy=True)),

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from emgvoice.app.cli.commands.shared import selection, stop_request
-from emgvoice.app.demo.speaker import SIGNAL
+from emgvoice.app.simulator.demo_speaker import SIGNAL
 from emgvoice.drivers.amplifiers.catalogue import AMPLIFIERS
 from emgvoice.drivers.amplifiers.cyton import impedance
 from emgvoice.drivers.amplifiers.pump import Pump

@@ -1,0 +1,1 @@
+"""Checks this machine: what it lacks, and how fast it is."""

@@ -1,0 +1,1 @@
+"""The window: its worker processes, its state, its widgets and its start."""

@@ -1,0 +1,1 @@
+"""Starts the window, and starts it again after a crash."""

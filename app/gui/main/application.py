@@ -1,0 +1,70 @@
+"""Runs the window until it is closed."""
+
+import gc
+import sys
+import threading
+from collections.abc import Callable
+from types import TracebackType
+
+import numpy as np
+
+# On Windows, onnxruntime's libraries fail to load once Qt's are in, so it must come first.
+import onnxruntime  # noqa: F401
+from PyQt6.QtCore import QTimer
+from PyQt6.QtGui import QIcon
+from PyQt6.QtWidgets import QApplication
+
+from emgvoice.app.gui.state.app_state import Desk
+from emgvoice.app.gui.state.launcher import ICON
+from emgvoice.app.gui.views.main_window import MainWindow
+from emgvoice.app.gui.views.widgets.plots import Spectrogram
+from emgvoice.dsp.electrodes.levels import Levels
+from emgvoice.models.lexicon.lookalikes import lookalikes
+from emgvoice.models.lexicon.pronunciation import pronounce
+
+_POINTS = 11
+
+
+def prepare() -> QApplication:
+    # Background work may keep the interpreter from the window for this long.
+    sys.setswitchinterval(0.0002)
+    existing: object = QApplication.instance()
+    application = existing if isinstance(existing, QApplication) else QApplication(["emgvoice"])
+    application.setStyle("Fusion")
+    application.setDesktopFileName("emgvoice")
+    application.setWindowIcon(QIcon(str(ICON)))
+    font = application.font()
+    font.setPointSize(max(font.pointSize(), _POINTS))
+    application.setFont(font)
+    _warm_up()
+    gc.freeze()  # a full collection over the libraries' objects would stall the window
+    return application
+
+
+def _warm_up() -> None:
+    """Loading these holds the interpreter, so it is done before there is a window to stall."""
+    lookalikes(["One.", "Two."], "en")
+    pronounce("uno", "es")
+    Levels(1000, 1, 50)(np.zeros((100, 1)))
+    plot = Spectrogram("")
+    plot.draw(np.zeros((2, 2)))
+    plot.grab()
+
+
+def run(desk: Desk, stop: threading.Event, is_over: Callable[[], bool] = lambda: False) -> None:
+    application = prepare()
+
+    def survive(kind: type[BaseException], error: BaseException, _: TracebackType | None) -> None:
+        """Qt would abort on a fault in one screen, and take the person's voice with it."""
+        desk.jobs.fail(error)
+
+    sys.excepthook = survive
+    window = MainWindow(desk)
+    window.show()
+    watch = QTimer(window)
+    watch.timeout.connect(
+        lambda: (stop.is_set() or is_over()) and window.close() and application.quit()
+    )
+    watch.start(100)
+    application.exec()
+    window.close()

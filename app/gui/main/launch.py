@@ -1,0 +1,63 @@
+"""Opens the window once it is sure that Qt can, and again after a crash. Qt is imported late."""
+
+import os
+import threading
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import platformdirs
+
+from emgvoice.app.gui.workers.worker import Remote
+from emgvoice.dsp.errors import EmgvoiceError, file_errors
+
+if TYPE_CHECKING:
+    from emgvoice.app.live.request import Request
+
+# Crashes count as being in a row when each comes this soon after a start.
+_SOON_S, _MOST_CRASHES = 60.0, 4
+
+
+def keep_window_open(stop: threading.Event) -> None:
+    """Until it is closed or `stop` is set. The person may be unable to start it again."""
+    from filelock import FileLock, Timeout
+
+    home = Path(os.environ.get("EMGVOICE_HOME") or platformdirs.user_data_path("emgvoice"))
+    try:
+        with file_errors("write", home):
+            home.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with FileLock(home / ".window.lock", timeout=0):
+            _supervise(home, stop)
+    except Timeout as error:
+        raise EmgvoiceError("The window is open already. Use that one.") from error
+
+
+def _supervise(home: Path, stop: threading.Event) -> None:
+    crashes = 0
+    while True:
+        window, began = Remote("emgvoice.app.gui.main.process", home, crashes), time.monotonic()
+        while window.running and not stop.wait(0.1):
+            pass
+        window.close()
+        window.wait()
+        if stop.is_set() or not window.error:
+            return
+        crashes = crashes + 1 if time.monotonic() - began < _SOON_S else 1
+        if crashes == _MOST_CRASHES:
+            raise EmgvoiceError(f"The window keeps failing. {window.error} Run 'emgvoice doctor'.")
+
+
+def show_demo(stop: threading.Event, request: "Request", *, close_at_end: bool) -> None:
+    from emgvoice.app.gui.main.application import run
+    from emgvoice.app.gui.state.demo import demo_desk
+
+    with demo_desk(request) as desk:
+
+        def is_over() -> bool:
+            return close_at_end and (
+                bool(desk.sound.now.error) or not desk.preferences.now.speaking
+            )
+
+        run(desk, stop, is_over)
+    if desk.sound.now.error:
+        raise EmgvoiceError(desk.sound.now.error)

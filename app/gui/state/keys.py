@@ -1,0 +1,28 @@
+"""Mute and push-to-talk while another program, such as a call, has the focus."""
+
+from collections.abc import Callable
+
+from emgvoice.app.gui.state.screens.speak import Speak
+from emgvoice.drivers.desktop.keys import key_watcher
+from emgvoice.dsp.errors import EmgvoiceError
+
+
+class GlobalKeys:
+    def __init__(self) -> None:
+        self.obstacle = ""
+        self._watch: Callable[[], set[str]] = set
+        self._down: set[str] = set()
+        try:
+            self._watch = key_watcher()
+        except EmgvoiceError as error:
+            self.obstacle = str(error)
+
+    def tick(self, speak: Speak, *, elsewhere: bool) -> None:
+        """The window hears its own keys. One that goes up elsewhere still ends the utterance."""
+        before, self._down = self._down, self._watch()
+        if "F9" in before - self._down:
+            speak.hold(False)
+        if elsewhere and "F9" in self._down - before:
+            speak.hold(True)
+        if elsewhere and "F8" in self._down - before:
+            speak.toggle_mute()

@@ -1,0 +1,59 @@
+"""The phrase bank's editor."""
+
+from functools import partial
+
+from emgvoice.app.gui.state.stored.person import Person
+from emgvoice.app.profile.bank import MOST_PHRASES, identity
+from emgvoice.drivers.files.text.encoding import is_plain
+from emgvoice.models.lexicon.lookalikes import lookalikes
+from emgvoice.models.lexicon.pronunciation import tokens
+
+
+class BankEditor:
+    def __init__(self, person: Person) -> None:
+        self._person = person
+        self.refusal = ""
+        self.alike: list[tuple[str, str]] = []
+        self._earlier: list[list[str]] = []
+        self._compared: list[str] | None = None
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._earlier)
+
+    def add(self, typed: str) -> bool:
+        """At the top, where it is also the first quick phrase."""
+        phrase, bank = " ".join(typed.split()), self._person.bank
+        if not tokens(phrase) or not is_plain(phrase):
+            self.refusal = "Type some words first."
+        elif identity(phrase) in map(identity, bank):
+            self.refusal = "That phrase is there already."
+        elif len(bank) >= MOST_PHRASES:
+            self.refusal = "The list is full. Remove a phrase first."
+        else:
+            self._change([phrase, *bank])
+        return not self.refusal
+
+    def remove(self, number: int) -> None:
+        bank = self._person.bank
+        self._change(bank[:number] + bank[number + 1 :])
+
+    def move_to_top(self, number: int) -> None:
+        bank = self._person.bank
+        self._change([bank[number], *bank[:number], *bank[number + 1 :]])
+
+    def undo(self) -> None:
+        self._person.change_bank(self._earlier.pop())
+
+    def _change(self, phrases: list[str]) -> None:
+        self.refusal = ""
+        self._earlier += [self._person.bank] * bool(self._person.bank)
+        self._person.change_bank(phrases)
+
+    def look(self) -> None:
+        """Finds the look-alikes again once the bank has changed."""
+        person = self._person
+        if person.bank and person.bank is not self._compared and not person.jobs.busy("alike"):
+            self._compared = person.bank
+            work = partial(lookalikes, person.bank, person.settings.language)
+            person.jobs.run("alike", work, partial(setattr, self, "alike"), slow=True)

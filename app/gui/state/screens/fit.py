@@ -1,0 +1,177 @@
+"""Fit: the amplifier, which channel is which site, and the guided exercise."""
+
+import time
+from datetime import datetime
+from functools import partial
+
+from serial.tools.list_ports import comports
+
+from emgvoice.app.fitting import exercise
+from emgvoice.app.fitting.exercise import GESTURES, HOLD_S, READY_S, Fitting, SiteResult
+from emgvoice.app.fitting.history import last_fitting, save_fitting
+from emgvoice.app.fitting.layouts import Site
+from emgvoice.app.fitting.verdicts import overall
+from emgvoice.app.gui.state.source import Feed
+from emgvoice.app.gui.state.stored.person import Person
+from emgvoice.app.gui.state.stored.sittings import Sittings
+from emgvoice.app.gui.workers import messages
+from emgvoice.app.reports.fitting import remarks
+from emgvoice.drivers.amplifiers.catalogue import AMPLIFIERS
+from emgvoice.drivers.lsl.discovery import signal_names
+from emgvoice.dsp.electrodes.levels import LEVEL_S
+from emgvoice.dsp.errors import EmgvoiceError
+
+SOURCES = {
+    "": "None",
+    **{name: kind.summary for name, kind in AMPLIFIERS.items() if name != "lsl"},
+    messages.STREAM: "another program's LSL stream",
+    messages.RECORDING: "a recording, played in a loop",
+    messages.SIMULATED: "the simulated speaker",
+}
+SOURCES = {name: title[0].upper() + title[1:] for name, title in SOURCES.items()}
+_STEP_S = READY_S + HOLD_S
+_MOST_REMARKS = 8
+
+
+class Fit:
+    def __init__(self, person: Person, feed: Feed, sittings: Sittings) -> None:
+        self._person, self._feed, self._sittings = person, feed, sittings
+        self.ports: list[str] = []
+        self.streams: list[str] = []
+        self.last: Fitting | None = None
+        self._began: float | None = None
+        self._asked = ""
+        work = partial(last_fitting, person.folder)
+        person.jobs.run("fitting", work, partial(setattr, self, "last"))
+
+    def find_devices(self) -> None:
+        def find() -> tuple[list[str], list[str]]:
+            streams = [name for name in signal_names() if name != self._own_stream]
+            return sorted(port.device for port in comports() if port.vid), streams
+
+        def found(lists: tuple[list[str], list[str]]) -> None:
+            self.ports, self.streams = lists
+
+        if not self._person.jobs.busy("devices"):
+            self._person.jobs.run("devices", find, found, slow=True)
+
+    @property
+    def _own_stream(self) -> str:
+        return "" if self._feed.source.kind == messages.STREAM else self._feed.name
+
+    def choose_source(self, kind: str, options: dict[str, str]) -> None:
+        """Raises EmgvoiceError for options that cannot be right."""
+        if kind in AMPLIFIERS:
+            AMPLIFIERS[kind].typed(options)
+        elif kind in (messages.STREAM, messages.RECORDING) and not options.get("name", "").strip():
+            raise EmgvoiceError(f"Choose the {kind} first.")
+        setup = self._person.setup.now
+        self._sittings.moved |= (kind, options) != (setup.source, setup.options)
+        self._person.setup.change(source=kind, options=options)
+        self._feed.connect()
+
+    def confirm_safety(self, checked: bool) -> None:
+        self._person.setup.change(safety_checked=checked)
+        if not self._feed.answers:
+            self._feed.connect()
+
+    def choose_mains(self, mains_hz: int) -> None:
+        self._person.setup.change(mains_hz=mains_hz)
+        self._feed.refilter()
+
+    def choose_layout(self, name: str) -> None:
+        if name != self._person.setup.now.layout:
+            self._person.setup.change(layout=name, sites={})
+
+    def assign(self, site: str, column: int | None) -> None:
+        """The site that had this channel gets the other's, which is how a swap is mended."""
+        now = {each.name: own for each, own in self._feed.sites().items()}
+        now |= {name: now[site] for name, own in now.items() if own == column and own is not None}
+        now[site] = column
+        numbers = {name: "" if own is None else str(own + 1) for name, own in now.items()}
+        self._person.setup.change(sites=numbers)
+
+    @property
+    def link(self) -> str:
+        """How the signal arrives, or what it waits for."""
+        feed, monitor = self._feed, self._feed.monitor
+        if not feed.name:
+            waiting = self._person.setup.now.source and not self._person.setup.now.safety_checked
+            return "Waiting for the safety check." if waiting else "Not connected."
+        if not (monitor and monitor.layout and monitor.flowing):
+            lost = "Signal lost." if feed.labels else "Connecting…"
+            return "Measuring impedance…" if feed.measuring else lost
+        parts = [f"{monitor.layout.channels} channels at {monitor.layout.rate_hz:g} Hz"]
+        if monitor.measured_rate_hz:
+            parts.append(f"measured {monitor.measured_rate_hz:.1f} Hz")
+        if monitor.lost is None:
+            parts.append("losses not reported")
+        else:
+            parts.append(f"{monitor.lost} samples lost ({monitor.lost / monitor.samples:.1%})")
+        return f"{', '.join(parts)}."
+
+    def statuses(self) -> dict[Site, str]:
+        """Empty for a site that is not used, or has no signal to judge."""
+        quality = self._feed.monitor.quality if self._feed.monitor else None
+        known = dict(enumerate(quality.statuses)) if quality else {}
+        return {
+            site: "" if c is None else known.get(c, "") for site, c in self._feed.sites().items()
+        }
+
+    @property
+    def summary(self) -> str:
+        if not (last := self.last):
+            return (
+                "Five movements, in 25 seconds. They show how well each site picks up its muscle."
+            )
+        found = [f"{name}: {text}" for name in last.sites if (text := remarks(last, name))]
+        lines = found[:_MOST_REMARKS] + ["More are in the report."] * (len(found) > _MOST_REMARKS)
+        return "\n".join([f"Last exercise, {last.when[:16]}:", *(lines or ["Every site is good."])])
+
+    @property
+    def exercising(self) -> bool:
+        return self._began is not None
+
+    @property
+    def step(self) -> tuple[str, bool, float]:
+        """The gesture, whether to hold it now, and the share of the exercise that is done."""
+        steps = (time.perf_counter() - (self._began or 0)) / _STEP_S
+        number = min(int(steps), len(GESTURES) - 1)
+        return list(GESTURES)[number], (steps - number) * _STEP_S > READY_S, steps / len(GESTURES)
+
+    def toggle_exercise(self) -> None:
+        ready = self._feed.flowing and self._feed.used() and not self.exercising
+        self._began, self._asked = time.perf_counter() if ready else None, ""
+
+    def tick(self) -> None:
+        if self._began is None:
+            return
+        gesture, holding, share = self.step
+        if holding and gesture != self._asked:
+            self._asked = gesture
+            self._feed.ask(gesture)
+        if share >= 1 or not self._feed.flowing:
+            began, self._began = self._began, None
+            self._finish(began)
+
+    def _finish(self, began: float) -> None:
+        feed, person, monitor = self._feed, self._person, self._feed.monitor
+        starts = [began + k * _STEP_S + READY_S for k in range(len(GESTURES))]
+        held = [monitor.levels_between(at, at + HOLD_S) for at in starts] if monitor else []
+        if not monitor or min(map(len, held)) < HOLD_S / LEVEL_S / 2:
+            person.jobs.error = "The signal was lost during the exercise. Do it again."
+            return
+        levels, statuses = exercise.strengths(held), overall(monitor.statuses_since(began))
+        sites = {
+            name: SiteResult(
+                feed.labels[c], statuses[c], tuple(levels[c].tolist()), feed.impedance(c)
+            )
+            for name, c in feed.used().items()
+        }
+        layout, last = person.setup.now.layout, self.last
+        comparable = last and (last.layout, last.simulated) == (layout, feed.simulated)
+        changes = exercise.changes(last.sites, sites) if last and comparable else {}
+        when, amplifier = f"{datetime.now():%Y-%m-%d %H:%M:%S}", SOURCES[feed.source.kind]
+        self.last = Fitting(when, layout, amplifier, feed.simulated, sites, changes)
+        self._sittings.moved = True
+        person.jobs.run("fitting", partial(save_fitting, person.folder, self.last))

@@ -1,0 +1,170 @@
+"""Prompts recorded into one file, from a start to a pause. Each take is checked as it ends."""
+
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from emgvoice.app.fitting.verdicts import in_words, overall
+from emgvoice.app.gui.state.source import Feed
+from emgvoice.app.gui.state.stored.autosaved import Kept, Setup
+from emgvoice.app.gui.state.stored.sittings import Shelved
+from emgvoice.app.recording.feeds import Notes
+from emgvoice.app.recording.pacer import Pacer
+from emgvoice.app.recording.prompter import TAIL_S
+from emgvoice.app.recording.recorder import Recorder
+from emgvoice.app.recording.setup import Plan, open_recorder
+from emgvoice.drivers.datasets.sitting import Prompt
+from emgvoice.drivers.streams.markers import TAKE_END, take_start
+from emgvoice.dsp.errors import explain
+
+_RELAX_S, _SETTLE_S, _BETWEEN_S = 2.0, 1.0, 0.2
+_REST_FROM_S, _SHORTEST_S, _LONGEST_S = 20.0, 0.5, 25.0
+# A hands-free take whose end is not found ends after this long, and this much for each letter.
+_PATIENCE_S, _PATIENCE_A_LETTER_S = 6.0, 0.15
+_QUIET, _CLIPPED = 0.005, 0.99
+
+
+class Stretch:
+    def __init__(
+        self,
+        plan: Plan,
+        into: Shelved,
+        numbers: list[int],
+        feed: Feed,
+        setup: Kept[Setup],
+        ask: Callable[[str], None],
+        accepted: set[str],
+    ) -> None:
+        """A fault ends the stretch, unless it is in `accepted`, which it then joins."""
+        self.folder, self._sitting, self._todo = into.folder, into.sitting, deque(numbers)
+        self._feed, self._setup, self._ask, self._accepted = feed, setup, ask, accepted
+        self.prompt: Prompt | None = None
+        self.last_done: int | None = None
+        # The last take's check, or why the stretch ended.
+        self.outcome, self.faulty = "", False
+        self._notes, self._stop = Notes(), threading.Event()
+        self._recorder: Recorder | None = None
+        self._pacer: Pacer | None = None
+        self._next_at: float | None = None
+        self.ending = False
+        self._began = self._seen_until = 0.0
+        self._thread = threading.Thread(target=self._record, args=(plan,), name="recorder")
+        self._thread.start()
+
+    @property
+    def closed(self) -> bool:
+        return not self._thread.is_alive()
+
+    @property
+    def progress(self) -> tuple[int, int]:
+        """How many of the protocol's prompts are done, and how many it has."""
+        total = self._sitting.protocol_length
+        return total - len(self._todo), total
+
+    @property
+    def mouthing(self) -> bool:
+        return bool(self.prompt and self._pacer and self._pacer.began)
+
+    def finish_take(self) -> None:
+        now, monitor = time.perf_counter(), self._feed.monitor
+        if not (self.prompt and monitor) or now - self._began < _SHORTEST_S:
+            return
+        self._notes.add(now, TAKE_END)
+        told, grave = self._check(self.prompt, monitor.statuses_since(self._began))
+        self.prompt, self.last_done, self._next_at = None, self._todo.popleft(), now + _BETWEEN_S
+        self.outcome, self.faulty = f"Last take: {told or 'good'}.", bool(told)
+        if not grave <= self._accepted:
+            self._accepted |= grave
+            self.end(f"{self.outcome} Mend that and redo the take, or go on with it.", faulty=True)
+        elif not self._todo:
+            self.end("All done. Go on to Train.")
+
+    def again(self) -> None:
+        """The prompt that is showing, from its start."""
+        if self.prompt:
+            self.prompt, self._next_at = None, time.perf_counter() + _SETTLE_S
+
+    def redo(self) -> None:
+        if self.last_done is not None and not self.ending:
+            self._todo.appendleft(self.last_done)
+            self.prompt, self.last_done = None, None
+            self._next_at = time.perf_counter() + _SETTLE_S
+
+    def end(self, outcome: str, *, faulty: bool = False) -> None:
+        if not self.ending:
+            self.outcome, self.faulty, self.prompt = outcome, faulty, None
+            self.ending = True
+            threading.Timer(TAIL_S, self._stop.set).start()
+
+    def wait(self) -> None:
+        """After `end`."""
+        self._thread.join()
+
+    def tick(self) -> None:
+        now, monitor = time.perf_counter(), self._feed.monitor
+        if self.ending:
+            return
+        if not (monitor and monitor.flowing):
+            self.end("The signal was lost. Check the amplifier, and go on.", faulty=True)
+        elif self._next_at is None:
+            if self._recorder and self._recorder.flowing.is_set():
+                self._next_at = now + _RELAX_S
+        elif self.prompt and self._pacer:
+            for at, row in monitor.levels.copy():
+                if at > self._seen_until:
+                    self._pacer.add(row)
+                    self._seen_until = at
+            self._pace(self.prompt, self._pacer, now - self._began)
+        elif now > self._next_at and self._recorder:
+            prompt = self.prompt = self._sitting.prompts[self._todo[0]]
+            columns = [int(number) - 1 for number in self._sitting.sites.values()]
+            self._pacer = Pacer(
+                prompt.text, monitor.levels_between(now - _REST_FROM_S, now), columns
+            )
+            self._began = self._seen_until = now
+            self._recorder.loudest = 0.0
+            self._notes.add(now, take_start(*prompt[:2], self.folder.name, self._todo[0]))
+            self._ask(prompt.text)
+
+    def _pace(self, prompt: Prompt, pacer: Pacer, elapsed_s: float) -> None:
+        patience_s = min(_PATIENCE_S + _PATIENCE_A_LETTER_S * len(prompt.text), _LONGEST_S)
+        if not self._setup.now.hands_free:
+            if elapsed_s > _LONGEST_S:
+                self.end("Paused, since the take grew too long. Nothing is being stored.")
+        elif pacer.finished or (pacer.began and elapsed_s > patience_s):
+            self.finish_take()
+        elif elapsed_s > patience_s:
+            self.end(
+                "No mouthing was seen, so recording is paused. Check the electrodes, or turn "
+                "hands-free off.",
+                faulty=True,
+            )
+
+    def _check(self, prompt: Prompt, seen: list[tuple[str, ...]]) -> tuple[str, set[str]]:
+        """The faults in words, and those of them that spoil a take. Hum is filtered out."""
+        verdicts, sites = overall(seen) if seen else [], self._sitting.sites
+        own = {site: verdicts[int(number) - 1] for site, number in sites.items() if verdicts}
+        others = ["hardly any movement"] * (not self.mouthing)
+        if prompt.mode != "silent" and self._recorder:
+            others += ["the microphone is too loud"] * (self._recorder.loudest > _CLIPPED)
+            others += ["the microphone heard nothing"] * (self._recorder.loudest < _QUIET)
+        told = "; ".join(filter(None, [in_words(list(own), list(own.values())), *others]))
+        grave = {f"{site} {each}" for site, each in own.items() if each not in ("ok", "mains")}
+        return told, grave | set(others)
+
+    def _record(self, plan: Plan) -> None:
+        """Files are numbered, so that their order survives a clock that is set back."""
+        try:
+            numbers = (int(p.stem) for p in self.folder.glob("*.xdf") if p.stem.isdecimal())
+            path = Path(plan.destination, f"{max(numbers, default=0) + 1:04}.xdf")
+            with open_recorder(
+                replace(plan, destination=str(path)), self._stop, self._notes
+            ) as own:
+                self._recorder = own
+                own.run(self._stop)
+        except Exception as error:
+            if self.last_done is not None or not self._stop.is_set():
+                self.outcome, self.faulty = explain(error), True

@@ -1,0 +1,163 @@
+"""Record: which protocol, and the stretch of it that is being recorded."""
+
+from functools import partial
+from pathlib import Path
+
+from emgvoice.app.gui.state.screens.prompted_recording import Stretch
+from emgvoice.app.gui.state.source import Feed
+from emgvoice.app.gui.state.stored.person import Person
+from emgvoice.app.gui.state.stored.sittings import Shelved, Sittings
+from emgvoice.app.recording import protocols
+from emgvoice.app.recording.coverage import Coverage, coverage
+from emgvoice.app.recording.protocols import Protocol
+from emgvoice.app.recording.setup import Plan
+from emgvoice.app.simulator.demo_speaker import voice_stream
+from emgvoice.drivers.datasets.sitting import Prompt
+from emgvoice.drivers.lsl.discovery import PREFIX
+
+
+class Record:
+    def __init__(self, person: Person, feed: Feed, sittings: Sittings) -> None:
+        self._person, self._feed, self._sittings = person, feed, sittings
+        self._known: dict[str, tuple[Protocol, Coverage]] = {}
+        self.chosen = ""
+        self.stretch: Stretch | None = None
+        # What the last stretch ended with, and whether that was a fault.
+        self.outcome, self.faulty = "", False
+        # Faults that the person has been told of, and has gone on with.
+        self._accepted: set[str] = set()
+        self._last_done: int | None = None
+        self._language = ""
+
+    @property
+    def protocols(self) -> dict[str, Protocol]:
+        wanted = ("", self._person.settings.language)
+        return {name: own for name, (own, _) in self._known.items() if own.language in wanted}
+
+    @property
+    def coverage(self) -> Coverage | None:
+        return self._known[self.chosen][1] if self.chosen in self._known else None
+
+    def load(self, path: Path) -> None:
+        """A protocol of the user's own."""
+        self._read([path], str(path))
+
+    def _read(self, paths: list[Path], chosen: str) -> None:
+        language = self._person.settings.language
+
+        def read() -> dict[str, tuple[Protocol, Coverage]]:
+            found, reference = {}, protocols.sentences(language)
+            for path in paths:
+                own = protocols.read_protocol(path)
+                if own.language in ("", language) or len(paths) == 1:
+                    texts = {text for part in own.parts for text in part.texts}
+                    own = Protocol(own.title, own.parts, own.about, own.language * (len(paths) > 1))
+                    found[str(path)] = own, coverage(texts, reference, language)
+            return found
+
+        def known(found: dict[str, tuple[Protocol, Coverage]]) -> None:
+            self._known, self.chosen = self._known | found, chosen
+
+        self._person.jobs.run("protocols", read, known)
+
+    @property
+    def running(self) -> bool:
+        return self.stretch is not None
+
+    @property
+    def ready(self) -> bool:
+        jobs = self._person.jobs
+        usable = self._feed.flowing and bool(self._feed.used()) and not self._feed.replaying
+        return usable and not (self.running or jobs.busy("sittings") or jobs.busy("protocols"))
+
+    @property
+    def unfinished(self) -> Shelved | None:
+        newest = self._sittings.newest
+        return newest if newest and newest.left else None
+
+    @property
+    def can_redo(self) -> bool:
+        return (self.stretch.last_done if self.stretch else self._last_done) is not None
+
+    def start(self) -> None:
+        if self.ready and self.chosen in self.protocols:
+            protocol = self.protocols[self.chosen]
+            self._accepted.clear()
+            self._begin(protocol.title, protocol.prompts(self._person.setup.now.mode))
+
+    def resume(self, again: tuple[int, ...] = ()) -> None:
+        """On another day, or with other electrodes, the rest goes into a new sitting."""
+        if not (self.ready and (old := self._sittings.newest)):
+            return
+        numbers = list(dict.fromkeys([*again, *old.left]))
+        if (present := self._sittings.present(self._feed.channels())).folder == old.folder:
+            self._record(old, numbers)
+        elif numbers:
+            self._begin(old.sitting.protocol, [old.sitting.prompts[k] for k in numbers], present)
+
+    def finish_take(self) -> None:
+        if self.stretch:
+            self.stretch.finish_take()
+
+    def again(self) -> None:
+        if self.stretch:
+            self.stretch.again()
+
+    def redo(self) -> None:
+        """The take before the prompt that is showing."""
+        if self.stretch:
+            self.stretch.redo()
+        elif self._last_done is not None and self.ready:
+            self._accepted.clear()
+            self.resume((self._last_done,))
+
+    def pause(self) -> None:
+        if self.stretch:
+            self.stretch.end("Paused. Nothing is being stored.")
+
+    def wait(self) -> None:
+        if self.stretch:
+            self.stretch.wait()
+
+    def _begin(self, title: str, prompts: list[Prompt], into: Shelved | None = None) -> None:
+        into = into or self._sittings.present(self._feed.channels())
+        first = len(into.sitting.prompts)
+        into = self._sittings.put(
+            into, prompts=[*into.sitting.prompts, *prompts], protocol=title, protocol_from=first
+        )
+        self._last_done = None
+        self._record(into, into.left)
+
+    def _record(self, into: Shelved, numbers: list[int]) -> None:
+        feed, setup = self._feed, self._person.setup
+        aloud = any(into.sitting.prompts[number].mode != "silent" for number in numbers)
+        plan = Plan(
+            PREFIX + feed.name,
+            str(into.folder),
+            microphone=setup.now.microphone if aloud else None,
+            sound_stream=voice_stream(feed.name) if aloud and feed.answers else None,
+        )
+        ask = partial(feed.ask, language=self._person.settings.language)
+        self.outcome, self.faulty = "", False
+        self.stretch = Stretch(plan, into, numbers, feed, setup, ask, self._accepted)
+
+    def look(self) -> None:
+        """Call this while the screen shows: it reads the protocols of the person's language."""
+        language = self._person.settings.language
+        if language != self._language:
+            self._language = language
+            first = ["enrolment", "refit", "words", "spelling", "sentences"]
+            names = dict.fromkeys([*(f"{name}-{language}" for name in first), *protocols.shipped()])
+            usual = "refit" if "phrases" in self._person.models else "enrolment"
+            paths = [protocols.shipped()[name] for name in names]
+            self._read(paths, str(protocols.shipped()[f"{usual}-{language}"]))
+
+    def tick(self) -> None:
+        if stretch := self.stretch:
+            stretch.tick()
+            if stretch.closed:
+                self.stretch, self.outcome, self.faulty = None, stretch.outcome, stretch.faulty
+                self._last_done = (
+                    self._last_done if stretch.last_done is None else stretch.last_done
+                )
+                self._sittings.reread(stretch.folder)

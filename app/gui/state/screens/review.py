@@ -1,0 +1,130 @@
+"""Review: a sitting's takes, their checks, and one take's signals."""
+
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from emgvoice.app.fitting.verdicts import in_words, overall, windows_of
+from emgvoice.app.gui.state.monitor import COLUMNS
+from emgvoice.app.gui.state.speech import FFT, SoundLink
+from emgvoice.app.gui.state.stored.person import Person
+from emgvoice.app.gui.state.stored.sittings import Shelved, Sittings
+from emgvoice.app.gui.workers.messages import Take
+from emgvoice.drivers.datasets.sitting import Recorded, Sitting
+from emgvoice.drivers.streams.recording import in_microvolts
+from emgvoice.dsp.electrodes.levels import Blocks, Levels, outline
+from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.spectrogram import spectrogram_db
+from emgvoice.dsp.speech.frames import HOP, RATE_HZ
+
+_CHECKED_AT_ONCE = 10
+_MUSCLE_WINDOW_S = 0.1
+
+
+class Shown(NamedTuple):
+    """The spectrogram is of the sound, or without one of the muscles."""
+
+    traces: Floats
+    labels: list[str]
+    seconds: float
+    spectra_db: Floats
+    top_hz: float
+    has_sound: bool
+    simulated: bool
+
+
+class Review:
+    def __init__(self, person: Person, sittings: Sittings, sound: SoundLink) -> None:
+        self._person, self._sittings, self._sound = person, sittings, sound
+        self.chosen: Path | None = None
+        self.number = -1
+        self._checks: dict[tuple[Path, str], str] = {}
+        self._shown: tuple[tuple[Path, str], Shown | None] | None = None
+
+    @property
+    def sitting(self) -> Shelved | None:
+        return self._sittings.chosen(self.chosen)
+
+    @property
+    def take(self) -> Recorded | None:
+        """The one chosen, or else the first."""
+        takes = self.sitting.takes if self.sitting else {}
+        return takes.get(self.number) or next(iter(takes.values()), None)
+
+    @property
+    def shown(self) -> Shown | None:
+        return self._shown[1] if self._shown else None
+
+    def checks(self) -> dict[int, str]:
+        """By take. An ellipsis stands for one that is still to come."""
+        if not (shelved := self.sitting):
+            return {}
+        return {
+            k: self._checks.get((shelved.folder, t.name), "…") for k, t in shelved.takes.items()
+        }
+
+    def look(self) -> None:
+        """Call this while the screen shows: it reads what is wanted next."""
+        jobs, shelved, take = self._person.jobs, self.sitting, self.take
+        if not (shelved and take) or jobs.busy("review"):
+            return
+        folder, sitting = shelved.folder, shelved.sitting
+        # Each is marked before it is read, so that a damaged file is reported once.
+        if self._shown is None or self._shown[0] != (folder, take.name):
+            key = folder, take.name
+            self._shown = key, None
+            work = partial(_shown, take, sitting, self._person.setup.now.mains_hz)
+            jobs.run("review", work, lambda s: setattr(self, "_shown", (key, s)), slow=True)
+        elif left := [t for t in shelved.takes.values() if (folder, t.name) not in self._checks]:
+            some = {(folder, each.name): each for each in left[:_CHECKED_AT_ONCE]}
+            self._checks |= dict.fromkeys(some, "…")
+            jobs.run(
+                "review",
+                lambda: {key: _checked(each, sitting) for key, each in some.items()},
+                self._checks.update,
+                slow=True,
+            )
+
+    def toggle_excluded(self) -> None:
+        if (shelved := self.sitting) and (take := self.take):
+            self._sittings.put(shelved, excluded=sorted({take.name} ^ {*shelved.sitting.excluded}))
+
+    @property
+    def converter(self) -> str:
+        """The model that this take can be heard through."""
+        wanted = (
+            "voice"
+            if self._person.setup.now.way == "voice"
+            else self.take and self.take.prompt.model
+        )
+        return next((m for m in (wanted, "voice") if m and m in self._person.models), "")
+
+    def hear(self, *, converted: bool) -> None:
+        if (shelved := self.sitting) and (take := self.take):
+            which = Take(self._person.folder, shelved.folder, take.number)
+            self._sound.do("hear", which, self.converter * converted, shelved.sitting.channels)
+
+
+def _checked(take: Recorded, sitting: Sitting) -> str:
+    emg = take.entry.open().emg.only(sitting.channels)
+    statuses = [window.statuses for window in windows_of(emg)]
+    if not statuses:
+        return "Too short"
+    return in_words(list(sitting.sites) or emg.layout.labels, overall(statuses)) or "Good"
+
+
+def _shown(take: Recorded, sitting: Sitting, mains_hz: float) -> Shown:
+    whole, _, audio = take.entry.open()
+    emg = in_microvolts(whole.only(sitting.channels)).signal()
+    rate_hz, channels = emg.layout.known_rate_hz(), emg.layout.channels
+    cleaned = Levels(rate_hz, channels, mains_hz)(emg.samples)[0]
+    traces = outline(Blocks(emg.seconds / COLUMNS, rate_hz, channels)(cleaned))
+    if audio:
+        spectra, top_hz = spectrogram_db(audio()[:, None], FFT, HOP), RATE_HZ / 2
+    else:
+        size, scale = round(_MUSCLE_WINDOW_S * rate_hz), 4 * np.nanmax(np.abs(cleaned)) + 1e-9
+        spectra, top_hz = spectrogram_db(cleaned / scale, size, max(size // 8, 1)), rate_hz / 2
+    labels = list(emg.layout.labels)
+    return Shown(traces, labels, emg.seconds, spectra, top_hz, bool(audio), emg.layout.simulated)

@@ -1,0 +1,178 @@
+"""The person's source of EMG: its process, its stream, and which channel is which site."""
+
+import math
+import secrets
+from pathlib import Path
+
+from emgvoice.app.fitting.layouts import OWN, USUAL, ElectrodeLayout, Site, layouts
+from emgvoice.app.gui.state.monitor import Monitor
+from emgvoice.app.gui.state.stored.autosaved import Setup
+from emgvoice.app.gui.state.stored.person import Person
+from emgvoice.app.gui.workers import messages
+from emgvoice.app.gui.workers.messages import Impedance, Mouth, Source, Trouble
+from emgvoice.app.gui.workers.worker import Remote
+from emgvoice.drivers.amplifiers.catalogue import AMPLIFIERS
+from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.signals import Layout
+
+
+class Feed:
+    def __init__(self, person: Person, after: Remote | None = None) -> None:
+        self._person = person
+        self.source, self.name, self.trouble = Source(), "", ""
+        self.process: Remote | None = after
+        self.monitor: Monitor | None = None
+        # By channel label, its worse electrode's, in ohms.
+        self.impedances: dict[str, float] = {}
+        self.measuring = False
+        self._has_worked = False
+        self._mapped: tuple[object, dict[Site, int | None]] = None, {}
+        self.connect()
+
+    @property
+    def _own_source(self) -> Source:
+        setup = self._person.setup.now
+        return Source(setup.source, tuple(setup.options.items()))
+
+    @property
+    def _stream(self) -> Layout | None:
+        """None until it has been found."""
+        return self.monitor.layout if self.monitor else None
+
+    def connect(self, *, measuring: bool = False) -> None:
+        """To the source in the person's set-up. A real one waits for the safety check."""
+        setup, source = self._person.setup.now, self._own_source
+        is_real = source.kind in (*AMPLIFIERS, messages.STREAM)
+        known = is_real or source.kind in (messages.SIMULATED, messages.RECORDING)
+        self.use(source if known and (setup.safety_checked or not is_real) else Source(), measuring)
+
+    def replay(self, path: Path) -> None:
+        """Until `connect`. It is not saved as the person's source."""
+        self.use(Source(messages.RECORDING, (("name", str(path)),)))
+
+    def use(self, source: Source, measuring: bool = False) -> None:
+        self.close()
+        self.source, self.trouble, self.measuring = source, "", measuring
+        self.name, self.impedances, self._has_worked = "", {}, False
+        if source.kind == messages.STREAM:
+            self.name = dict(source.options).get("name", "")
+        elif source.kind:
+            self.name = f"emgvoice {source.kind} {secrets.token_hex(2)}"
+            self.process = Remote(
+                "emgvoice.app.gui.workers.source", source, self.name, measuring, after=self.process
+            )
+
+    def refilter(self) -> None:
+        """After the mains frequency has changed."""
+        if self.monitor:
+            self.monitor.close()
+        self.monitor = None
+
+    def tick(self, *, watching: bool = True) -> None:
+        if self.name and watching and self.monitor is None:
+            self.monitor = Monitor(self.name, self._person.setup.now.mains_hz)
+        self._has_worked |= self.flowing
+        if not (self.process and self.source.kind not in ("", messages.STREAM)):
+            return
+        for message in self.process.received():
+            if isinstance(message, Impedance):
+                worst = max(message.ohms, self.impedances.get(message.label, 0))
+                self.impedances[message.label] = worst
+            elif isinstance(message, Trouble):
+                self.trouble, self.measuring = message.text, False
+        if not self.process.running:
+            self.trouble, self.measuring = self.process.error, False
+            if self._has_worked:  # so it has crashed, and is not just set up wrongly
+                self._has_worked = False
+                self.process = Remote(
+                    "emgvoice.app.gui.workers.source", self.source, self.name, False
+                )
+
+    def close(self) -> None:
+        self.refilter()
+        if self.process:
+            self.process.close()
+
+    @property
+    def flowing(self) -> bool:
+        return self.monitor is not None and self.monitor.flowing
+
+    @property
+    def problem(self) -> str:
+        """Why nothing flows, if that is known."""
+        if self.flowing:
+            return ""
+        ours = self.source.kind != messages.STREAM and not self._stream
+        return self.trouble or ("" if ours or not self.monitor else self.monitor.error)
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return self._stream.labels if self._stream else ()
+
+    @property
+    def traces(self) -> Floats | None:
+        return self.monitor.traces if self.monitor else None
+
+    @property
+    def unit(self) -> str:
+        return "µV" if self._stream and self._stream.unit else "counts"
+
+    @property
+    def replaying(self) -> bool:
+        """In place of the person's own source."""
+        return self.source.kind == messages.RECORDING and self.source != self._own_source
+
+    @property
+    def simulated(self) -> bool:
+        return self.answers or bool(self._stream and self._stream.simulated)
+
+    @property
+    def answers(self) -> bool:
+        """Whether it is the simulated speaker, who does as asked."""
+        return self.source.kind == messages.SIMULATED
+
+    def ask(self, text: str, language: str = "") -> None:
+        if self.answers and self.process:
+            self.process.send(Mouth(text, language))
+
+    def impedance(self, column: int) -> str:
+        ohms = self.impedances.get(self.labels[column])
+        return "" if ohms is None else "no contact" if math.isinf(ohms) else f"{ohms / 1000:.0f} kΩ"
+
+    @property
+    def layout(self) -> ElectrodeLayout:
+        return layouts().get(self._person.setup.now.layout, layouts()[USUAL])
+
+    def sites(self) -> dict[Site, int | None]:
+        """Each site's column in the stream; None if it is not used, or no channel is left."""
+        key = self._person.setup.now, self.labels, self.answers
+        if key != self._mapped[0]:
+            self._mapped = key, self._map(*key[:2])
+        return self._mapped[1]
+
+    def _map(self, setup: Setup, labels: tuple[str, ...]) -> dict[Site, int | None]:
+        sites = self.layout.sites
+        if setup.layout == OWN:
+            repeated = len(set(labels)) < len(labels)
+            sites = tuple(Site(f"{k} {a}" if repeated else a) for k, a in enumerate(labels, 1))
+        # The simulated speaker's channels are bands of its voice, so a few should span them all.
+        step = max(len(labels) // len(sites), 1) if self.answers and sites else 1
+        found: dict[Site, int | None] = {}
+        for place, site in enumerate(sites):
+            usual = labels.index(site.name) if site.name in labels else place * step
+            number = setup.sites.get(site.name, str(usual + 1))
+            column = int(number) - 1 if number.isdecimal() else -1
+            found[site] = column if 0 <= column < len(labels) else None
+        return found
+
+    def used(self) -> dict[str, int]:
+        return {site.name: column for site, column in self.sites().items() if column is not None}
+
+    def shown(self) -> tuple[list[int], list[str]]:
+        """The columns in use, and their labels."""
+        columns = list(self.used().values())
+        return columns, [self.labels[column] for column in columns]
+
+    def channels(self) -> dict[str, str]:
+        """By site, as `--channels` takes them."""
+        return {name: str(column + 1) for name, column in self.used().items()}

@@ -1,0 +1,66 @@
+"""The window's end of the speech process, which is started again if it dies."""
+
+import logging
+import time
+
+import numpy as np
+
+from emgvoice.app.gui.state.monitor import COLUMNS
+from emgvoice.app.gui.workers.messages import Do, Sound, Speech, Wish
+from emgvoice.app.gui.workers.worker import Remote
+from emgvoice.dsp.spectrogram import FLOOR_DB, spectrogram_db
+from emgvoice.dsp.speech.frames import HOP
+
+log = logging.getLogger(__name__)
+
+FFT = 256
+_RESTART_EVERY_S = 2.0
+# About 30 s. Ticks are counted, not seconds, since a computer that sleeps has not hung.
+_HUNG_AFTER_TICKS = 900
+
+
+class SoundLink:
+    def __init__(self) -> None:
+        self.now = Speech()
+        # (COLUMNS, bins) of the engine's latest sound.
+        self.spectra_db = np.full((COLUMNS, FFT // 2 + 1), FLOOR_DB)
+        self._waiting = np.zeros(0)
+        self._start()
+
+    def _start(self) -> None:
+        self.process, self._started_at = Remote("emgvoice.app.gui.workers.speech"), time.monotonic()
+        self._wish: Wish | None = None
+        self._wishes = self._silent_ticks = 0
+        self.do("find_devices")
+
+    def wish(self, wish: Wish) -> None:
+        if wish != self._wish:
+            self._wish, self._wishes = wish, self._wishes + 1
+            self.process.send(wish)
+
+    @property
+    def is_current(self) -> bool:
+        """Whether `now` answers the last wish."""
+        return self.now.wishes == self._wishes > 0
+
+    def do(self, method: str, *arguments: object) -> None:
+        self.process.send(Do(method, arguments))
+
+    def tick(self) -> None:
+        self._silent_ticks += 1
+        if self._silent_ticks == _HUNG_AFTER_TICKS:
+            self.process.kill()
+        for message in self.process.received():
+            if isinstance(message, Sound):
+                self._waiting = np.concatenate([self._waiting, message.samples])
+            else:
+                self.now, self._silent_ticks = message, 0
+        if len(self._waiting) >= FFT:
+            new = spectrogram_db(self._waiting[:, None], FFT, HOP)
+            self._waiting = self._waiting[len(new) * HOP :]
+            self.spectra_db = np.concatenate([self.spectra_db, new])[-COLUMNS:]
+        if not self.process.running and time.monotonic() - self._started_at > _RESTART_EVERY_S:
+            log.warning("%s Speech is starting again.", self.process.error)
+            ringing, self.now = self.now.alarm, Speech()
+            self._start()
+            self.do("alarm", ringing)

@@ -1,0 +1,96 @@
+"""The open profile, held in memory. Each change is saved at once, in the background."""
+
+import logging
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from emgvoice.app.gui.state.jobs import Jobs
+from emgvoice.app.gui.state.stored.autosaved import Kept, Setup
+from emgvoice.app.profile import bank, store
+from emgvoice.app.profile.folder import check_closed
+from emgvoice.app.profile.settings import change_settings, changed, load_settings
+from emgvoice.dsp.errors import EmgvoiceError
+
+log = logging.getLogger(__name__)
+
+SETUP = "setup.json"
+
+
+class Trained(NamedTuple):
+    channels: int
+    simulated: bool
+    has_previous: bool
+
+
+class Person:
+    """Making one reads the disk, so do it in a job."""
+
+    def __init__(self, folder: Path, jobs: Jobs) -> None:
+        self.folder, self.name, self.jobs = folder, folder.name, jobs
+        check_closed(folder)
+        self.models = _models(folder)
+        self.setup = Kept(folder / SETUP, Setup, jobs)
+        self.settings = load_settings(folder)
+        self.bank = self._bank(self.settings.language)
+        # Counts the saved changes that an engine must start again for.
+        self.revision = 0
+
+    def _bank(self, language: str) -> list[str]:
+        """A damaged bank must not keep the person from typing."""
+        # The last bank that was both here and on the disk. Changes are merged against this one,
+        # or a phrase whose save had failed would pass for one that another program removed.
+        self._saved: list[str] = []
+        try:
+            self._saved = bank.load_bank(self.folder, language)
+        except EmgvoiceError as error:
+            self.jobs.fail(error)
+        return self._saved
+
+    def change_settings(self, **changes: Any) -> None:
+        self.settings = changed(self.settings, **changes)
+        self.jobs.run("saving", partial(change_settings, self.folder, **changes), self._count)
+        if "language" in changes:
+            work = partial(self._bank, self.settings.language)
+            self.jobs.run("saving", work, partial(setattr, self, "bank"))
+
+    def change_bank(self, phrases: Sequence[str]) -> None:
+        """The phrases must be fit for a bank already."""
+        self.bank = wanted = list(phrases)
+
+        def save() -> list[str]:
+            merged = bank.save_changes(self.folder, self._saved, wanted, self.settings.language)
+            self._saved = wanted
+            return merged
+
+        def saved(merged: list[str]) -> None:
+            self.revision += 1
+            if self.bank is wanted and merged != wanted:
+                self.bank = self._saved = merged
+
+        self.jobs.run("saving", save, saved)
+
+    def reload_models(self) -> None:
+        def loaded(models: dict[str, Trained]) -> None:
+            self.models, self.revision = models, self.revision + 1
+
+        self.jobs.run("models", partial(_models, self.folder), loaded)
+
+    def _count(self, _: None) -> None:
+        self.revision += 1
+
+
+def _models(folder: Path) -> dict[str, Trained]:
+    index, found = store.read_index(folder), {}
+    for kind, stored in index["models"].items():
+        try:
+            with store.damage_in(folder / store.INDEX):
+                spec = stored["settings"]
+                channels = int(spec.get("front_end", spec)["channels"])
+                found[kind] = Trained(
+                    channels, spec["simulated"], kind in index.get("previous", ())
+                )
+        except EmgvoiceError as error:
+            log.warning("%s", error)
+    return found

@@ -1,0 +1,62 @@
+"""The profiles on this computer. These functions touch the disk, so run them in a job."""
+
+import json
+import re
+import shutil
+from collections.abc import Iterable
+from itertools import count
+from pathlib import Path
+
+from emgvoice.app.gui.state.stored.autosaved import DEVICE_SETTINGS
+from emgvoice.app.gui.state.stored.person import SETUP
+from emgvoice.app.profile import backup, store
+from emgvoice.app.profile.settings import change_settings
+from emgvoice.drivers.files.stored_json import read_object
+from emgvoice.drivers.system.atomic import write_atomically
+from emgvoice.dsp.errors import EmgvoiceError, file_errors
+
+_NAME = re.compile(r"\w([\w '’().-]{0,58}[\w)])?")  # noqa: RUF001
+
+
+def listed(root: Path, opened: Iterable[str]) -> list[Path]:
+    folders = {*(path.parent for path in root.glob(f"*/{store.INDEX}")), *map(Path, opened)}
+    return sorted((f for f in folders if f.is_dir()), key=lambda folder: folder.name.casefold())
+
+
+def create(root: Path, name: str, language: str) -> Path:
+    name = " ".join(name.split())
+    if not _NAME.fullmatch(name):
+        raise EmgvoiceError("Give a name of up to 60 letters, digits, spaces and hyphens.")
+    if name != (free := free_folder(root, name)).name:
+        raise EmgvoiceError(f"There is a profile called {name} already. Choose another name.")
+    change_settings(free, language=language)
+    return free
+
+
+def free_folder(root: Path, name: str) -> Path:
+    taken = {path.name.casefold() for path in root.glob("*")}
+    names = (name if k == 1 else f"{name} ({k})" for k in count(1))
+    return root / next(each for each in names if each.casefold() not in taken)
+
+
+def restore(root: Path, file: Path, *, with_devices: bool) -> Path:
+    """As a new profile, named after the file. None is ever overwritten.
+
+    The safety check never comes along: a stranger's backup could name any port or host.
+    """
+    folder = free_folder(root, file.stem if _NAME.fullmatch(file.stem) else "Restored")
+    backup.restore(file, folder)
+    left = ("safety_checked",) if with_devices else DEVICE_SETTINGS
+    for path in folder.glob(SETUP.replace(".", "*.")):
+        try:
+            kept = {k: v for k, v in read_object(path).items() if k not in left}
+        except EmgvoiceError:
+            kept = {}
+        with file_errors("write", path):
+            write_atomically(path, json.dumps(kept).encode())
+    return folder
+
+
+def delete(folder: Path) -> None:
+    with file_errors("delete", folder):
+        shutil.rmtree(folder)

@@ -1,0 +1,1 @@
+"""The window's Qt widgets, which show `gui.state` and hold none of their own."""

@@ -1,0 +1,121 @@
+"""The fitting's report, to read, print or save."""
+
+from pathlib import Path
+
+from PyQt6.QtCore import QBuffer, QRectF, Qt, QThread, QUrl
+from PyQt6.QtGui import (
+    QAbstractTextDocumentLayout,
+    QColor,
+    QFont,
+    QImage,
+    QPagedPaintDevice,
+    QPageSize,
+    QPainter,
+    QPalette,
+    QPdfWriter,
+    QTextDocument,
+)
+from PyQt6.QtWidgets import QTextEdit, QWidget
+
+from emgvoice.app.fitting.layouts import OWN, layouts
+from emgvoice.app.gui.state.app_state import Seat
+from emgvoice.app.gui.views.dialogs.base import Dialog
+from emgvoice.app.gui.views.dialogs.files import ask_where_to_save
+from emgvoice.app.gui.views.widgets.controls import Button
+from emgvoice.app.gui.views.widgets.face import printed
+from emgvoice.app.outputs import PDF, OutputGuard
+from emgvoice.app.reports.fitting import DRAWING, DRAWING_WIDTH, report
+from emgvoice.drivers.system.atomic import write_atomically
+from emgvoice.dsp.errors import file_errors
+
+_PAGE_WIDTH, _PAGE_MARGIN = 800, 40
+
+
+def _document(html: str, drawing: QImage) -> QTextDocument:
+    document, font = QTextDocument(), QFont()
+    font.setPixelSize(12)
+    document.setDefaultFont(font)
+    document.addResource(QTextDocument.ResourceType.ImageResource.value, QUrl(DRAWING), drawing)
+    document.setHtml(html)
+    return document
+
+
+def _paint(html: str, drawing: QImage, pages: QPagedPaintDevice) -> None:
+    """Step by step: the document's own `print` would hold the interpreter throughout."""
+
+    def paint() -> None:
+        document, scale = _document(html, drawing), pages.width() / _PAGE_WIDTH
+        page = QRectF(0, 0, _PAGE_WIDTH, pages.height() / scale)
+        document.setDocumentMargin(_PAGE_MARGIN)
+        document.setPageSize(page.size())
+        context = QAbstractTextDocumentLayout.PaintContext()
+        context.palette = QPalette(QColor("white"))
+        layout, painter = document.documentLayout(), QPainter(pages)
+        assert layout is not None
+        painter.scale(scale, scale)
+        for number in range(document.pageCount()):
+            if number:
+                pages.newPage()
+                painter.translate(0, -page.height())
+            context.clip = page.translated(0, number * page.height())
+            layout.draw(painter, context)
+        painter.end()
+
+    thread = QThread()  # a document's timers work in no other kind
+    thread.run = paint  # type: ignore[method-assign]
+    thread.start()
+    thread.wait()
+
+
+class ReportDialog(Dialog):
+    def __init__(self, parent: QWidget, seat: Seat) -> None:
+        super().__init__(parent, "Fitting report")
+        fitting, self._jobs = seat.fit.last, seat.person.jobs
+        assert fitting is not None
+        layout = layouts().get(fitting.layout, layouts()[OWN])
+        self._html = report(seat.person.name, fitting, layout)
+        self._drawing = printed({site: site.name in fitting.sites for site in layout.sites})
+        self.view = QTextEdit()
+        self.view.setAccessibleName("Fitting report")
+        self.view.setReadOnly(True)
+        name = f"Fitting {seat.person.name} {fitting.when[:10]}.pdf"
+        self.save = Button("Save as PDF…", lambda: ask_where_to_save(self, name, self._save))
+        foot = self.save, Button("Print…", self._print), None, Button("Close", self.accept)
+        self.hold((900, 700), self.view, foot=foot)
+
+    def refresh(self) -> None:
+        """The page is filled in once the dialog is up: both at once would stall."""
+        if self.isVisible() and not self.view.toPlainText():
+            width = round(DRAWING_WIDTH * self.devicePixelRatioF())
+            small = self._drawing.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
+            self._shown = _document(self._html, small)
+            self.view.setDocument(self._shown)
+
+    def _save(self, path: Path) -> None:
+        html, drawing = self._html, self._drawing
+
+        def write() -> None:
+            pages = QBuffer()
+            pages.open(QBuffer.OpenModeFlag.WriteOnly)
+            writer = QPdfWriter(pages)
+            writer.setResolution(300)
+            writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
+            _paint(html, drawing, writer)
+            with file_errors("write", path):
+                write_atomically(OutputGuard(PDF).clear(path), pages.data().data())
+
+        self._jobs.run(
+            "report", write, lambda _: self._jobs.tell(f"The report is saved as {path}.")
+        )
+
+    def _print(self) -> None:
+        from PyQt6.QtPrintSupport import QPrintDialog, QPrinter  # it looks for printers
+
+        self._printer = QPrinter()
+        dialog = QPrintDialog(self._printer, self)
+        dialog.finished.connect(self._send)
+        dialog.open()
+
+    def _send(self, chosen: int) -> None:
+        if chosen:
+            _paint(self._html, self._drawing, self._printer)

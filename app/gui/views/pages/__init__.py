@@ -1,0 +1,1 @@
+"""The screens. Each shows its state from `gui.state` in `refresh`."""

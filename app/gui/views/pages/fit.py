@@ -1,0 +1,164 @@
+"""Fit, for the clinician."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from PyQt6.QtWidgets import QFrame
+
+from emgvoice.app.fitting.exercise import GESTURES
+from emgvoice.app.fitting.layouts import SAFETY, Site, layouts
+from emgvoice.app.fitting.verdicts import MEANINGS
+from emgvoice.app.gui.i18n import translated
+from emgvoice.app.gui.state.app_state import Desk, Seat
+from emgvoice.app.gui.views.dialogs.report import ReportDialog
+from emgvoice.app.gui.views.pages.amplifier import AmplifierForm
+from emgvoice.app.gui.views.widgets.controls import (
+    Bar,
+    Button,
+    Check,
+    Choice,
+    Label,
+    card,
+    column,
+    form,
+    group,
+    row,
+)
+from emgvoice.app.gui.views.widgets.face import Face
+from emgvoice.app.gui.views.widgets.lists import Cell, Table
+from emgvoice.app.gui.views.widgets.page import Page
+from emgvoice.app.gui.views.widgets.plots import Spectrum, Traces
+from emgvoice.app.gui.views.widgets.theme import status_colour
+from emgvoice.app.reports.fitting import remarks
+
+
+class FitPage(Page):
+    def __init__(self, desk: Desk, seat: Seat) -> None:
+        super().__init__("Fit")
+        self._seat, self._fit, self._feed = seat, seat.fit, seat.feed
+        self._tr = partial(translated, desk.language)
+        self.safety = Check("I have checked these", seat.fit.confirm_safety)
+        rules = [Label(f"•  {rule}") for rule in SAFETY]
+        safety = group(
+            column(Label("Safety first", "heading"), *rules, self.safety, None), "doubtful"
+        )
+        self.amplifier = AmplifierForm(seat)
+        self.link, self.problem = Label(role="quiet"), Label(role="bad")
+        amplifier = card("1. Connect", self.amplifier, self.link, self.problem, None)
+        self.hold(
+            self.beside((safety, 1), (amplifier, 1)),
+            (self._electrodes(), 1),
+            self._exercise(desk.go),
+        )
+
+    def _electrodes(self) -> QFrame:
+        self.layout_choice, self.about = (
+            Choice("Layout", self._fit.choose_layout),
+            Label(role="quiet"),
+        )
+        titles = "Site", "Channel", "State", "SNR"
+        self.sites = Table("Sites", titles, (0, 80, 120, 60))
+        self.sites.setMinimumHeight(286)
+        self.face = Face(self.sites.selectRow)
+        self.name, self.where, self.advice = Label(role="heading"), Label(), Label(role="doubtful")
+        self.channel, self.facts = Choice("Channel", self._assign), Label(role="quiet")
+        self.spectrum, self.traces = (
+            Spectrum("Spectrum of this site"),
+            Traces("Muscle signals", 130),
+        )
+        site = column(
+            self.name, self.where, form(self.channel), self.advice, self.facts, (self.spectrum, 1)
+        )
+        return card(
+            "2. Place the electrodes",
+            self.beside((form(self.layout_choice), 1), (self.about, 2)),
+            self.beside((self.face, 2), (self.sites, 4), (site, 3)),
+        )
+
+    def _exercise(self, go: Callable[[str], None]) -> QFrame:
+        self.exercise = Button("", self._fit.toggle_exercise, "main")
+        self.report = Button("Report…", lambda: ReportDialog(self, self._seat).open())
+        self.step, self.bar, self.summary = Label(role="huge"), Bar("Exercise"), Label()
+        self.next = Button("Next: Record", lambda: go("record"))
+        buttons = row(self.exercise, self.report, None, self.next)
+        return card("3. Try the muscles", self.summary, self.step, self.bar, buttons, self.traces)
+
+    def _assign(self, column: int | None) -> None:
+        if self.sites.row >= 0:
+            self._fit.assign(list(self._feed.sites())[self.sites.row].name, column)
+
+    def refresh(self) -> None:
+        seat, feed, setup = self._seat, self._feed, self._seat.person.setup.now
+        self.safety.setChecked(setup.safety_checked)
+        self.amplifier.refresh()
+        self.link.setText(self._fit.link)
+        self.problem.tell(feed.problem)
+        self.layout_choice.offer({name: own.title for name, own in layouts().items()}, setup.layout)
+        self.about.setText(feed.layout.about)
+        for control in (self.amplifier, self.safety, self.layout_choice):
+            control.setEnabled(not (seat.record.running or self._fit.exercising))
+        sites, statuses = feed.sites(), self._fit.statuses()
+        rows = [
+            self._row(k, site, own, statuses[site])
+            for k, (site, own) in enumerate(sites.items(), 1)
+        ]
+        self.sites.put(rows, choosing=True)
+        chosen = list(sites)[self.sites.row] if sites else None
+        self.face.put(statuses, chosen)
+        self._refresh_site(
+            chosen, sites[chosen] if chosen else None, statuses[chosen] if chosen else ""
+        )
+        used = {k: own for k, own in enumerate(sites.values(), 1) if own is not None}
+        self.traces.draw(feed.traces, [*used.values()], [*map(str, used)])
+        self._refresh_exercise()
+
+    def _row(self, number: int, site: Site, column: int | None, status: str) -> list[Cell]:
+        last, labels = self._fit.last, self._feed.labels
+        result = last.sites.get(site.name) if last else None
+        words = (
+            MEANINGS[status].words if status else "Not used" if labels and column is None else "–"
+        )
+        snr = f"{result.snr_db:.0f} dB" if result and column is not None else "–"
+        channel = "–" if column is None else labels[column]
+        return [
+            f"{number}  {site.name}",
+            channel,
+            (f"● {words}" if status else words, status_colour(status)),
+            snr,
+        ]
+
+    def _refresh_site(self, site: Site | None, column: int | None, status: str) -> None:
+        feed, last = self._feed, self._fit.last
+        self.name.setText(site.name if site else "")
+        self.where.setText(site.where if site else "")
+        self.channel.offer({None: "Not used"} | dict(enumerate(feed.labels)), column)
+        self.channel.setEnabled(bool(feed.labels) and self.layout_choice.isEnabled())
+        earlier = remarks(last, site.name) if last and site and site.name in last.sites else ""
+        cure = MEANINGS[status].cure if status else ""
+        self.advice.tell(cure or (earlier and f"At the last exercise: {earlier}"))
+        quality = feed.monitor.quality if feed.monitor and status else None
+        if quality is None or column is None:
+            self.facts.tell("")
+            self.spectrum.draw(np.zeros(0), None, 0)
+            return
+        facts = [f"Floor {quality.floor[column]:.1f} {feed.unit}"]
+        facts += [f"hum at {quality.hum_hz[column]:.0f} Hz"] * (status == "mains")
+        facts += [f"impedance {ohms}" for ohms in [feed.impedance(column)] if ohms]
+        self.facts.tell(", ".join(facts))
+        self.spectrum.draw(quality.hz, quality.density, column)
+
+    def _refresh_exercise(self) -> None:
+        fit = self._fit
+        gesture, holding, share = fit.step
+        self.exercise.caption("Cancel" if fit.exercising else "Start the exercise")
+        self.exercise.setEnabled(self._feed.flowing and not self._seat.record.running)
+        self.report.setEnabled(fit.last is not None)
+        began = fit.exercising and not self.step.isVisible()
+        said = "Now:" if holding else "Next:", GESTURES[gesture]
+        self.step.tell(" ".join(map(self._tr, said)) * fit.exercising)
+        self.bar.setVisible(fit.exercising)
+        self.bar.fill(share)
+        self.summary.tell("" if fit.exercising else fit.summary)
+        if began:
+            self.reveal(self.traces)

@@ -1,0 +1,133 @@
+"""Record: prompts, one after the other."""
+
+from functools import partial
+
+from PyQt6.QtCore import Qt
+
+from emgvoice.app.gui.i18n import translated
+from emgvoice.app.gui.state.app_state import Desk, Seat
+from emgvoice.app.gui.views.dialogs.files import ask_for_file
+from emgvoice.app.gui.views.widgets.controls import (
+    Bar,
+    Button,
+    Check,
+    Choice,
+    Label,
+    card,
+    column,
+    form,
+    group,
+    row,
+    with_device,
+)
+from emgvoice.app.gui.views.widgets.page import Page
+from emgvoice.app.gui.views.widgets.plots import Traces
+
+_MODES = {"silent": "Mouth silently", "whispered": "Whisper", "audible": "Speak aloud"}
+# With the pauses around it.
+_SECONDS_A_PROMPT, _SECONDS_A_LETTER = 2.0, 0.08
+
+
+class RecordPage(Page):
+    def __init__(self, desk: Desk, seat: Seat) -> None:
+        super().__init__("Record")
+        self._desk, self._seat, record, setup = desk, seat, seat.record, seat.person.setup
+        self.protocol = Choice("Prompts", lambda name: setattr(record, "chosen", name))
+        self.mode = Choice("Mode", lambda mode: setup.change(mode=mode))
+        self.microphone = Choice("Microphone", lambda name: setup.change(microphone=name))
+        self._form = form(self.protocol, self.mode, self.microphone)
+        self.about = Label(role="quiet")
+        self.own = Button("Load your own…", lambda: ask_for_file(self, "Prompts", record.load))
+        self.start = Button("Start recording", record.start, "main")
+        self.choices = card(
+            "What to record", self._form, self.about, row(self.start, self.own, None)
+        )
+
+        self.state, self.prompt = Label(role="heading"), Label(role="huge")
+        self.prompt.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.bar, self.outcome, self.fault = (
+            Bar("Prompts done"),
+            Label(role="quiet"),
+            Label(role="bad"),
+        )
+        self.hands_free = Check("Hands-free", lambda on: setup.change(hands_free=on))
+        self.done = Button("Next", record.finish_take, "main")
+        self.again = Button("Again", record.again)
+        self.pause = Button("Pause", record.pause)
+        self.resume = Button("Go on", record.resume, "main")
+        self.redo = Button("Redo last", record.redo)
+        self.next = Button("Next: Train", lambda: desk.go("train"))
+        buttons = row(self.done, self.resume, self.again, self.redo, self.pause, None, self.next)
+        top = row((self.state, 1), self.hands_free)
+        stage = column(top, self.bar, (self.prompt, 1), self.outcome, self.fault, buttons)
+        self.traces = Traces("Muscle signals")
+        self.hold(self.choices, (group(stage, "card"), 3), (self.traces, 1))
+        self._described: object = None
+
+    def refresh(self) -> None:
+        seat, record, feed = self._seat, self._seat.record, self._seat.feed
+        record.look()
+        stretch, unfinished = record.stretch, record.unfinished
+        began = bool(stretch) and self.choices.isVisible()
+        self.choices.setVisible(not stretch)
+        if not stretch:
+            self._refresh_choices()
+        self.hands_free.setChecked(seat.person.setup.now.hands_free)
+        source = stretch or record
+        self.outcome.tell("" if source.faulty else source.outcome)
+        self.fault.tell(source.outcome if source.faulty else "")
+        for button in (self.done, self.again, self.pause):
+            button.setVisible(bool(stretch))
+            button.setEnabled(bool(stretch and not stretch.ending))
+        self.resume.setVisible(bool(unfinished and not stretch))
+        self.resume.setEnabled(record.ready)
+        self.redo.setVisible(record.can_redo or bool(stretch))
+        self.redo.setEnabled(record.can_redo and (record.ready or self.pause.isEnabled()))
+        self.next.setVisible(not stretch and bool(seat.sittings.with_takes()))
+        if stretch:
+            tr = partial(translated, self._desk.language)
+            prompt, (done, total) = stretch.prompt, stretch.progress
+            steps = [f"● Recording {min(done + 1, total)} of {total}"]
+            steps += [prompt.block, tr(_MODES.get(prompt.mode, ""))] if prompt else []
+            self.state.setText("  ·  ".join(filter(None, steps)))
+            self.prompt.setText(
+                prompt.text if prompt else "" if stretch.outcome else tr("Relax your face…")
+            )
+        else:
+            total = unfinished.sitting.protocol_length if unfinished else 1
+            done = total - len(unfinished.left) if unfinished else 0
+            left = (
+                f": {done} of {total} done in {unfinished.sitting.protocol}" if unfinished else ""
+            )
+            self.state.setText(f"Not recording{left}")
+            self.prompt.setText("")
+            if not (feed.flowing or record.outcome):
+                self.outcome.tell("No signal. Connect an amplifier under Fit.")
+        self.bar.fill(done / total)
+        self.traces.draw(feed.traces, *feed.shown())
+        if began:
+            self.done.setFocus()
+            self.reveal(self.prompt)
+
+    def _refresh_choices(self) -> None:
+        record, setup = self._seat.record, self._seat.person.setup.now
+        protocols, covered = record.protocols, record.coverage
+        self.protocol.offer({name: own.title for name, own in protocols.items()}, record.chosen)
+        self.mode.offer(_MODES, setup.mode)
+        present = self._desk.sound.now.microphones
+        titles = with_device(present, setup.microphone, "System default", "not connected")
+        self.microphone.offer(titles, setup.microphone)
+        self.start.setEnabled(record.ready and record.chosen in protocols)
+        if (
+            (own := protocols.get(record.chosen))
+            and covered
+            and self._described != (own, setup.mode)
+        ):
+            self._described, prompts = (own, setup.mode), own.prompts(setup.mode)
+            self._form.setRowVisible(self.microphone, any(p.mode != "silent" for p in prompts))
+            seconds = sum(_SECONDS_A_PROMPT + _SECONDS_A_LETTER * len(p.text) for p in prompts)
+            self.about.setText(
+                f"{own.about} {len(prompts)} prompts, about {seconds / 60 + 0.5:.0f} min. They "
+                f"hold {covered.sounds:.0%} of the language's sounds, and {covered.pairs:.0%} of "
+                "its steps from one sound to the next.".strip()
+            )

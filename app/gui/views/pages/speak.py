@@ -1,0 +1,228 @@
+"""Speak, the everyday screen."""
+
+import time
+from collections.abc import Callable
+from functools import partial
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QKeySequence, QShortcut
+from PyQt6.QtWidgets import QFrame, QSizePolicy
+
+from emgvoice.app.gui.i18n import for_window, translated
+from emgvoice.app.gui.state.app_state import Desk, Seat
+from emgvoice.app.gui.state.monitor import SHOWN_S
+from emgvoice.app.gui.state.screens.speak import DELAYS, LONGEST_TYPED, WAYS
+from emgvoice.app.gui.views.access.focus import TypingFocus
+from emgvoice.app.gui.views.access.targets import CONTROLS
+from emgvoice.app.gui.views.dialogs.bank import BankDialog
+from emgvoice.app.gui.views.dialogs.settings import SettingsDialog
+from emgvoice.app.gui.views.widgets.controls import (
+    Button,
+    Check,
+    Choice,
+    Field,
+    Label,
+    column,
+    group,
+    row,
+)
+from emgvoice.app.gui.views.widgets.lists import Table
+from emgvoice.app.gui.views.widgets.page import Page
+from emgvoice.app.gui.views.widgets.plots import Spectrogram, Traces
+from emgvoice.dsp.speech.frames import RATE_HZ
+from emgvoice.models.decoding.result import OFFERED
+
+_UNLOCK_WITHIN_S = 15.0
+_LONGEST_SHOWN = 160
+
+
+class SpeakPage(Page):
+    def __init__(self, desk: Desk, seat: Seat) -> None:
+        tr = self._tr = partial(translated, desk.language)
+        super().__init__(tr("Speak"))
+        self._desk, self._seat, self._speak = desk, seat, seat.speak
+        self._unlock_until = 0.0
+        self._bank: tuple[list[str], str] | None = None
+        main = column(
+            self._controls(), (self._transcript(), 2), self._typing(), (self._signals(), 3)
+        )
+        self.phrases = Table(
+            tr("Quick phrases"), act=lambda k: seat.speak.say(self.phrases.texts[k][0])
+        )
+        self.phrases.setMinimumHeight(210)
+        quick = column(Label(tr("Quick phrases"), "heading"), self.phrases)
+        self.hold(self._unlocking(), (self.beside((main, 2), (quick, 1)), 1), self._setting_up())
+        for number in range(OFFERED):
+            shortcut = QShortcut(QKeySequence(f"F{number + 1}"), self)
+            shortcut.activated.connect(partial(seat.speak.choose, number))
+        self._focus = TypingFocus(self.typed)
+        for control in self.findChildren(CONTROLS):
+            if control is not self.typed:  # a touch leaves the focus where it is
+                control.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+
+    def _button(
+        self, text: str, act: Callable[[], object] | None, role: str = "", key: str = ""
+    ) -> Button:
+        button = Button(self._tr(text), act, role)
+        button.setToolTip(key)
+        return button
+
+    def _controls(self) -> QFrame:
+        speak = self._speak
+        self.start = self._button("Start", speak.toggle, "main large", "F5")
+        self.mute = self._button("Mute", speak.toggle_mute, "large", "F8")
+        self.talk = self._button("Hold to talk", None, "large", "F9")
+        self.alarm = self._button("Alarm", speak.toggle_alarm, "alarm large", "F7")
+        self.talk.setProperty("is_held", True)
+        self.talk.pressed.connect(partial(speak.hold, True))
+        self.talk.released.connect(partial(speak.hold, False))
+        for button in (self.start, self.mute, self.talk, self.alarm):
+            button.setMinimumHeight(64)
+        for button in (self.mute, self.alarm):
+            button.setCheckable(True)
+        return group(row((self.start, 2), (self.mute, 1), (self.talk, 2), (self.alarm, 1)))
+
+    def _transcript(self) -> QFrame:
+        self.state, self.hint = Label(role="heading"), Label(role="quiet")
+        self.error, self.spelt = Label(role="bad"), Label(role="large")
+        self.said = Label(role="huge")
+        self.said.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.simulate = self._button("Have it mouth something", self._speak.prompt_simulated)
+        self.offers = [Button("", partial(self._speak.choose, k), "large") for k in range(OFFERED)]
+        for button in self.offers:
+            button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        call = "In a call. The room hears only the alarm and emergency phrases."
+        self.call = Label(self._tr(call), "doubtful")
+        top = row((self.state, 1), self.simulate)
+        parts = column(
+            top, self.call, self.error, self.hint, (self.said, 1), self.spelt, *self.offers
+        )
+        self.transcript = group(parts, "card")
+        return self.transcript
+
+    def _typing(self) -> QFrame:
+        self.typed = Field(self._tr("Type to speak"), hint=self._tr("Type to speak"))
+        self.typed.setProperty("role", "large")
+        self.typed.setMaxLength(LONGEST_TYPED)
+        self.typed.returnPressed.connect(self._say)
+        self.say = self._button("Say", self._say, "large")
+        self.repeat = self._button("Repeat", self._speak.repeat, "large", "F6")
+        return group(row((self.typed, 1), self.say, self.repeat))
+
+    def _signals(self) -> QFrame:
+        self.traces = Traces(self._tr("Muscle signals"))
+        self.spectrogram = Spectrogram(self._tr("Spectrogram of the voice"))
+        self.figures = Label(role="quiet")
+        self.signals = group(column((self.traces, 2), (self.spectrogram, 1), self.figures), "card")
+        return self.signals
+
+    def _setting_up(self) -> QFrame:
+        tr, desk, setup = self._tr, self._desk, self._seat.person.setup
+        self.way = Choice(tr("Way of speaking"), lambda way: setup.change(way=way))
+        change = self._seat.person.change_settings
+        self.delay = Choice(tr("Delay"), lambda delay: change(delay=delay))
+        self.push_to_talk = Check(tr("Push to talk"), lambda on: setup.change(push_to_talk=on))
+        self.show_signals = Check(
+            tr("Show signals"), lambda on: desk.preferences.change(signals=on)
+        )
+        self.edit = self._button(
+            "Edit phrases…", lambda: BankDialog(self, self._seat.person).open()
+        )
+        self.settings = self._button(
+            "Settings…", lambda: SettingsDialog(self, desk, self._seat).open()
+        )
+        self.lock = self._button("Lock", partial(desk.preferences.change, locked=True))
+        choices = row((self.way, 1), (self.delay, 1), self.push_to_talk, self.show_signals)
+        self.set_up = group(
+            self.beside((choices, 1), None, row(self.edit, self.settings, self.lock))
+        )
+        return self.set_up
+
+    def _unlocking(self) -> QFrame:
+        """It takes two touches, far apart, so that a stray one does nothing."""
+
+        def ask() -> None:
+            self._unlock_until = time.monotonic() + _UNLOCK_WITHIN_S
+
+        def unlock() -> None:
+            self._unlock_until = 0.0
+            self._desk.preferences.change(locked=False)
+
+        self.unlock, self.confirm = self._button("Unlock", ask), self._button("Yes, unlock", unlock)
+        self.locked = group(row(self.confirm, None, self.unlock))
+        self.locked.setContentsMargins(0, 6, 0, 0)
+        return self.locked
+
+    def _say(self) -> None:
+        self._speak.say(self.typed.text())
+        self.typed.clear()
+
+    def refresh(self) -> None:
+        tr, speak, now = self._tr, self._speak, self._desk.sound.now
+        preferences, setup = self._desk.preferences.now, self._seat.person.setup.now
+        self.start.caption(tr("Stop" if speak.on else "Start"))
+        self.start.setEnabled(speak.on or not speak.obstacle)
+        self.mute.caption(tr("Unmute" if speak.muted else "Mute"))
+        self.mute.setChecked(speak.muted)
+        self.alarm.caption(tr("Stop alarm" if now.alarm else "Alarm"))
+        self.alarm.setChecked(now.alarm)
+        self.talk.setVisible(speak.push_to_talk)
+        self.repeat.setEnabled(bool(speak.said))
+        self._focus.keep()
+        self._refresh_transcript()
+        self._refresh_phrases()
+        self.way.offer({way: tr(title) for way, (title, _) in WAYS.items()}, setup.way)
+        self.push_to_talk.setChecked(speak.push_to_talk)
+        self.push_to_talk.setEnabled(speak.waits_for_the_end)
+        self.delay.setVisible(speak.model == "voice")
+        delays = {delay: tr(title) for delay, title in DELAYS.items()}
+        self.delay.offer(delays, self._seat.person.settings.delay)
+        self.show_signals.setChecked(preferences.signals)
+        self.set_up.setVisible(not preferences.locked)
+        self.locked.setVisible(preferences.locked)
+        self.confirm.setVisible(time.monotonic() < self._unlock_until)
+        self.signals.setVisible(preferences.signals)
+        if preferences.signals:
+            self._refresh_signals()
+
+    def _refresh_transcript(self) -> None:
+        tr, speak, now = self._tr, self._speak, self._desk.sound.now
+        listening, offers = speak.state in ("Listening", "Ready", "Speaking"), now.offers
+        self.state.setText(tr(speak.state))
+        self.call.setVisible(speak.in_a_call)
+        self.error.tell(tr(for_window(speak.error)))
+        hint = "Not sure. Which did you mean?" if offers else "Not understood." * now.missed
+        self.hint.tell(" ".join(map(tr, filter(None, (speak.obstacle or hint, now.advice)))))
+        shown = (
+            speak.said if len(speak.said) <= _LONGEST_SHOWN else f"{speak.said[:_LONGEST_SHOWN]}…"
+        )
+        self.said.setText(shown)
+        self.said.setVisible(not offers)
+        self.spelt.setText(f"{tr('Spelling')}: {now.spelt}")
+        self.spelt.setVisible(bool(now.spelt))
+        self.simulate.setVisible(self._seat.feed.answers and speak.on and listening)
+        for number, button in enumerate(self.offers):
+            button.setVisible(number < len(offers))
+            if number < len(offers):
+                button.caption(f"F{number + 1}   {offers[number]}")
+
+    def _refresh_phrases(self) -> None:
+        """Typing narrows the list."""
+        bank, typed = self._seat.person.bank, self.typed.text().strip().casefold()
+        if self._bank is None or self._bank[0] is not bank or self._bank[1] != typed:
+            self._bank = bank, typed
+            self.phrases.put([[phrase] for phrase in bank if typed in phrase.casefold()])
+
+    def _refresh_signals(self) -> None:
+        tr, feed, sound = self._tr, self._seat.feed, self._desk.sound
+        monitor = feed.monitor
+        self.traces.draw(feed.traces, *feed.shown())
+        self.spectrogram.draw(sound.spectra_db, SHOWN_S, RATE_HZ / 2)
+        delay_ms, rate_hz = sound.now.delay_ms, monitor and monitor.measured_rate_hz
+        figures = {
+            "Delay": f"{delay_ms:.0f} ms" if delay_ms and feed.flowing else "–",
+            "Rate": f"{rate_hz:.1f} Hz" if rate_hz else "–",
+            "Underruns": sound.now.underruns,
+            "Dropped samples": sound.now.dropped_samples,
+        }
+        self.figures.setText("    ".join(f"{tr(name)} {value}" for name, value in figures.items()))

@@ -1,0 +1,183 @@
+"""Plain controls with accessible names, and short ways to arrange them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeVar
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QKeyEvent, QWheelEvent
+from PyQt6.QtWidgets import (
+    QBoxLayout,
+    QCheckBox,
+    QComboBox,
+    QFormLayout,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QLineEdit,
+    QProgressBar,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from emgvoice.app.gui.i18n import for_window
+
+# A widget or layout, one of them with its share of the spare room, or None for spare room alone.
+Item = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
+_Box = TypeVar("_Box", bound=QBoxLayout)
+_ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+
+
+class Label(QLabel):
+    def __init__(self, text: str = "", role: str = "", *, wraps: bool = True) -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)  # names and phrases are not markup
+        self.setText(text)
+        self.setProperty("role", role)
+        self.setWordWrap(wraps)
+        if wraps:
+            self.setMinimumWidth(60)  # or one long word would widen the window
+
+    def tell(self, text: str) -> None:
+        """Takes no room while there is nothing to say."""
+        self.setText(for_window(text))
+        self.setVisible(bool(text))
+
+
+class Button(QPushButton):
+    """Enter presses it too."""
+
+    def __init__(self, text: str, act: Callable[[], object] | None = None, role: str = "") -> None:
+        super().__init__()
+        self.setProperty("role", role)
+        self.setAutoDefault(False)
+        self.caption(text)
+        if act:
+            self.clicked.connect(lambda: act())
+
+    def caption(self, text: str, name: str = "") -> None:
+        if (name or text) != self.accessibleName() or text.replace("&", "&&") != self.text():
+            self.setText(text.replace("&", "&&"))
+            self.setAccessibleName(name or text)
+
+    def keyPressEvent(self, event: QKeyEvent | None) -> None:
+        if event and event.key() in _ENTER:
+            self.click()
+        else:
+            super().keyPressEvent(event)
+
+
+class Check(QCheckBox):
+    def __init__(self, text: str, act: Callable[[bool], object] = lambda _: None) -> None:
+        super().__init__(text)
+        self.setAccessibleName(text)
+        self.clicked.connect(act)
+
+
+class Field(QLineEdit):
+    def __init__(self, name: str, text: str = "", hint: str = "") -> None:
+        super().__init__(text)
+        self.setAccessibleName(name)
+        self.setPlaceholderText(hint)
+
+
+class Choice(QComboBox):
+    """`act` hears only of what the user chooses."""
+
+    def __init__(self, name: str, act: Callable[[Any], object] = lambda _: None) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setSizeAdjustPolicy(self.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(10)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self._titles: list[tuple[Any, str]] = []
+        self.activated.connect(lambda _: act(self.value))
+
+    @property
+    def value(self) -> Any:
+        return self._titles[self.currentIndex()][0] if self.currentIndex() >= 0 else None
+
+    def offer(self, titles: Mapping[Any, str], value: Any) -> None:
+        view = self.view()
+        if view and view.isVisible():
+            return
+        if list(titles.items()) != self._titles:
+            self._titles = list(titles.items())
+            self.clear()
+            self.addItems(titles.values())
+        self.setCurrentIndex(list(titles).index(value) if value in titles else -1)
+
+    def wheelEvent(self, event: QWheelEvent | None) -> None:
+        """Scrolling the page must not change what happens to be under the pointer."""
+        if event:
+            event.ignore()
+
+
+class Bar(QProgressBar):
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setTextVisible(False)
+        self.setRange(0, 1000)
+
+    def fill(self, share: float) -> None:
+        self.setValue(round(1000 * min(share, 1)))
+
+
+def with_device(present: Sequence[str], chosen: str, default: str, absent: str) -> dict[str, str]:
+    """What is chosen stays on the list while it is unplugged."""
+    titles = {"": default} | {name: name for name in present}
+    return titles if chosen in titles else titles | {chosen: f"{chosen} ({absent})"}
+
+
+def filled(box: _Box, items: Sequence[Item]) -> _Box:
+    box.setSpacing(8)
+    box.setContentsMargins(0, 0, 0, 0)
+    for item in items:
+        part, share = item if isinstance(item, tuple) else (item, 0)
+        if part is None:
+            box.addStretch(1)
+        elif isinstance(part, QLayout):
+            box.addLayout(part, share)
+        else:
+            box.addWidget(part, share)
+    return box
+
+
+def row(*items: Item) -> QHBoxLayout:
+    return filled(QHBoxLayout(), items)
+
+
+def column(*items: Item) -> QVBoxLayout:
+    return filled(QVBoxLayout(), items)
+
+
+def form(*controls: QWidget) -> QFormLayout:
+    layout = QFormLayout()
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    for control in controls:
+        layout.addRow(title_of(control), control)
+    return layout
+
+
+def title_of(control: QWidget) -> Label:
+    title = Label(control.accessibleName(), wraps=False)
+    title.setMinimumHeight(30)
+    return title
+
+
+def group(layout: QLayout, role: str = "") -> QFrame:
+    """A switch takes its controls together first, and then one by one."""
+    frame = QFrame()
+    frame.setProperty("role", role)
+    frame.setProperty("is_group", True)
+    if role:
+        layout.setContentsMargins(12, 10, 12, 10)
+    frame.setLayout(layout)
+    return frame
+
+
+def card(title: str, *items: Item) -> QFrame:
+    return group(column(*[Label(title, "heading")] * bool(title), *items), "card")

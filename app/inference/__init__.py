@@ -1,0 +1,1 @@
+"""Opens a profile's models, ready to recognise and to speak."""

@@ -1,0 +1,43 @@
+"""Opens a profile's direct voice at one of its delays."""
+
+from collections.abc import Callable
+from functools import cache, partial
+from pathlib import Path
+
+from emgvoice.app.inference.synthetic_voice import ClearVoice
+from emgvoice.app.profile import store
+from emgvoice.app.profile.language_resources import open_wording
+from emgvoice.app.profile.models import load_voice
+from emgvoice.app.profile.settings import Settings, changed, load_settings
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.kernel import Floats
+from emgvoice.models.recognisers.sentences import SentenceRecogniser
+from emgvoice.models.voice import sentence
+from emgvoice.models.voice.clear import looking_ahead
+from emgvoice.models.voice.model import VoiceModel
+from emgvoice.models.voice.sentence import SentenceVoice
+
+
+def open_voice(folder: Path, delay: str | None = None) -> VoiceModel | SentenceVoice:
+    """Without a `delay`, the profile's own."""
+    settings = changed(load_settings(folder), delay=delay)
+    model = load_voice(folder, whole=settings.delay != "instant")
+    if settings.delay == "instant":
+        return model
+    if "clear" not in model.graphs or not (model.sentences or settings.delay == "clear"):
+        raise EmgvoiceError(
+            f"The voice in {folder} cannot speak with the delay '{settings.delay}'. Train it again "
+            "with the default recipe, on ten or more takes with their text; or choose 'instant'."
+        )
+    with store.damage_in(folder):
+        if settings.delay == "clear":
+            return looking_ahead(model, partial(open_wording, folder, rescoring=False))
+        assert model.sentences
+        recogniser = SentenceRecogniser(model.sentences, open_wording(folder), sentence.SPEAK_ABOVE)
+    return SentenceVoice(model.spec, recogniser, synthesiser(settings))
+
+
+def synthesiser(settings: Settings) -> Callable[[str], Floats]:
+    """Loads the clear voice when it is first needed."""
+    voice = cache(partial(ClearVoice, settings))
+    return lambda text: voice()(text)

@@ -1,0 +1,1 @@
+"""The loops that run live: one for the direct voice, and one for the recognisers."""

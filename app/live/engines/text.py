@@ -1,0 +1,201 @@
+"""Phrases and words, live: utterances are recognised, and said by the clear voice.
+
+Recognition has a thread of its own, since judging an utterance takes longer than a source waits.
+All that it does arrives as jobs in one queue, so keys and samples keep their order.
+"""
+
+import logging
+import math
+import queue
+import threading
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future
+from contextlib import ExitStack
+from functools import partial
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from emgvoice.app.inference.synthetic_voice import ClearVoice
+from emgvoice.app.live.engines.base import Engine
+from emgvoice.app.live.engines.conversation import Conversation
+from emgvoice.app.live.engines.source import Source
+from emgvoice.drivers.audio.mixer import Clip, Mixer
+from emgvoice.drivers.system import sleep
+from emgvoice.drivers.system.background import in_background
+from emgvoice.dsp.emg.utterance import HOP_S
+from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.signals import Chunk
+from emgvoice.models.decoding.spelling import Speller
+from emgvoice.models.inputs.adapter import Intake
+from emgvoice.models.recognisers.base import Recogniser
+from emgvoice.models.recognisers.endpointer import Heard, Listener
+
+log = logging.getLogger(__name__)
+
+_STALE_S = 3.0
+# Judging a long sentence may take a few seconds. Longer than this, the computer has slept.
+_TOO_LATE_S = 10.0
+_POLL_S = 0.02
+_UTTERANCE_S, _MISSES_FOR_A_REFIT = 2.0, 5
+
+
+class TextEngine(Engine):
+    """Other threads may also `choose` and `hold`, and read the conversation."""
+
+    def __init__(
+        self,
+        recogniser: Recogniser,
+        voice: ClearVoice,
+        intake: Intake,
+        source: Source,
+        mixer: Mixer,
+        *,
+        speller: Speller | None = None,
+        push_to_talk: bool = False,
+        learning: bool = False,
+    ) -> None:
+        super().__init__(intake, source, mixer, recogniser.spec.simulated)
+        self.conversation = Conversation(self._say, speller, learning=learning)
+        self.push_to_talk, self.held = push_to_talk, False
+        # Also told of each text that is said, with its sound.
+        self.on_speech: Callable[[str, Floats], None] = lambda text, sound: None
+        self._recogniser, self._voice, self._mixer = recogniser, voice, mixer
+        self._clips: list[Clip] = []
+        self._listener = self._new_listener()
+        self._jobs: queue.Queue[Callable[[], object]] = queue.Queue()
+        self._threads: list[Future[None]] = []
+        self._behind, self._misses, self._job_began_at = False, 0, 0.0
+
+    def delay_ms(self, percentile: float = 50, hops: int = 0) -> float | None:
+        """Unknown: the moment at which the mouthing ended is itself a guess."""
+        return None
+
+    def choose(self, text: str) -> None:
+        if not self.muted:
+            self._jobs.put(partial(self.conversation.choose, text))
+
+    def hold(self, held: bool) -> None:
+        """The push-to-talk key goes down or up."""
+        if self.push_to_talk and held != self.held:
+            self.held = held
+            self._jobs.put(self._press if held else self._release)
+
+    def run(self, stop: threading.Event, seconds: float | None = None) -> None:
+        self.output.wait_until_ready()
+        work: dict[str, Callable[[threading.Event], None]] = {
+            "recogniser": self._work,
+            "synthesis": partial(self._voice.prepare, self._recogniser.entries),
+        }
+        with ExitStack() as running:
+            running.enter_context(threadpool_limits(1))
+            running.enter_context(self._mixer.steady())
+            running.callback(self._hush)
+            self._threads = [running.enter_context(in_background(*each)) for each in work.items()]
+            super().run(stop, seconds)
+            if self.status.seconds < (seconds or math.inf):  # the source ended, perhaps mid-word
+                self._jobs.put(self._release)
+            while (self._jobs.unfinished_tasks or self._is_sounding) and not stop.wait(_POLL_S):
+                self._watch_speaker()
+                self._watch()
+        self._watch()
+        self.status.speaking = False
+
+    def _wanted(self) -> int:
+        return math.ceil(HOP_S * self.intake.rate_hz)
+
+    def _restart(self) -> None:
+        self._jobs.put(self._start_afresh)
+
+    def _pass(self, gap_s: float) -> None:
+        self._watch()
+
+    def _use(self, chunk: Chunk) -> Floats:
+        self._jobs.put(partial(self._listen, chunk.samples, sleep.elapsed_s()))
+        self._watch()
+        recent = self._mixer.recent
+        return np.concatenate([np.zeros(0), *(recent.popleft() for _ in range(len(recent)))])
+
+    def _watch(self) -> None:
+        for thread in self._threads:
+            if thread.done():
+                thread.result()
+        if self.muted:
+            self._hush()
+        self.status.speaking = self._is_sounding
+
+    @property
+    def _is_sounding(self) -> bool:
+        return not all(clip.done for clip in self._clips)
+
+    def _hush(self) -> None:
+        """Only what was mouthed: typed text shares the mixer, and is meant even while muted."""
+        for clip in self._clips:
+            clip.stop()
+
+    # What follows runs in the recogniser's thread.
+
+    def _work(self, stop: threading.Event) -> None:
+        while not stop.is_set():
+            try:
+                job = self._jobs.get(timeout=_POLL_S)
+            except queue.Empty:
+                continue
+            self._job_began_at = sleep.elapsed_s()
+            try:
+                job()
+            except Exception as error:
+                self._recovery.forgive(error)
+                self._start_afresh()
+            self._jobs.task_done()
+
+    def _new_listener(self) -> Listener:
+        return Listener(self._recogniser, self.intake.rate_hz, manual=self.push_to_talk)
+
+    def _start_afresh(self) -> None:
+        """Half an utterance is never judged: it could pass for another."""
+        self._listener = self._new_listener()
+
+    def _listen(self, samples: Floats, queued_at: float) -> None:
+        late_s = sleep.elapsed_s() - queued_at
+        if late_s > _STALE_S and not self._behind:
+            log.warning("Recognition fell behind. Use fewer channels or phrases.")
+            self._start_afresh()
+        self._behind = late_s > (_STALE_S / 10 if self._behind else _STALE_S)
+        if self._behind:
+            self.status.dropped_samples += len(samples)
+        else:
+            self._hear(self._listener.push(self.intake(samples)))
+
+    def _press(self) -> None:
+        self._listener.press()
+
+    def _release(self) -> None:
+        self._hear(self._listener.release())
+
+    def _hear(self, utterances: Iterable[Heard]) -> None:
+        for heard in utterances:
+            if not (self.muted or self._too_late):
+                self.conversation.hear(heard)
+                self._take_stock(heard)
+
+    def _take_stock(self, heard: Heard) -> None:
+        """Twitches and swallows are short, and do not count as misses."""
+        if heard.verdict.text or heard.verdict.offers:
+            self._misses = 0
+        elif heard.decided_s - heard.began_s > _UTTERANCE_S:
+            self._misses += 1
+        failed = self._recogniser.has_failed_channel(heard.samples_uv, self.intake.rate_hz)
+        self._advise(failed=failed, due=self._misses >= _MISSES_FOR_A_REFIT)
+
+    @property
+    def _too_late(self) -> bool:
+        return sleep.elapsed_s() - self._job_began_at > _TOO_LATE_S
+
+    def _say(self, text: str) -> None:
+        sound = self._voice(text)
+        if not self._too_late:
+            waiting = [clip for clip in self._clips if not clip.done]
+            self._clips = [*waiting, self._mixer.play(sound)]
+            self.on_speech(text, sound)
+            self.status.has_spoken = True

@@ -1,0 +1,1 @@
+"""Pages and plots: a study's findings, and an electrode fitting."""

@@ -1,0 +1,75 @@
+"""A simulated speaker who rests until asked to mouth a text or make a gesture."""
+
+import time
+
+import numpy as np
+
+from emgvoice.app.fitting.exercise import GESTURES, HOLD_S
+from emgvoice.app.simulator.demo_speaker import voice_stream
+from emgvoice.app.simulator.synthetic_emg import (
+    CHANNELS,
+    EMG_RATE_HZ,
+    REST_UV,
+    noise_of,
+    strengths_for,
+)
+from emgvoice.drivers.lsl.outlet import Outlet
+from emgvoice.drivers.streams.channels import Channel
+from emgvoice.drivers.streams.description import Description
+from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.signals import Layout, numbered_labels
+from emgvoice.dsp.speech.frames import RATE_HZ
+from emgvoice.models.tts.synthesiser import Synthesiser
+
+_STEP = RATE_HZ // EMG_RATE_HZ
+_READING_S, _PACE = 0.3, 0.85
+_GESTURE_UV = 40.0
+
+
+class AnsweringSpeaker:
+    """Its EMG is the stream `name`. Its voice, which stands in for a microphone, is another."""
+
+    def __init__(self, name: str) -> None:
+        self._rng = np.random.default_rng()
+        self._offsets = self._rng.uniform(-2000, 2000, CHANNELS)
+        self._emg: Floats = np.zeros((0, CHANNELS))
+        self._sound: Floats = np.zeros(0)
+        self._rest: Floats = np.zeros((0, CHANNELS))
+        Synthesiser(None, "en")("a")  # loads eSpeak before the clock runs
+        heard = (Channel("Microphone", kind="Audio"),)
+        self._voice = Outlet(Description(voice_stream(name), "Audio", RATE_HZ, heard))
+        layout = Layout(name, numbered_labels(CHANNELS), EMG_RATE_HZ, "uV", simulated=True)
+        self._face = Outlet(Description.of(name, layout))
+        self._began, self._sent = time.perf_counter(), 0
+
+    def perform(self, text: str, language: str) -> None:
+        """In place of whatever it was doing."""
+        if language:
+            speech = 0.6 * Synthesiser(None, language, _PACE)(text)
+            self._sound = np.pad(speech, round(_READING_S * RATE_HZ))
+            self._emg = noise_of(strengths_for(self._sound), self._rng)
+            return
+        number = list(GESTURES).index(text)
+        muscles = np.exp(np.random.default_rng(number).normal(0, 1, CHANNELS))
+        effort = np.hanning(round(HOLD_S * EMG_RATE_HZ))[:, None] * muscles * bool(number)
+        self._emg = noise_of(REST_UV + _GESTURE_UV * effort, self._rng)
+
+    def send(self) -> None:
+        """All that is due."""
+        due = int((time.perf_counter() - self._began) * EMG_RATE_HZ)
+        count, self._sent = min(due - self._sent, EMG_RATE_HZ), due
+        if len(self._rest) < count:
+            self._rest = noise_of(np.full((2 * EMG_RATE_HZ, CHANNELS), REST_UV), self._rng)
+        emg = np.concatenate([self._emg[:count], self._rest[:count]])[:count]
+        # A trace of noise, as in any room.
+        sound = self._rng.normal(0, 1e-4, count * _STEP)
+        sound[: len(self._sound)] += self._sound[: len(sound)]
+        self._emg, self._rest = self._emg[count:], self._rest[count:]
+        self._sound = self._sound[len(sound) :]
+        now = self._began + due / EMG_RATE_HZ
+        self._face.push(emg + self._offsets, now + np.arange(-count, 0) / EMG_RATE_HZ)
+        self._voice.push(sound[:, None], now + np.arange(-len(sound), 0) / RATE_HZ)
+
+    def close(self) -> None:
+        self._face.close()
+        self._voice.close()

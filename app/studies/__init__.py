@@ -1,1 +1,0 @@
-"""Runs a study, and writes what it found."""

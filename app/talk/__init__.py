@@ -1,1 +1,0 @@
-"""Speaking through recognised text: training for it, and the clear voice."""

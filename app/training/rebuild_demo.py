@@ -1,0 +1,66 @@
+"""Rebuilds the demo's signal and profile: `python3 dev.py rebuild-demo`."""
+
+import shutil
+import sys
+from dataclasses import replace
+
+import numpy as np
+import soundfile
+
+from emgvoice.app.profile import bank
+from emgvoice.app.profile.models import save_model, save_voice
+from emgvoice.app.profile.settings import Settings
+from emgvoice.app.simulator import demo_speaker
+from emgvoice.app.simulator.synthetic_emg import CHANNELS, EMG_RATE_HZ, emg_for, synthesise
+from emgvoice.app.training.direct_voice import teaching
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.signals import Layout, Signal, Take, numbered_labels
+from emgvoice.models.training.recognisers.trainer import enrol
+from emgvoice.models.training.voice.trainer import train_voice
+
+_PACES = (125, 140, 155, 170)
+_LAYOUT = Layout("simulated speaker", numbered_labels(CHANNELS), EMG_RATE_HZ, "uV", simulated=True)
+
+
+def rebuild() -> None:
+    """The demo speaks sentences that are not among the training prompts."""
+    rng = np.random.default_rng(0)
+    lines = demo_speaker.SPOKEN.read_text(encoding="utf-8").splitlines()
+    # Rests come after the sentences, so that the first sound does not wait for one.
+    speech = np.concatenate([np.pad(synthesise(line, pause_s=0.2), (0, 8000)) for line in lines])
+    takes = []
+    for prompt in demo_speaker.PROMPTS.read_text(encoding="utf-8").splitlines():
+        for pace in _PACES:
+            audio = synthesise(prompt, pace)
+            # A trace of noise, as in any room: digital silence would dominate the loss.
+            heard = audio + rng.normal(0, 1e-4, len(audio))
+            takes.append(Take(Signal(_LAYOUT, emg_for(audio, rng)), prompt, heard, "audible"))
+    # The quick recipe, without what a refit would need, keeps the package small.
+    how = teaching(Settings(), None, progress=True)
+    model = replace(train_voice(takes, how, recipe_name="lstm", minutes=30), memory={})
+    shutil.rmtree(demo_speaker.PROFILE)  # or the models before would be shipped too
+    save_voice(demo_speaker.PROFILE, model)
+    save_phrases(takes[1 :: len(_PACES)], lines)
+    with soundfile.SoundFile(demo_speaker.SIGNAL, "w", EMG_RATE_HZ, CHANNELS, "PCM_16") as file:
+        file.comment = "emgvoice unit=uV simulated"
+        file.write(np.round(emg_for(speech, rng)).clip(-32768, 32767).astype(np.int16))
+    for lock in demo_speaker.PROFILE.glob(".*lock"):
+        lock.unlink()
+    for path in (
+        demo_speaker.PROFILE,
+        *demo_speaker.PROFILE.iterdir(),
+    ):  # this profile is everyone's
+        path.chmod(0o755 if path.is_dir() else 0o644)
+
+
+def save_phrases(takes: list[Take], spoken: list[str]) -> None:
+    """Without the takes that a refit would need, which would double the package's size."""
+    save_model(demo_speaker.PROFILE, replace(enrol(takes, "phrases", "en"), samples=()))
+    bank.save_bank(demo_speaker.PROFILE, [*spoken, *bank.load_bank(demo_speaker.PROFILE, "en")])
+
+
+if __name__ == "__main__":
+    try:
+        rebuild()
+    except EmgvoiceError as error:
+        sys.exit(str(error))

@@ -1,1 +1,0 @@
-"""The Qt window: the only folder that imports Qt."""

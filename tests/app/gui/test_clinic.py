@@ -1,0 +1,159 @@
+import json
+import shutil
+import threading
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from emgvoice.app.gui.state.screens import fit, prompted_recording
+from emgvoice.app.gui.views.widgets.plots import Traces
+from emgvoice.app.profile.models import load_model
+from emgvoice.drivers.datasets import sitting
+from emgvoice.drivers.lsl.broadcast import broadcasting
+from emgvoice.drivers.streams.player import Player
+from support.mouthing import BANK, signal
+from support.whole_path import EMGVOICE, running
+
+
+def test_a10_f33_a_cyton_waits_for_safety_then_shows_its_losses(
+    start, talking, tmp_path, monkeypatch
+):
+    listed = threading.Event()
+    monkeypatch.setattr(fit, "comports", lambda: listed.wait(60) and [])
+    user = start()
+    user.open(talking)
+    user.go("fit")
+    page, form = user.page, user.page.amplifier
+    user.pick(form.kind, "OpenBCI Cyton and Daisy")
+    # F33: the list of ports is still on its way, and all else works.
+    user.press(form.connect_now)
+    assert "port: it is needed" in user.window.message.text()
+    assert not form.find_devices.isEnabled()
+    listed.set()
+    form.controls["--port"].setEditText(str(tmp_path / "port"))
+    user.press(form.connect_now)
+    assert page.link.text() == "Waiting for the safety check."
+    user.press(page.safety)
+    user.until(lambda: "There is no serial port" in page.problem.text())
+    faults = "--drop", 2, "--every", 1
+    with running([*EMGVOICE, "emulate", "cyton", "--port", tmp_path / "port", *faults]):
+        user.until(lambda: user.seat.feed.flowing and user.seat.feed.monitor.lost)
+        user.until(lambda: "measured" in page.link.text())
+        assert "samples lost" in page.link.text()
+        assert not page.problem.isVisible()
+        user.pick(page.channel, "EMG3")
+        assert [row[1] for row in page.sites.texts[:3]] == ["EMG3", "EMG2", "EMG1"]
+
+
+def test_faults_redo_pause_and_resume_after_a_crash(
+    start, talking, face, name, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(prompted_recording, "_RELAX_S", 0.3)
+    source = signal(face.mouth(BANK[0], 0.3))
+    source = replace(source, samples=source.samples * [1, 0, 1, 1, 1, 1])
+    (tmp_path / "three.txt").write_text("One\nTwo\nThree")
+
+    def take(text):
+        user.until(lambda: user.page.prompt.text() == text and user.seat.record.stretch.mouthing)
+        user.pause(0.6)
+        user.press(user.page.done)
+
+    with broadcasting(Player(source, loop=True), name):
+        user = start()
+        setup = {"source": "stream", "options": {"name": name}, "safety_checked": True}
+        user.open(talking, hands_free=False, layout="uka", **setup)
+        user.go("fit")
+        user.until(lambda: user.page.sites.texts[1][2] == "● No signal")
+        user.go("record")
+        user.press(user.page.own)
+        user.give_file(tmp_path / "three.txt")
+        user.press(user.page.start)
+        take("One")
+        user.until(lambda: user.seat.record.ready)
+        assert "No signal (Cheek pair)" in user.page.fault.text()
+        user.press(user.page.resume)
+        take("Two")
+        user.press(user.page.redo)
+        take("Two")
+        user.until(lambda: user.page.prompt.text() == "Three")
+        user.pause(1)
+        # What a crash would leave: the files as they are now, with no ending.
+        crashed = shutil.copytree(talking, tmp_path / "crashed")
+        user.open(crashed)
+        assert not user.seat.person.setup.now.safety_checked  # it might be a stranger's
+        user.seat.fit.confirm_safety(True)
+        user.go("record")
+        user.until(lambda: "2 of 3 done in three" in user.page.state.text())
+        user.press(user.page.resume)
+        take("Three")
+        user.until(lambda: user.seat.record.ready and not user.seat.record.unfinished)
+    (folder,) = (crashed / "sittings").iterdir()
+    takes = sitting.recorded(folder, sitting.load(folder))
+    assert [take.name for take in takes.values()] == ["0001.xdf:0", "0002.xdf:1", "0003.xdf:2"]
+
+    user.go("review")
+    user.until(lambda: user.page.takes.texts[2][2] == "No signal (Cheek pair)")
+    user.press(user.page.converted)
+    user.until(lambda: user.desk.sound.now.playing)
+    user.press(user.page.replay)
+    user.until(lambda: user.seat.feed.flowing)
+    assert user.window.end_replay.isVisible()
+    before = load_model(crashed, "phrases").spec
+    user.go("train")
+    user.press(user.page.start)
+    user.press(user.page.cancel)
+    user.until(lambda: user.page.start.isEnabled() and "Cancelled" in user.page.state.text())
+    user.press(user.page.start)
+    user.until(lambda: "too few takes" in user.page.error.text())
+    assert load_model(crashed, "phrases").spec == before
+
+
+def test_a8_back_up_restore_and_delete(start, talking, tmp_path):
+    user = start()
+    user.open(talking, speaker="USB headset", way="words")
+    user.go("profiles")
+    user.press(user.page.back_up)
+    user.give_file(tmp_path / "Ana.zip")
+    for with_devices, name, speaker in ((False, "Ana", ""), (True, "Ana (2)", "USB headset")):
+        user.go("profiles")
+        user.page.with_devices.setChecked(with_devices)
+        user.press(user.page.restore)
+        user.give_file(tmp_path / "Ana.zip")
+        person = user.seat.person
+        assert (person.name, person.setup.now.speaker, person.setup.now.way) == (
+            name,
+            speaker,
+            "words",
+        )
+        assert (person.bank, set(person.models)) == (BANK, {"phrases", "words"})
+    user.go("profiles")
+    for row, answer in ((2, "Delete"), (1, "Delete"), (0, "Cancel")):
+        user.page.people.selectRow(row)
+        user.press(user.page.delete)
+        user.answer(answer)
+        user.until(lambda: not user.desk.jobs.busy())
+    assert [folder.name for folder in user.desk.root.iterdir()] == ["Ana"]
+    assert user.page.people.texts == [["Ana"]]
+    assert talking.exists()
+
+
+@pytest.mark.parametrize("saved", ['{"theme": "da', '{"theme": 3}', '{"theme": "light"}'])
+def test_f34_bad_settings_give_way_to_the_last_good_ones(start, tmp_path, saved):
+    (tmp_path / "home").mkdir()
+    (tmp_path / "home/window.json").write_text(saved)
+    (tmp_path / "home/window.good.json").write_text(json.dumps({"theme": "dark"}))
+    user = start(cautious="light" in saved)
+    assert user.desk.preferences.now.theme == "dark"
+    assert "last good" in user.window.message.text()
+
+
+def test_f32_a_gap_is_drawn_as_a_gap_in_its_own_trace_alone(qtbot):
+    traces = Traces("Traces")
+    qtbot.addWidget(traces)
+    traces.show()
+    outline = np.ones((400, 2, 16)) * [[-80], [80]]
+    outline[100:200, :, 0] = np.nan
+    traces.draw(outline, range(16), list("abcdefghijklmnop"))
+    inked = traces.image.image.reshape(16, -1, 400).any(axis=1)
+    assert (inked == np.isfinite(outline[:, 0].T)).all()

@@ -1,0 +1,79 @@
+"""Phrases on the silent sittings: PYTHONPATH=tests python -m benchmarks.phrases UKA"""
+
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks import uka
+from emgvoice.app.profile.bank import load_bank
+from emgvoice.models.evaluation.closed_set import MEASURES, evaluate
+from emgvoice.models.recognisers.base import Recogniser
+from emgvoice.models.recognisers.endpointer import Listener
+from emgvoice.models.training.recognisers.trainer import enrol
+
+FOLDS = 4
+# Samples on either side of the words that do not count as rest.
+GUARD = 90
+
+
+def scored(root, training, held, sizes):
+    model = enrol(training, "phrases", "en")
+    banks = (uka.bank(root, held, training, size) for size in sizes)
+    return [evaluate(Recogniser(model, bank), held) for bank in banks]
+
+
+def accuracies(root, sizes=(100, 400)):
+    rows = {}
+    for sitting in uka.SITTINGS:
+        training, test = (uka.takes(root, sitting, "silent", split) for split in ("train", "test"))
+        parts = [("test", training, test)] + [
+            (
+                "cross-validation",
+                [t for k, t in enumerate(training) if k % FOLDS != f],
+                training[f::FOLDS],
+            )
+            for f in range(FOLDS)
+        ]
+        for name, *takes in parts:
+            for size, scores in zip(sizes, scored(root, *takes, sizes), strict=True):
+                for where in (sitting, "all"):
+                    rows.setdefault((name, size, where), []).append(scores)
+    for key, scores in sorted(rows.items()):
+        print(*key, {m: round(100 * np.mean([s[m] for s in scores]).item(), 1) for m in MEASURES})
+
+
+def false_activations(root):
+    """With the starter bank, whose short phrases are the easiest to set off."""
+    starter = load_bank(Path("no profile"), "en")
+    for sitting, mode in (*((each, "silent") for each in uka.SITTINGS), ("002-101", "audible")):
+        training = uka.takes(root, sitting, mode, "train")[:40]
+        began = time.perf_counter()
+        recogniser = Recogniser(enrol(training, "phrases", "en"), starter)
+        print(f"{sitting}: enrolled in {time.perf_counter() - began:.1f} s")
+        names = {take.emg.layout.name for take in training}
+        others = [
+            t for t in uka.takes(root, sitting, None, "all") if t.emg.layout.name not in names
+        ]
+        files = list(filter(None, map(uka.uncut, others)))
+        rests = [
+            x[a:b]
+            for x, first, last in files
+            for a, b in ((0, max(first - GUARD, 0)), (last + GUARD, None))
+        ]
+        for name, parts in (("rest", rests), ("other sentences", [x for x, *_ in files[:110]])):
+            stream = uka.spliced([part for part in parts if len(part)])
+            listener = Listener(recogniser, uka.RATE_HZ)
+            blocks = np.array_split(stream, len(stream) // uka.RATE_HZ)
+            verdicts = [heard.verdict for block in blocks for heard in listener.push(block)]
+            print(
+                f"  {len(stream) / uka.RATE_HZ / 60:.1f} min of {name}: {len(verdicts)} judged,",
+                f"{sum(bool(v.text) for v in verdicts)} spoken,",
+                f"{sum(bool(v.offers) for v in verdicts)} offered",
+            )
+
+
+if __name__ == "__main__":
+    accuracies(Path(sys.argv[1]))
+    false_activations(Path(sys.argv[1]))

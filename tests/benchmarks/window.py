@@ -1,0 +1,162 @@
+"""The window's frame rate and stalls, on a display: python -m benchmarks.window [SECONDS]"""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from emgvoice.app.gui.main.application import prepare  # isort: skip
+
+from PyQt6.QtCore import QEvent, QObject, QTimer
+
+from emgvoice.app.gui.state.screens.fit import SOURCES
+from emgvoice.app.simulator.demo_speaker import PROFILE
+from support.whole_path import EMGVOICE, running
+from support.window import User
+
+# In another process, so that this one does not hold torch.
+MAKE = """
+import sys, pathlib, numpy
+from emgvoice.app.bench import workload
+from emgvoice.app.profile.models import save_voice
+save_voice(pathlib.Path(sys.argv[1]), workload.untrained_voice())
+numpy.save(sys.argv[2], workload.simulated_signal().samples)
+"""
+
+
+class Frames(QObject):
+    """Notes when a plot is painted with samples that it has not shown before."""
+
+    def __init__(self, plot):
+        super().__init__()
+        self.times, self._plot, self._last = [], plot, None
+        plot.viewport().installEventFilter(self)
+
+    def eventFilter(self, watched, event):
+        if event.type() == QEvent.Type.Paint and self._plot.image.image is not self._last:
+            self._last = self._plot.image.image
+            self.times.append(time.perf_counter())
+        return False
+
+
+def plotting(folder, seconds):
+    subprocess.run([sys.executable, "-c", MAKE, folder / "wide", folder / "x.npy"], check=True)
+    name = f"Simulated array {folder.name}"
+    replay = [*EMGVOICE, "replay", folder / "x.npy", "--name", name, "--loop"]
+    with running([*replay, "--rate", 2048, "--unit", "uV"], stderr=subprocess.DEVNULL):
+        user = User(folder / "plotting")
+        setup = {"source": "stream", "options": {"name": name}, "safety_checked": True}
+        user.open(folder / "wide", way="voice", layout="array", **setup)
+        user.press(user.page.start)
+        user.until(lambda: user.seat.speak.state == "Speaking")
+        user.pause(3)
+        for plotted in (False, True):
+            user.desk.preferences.change(signals=plotted)
+            frames, before = Frames(user.page.traces), user.desk.sound.now.underruns
+            user.pause(seconds)
+            each_second = np.histogram(frames.times or [0], round(seconds))[0] * plotted
+            now = user.desk.sound.now
+            print(
+                f"{'Plotting' if plotted else 'Not plotting'} for {seconds:g} s:",
+                f"{each_second.mean():.1f} frames a second, {each_second.min()} in the worst;",
+                f"{now.underruns - before} underruns; delay {now.delay_ms:.0f} ms",
+                flush=True,
+            )
+        user.leave()
+
+
+class Stalls:
+    """The longest time that a 2 ms timer was kept waiting, during an action and after it."""
+
+    def __init__(self, user):
+        self.worst, self._user, self._name, self._last = {}, user, "", time.perf_counter()
+        self._timer = QTimer()
+        self._timer.timeout.connect(self._beat)
+        self._timer.start(2)
+
+    def _beat(self):
+        now = time.perf_counter()
+        self.worst[self._name] = max(self.worst.get(self._name, 0), now - self._last)
+        self._last = now
+
+    @contextmanager
+    def __call__(self, name):
+        self._name = name
+        yield
+        self._user.pause(0.6)
+        self._name = ""
+
+    def press(self, button, until=lambda: True):
+        with self(button.accessibleName()):
+            self._user.press(button)
+            self._user.until(until)
+
+    def pick(self, choice, text):
+        with self(f"{choice.accessibleName()}: {text}"):
+            self._user.pick(choice, text)
+
+    def go(self, page):
+        self.press(self._user.window.tabs[page])
+
+
+def actions(folder):
+    user = User(folder / "actions")
+    do = Stalls(user)
+    with do("Nothing, as a baseline"):
+        user.pause(10)
+    do.press(user.page.simulated, lambda: user.seat and user.seat.feed.flowing)
+    for title in ("Arrays (Diener et al.)", "Eight muscles (Salomons)"):
+        do.pick(user.page.layout_choice, title)
+    do.pick(user.page.amplifier.kind, SOURCES["cyton"])
+    do.press(user.page.exercise, lambda: user.seat.fit.last)
+    do.press(user.page.report)
+    do.press(user.dialog.save)
+    with do("Saving the report"):
+        user.give_file(folder / "report.pdf")
+    user.dialog.reject()
+    do.go("record")
+    do.press(user.page.start, lambda: user.seat.record.stretch.progress[0] == 8)
+    do.press(user.page.pause, lambda: user.seat.record.ready)
+    do.go("train")
+    do.press(user.page.start, lambda: not user.seat.train.running)
+    do.go("review")
+    do.press(user.page.converted, lambda: user.desk.sound.now.playing)
+    do.press(user.page.exclude)
+    do.press(user.page.replay, lambda: user.seat.feed.flowing)
+    do.go("speak")
+    do.press(user.page.start, lambda: user.seat.speak.state == "Listening")
+    user.page.typed.setText("Good morning.")
+    for name in ("show_signals", "say", "mute", "mute", "alarm", "alarm", "edit"):
+        do.press(getattr(user.page, name))
+    user.dialog.typed.setText("Please call Zofia.")
+    do.press(user.dialog.add)
+    user.dialog.reject()
+    do.press(user.page.settings)
+    do.press(user.dialog.preview)
+    for choice, text in (("pitch", "+2"), ("theme", "Dark"), ("language", "Spanish")):
+        do.pick(getattr(user.dialog, choice), text)
+    for name in ("lock", "unlock", "confirm"):
+        do.press(getattr(user.page, name))
+    do.go("profiles")
+    do.press(user.page.back_up)
+    with do("Backing up"):
+        user.give_file(folder / "backup.zip")
+    with do("Opening another profile"):
+        user.open(shutil.copytree(PROFILE, folder / "other"))
+    ranked = sorted(((s, name) for name, s in do.worst.items() if name), reverse=True)
+    print(f"Longest stall in {len(ranked) - 1} actions, ms:")
+    print(*(f"{1000 * seconds:5.0f}  {name}" for seconds, name in ranked), sep="\n")
+    user.leave()
+
+
+if __name__ == "__main__":
+    application = prepare()
+    with tempfile.TemporaryDirectory() as temporary:
+        actions(Path(temporary))
+        if length_s := float(sys.argv[1]) if sys.argv[1:] else 300:
+            plotting(Path(temporary), length_s)

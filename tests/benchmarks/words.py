@@ -1,0 +1,150 @@
+"""Words: PYTHONPATH=tests python -m benchmarks.words MOUTHED-WORDS [recipes]"""
+
+import logging
+import sys
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from joblib import Parallel, delayed
+
+from emgvoice.app.recording.protocols import sentences
+from emgvoice.drivers.datasets.takes import Selection, read_takes
+from emgvoice.models.acoustic.words import classifiers
+from emgvoice.models.decoding import spelling
+from emgvoice.models.lexicon.pronunciation import tokens
+from emgvoice.models.recognisers.base import Recogniser
+from emgvoice.models.recognisers.endpointer import Listener
+from emgvoice.models.training.recognisers.trainer import adapted, enrol
+
+DAYS = ("sess3", "sess4", "sess6"), ("sess7", "sess8"), ("sess9", "sess10")
+# No setting was chosen by how these scored.
+UNTUNED = "sess4", "sess8", "sess10"
+# Stand-ins for the 14 words, which are no alphabet.
+LETTERS = "echo tango alpha oscar india november sierra hotel romeo delta lima charlie uniform mike"
+
+
+def by_repeat(takes):
+    """Each take with how many of its word came before it."""
+    counts = Counter()
+    for take in takes:
+        yield take, counts[take.text]
+        counts[take.text] += 1
+
+
+def judged(takes, *models):
+    return [[(t, Recogniser(model).recognise(t.emg)) for t in takes] for model in models]
+
+
+def within(training, test, recipe=None):
+    logging.disable()
+    model = enrol(training, "words", "en", recipe=recipe)
+    names = classifiers.RECIPES if recipe else [classifiers.DEFAULT]
+    return judged(test, *(replace(model, spec=replace(model.spec, recipe=r)) for r in names))
+
+
+def new_day(others, own):
+    logging.disable()
+    model, results = enrol(others, "words", "en"), []
+    for first in range(3):
+        chosen = [t for t, k in by_repeat(own) if k in (first, (first + 1) % 3)]
+        test = [t for t in own if not any(t is each for each in chosen)]
+        results += judged(test, adapted(model, chosen, "en"))[0]
+    return results, judged(own, model)[0]
+
+
+def live(own):
+    """Each word's first clip, one after the other, through the endpointer."""
+    logging.disable()
+    test, training = ([t for t, k in by_repeat(own) if (k == 0) == held] for held in (True, False))
+    model = enrol(training, "words", "en")
+    intake = model.spec.intake(test[0].emg.layout)
+    listener = Listener(Recogniser(model), intake.rate_hz)
+    heard = (
+        listener.push(intake(np.concatenate([t.emg.samples for t in test]))) + listener.release()
+    )
+    ends_s = np.cumsum([t.emg.seconds for t in test])
+    said = [h for h in heard if h.verdict.text]
+    meant = [test[np.searchsorted(ends_s, (h.began_s + h.decided_s) / 2)].text for h in said]
+    right = sum(h.verdict.text == text for h, text in zip(said, meant, strict=True))
+    return len(test), right, len(said) - right
+
+
+def outside(own, word):
+    logging.disable()
+    model = enrol([t for t in own if t.text != word], "words", "en")
+    return judged([t for t in own if t.text == word], model)[0]
+
+
+def report(name, results):
+    for where, some in (
+        ("all", results),
+        ("untuned", [r for r in results if r[0].sitting in UNTUNED]),
+    ):
+        rows = [(v.guess == t.text, v.text == t.text, v.text not in ("", t.text)) for t, v in some]
+        print(
+            name,
+            where,
+            len(rows),
+            "right, spoken rightly, wrongly:",
+            np.round(100 * np.mean(rows, 0), 1),
+        )
+
+
+def spelt(results):
+    """The prompts' words of the 14 commonest letters, each letter a clip that was left out."""
+    missed = np.mean([verdict.confidence <= spelling.LETTER_ABOVE for _, verdict in results])
+    print(f"{100 * missed:.1f} % of clips are too unsure to count as a letter")
+    rng, speller, right = np.random.default_rng(0), spelling.Speller("en"), []
+    names = dict(zip(sorted({t.text for t, _ in results}), LETTERS.split(), strict=True))
+    clips = {name[0]: [v for t, v in results if t.text == word] for word, name in names.items()}
+    text = " ".join(sentences("en"))
+    for word in [word for word in tokens(text) if set(word) <= set(clips)] * 10:
+        for letter in word:
+            verdict = clips[letter][rng.integers(len(clips[letter]))]
+            speller.add([names[entry] for entry in verdict.entries], verdict.chances)
+        right.append((speller.letters == word, speller.obey("speak") == word))
+    print(
+        len(right),
+        "spelt words right, before and after correction:",
+        np.round(100 * np.mean(right, 0), 1),
+    )
+
+
+def main(folder, recipes=False):
+    logging.disable()
+    takes = read_takes([Path(folder)], Selection())
+    sittings = {name: [t for t in takes if t.sitting == name] for day in DAYS for name in day}
+
+    def run(function, jobs):
+        return Parallel(-1)(delayed(function)(*job) for job in jobs)
+
+    if recipes:
+        folds = [
+            [[t for t, k in by_repeat(own) if (k % 3 == fold) == held] for held in (False, True)]
+            for own in sittings.values()
+            for fold in range(3)
+        ]
+        done = run(within, [(*fold, "ensemble") for fold in folds])
+        for k, recipe in enumerate(classifiers.RECIPES):
+            report(recipe, [result for each in done for result in each[k]])
+        return
+    jobs = [(own[:k] + own[k + 1 :], [t]) for own in sittings.values() for k, t in enumerate(own)]
+    alone = [each[0][0] for each in run(within, jobs)]
+    report("within a sitting", alone)
+    spelt(alone)
+    print(
+        "live: clips, spoken rightly, wrongly:", np.sum(run(live, zip(sittings.values())), axis=0)
+    )
+    jobs = [([t for t in takes if t.sitting not in day], sittings[s]) for day in DAYS for s in day]
+    for name, parts in zip(
+        ("adapted", "not adapted"), zip(*run(new_day, jobs), strict=True), strict=True
+    ):
+        report(name, [result for part in parts for result in part])
+    jobs = [(own, word) for own in sittings.values() for word in sorted({t.text for t in own})]
+    report("outside the vocabulary", [result for part in run(outside, jobs) for result in part])
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

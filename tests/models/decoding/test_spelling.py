@@ -1,0 +1,49 @@
+import numpy as np
+
+from emgvoice.models.decoding.spelling import Speller, can_spell, letter
+
+NATO = {
+    letter(name): name
+    for name in "Alfa bravo echo hotel india lima mike november oscar papa romeo X-ray".split()  # noqa: SIM905
+}
+
+
+def spell(speller, *columns):
+    for column in columns:
+        chances = column if isinstance(column, dict) else {column: 1.0}
+        speller.add([NATO[each] for each in chances], np.array([*chances.values()]))
+
+
+def test_an_unsure_letter_is_corrected_and_a_sure_one_is_not():
+    speller = Speller("en")
+    spell(speller, *"hel", {"b": 0.6, "p": 0.4})
+    speller.obey("space")
+    spell(speller, *"xiomara")
+    assert speller.letters == "helb xiomara"
+    assert speller.obey("speak") == "help xiomara"
+    assert speller.obey("speak") == ""
+
+
+def test_delete_takes_back_letters_and_spaces():
+    speller = Speller("en")
+    spell(speller, *"hix")
+    for name in ("space", "space", "delete", "delete"):
+        speller.obey(name)
+    assert speller.text == "hi"
+    for _ in range(4):
+        speller.obey("delete")
+    assert speller.text == ""
+
+
+def test_spanish_gets_its_accents_and_own_words_count():
+    speller = Speller("es", ["Llama a Bralix"])
+    spell(speller, *"bano")
+    speller.obey("space")
+    spell(speller, {"p": 0.7, "b": 0.3}, *"ralix")
+    assert speller.text == "baño bralix"
+
+
+def test_spelling_needs_letters_and_a_way_to_speak():
+    assert can_spell([*NATO.values(), "Hablar"])
+    assert not can_spell(list(NATO.values()))
+    assert not can_spell(["hotel", "speak"])

@@ -1,1 +1,0 @@
-"""Measurements of recognition on real recordings. Each module runs with `python -m`."""
