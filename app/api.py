@@ -66,8 +66,8 @@ class Voice:
             raise EmgvoiceError("The delay 'sentence' needs whole utterances. Call convert().")
         signal = self._signal(emg)
         if self._running is None:
-            intake = self._model.intake(signal.layout, self._chosen)
-            self._running = signal.layout, VoiceStream(self._model, intake)
+            adapter = self._model.adapter(signal.layout, self._chosen)
+            self._running = signal.layout, VoiceStream(self._model, adapter)
         layout, stream = self._running
         if signal.layout != layout:
             raise EmgvoiceError(
@@ -130,11 +130,16 @@ def train(
             takes, folder, model, listed=listed, chosen=_named(channels), **options
         )
     else:
-        teaching = direct_voice.teaching(settings, _named(channels), progress)
+        training_config = direct_voice.training_config(settings, _named(channels), progress)
         from emgvoice.models.training.voice.trainer import train_voice
 
         trained = train_voice(
-            takes, teaching, recipe_name=recipe, mains_hz=mains_hz, minutes=minutes, seed=seed
+            takes,
+            training_config,
+            recipe_name=recipe,
+            mains_hz=mains_hz,
+            minutes=minutes,
+            seed=seed,
         )
         with changing(folder):
             profiles.save_voice(folder, trained)

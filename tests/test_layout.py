@@ -13,8 +13,8 @@ MAY_IMPORT = {
     "assets": set(),
 }
 HOMES = {
-    "PyQt6": "app/window/",
-    "pyqtgraph": "app/window/",
+    "PyQt6": "app/gui/",
+    "pyqtgraph": "app/gui/",
     "torch": "models/training/",
     "onnx": "models/training/",
     "pysptk": "dsp/speech/analysis.py",

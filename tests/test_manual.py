@@ -21,7 +21,7 @@ def test_commands_parse_and_links_lead_somewhere(page):
     for line in (line for block in examples(page) for line in block):
         if line.startswith("emgvoice "):
             build_parser().parse_args(shlex.split(line.removesuffix("&"))[1:])
-    for module in re.findall(r"-m (support[\w.]*\w)\b(?!…)", text):
+    for module in re.findall(r"-m ((?:support|benchmarks)[\w.]*\w)\b(?!…)", text):
         assert importlib.util.find_spec(module), module
     for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
         target = page.parent / path if path else page

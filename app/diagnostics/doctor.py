@@ -38,7 +38,7 @@ def _voice() -> str:
     return _versions("numba", "onnxruntime")
 
 
-def _clear_voice() -> str:
+def _synthetic_voice() -> str:
     from emgvoice.models.tts.synthesiser import Synthesiser
 
     present = voices.installed()
@@ -89,7 +89,7 @@ def _training() -> str:
 
 CHECKS: dict[str, Callable[[], str]] = {
     "voice": _voice,
-    "clear voice": _clear_voice,
+    "clear voice": _synthetic_voice,
     "LSL": _streams,
     "sound": _sound,
     "microphone": lambda: _sound(listening=True),

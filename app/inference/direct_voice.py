@@ -4,9 +4,9 @@ from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
 
-from emgvoice.app.inference.synthetic_voice import ClearVoice
+from emgvoice.app.inference.synthetic_voice import SyntheticVoice
 from emgvoice.app.profile import store
-from emgvoice.app.profile.language_resources import open_wording
+from emgvoice.app.profile.language_resources import open_vocabulary_resources
 from emgvoice.app.profile.models import load_voice
 from emgvoice.app.profile.settings import Settings, changed, load_settings
 from emgvoice.dsp.errors import EmgvoiceError
@@ -31,13 +31,15 @@ def open_voice(folder: Path, delay: str | None = None) -> VoiceModel | SentenceV
         )
     with store.damage_in(folder):
         if settings.delay == "clear":
-            return looking_ahead(model, partial(open_wording, folder, rescoring=False))
+            return looking_ahead(model, partial(open_vocabulary_resources, folder, rescoring=False))
         assert model.sentences
-        recogniser = SentenceRecogniser(model.sentences, open_wording(folder), sentence.SPEAK_ABOVE)
+        recogniser = SentenceRecogniser(
+            model.sentences, open_vocabulary_resources(folder), sentence.SPEAK_ABOVE
+        )
     return SentenceVoice(model.spec, recogniser, synthesiser(settings))
 
 
 def synthesiser(settings: Settings) -> Callable[[str], Floats]:
     """Loads the clear voice when it is first needed."""
-    voice = cache(partial(ClearVoice, settings))
+    voice = cache(partial(SyntheticVoice, settings))
     return lambda text: voice()(text)

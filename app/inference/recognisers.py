@@ -9,7 +9,7 @@ from emgvoice.app.profile.settings import load_settings
 from emgvoice.models.decoding.spelling import can_spell, plain_words
 from emgvoice.models.recognisers.base import Recogniser
 from emgvoice.models.recognisers.sentences import SentenceRecogniser
-from emgvoice.models.runtime.stored_recogniser import Model
+from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 
 
 def open_recogniser(
@@ -32,13 +32,15 @@ def entries_for(folder: Path, kind: str, listed: Path | None) -> list[str] | Non
     return bank.load_bank(folder, language) if kind == "phrases" else None
 
 
-def with_entries(folder: Path, model: Model, entries: Sequence[str] | None) -> Recogniser:
+def with_entries(
+    folder: Path, model: StoredRecogniser, entries: Sequence[str] | None
+) -> Recogniser:
     settings = load_settings(folder)
     with store.damage_in(folder):
         return Recogniser(model, entries, settings.language, settings.confidence)
 
 
-def for_sentences(folder: Path, model: Model, listed: Path | None) -> SentenceRecogniser:
-    known, settings = language_resources.load_wording(folder, listed), load_settings(folder)
+def for_sentences(folder: Path, model: StoredRecogniser, listed: Path | None) -> SentenceRecogniser:
+    known, settings = language_resources.load_resources(folder, listed), load_settings(folder)
     with store.damage_in(folder):
         return SentenceRecogniser(model, known, settings.confidence)

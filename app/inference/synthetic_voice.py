@@ -16,7 +16,7 @@ log = logging.getLogger(__name__)
 _MOST_AHEAD = 1000
 
 
-class ClearVoice:
+class SyntheticVoice:
     """Whatever is wrong with the chosen voice, the person is not left without one."""
 
     def __init__(self, settings: Settings) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from emgvoice.app.inference.direct_voice import open_voice
 from emgvoice.app.inference.recognisers import open_recogniser
-from emgvoice.app.inference.synthetic_voice import ClearVoice
+from emgvoice.app.inference.synthetic_voice import SyntheticVoice
 from emgvoice.app.live.engines.base import Engine
 from emgvoice.app.live.engines.source import Source
 from emgvoice.app.live.engines.text import TextEngine
@@ -34,7 +34,7 @@ from emgvoice.drivers.streams.player import Player
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Layout
 from emgvoice.models.decoding.spelling import Speller, can_spell
-from emgvoice.models.inputs.adapter import Intake
+from emgvoice.models.inputs.adapter import InputAdapter
 from emgvoice.models.recognisers.base import Recogniser
 from emgvoice.models.voice.model import VoiceModel
 from emgvoice.models.voice.sentence import SentenceVoice
@@ -71,12 +71,12 @@ def _voice_engine(
         raise EmgvoiceError(
             "Push-to-talk is not for the direct voice. Leave it out, or choose another --model."
         )
-    source, intake, length_s = _open_source(request, model.intake, cancel, opened)
+    source, adapter, length_s = _open_source(request, model.adapter, cancel, opened)
     with _compiling():
-        model.warm_up(intake)
+        model.warm_up(adapter)
     seconds = min(filter(None, (request.seconds, length_s)), default=None)
     mixer = opened.enter_context(_mixer(request, speakers, seconds, request.margin_s))
-    return VoiceEngine(model, intake, source, mixer)
+    return VoiceEngine(model, adapter, source, mixer)
 
 
 def _text_engine(
@@ -89,17 +89,17 @@ def _text_engine(
     kind, settings, speller = recogniser.spec.kind, load_settings(request.profile), None
     if kind == "words" and can_spell(recogniser.entries):
         speller = Speller(settings.language, load_bank(request.profile, settings.language))
-    voice = ClearVoice(settings)
-    source, intake, _ = _open_source(request, recogniser.spec.intake, cancel, opened)
+    voice = SyntheticVoice(settings)
+    source, adapter, _ = _open_source(request, recogniser.spec.adapter, cancel, opened)
     with _compiling():
-        second = np.zeros((round(intake.rate_hz), source.layout.channels))
-        recogniser.judge(intake(second), intake.rate_hz)
+        second = np.zeros((round(adapter.rate_hz), source.layout.channels))
+        recogniser.judge(adapter(second), adapter.rate_hz)
     # Learning comes last, once the devices are closed: it would starve the sound.
     learning = opened.enter_context(ExitStack())
     engine = TextEngine(
         recogniser,
         voice,
-        intake,
+        adapter,
         source,
         opened.enter_context(_mixer(request, speakers, request.seconds, CLIP_MARGIN_S)),
         speller=speller,
@@ -136,15 +136,15 @@ def _mixer(
 def _learn(profile: Path, kind: str, engine: TextEngine) -> None:
     if confirmed := engine.conversation.confirmed:
         log.info("Learning from %d confirmed utterances.", len(confirmed))
-        learn_from(profile, kind, [(*each, engine.intake.rate_hz) for each in confirmed])
+        learn_from(profile, kind, [(*each, engine.adapter.rate_hz) for each in confirmed])
 
 
 def _open_source(
     request: Request,
-    intake_for: Callable[[Layout, Sequence[str] | None], Intake],
+    adapter_for: Callable[[Layout, Sequence[str] | None], InputAdapter],
     cancel: threading.Event,
     opened: ExitStack,
-) -> tuple[Source, Intake, float | None]:
+) -> tuple[Source, InputAdapter, float | None]:
     """Also gives a recording's length in seconds."""
     where = request.source
     if where is None:
@@ -153,12 +153,12 @@ def _open_source(
         hints = request.selection.hints
         inlet = Inlet(where.removeprefix(PREFIX), hints.unit, cancel, rate_hz=hints.rate_hz)
         opened.enter_context(closing(inlet))
-        return inlet, intake_for(inlet.layout, request.channels), None
+        return inlet, adapter_for(inlet.layout, request.channels), None
     whole = open_joined(Path(where), request.selection)
-    intake = intake_for(whole.layout, request.channels)
+    adapter = adapter_for(whole.layout, request.channels)
     # Played as the missing values that they are, pauses come out as silence.
-    whole = replace(whole, layout=replace(whole.layout, rate_hz=intake.rate_hz), pauses=())
-    return Player(whole), intake, whole.seconds
+    whole = replace(whole, layout=replace(whole.layout, rate_hz=adapter.rate_hz), pauses=())
+    return Player(whole), adapter, whole.seconds
 
 
 @contextmanager

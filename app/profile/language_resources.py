@@ -17,9 +17,9 @@ from emgvoice.drivers.files.text.encoding import is_plain, read_text, unicode_en
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 from emgvoice.models.lexicon.pronunciation import tokens
 from emgvoice.models.lm import arpa
-from emgvoice.models.lm.builtin import general
+from emgvoice.models.lm.builtin import builtin_ngrams
 from emgvoice.models.lm.ngrams import ORDER, Level, Ngrams
-from emgvoice.models.lm.vocabulary import Wording
+from emgvoice.models.lm.vocabulary import LanguageResources
 
 VOCABULARY, TEXT = "vocabulary.txt", "text.txt"
 COMMON_WORDS, OPEN_WORDS, MOST_WORDS = 2000, 15_000, 150_000
@@ -30,7 +30,9 @@ _PRONOUNCED = re.compile(
 _SENTENCE_END = re.compile(r"(?<=[.?!])\s+|[\r\n]+")
 
 
-def load_wording(folder: Path, listed: Path | None = None, *, rescoring: bool = True) -> Wording:
+def load_resources(
+    folder: Path, listed: Path | None = None, *, rescoring: bool = True
+) -> LanguageResources:
     """Without a list of their own, a person has the commonest words and all that they typed."""
     settings, model = load_settings(folder), load_language_model(folder)
     text = read_sentences(folder / TEXT) if (folder / TEXT).exists() else []
@@ -44,12 +46,12 @@ def load_wording(folder: Path, listed: Path | None = None, *, rescoring: bool = 
         from emgvoice.models.lm.gpt2 import Gpt2  # slow to import
 
         rescorer = Gpt2(hub.present(settings.rescore))
-    return Wording(entries[:MOST_WORDS], settings.language, model, text, rescorer)
+    return LanguageResources(entries[:MOST_WORDS], settings.language, model, text, rescorer)
 
 
-def open_wording(folder: Path, *, rescoring: bool = True) -> Wording:
+def open_vocabulary_resources(folder: Path, *, rescoring: bool = True) -> LanguageResources:
     """For the direct voice, which must be able to say nearly anything."""
-    own = load_wording(folder, rescoring=rescoring)
+    own = load_resources(folder, rescoring=rescoring)
     more = _common_and_own(own.model, OPEN_WORDS, own.text, own.language)
     return replace(own, entries=[*own.entries, *more])
 
@@ -105,7 +107,7 @@ def save_language_model(folder: Path, model: Ngrams | None) -> None:
 def load_language_model(folder: Path) -> Ngrams:
     name = store.read_index(folder).get("language_model")
     if name is None:
-        return general(load_settings(folder).language)
+        return builtin_ngrams(load_settings(folder).language)
     arrays = store.read_arrays(folder, name, "language")
     with store.damage_in(folder / name):
         levels = (

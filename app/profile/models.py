@@ -9,7 +9,7 @@ import numpy as np
 from emgvoice.app.profile import store
 from emgvoice.dsp.emg.frontend import FrontEnd
 from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.models.runtime.stored_recogniser import KINDS, Model, RecogniserSpec
+from emgvoice.models.runtime.stored_recogniser import KINDS, RecogniserSpec, StoredRecogniser
 from emgvoice.models.voice.model import VoiceModel
 from emgvoice.models.voice.network import Network
 from emgvoice.models.voice.spec import VoiceSpec
@@ -76,7 +76,7 @@ def load_voice(folder: Path, *, whole: bool = False) -> VoiceModel:
         graphs, sentences = {key: each.tobytes() for key, each in more["graphs"].items()}, None
         if more["sentences"]:
             settings = RecogniserSpec.from_json(stored["sentences"])
-            sentences = Model.unpacked(settings, more["sentences"])
+            sentences = StoredRecogniser.unpacked(settings, more["sentences"])
     return VoiceModel(spec, network, arrays, graphs, sentences, more["memory"])
 
 
@@ -99,7 +99,7 @@ def save_voice(folder: Path, model: VoiceModel) -> None:
         _replace(index, "voice", stored)
 
 
-def load_model(folder: Path, kind: str) -> Model:
+def load_model(folder: Path, kind: str) -> StoredRecogniser:
     stored = _stored(folder, kind)
     with store.damage_in(folder / store.INDEX):
         spec, name = RecogniserSpec.from_json(stored["settings"]), stored["arrays"]
@@ -107,10 +107,10 @@ def load_model(folder: Path, kind: str) -> Model:
             raise ValueError(f"its {kind} are {spec.kind}")
     arrays = store.read_arrays(folder, name, kind)
     with store.damage_in(folder / name):
-        return Model.unpacked(spec, arrays)
+        return StoredRecogniser.unpacked(spec, arrays)
 
 
-def save_model(folder: Path, model: Model) -> None:
+def save_model(folder: Path, model: StoredRecogniser) -> None:
     with store.changing(folder) as index:
         name = store.write_arrays(folder, model.spec.kind, model.packed())
         _replace(index, model.spec.kind, {"arrays": name, "settings": model.spec.to_json()})

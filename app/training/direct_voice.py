@@ -16,25 +16,25 @@ from emgvoice.models.voice.model import VoiceModel
 
 if TYPE_CHECKING:
     from emgvoice.models.evaluation.voice import Listener
-    from emgvoice.models.training.voice.trainer import Teaching
+    from emgvoice.models.training.voice.trainer import VoiceTrainingConfig
 
 log = logging.getLogger(__name__)
 
 _Names = Sequence[str] | None
 
 
-def teaching(
+def training_config(
     settings: Settings,
     chosen: _Names,
     progress: bool = False,
     report: Callable[[float], None] | None = None,
-) -> "Teaching":
+) -> "VoiceTrainingConfig":
     with train_extra("Training or refitting a voice"):
-        from emgvoice.models.training.voice.trainer import Teaching
-    return Teaching(settings.language, synthesiser(settings), chosen, progress, report)
+        from emgvoice.models.training.voice.trainer import VoiceTrainingConfig
+    return VoiceTrainingConfig(settings.language, synthesiser(settings), chosen, progress, report)
 
 
-def refitted(takes: Sequence[Take], folder: Path, how: "Teaching") -> VoiceModel:
+def refitted(takes: Sequence[Take], folder: Path, how: "VoiceTrainingConfig") -> VoiceModel:
     from emgvoice.models.training.voice import refit
 
     voice = load_voice(folder, whole=True)
@@ -58,8 +58,8 @@ def evaluate(
     settings = changed(load_settings(folder), delay=delay)
     voice = open_voice(folder, delay)
     with train_extra("Evaluating a voice"):
-        from emgvoice.models.evaluation.voice import Judges, evaluate_voice
-    judges = Judges(synthesiser(settings), partial(_listener, listener, settings.language))
+        from emgvoice.models.evaluation.voice import VoiceJudges, evaluate_voice
+    judges = VoiceJudges(synthesiser(settings), partial(_listener, listener, settings.language))
     scores = evaluate_voice(voice, takes, chosen, judges, progress=progress)
     return scores | {"delay": settings.delay}
 

@@ -12,7 +12,7 @@ from emgvoice.app.profile.models import save_model, save_voice
 from emgvoice.app.profile.settings import Settings
 from emgvoice.app.simulator import demo_speaker
 from emgvoice.app.simulator.synthetic_emg import CHANNELS, EMG_RATE_HZ, emg_for, synthesise
-from emgvoice.app.training.direct_voice import teaching
+from emgvoice.app.training.direct_voice import training_config
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Layout, Signal, Take, numbered_labels
 from emgvoice.models.training.recognisers.trainer import enrol
@@ -36,7 +36,7 @@ def rebuild() -> None:
             heard = audio + rng.normal(0, 1e-4, len(audio))
             takes.append(Take(Signal(_LAYOUT, emg_for(audio, rng)), prompt, heard, "audible"))
     # The quick recipe, without what a refit would need, keeps the package small.
-    how = teaching(Settings(), None, progress=True)
+    how = training_config(Settings(), None, progress=True)
     model = replace(train_voice(takes, how, recipe_name="lstm", minutes=30), memory={})
     shutil.rmtree(demo_speaker.PROFILE)  # or the models before would be shipped too
     save_voice(demo_speaker.PROFILE, model)

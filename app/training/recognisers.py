@@ -17,7 +17,7 @@ from emgvoice.dsp.signals import Take
 from emgvoice.models.evaluation import closed_set
 from emgvoice.models.evaluation import sentences as sentence_evaluation
 from emgvoice.models.lexicon.pronunciation import tokens
-from emgvoice.models.runtime.stored_recogniser import Model
+from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 
 _Names = Sequence[str] | None
 
@@ -52,7 +52,7 @@ def train(
             name = language_resources.VOCABULARY if kind == "sentences" else bank.FILE
             store.save_lines(folder, name, entries)
     if kind == "sentences":
-        entries = language_resources.load_wording(folder, rescoring=False).entries
+        entries = language_resources.load_resources(folder, rescoring=False).entries
     else:
         entries = model.vocabulary or entries
         warn_of_lookalikes(entries, language)
@@ -66,7 +66,7 @@ def train(
 
 def refitted(
     takes: Sequence[Take], folder: Path, kinds: Sequence[str], chosen: _Names
-) -> list[Model]:
+) -> list[StoredRecogniser]:
     """Those of these models that any of the takes serve. None is saved yet."""
     from emgvoice.models.training.recognisers.trainer import adapted
 

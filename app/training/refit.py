@@ -32,8 +32,8 @@ def refit(
     if "voice" in kinds:
         try:
             progress = log.isEnabledFor(logging.INFO)
-            teaching = direct_voice.teaching(load_settings(folder), chosen, progress)
-            voice = direct_voice.refitted(takes, folder, teaching)
+            training_config = direct_voice.training_config(load_settings(folder), chosen, progress)
+            voice = direct_voice.refitted(takes, folder, training_config)
         except EmgvoiceError as error:
             if not models:
                 raise

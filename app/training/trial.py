@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from emgvoice.app.profile.bank import load_bank
-from emgvoice.app.profile.language_resources import load_wording
+from emgvoice.app.profile.language_resources import load_resources
 from emgvoice.app.profile.settings import load_settings
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Take
@@ -17,7 +17,7 @@ from emgvoice.models.evaluation.sentences import evaluate
 from emgvoice.models.lexicon.pronunciation import pronounce, tokens
 from emgvoice.models.recognisers.base import Recogniser
 from emgvoice.models.recognisers.sentences import SentenceRecogniser
-from emgvoice.models.runtime.stored_recogniser import Model
+from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 from emgvoice.models.training.recognisers.trainer import adapted, enrol
 
 _FOLDS = {"phrases": 4, "words": 3}
@@ -25,8 +25,12 @@ _ENOUGH_TRIED = 20
 
 
 def fitted(
-    earlier: Model | None, kind: str, language: str, chosen: list[str] | None, takes: Sequence[Take]
-) -> Model:
+    earlier: StoredRecogniser | None,
+    kind: str,
+    language: str,
+    chosen: list[str] | None,
+    takes: Sequence[Take],
+) -> StoredRecogniser:
     """Builds on the earlier model's other sittings, if they were of the same kind of signal.
 
     What it knew of this sitting is forgotten first, so that excluded takes are.
@@ -51,7 +55,7 @@ def tried(
     kind: str,
     takes: Sequence[Take],
     chosen: list[str] | None,
-    fit: Callable[[Sequence[Take]], Model],
+    fit: Callable[[Sequence[Take]], StoredRecogniser],
     report: Callable[[float], None],
 ) -> Iterator[str]:
     """For each take held aside: right, wrong, offered or missed. Sentences join the bank."""
@@ -71,18 +75,18 @@ def tried(
             entries = list({tokens(text): text for text in texts}.values())
         recogniser = Recogniser(model, entries, settings.language, settings.confidence)
         for take in (takes[k] for k in held):
-            verdict, meant = recogniser.recognise(take.emg, chosen), tokens(take.text)
-            if verdict.text:
-                yield "right" if tokens(verdict.text) == meant else "wrong"
+            result, meant = recogniser.recognise(take.emg, chosen), tokens(take.text)
+            if result.text:
+                yield "right" if tokens(result.text) == meant else "wrong"
             else:
-                yield "offered" if meant in map(tokens, verdict.offers) else "missed"
+                yield "offered" if meant in map(tokens, result.offers) else "missed"
 
 
 def tried_sentences(
     profile: Path, takes: Sequence[Take], chosen: list[str] | None
 ) -> dict[str, Any]:
     """By the linear recipe, since a second network would double the wait."""
-    known = load_wording(profile, rescoring=False)
+    known = load_resources(profile, rescoring=False)
     takes = [take for take in takes if pronounce(take.text, known.language)]
     held = _folds("phrases", takes)[0]
     others = [take for k, take in enumerate(takes) if k not in held]

@@ -5,33 +5,33 @@ import numpy as np
 from emgvoice.dsp.kernel import Floats, Ints
 from emgvoice.models.acoustic import states
 from emgvoice.models.acoustic.front_end import Utterance
-from emgvoice.models.acoustic.regression import Articulation
+from emgvoice.models.acoustic.regression import ArticulatoryRegression
 from emgvoice.models.acoustic.subspace import log_likelihoods
 from emgvoice.models.runtime.sessions import open_session
-from emgvoice.models.runtime.stored_recogniser import Model
+from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 
 
-class ArticulationReader:
+class ArticulatoryModel:
     """The phrases' model and, where there is one, a network that places frames and states too."""
 
     chain, junction = staticmethod(states.chain), staticmethod(states.junction)
 
-    def __init__(self, model: Model) -> None:
-        self._articulation = model.part(Articulation)
+    def __init__(self, model: StoredRecogniser) -> None:
+        self._regression = model.part(ArticulatoryRegression)
         self._networks = {
             name: open_session(graph, f"The sentences' network for {name}")
             for name, graph in model.networks.items()
         }
 
     def arcs(self, distinct: Ints, which: Ints) -> Floats:
-        return states.arcs(distinct[which], self._articulation.state_frames(distinct)[which])
+        return states.arcs(distinct[which], self._regression.state_frames(distinct)[which])
 
     def targets(self, rows: Ints) -> Floats:
-        return self._beside(self._articulation.state_means(rows), "states", states.describe(rows))
+        return self._beside(self._regression.state_means(rows), "states", states.describe(rows))
 
     def points(self, utterance: Utterance) -> Floats:
         frames = utterance.frames
-        return self._beside(self._articulation.project(frames), "frames", frames)
+        return self._beside(self._regression.project(frames), "frames", frames)
 
     def scores(self, points: Floats, targets: Floats) -> Floats:
         return log_likelihoods(points, targets)

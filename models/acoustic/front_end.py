@@ -7,7 +7,7 @@ from emgvoice.dsp.kernel import Floats
 
 
 @dataclass(frozen=True)
-class Front:
+class PcaVadWeights:
     """What turns scaled frames into those that a model sees, and finds the mouthing in them."""
 
     STORED_AS: ClassVar[str] = "front"

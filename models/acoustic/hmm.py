@@ -85,7 +85,7 @@ def chain_steps(likely: Floats, which: Ints, arcs: Floats, starts: Ints) -> Floa
 
 
 @checked_kernel
-def occupancy(likely: Floats, arcs: Floats) -> Floats:
+def forward_backward(likely: Floats, arcs: Floats) -> Floats:
     """(frames, states) of one chain: where each frame is. All zero if no path fits."""
     frames, count = likely.shape
     paths = np.zeros((frames, count))

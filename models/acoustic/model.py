@@ -8,7 +8,7 @@ from emgvoice.models.acoustic.front_end import Utterance
 from emgvoice.models.lexicon.phones import Phone, Word
 
 
-class Reader(Protocol):
+class AcousticModel(Protocol):
     def chain(self, words: Sequence[Word]) -> Ints: ...
 
     def junction(self, a: Phone, b: Phone, between_words: bool) -> list[tuple[int, ...]]: ...

@@ -1,10 +1,10 @@
 """The acoustic model that each recipe for sentences is run by."""
 
-from emgvoice.models.acoustic.articulatory import ArticulationReader
-from emgvoice.models.acoustic.model import Reader
-from emgvoice.models.acoustic.wand.acoustic_model import WandReader
-from emgvoice.models.runtime.stored_recogniser import Model
+from emgvoice.models.acoustic.articulatory import ArticulatoryModel
+from emgvoice.models.acoustic.model import AcousticModel
+from emgvoice.models.acoustic.wand.acoustic_model import WandModel
+from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 
 
-def reader_for(model: Model) -> Reader:
-    return WandReader(model) if model.spec.recipe == "wand" else ArticulationReader(model)
+def acoustic_model_for(model: StoredRecogniser) -> AcousticModel:
+    return WandModel(model) if model.spec.recipe == "wand" else ArticulatoryModel(model)

@@ -26,7 +26,7 @@ _SILENT_FRAMES = {
 
 
 @dataclass(frozen=True)
-class Articulation:
+class ArticulatoryRegression:
     STORED_AS: ClassVar[str] = "articulation"
 
     # (CONTEXT × features, dimensions)
@@ -53,7 +53,9 @@ class Articulation:
         """(frames, states): where each frame is. All zero if the text cannot fit."""
         scores = log_likelihoods(self.project(frames), self.state_means(chain))
         likely = hmm.relative(scores, scores.max(axis=1))
-        return hmm.occupancy(likely, chain_arcs(chain, self.state_frames(chain), len(frames)))
+        return hmm.forward_backward(
+            likely, chain_arcs(chain, self.state_frames(chain), len(frames))
+        )
 
 
 def with_silences(chain: Ints, frames: Floats) -> Floats:

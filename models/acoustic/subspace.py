@@ -30,7 +30,7 @@ def in_context(frames: Floats, offsets: Sequence[int]) -> Floats:
     return np.asarray(frames[rows].reshape(len(frames), len(offsets) * frames.shape[1]))
 
 
-def telling(explained: Floats, noise: Floats, dimensions: int, shrinkage: float) -> Floats:
+def lda_projection(explained: Floats, noise: Floats, dimensions: int, shrinkage: float) -> Floats:
     """Directions are chosen against a shrunk noise, and scaled so that the true one is white."""
     width = len(noise)
     sphere = (np.trace(noise) / width + 1e-6) * np.eye(width)

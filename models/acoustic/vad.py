@@ -27,7 +27,7 @@ def _described(frames: Floats) -> Floats:
     return np.hstack([in_context(frames, _CONTEXT), recent, longer, np.ones((len(frames), 1))])
 
 
-def mouthing(frames: Floats, weights: Floats) -> Floats:
+def speech_posterior(frames: Floats, weights: Floats) -> Floats:
     """The chance that each frame is part of a word."""
     return _logistic(_described(frames) @ weights) if len(frames) else np.zeros(0)
 

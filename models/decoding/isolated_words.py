@@ -7,21 +7,21 @@ import numpy as np
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 from emgvoice.models.acoustic.words import classifiers
-from emgvoice.models.acoustic.words.templates import Fit, Templates, word_span
+from emgvoice.models.acoustic.words.templates import Fit, WordTemplates, word_span
 from emgvoice.models.decoding.result import Scores
 from emgvoice.models.inputs.normaliser import level
 from emgvoice.models.lexicon.pronunciation import tokens
-from emgvoice.models.runtime.stored_recogniser import Model
+from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 
 # Log likelihoods to log odds, given that a word needs this share of the person's usual gain.
 # docs/recognition.md says how these were fitted.
 _SHARPNESS, _NEEDED, _OFFSET = 5.0, 0.69, -1.95
 
 
-class Chooser:
+class IsolatedWordDecoder:
     """A thesis recipe ranks the words, but its confidence is not calibrated: the templates' is."""
 
-    def __init__(self, model: Model, entries: Sequence[str]) -> None:
+    def __init__(self, model: StoredRecogniser, entries: Sequence[str]) -> None:
         known = {tokens(word): k for k, word in enumerate(model.vocabulary)}
         if unknown := [entry for entry in entries if tokens(entry) not in known]:
             raise EmgvoiceError(
@@ -29,7 +29,7 @@ class Chooser:
                 "'emgvoice adapt', or use --model phrases, which takes any text."
             )
         self._chosen = [known[tokens(entry)] for entry in entries]
-        self._templates = model.part(Templates)
+        self._templates = model.part(WordTemplates)
         self._members = classifiers.members(model)
 
     def fit(self, scaled: Floats, reduction: Floats) -> Fit:

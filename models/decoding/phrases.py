@@ -7,7 +7,7 @@ import numpy as np
 
 from emgvoice.dsp.kernel import Floats, Ints
 from emgvoice.models.acoustic import hmm, states
-from emgvoice.models.acoustic.regression import Articulation
+from emgvoice.models.acoustic.regression import ArticulatoryRegression
 from emgvoice.models.acoustic.subspace import log_likelihoods
 from emgvoice.models.decoding.result import Scores
 
@@ -32,22 +32,22 @@ class Fit(NamedTuple):
     is_speech: bool
 
 
-class Decoder:
-    def __init__(self, articulation: Articulation, chains: Sequence[Ints]) -> None:
-        self._articulation = articulation
+class PhraseDecoder:
+    def __init__(self, regression: ArticulatoryRegression, chains: Sequence[Ints]) -> None:
+        self._regression = regression
         every = np.concatenate(chains)
         distinct, self._which = hmm.distinct(every)
         self._ends = self._which[[0, -1]]
         self._starts = np.cumsum([0, *map(len, chains)])
-        self._arcs = states.arcs(every, articulation.state_frames(distinct)[self._which])
-        self._means = articulation.state_means(distinct)
+        self._arcs = states.arcs(every, regression.state_frames(distinct)[self._which])
+        self._means = regression.state_means(distinct)
         pairs = states.pairs()
-        stay = states.arcs(pairs, articulation.state_frames(pairs))[:, 0]
+        stay = states.arcs(pairs, regression.state_frames(pairs))[:, 0]
         self._loop_stay = stay.reshape(states.ANY, states.ANY, 2).copy()
-        self._loop_means = articulation.state_means(pairs)
+        self._loop_means = regression.state_means(pairs)
 
     def fit(self, frames: Floats) -> Fit:
-        points = self._articulation.project(frames)
+        points = self._regression.project(frames)
         loop = log_likelihoods(points, self._loop_means)
         nearest = loop.max(axis=1)
         loop = hmm.relative(loop, nearest).reshape(-1, *self._loop_stay.shape)
@@ -55,7 +55,7 @@ class Decoder:
         # A face may rest after a sentence as it did before one, or the other way round.
         resting = loop[:, 0, 0].max(axis=1)
         bank[:, self._ends] = loop[:, 0, 0] = resting[:, None]
-        anything = hmm.loop_steps(loop, self._loop_stay, self._articulation.follows)
+        anything = hmm.loop_steps(loop, self._loop_stay, self._regression.follows)
         gains = hmm.chain_steps(bank, self._which, self._arcs, self._starts) - anything
         so_far = gains.cumsum(axis=1)
         losses = (np.maximum.accumulate(np.maximum(so_far, 0), axis=1) - so_far).max(axis=1)
@@ -65,7 +65,7 @@ class Decoder:
 
     def __call__(self, scaled: Floats, reduction: Floats, *_: object) -> Scores:
         fit = self.fit(scaled @ reduction)
-        handicap = _HANDICAP - _NEEDED * np.clip(self._articulation.usual_gain, *_USUAL_GAINS)
+        handicap = _HANDICAP - _NEEDED * np.clip(self._regression.usual_gain, *_USUAL_GAINS)
         evidence = fit.gains - _LOSS_WEIGHT * fit.worst_losses + handicap * fit.moving_frames
         odds = _SHARPNESS * evidence + _OFFSET * min(fit.moving_frames / _LEAST_FRAMES, 1)
         odds -= np.log(max(len(odds), _LEAST_PHRASES))

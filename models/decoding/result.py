@@ -26,13 +26,13 @@ class Scores(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Verdict:
+class RecognitionResult:
     entries: tuple[str, ...]
     scores: Scores
     threshold: float
 
     @cached_property
-    def chances(self) -> Floats:
+    def posteriors(self) -> Floats:
         """For each entry, the chance that it was meant. What is missing from 1 is none of them."""
         odds = self.scores.odds
         return np.asarray(np.exp(odds - np.logaddexp(np.logaddexp.reduce(odds), 0)))
@@ -50,7 +50,7 @@ class Verdict:
 
     @property
     def confidence(self) -> float:
-        return float(self.chances[self.best[0]])
+        return float(self.posteriors[self.best[0]])
 
     @property
     def text(self) -> str:
@@ -60,6 +60,6 @@ class Verdict:
     @property
     def offers(self) -> tuple[str, ...]:
         """Empty both when sure and when it was none of the entries."""
-        if self.text or self.chances[list(self.best)].sum() < min(_OFFER_ABOVE, self.threshold):
+        if self.text or self.posteriors[list(self.best)].sum() < min(_OFFER_ABOVE, self.threshold):
             return ()
         return tuple(self.entries[k] for k in self.best)

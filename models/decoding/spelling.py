@@ -82,9 +82,9 @@ class Speller:
         # For each word so far, for each of its letters, the log chance of a to z.
         self._words: list[list[Floats]] = [[]]
 
-    def add(self, entries: Sequence[str], chances: Floats) -> None:
+    def add(self, entries: Sequence[str], posteriors: Floats) -> None:
         column = np.zeros(len(ascii_lowercase))
-        for entry, chance in zip(entries, chances, strict=True):
+        for entry, chance in zip(entries, posteriors, strict=True):
             if own := letter(entry):
                 column[ascii_lowercase.index(own)] += chance
         self._words[-1].append(np.log(np.maximum(column / column.sum(), _LEAST_CHANCE)))

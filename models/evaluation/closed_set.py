@@ -8,7 +8,7 @@ import numpy as np
 
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Take
-from emgvoice.models.decoding.result import Scores, Verdict
+from emgvoice.models.decoding.result import RecognitionResult, Scores
 from emgvoice.models.lexicon.pronunciation import tokens
 from emgvoice.models.recognisers.base import Recogniser
 from emgvoice.models.runtime.stored_recogniser import RecogniserSpec
@@ -45,18 +45,18 @@ def evaluate(
     numbers = {tokens(entry): k for k, entry in enumerate(recogniser.entries)}
     found: dict[str, list[bool]] = {name: [] for name in MEASURES}
     for take in takes:
-        verdict = recogniser.recognise(take.emg, chosen)
+        result = recogniser.recognise(take.emg, chosen)
         number = numbers.get(tokens(take.text))
         if number is None:
-            found["outside_spoken"].append(bool(verdict.text))
+            found["outside_spoken"].append(bool(result.text))
             continue
         entry = recogniser.entries[number]
-        found["accuracy"].append(verdict.guess == entry)
-        found["spoken_right"].append(verdict.text == entry)
-        found["spoken_wrong"].append(verdict.text not in ("", entry))
-        found["offered_right"].append(entry in verdict.offers)
+        found["accuracy"].append(result.guess == entry)
+        found["spoken_right"].append(result.text == entry)
+        found["spoken_wrong"].append(result.text not in ("", entry))
+        found["offered_right"].append(entry in result.offers)
         if recogniser.spec.kind == "phrases" and len(numbers) > 1:
-            found["outside_spoken"].append(bool(_without(verdict, number).text))
+            found["outside_spoken"].append(bool(_without(result, number).text))
     return {
         "model": recogniser.spec.kind,
         "takes": len(takes),
@@ -66,6 +66,8 @@ def evaluate(
     } | {name: float(np.mean(each)) if each else None for name, each in found.items()}
 
 
-def _without(verdict: Verdict, number: int) -> Verdict:
-    entries = verdict.entries[:number] + verdict.entries[number + 1 :]
-    return Verdict(entries, Scores(np.delete(verdict.scores.odds, number)), verdict.threshold)
+def _without(result: RecognitionResult, number: int) -> RecognitionResult:
+    entries = result.entries[:number] + result.entries[number + 1 :]
+    return RecognitionResult(
+        entries, Scores(np.delete(result.scores.odds, number)), result.threshold
+    )

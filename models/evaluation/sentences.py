@@ -28,11 +28,11 @@ def evaluate(
 ) -> dict[str, Any]:
     recogniser.recognise(takes[0].emg, chosen)  # loads the kernels
     began_s = time.process_time()
-    verdicts = [recogniser.recognise(take.emg, chosen) for take in takes]
+    results = [recogniser.recognise(take.emg, chosen) for take in takes]
     spent_s = time.process_time() - began_s
     meant = [tokens(take.text) for take in takes]
-    errors = np.array([wrong_words(v.guess, t.text) for v, t in zip(verdicts, takes, strict=True)])
-    words, spoken = np.array(list(map(len, meant))), np.array([bool(v.text) for v in verdicts])
+    errors = np.array([wrong_words(v.guess, t.text) for v, t in zip(results, takes, strict=True)])
+    words, spoken = np.array(list(map(len, meant))), np.array([bool(v.text) for v in results])
     known = {word for entry in recogniser.decoder.vocabulary.words for word in entry.split()}
     rates_hz = (take.emg.layout.rate_hz or recogniser.spec.rate_hz for take in takes)
     seconds = sum(len(take.emg.samples) / hz for take, hz in zip(takes, rates_hz, strict=True))
@@ -48,5 +48,5 @@ def evaluate(
         "spoken_wer": float(errors[spoken].sum() / words[spoken].sum()) if spoken.any() else None,
         "outside_vocabulary": float(np.mean([w not in known for each in meant for w in each])),
         "real_time": spent_s / seconds,
-        "perplexity": perplexity(recogniser.wording.model, meant),
+        "perplexity": perplexity(recogniser.resources.model, meant),
     }

@@ -53,7 +53,7 @@ class _Trial:
 
 
 @dataclass(frozen=True)
-class Judges:
+class VoiceJudges:
     synthesise: Callable[[str], Floats]
     # Loads what gives the word error rate of sounds and their texts, if there is any.
     listener: Callable[[], Listener | None] = lambda: None
@@ -63,7 +63,7 @@ def evaluate_voice(
     voice: VoiceModel | SentenceVoice,
     takes: Sequence[Take],
     chosen: Sequence[str] | None,
-    judges: Judges,
+    judges: VoiceJudges,
     *,
     progress: bool,
 ) -> dict[str, Any]:

@@ -25,7 +25,7 @@ class Needs(Protocol):
 
 
 @dataclass(frozen=True)
-class Intake:
+class InputAdapter:
     """Picks a source's channels and scales them to µV."""
 
     columns: Ints
@@ -55,15 +55,15 @@ def usable_rate_hz(layout: Layout) -> float:
     return rate_hz
 
 
-def intake_for(
+def adapter_for(
     layout: Layout,
     learnt: InputSpec,
     needs: Needs,
     chosen: Sequence[str] | None = None,
-) -> Intake:
+) -> InputAdapter:
     """`chosen` replaces the channel choice that the model remembers."""
     columns = _columns(layout, learnt, needs.channels, chosen)
-    return Intake(np.array(columns), _scale(layout, learnt), _rate_hz(layout, learnt, needs))
+    return InputAdapter(np.array(columns), _scale(layout, learnt), _rate_hz(layout, learnt, needs))
 
 
 def _columns(

@@ -22,7 +22,7 @@ _DOUBT_FRAMES, _OWN_SHARE = 15, 0.7
 
 
 @dataclass(frozen=True)
-class Scaler:
+class FeatureNormaliser:
     """`floor`, `mean` and `spread` are (channels, KINDS)."""
 
     STORED_AS: ClassVar[str] = "scaler"
@@ -38,7 +38,7 @@ class Scaler:
     usual: Floats
 
     @classmethod
-    def fitted(cls, takes: Sequence[Floats]) -> "Scaler":
+    def fitted(cls, takes: Sequence[Floats]) -> "FeatureNormaliser":
         every = np.concatenate(takes)
         floor = np.maximum(np.percentile(every, _FLOOR_PERCENTILE, axis=0), _LEAST_UV**2)
         floor[:, BANDS] = np.maximum(np.median(np.abs(every[:, :, BANDS]), axis=0), _LEAST_UV)

@@ -13,7 +13,7 @@ def _unheard() -> Ints:
 
 
 @dataclass(frozen=True)
-class Sample:
+class TakeFeatures:
     """`features` are those of `dsp.emg.utterance`. `waveform` is kept if the recipe reads it."""
 
     text: str
@@ -27,7 +27,7 @@ class Sample:
 
 
 @dataclass(frozen=True)
-class Lesson:
+class TrainingSegment:
     """A take's scaled frames, cut to the stretch that holds its text, and how much it counts."""
 
     text: str

@@ -67,7 +67,17 @@ ATTRIBUTES = np.array(
 )
 # Without voicing and the soft palate, which leave no trace on a silently mouthing face.
 VISIBLE = np.delete(ATTRIBUTES, [5 + _FLAGS.index(f) for f in ("voiced", "nasal", "stop")], axis=1)
-PLACES = ("rest", "vowel", "lipteeth", "labial", "dental", "alveolar", "palatal", "velar", "other")
+EMBEDDING_SIZE = (
+    "rest",
+    "vowel",
+    "lipteeth",
+    "labial",
+    "dental",
+    "alveolar",
+    "palatal",
+    "velar",
+    "other",
+)
 MANNERS = ("rest", "vowel", "stop", "nasal", "fricative", "liquid", "glide")
 VOWELS = frozenset(name for name, row in _TABLE.items() if "vowel" in row[5])
 

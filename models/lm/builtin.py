@@ -18,7 +18,7 @@ _UNIGRAM = np.dtype([("log", "<f4"), ("backoff", "<f4"), ("next", "<u4")])
 
 
 @cache
-def general(language: str) -> Ngrams:
+def builtin_ngrams(language: str) -> Ngrams:
     """PocketSphinx's trigrams for English; for Spanish, only how common each word is."""
     if language != "en":
         from spellchecker import SpellChecker

@@ -15,7 +15,7 @@ _MOST_BONUS = 8.0
 
 
 @dataclass(frozen=True)
-class Wording:
+class LanguageResources:
     """What is known of a person's language."""
 
     entries: Sequence[str]
@@ -30,17 +30,17 @@ class Wording:
 class Vocabulary:
     """Words are numbered in the order of their pronunciations."""
 
-    def __init__(self, wording: Wording) -> None:
-        written = {" ".join(tokens(entry)): entry for entry in reversed(wording.entries)}
-        said = {word: sum(pronounce(word, wording.language), ()) for word in written}
+    def __init__(self, resources: LanguageResources) -> None:
+        written = {" ".join(tokens(entry)): entry for entry in reversed(resources.entries)}
+        said = {word: sum(pronounce(word, resources.language), ()) for word in written}
         self.words = sorted(filter(said.get, said), key=lambda word: (said[word], word))
         self.entries = [written[word] for word in self.words]
         self.pronunciations = [said[word] for word in self.words]
-        general = wording.model.over(self.words)
+        general = resources.model.over(self.words)
         numbers = {word: k for k, word in enumerate(self.words)}
-        own = [[numbers.get(word, -1) for word in tokens(each)] for each in wording.text]
+        own = [[numbers.get(word, -1) for word in tokens(each)] for each in resources.text]
         self.model = general.with_text([sentence for sentence in own if sentence])
-        self.bonus = np.append(_chosen(self.model, wording.model), (0, 0))
+        self.bonus = np.append(_chosen(self.model, resources.model), (0, 0))
 
     def text(self, numbers: Sequence[int]) -> str:
         return " ".join(self.entries[k] for k in numbers)

@@ -12,7 +12,7 @@ import numpy as np
 from emgvoice.dsp.emg.utterance import HOP_S
 from emgvoice.dsp.kernel import Floats
 from emgvoice.models.acoustic import vad
-from emgvoice.models.decoding.result import Verdict
+from emgvoice.models.decoding.result import RecognitionResult
 from emgvoice.models.recognisers.base import Recogniser
 
 log = logging.getLogger(__name__)
@@ -26,15 +26,15 @@ _LONGEST = 750
 
 
 @dataclass(frozen=True)
-class Heard:
-    verdict: Verdict
+class RecognisedUtterance:
+    result: RecognitionResult
     samples_uv: Floats
     # Since the listener's first sample.
     began_s: float
     decided_s: float
 
 
-class Listener:
+class Endpointer:
     """With `manual`, an utterance is what lies between `press` and `release`."""
 
     def __init__(self, recogniser: Recogniser, rate_hz: float, *, manual: bool = False) -> None:
@@ -52,13 +52,13 @@ class Listener:
     def press(self) -> None:
         self._began = max(self._frames() - _LEAD, 0)
 
-    def release(self) -> list[Heard]:
+    def release(self) -> list[RecognisedUtterance]:
         """Also for the end of a recording, which may come before a pause does."""
         heard = [] if self._began is None else [self._judged(self._began, self._frames())]
         self._began = None
         return heard
 
-    def push(self, samples_uv: Floats) -> list[Heard]:
+    def push(self, samples_uv: Floats) -> list[RecognisedUtterance]:
         self._blocks.append(samples_uv)
         self._samples += len(samples_uv)
         heard = []
@@ -66,8 +66,8 @@ class Listener:
             now = self._frame + _STEP + vad.AHEAD
             if not self._manual:
                 window = self._between(max(now - _WINDOW, 0), now)
-                chances = self._recogniser.mouthing(window, self._rate_hz)
-                for chance in chances[-_STEP - vad.AHEAD : -vad.AHEAD]:
+                posteriors = self._recogniser.speech_posterior(window, self._rate_hz)
+                for chance in posteriors[-_STEP - vad.AHEAD : -vad.AHEAD]:
                     heard += self._step(chance, now)
             self._frame += _STEP
             if self._began is not None and now - self._began > _LONGEST:
@@ -78,7 +78,7 @@ class Listener:
         )
         return heard
 
-    def _step(self, chance: float, now: int) -> list[Heard]:
+    def _step(self, chance: float, now: int) -> list[RecognisedUtterance]:
         self._recent = [*self._recent[1:], chance]
         if sum(self._recent) > _SMOOTHING / 2:
             self._quiet = 0
@@ -90,16 +90,16 @@ class Listener:
         if self._began is None or self._quiet not in (*trials, _END):
             return []
         heard = self._judged(self._began, now)
-        text = heard.verdict.text
+        text = heard.result.text
         if self._quiet < _END and (not text or text in self._recogniser.openings):
             return []
         self._began, self._free_from = None, now - self._quiet
         return [heard]
 
-    def _judged(self, start: int, stop: int) -> Heard:
+    def _judged(self, start: int, stop: int) -> RecognisedUtterance:
         samples = self._between(start, stop)
-        verdict = self._recogniser.judge(samples, self._rate_hz)
-        return Heard(verdict, samples, start * HOP_S, stop * HOP_S)
+        result = self._recogniser.judge(samples, self._rate_hz)
+        return RecognisedUtterance(result, samples, start * HOP_S, stop * HOP_S)
 
     def _frames(self) -> int:
         return int((self._samples - 2) / self._rate_hz / HOP_S)

@@ -4,9 +4,9 @@ from emgvoice.dsp.kernel import Floats
 from emgvoice.models.acoustic.front_end import Utterance
 from emgvoice.models.decoding.result import SPEAK_ABOVE, Scores
 from emgvoice.models.decoding.sentences.decoder import SentenceDecoder
-from emgvoice.models.lm.vocabulary import Wording
+from emgvoice.models.lm.vocabulary import LanguageResources
 from emgvoice.models.recognisers.base import Recogniser
-from emgvoice.models.runtime.stored_recogniser import Model
+from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 
 
 class SentenceRecogniser(Recogniser):
@@ -15,9 +15,11 @@ class SentenceRecogniser(Recogniser):
     # Any sentence could go on.
     ends_early = False
 
-    def __init__(self, model: Model, wording: Wording, threshold: float = SPEAK_ABOVE) -> None:
-        super().__init__(model, (), wording.language, threshold)
-        self.wording, self.decoder = wording, SentenceDecoder(model, wording)
+    def __init__(
+        self, model: StoredRecogniser, resources: LanguageResources, threshold: float = SPEAK_ABOVE
+    ) -> None:
+        super().__init__(model, (), resources.language, threshold)
+        self.resources, self.decoder = resources, SentenceDecoder(model, resources)
 
     def _score(
         self, scaled: Floats, samples_uv: Floats, rate_hz: float, kept: slice

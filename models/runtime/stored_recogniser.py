@@ -12,9 +12,9 @@ from emgvoice.dsp.emg import utterance
 from emgvoice.dsp.emg.frontend import HIGHEST_RATE_HZ, LOWEST_RATE_HZ
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import MICROVOLTS_PER, Layout
-from emgvoice.models.inputs.adapter import Intake, intake_for
+from emgvoice.models.inputs.adapter import InputAdapter, adapter_for
 from emgvoice.models.inputs.spec import InputSpec, with_tuples
-from emgvoice.models.inputs.takes import Sample
+from emgvoice.models.inputs.takes import TakeFeatures
 
 KINDS = ("phrases", "words", "sentences")
 
@@ -54,8 +54,8 @@ class RecogniserSpec:
         ):
             raise ValueError("the recogniser's settings contradict each other")
 
-    def intake(self, layout: Layout, chosen: Sequence[str] | None = None) -> Intake:
-        return intake_for(layout, self.source, self, chosen)
+    def adapter(self, layout: Layout, chosen: Sequence[str] | None = None) -> InputAdapter:
+        return adapter_for(layout, self.source, self, chosen)
 
     def features(self, samples_uv: Floats, rate_hz: float) -> Floats:
         return utterance.features(samples_uv, rate_hz, self.source.band_hz)
@@ -71,13 +71,13 @@ class RecogniserSpec:
 
 
 @dataclass(frozen=True)
-class Model:
+class StoredRecogniser:
     spec: RecogniserSpec
     # By `part.field`.
     arrays: Mapping[str, Floats]
     # ONNX graphs, by name.
     networks: Mapping[str, bytes]
-    samples: tuple[Sample, ...]
+    samples: tuple[TakeFeatures, ...]
     # A words model's own entries.
     vocabulary: tuple[str, ...] = ()
 
@@ -104,11 +104,11 @@ class Model:
         return stored
 
     @classmethod
-    def unpacked(cls, spec: RecogniserSpec, stored: Mapping[str, Any]) -> "Model":
+    def unpacked(cls, spec: RecogniserSpec, stored: Mapping[str, Any]) -> "StoredRecogniser":
         labels = json.loads(stored["json/labels"].tobytes())
         modes = labels.get("modes", ["silent"] * len(labels["takes"]))
         samples = tuple(
-            Sample(
+            TakeFeatures(
                 text,
                 language,
                 sitting,

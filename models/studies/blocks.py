@@ -14,12 +14,12 @@ from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.metrics import distortion_db, warped_distortion_db
 from emgvoice.dsp.signals import Take
-from emgvoice.models.inputs.adapter import intake_for
+from emgvoice.models.inputs.adapter import adapter_for
 from emgvoice.models.inputs.survey import describe
 from emgvoice.models.lexicon.pronunciation import tokens
 from emgvoice.models.studies import material
 from emgvoice.models.studies.findings import Chart, Curve, Findings, Row
-from emgvoice.models.studies.material import LEAST_TAKES, Material
+from emgvoice.models.studies.material import LEAST_TAKES, StudyData
 from emgvoice.models.training.recognisers.trainer import adapted
 from emgvoice.models.training.voice.targets.analysis import speech_frames
 
@@ -47,10 +47,10 @@ class Block(NamedTuple):
     name: str
     takes: list[Take]
     # Others of the block, to refit from.
-    lesson: Sequence[Take] = ()
+    refit_takes: Sequence[Take] = ()
 
 
-def run(given: Material) -> Findings:
+def run(given: StudyData) -> Findings:
     takes = given.with_text()
     if len(takes) < 3 * LEAST_TAKES:
         raise EmgvoiceError(
@@ -119,19 +119,19 @@ def _blocks(takes: Sequence[Take]) -> tuple[list[Take], list[Block]]:
     learnt = {tokens(take.text) for take in training} - {tokens(take.text) for take in held}
     blocks = [Block(parts[0].name, held)]
     for name, own, _ in (*parts[1:], *later):
-        lesson, tried = _for_a_refit(own, learnt)
-        blocks.append(Block(name, tried, lesson))
+        refit_takes, tried = _for_a_refit(own, learnt)
+        blocks.append(Block(name, tried, refit_takes))
     return training, [block for block in blocks if block.takes]
 
 
 def _for_a_refit(takes: list[Take], learnt: set[tuple[str, ...]]) -> tuple[list[Take], list[Take]]:
     """The block's first takes that are not for testing, and the others with texts new to both."""
-    lesson = [t for t in takes if t.split not in ("dev", "test")][
+    refit_takes = [t for t in takes if t.split not in ("dev", "test")][
         : min(_MOST_REFIT, len(takes) // 2)
     ]
-    lesson = lesson if len(lesson) >= _LEAST_REFIT else []
-    known = learnt | {tokens(take.text) for take in lesson}
-    return lesson, [take for take in takes if tokens(take.text) not in known]
+    refit_takes = refit_takes if len(refit_takes) >= _LEAST_REFIT else []
+    known = learnt | {tokens(take.text) for take in refit_takes}
+    return refit_takes, [take for take in takes if tokens(take.text) not in known]
 
 
 def _recognised(
@@ -142,7 +142,7 @@ def _recognised(
 ) -> list[Row]:
     model, rows = material.trained(training, language, chosen), []
     usual = None
-    for _, takes, lesson in blocks:
+    for _, takes, refit_takes in blocks:
         tried = takes[:: -(-len(takes) // _MOST_TRIED)]
         signals = material.signals([training[0], *tried], chosen)[1:]
         powers = np.concatenate([material.powers(x)[:, :, :-1].sum(axis=2) for x in signals])
@@ -151,8 +151,10 @@ def _recognised(
         row: Row = {"level_change_db": float(max(level_db - usual, key=abs))}
         row["wer_percent"] = material.wer_percent(model, tried, language, chosen)
         row["wer_refitted_percent"] = None
-        if lesson:
-            refitted = adapted(model, [replace(t, sitting="") for t in lesson], language, chosen)
+        if refit_takes:
+            refitted = adapted(
+                model, [replace(t, sitting="") for t in refit_takes], language, chosen
+            )
             row["wer_refitted_percent"] = material.wer_percent(refitted, tried, language, chosen)
         rows.append(row)
     return rows
@@ -168,9 +170,9 @@ def _voiced(
     source, settings = describe(training, chosen, "c-td15")
 
     def pair(take: Take) -> tuple[Floats, Floats]:
-        intake = intake_for(take.emg.layout, source, settings, chosen)
-        front_end = FrontEnd(settings, intake.rate_hz, normalised=normalised)
-        features = front_end(intake(take.emg.samples))[0]
+        adapter = adapter_for(take.emg.layout, source, settings, chosen)
+        front_end = FrontEnd(settings, adapter.rate_hz, normalised=normalised)
+        features = front_end(adapter(take.emg.samples))[0]
         audio = spoken[tokens(take.text)] if take.audio is None else take.audio
         (frames,) = speech_frames([audio], "world", progress=False)
         if take.audio is not None:
@@ -201,10 +203,10 @@ def _voiced(
     if not normalised:
         return [{"mcd_unnormalised_db": mcd_db(block.takes, gram, cross)} for block in blocks]
     rows: list[Row] = []
-    for _, takes, lesson in blocks:
+    for _, takes, refit_takes in blocks:
         rows.append({"mcd_db": mcd_db(takes, gram, cross), "mcd_refitted_db": None})
-        if any(take.audio is not None for take in lesson):
-            own_gram, own_cross = sums(lesson)
+        if any(take.audio is not None for take in refit_takes):
+            own_gram, own_cross = sums(refit_takes)
             rows[-1]["mcd_refitted_db"] = mcd_db(
                 takes, (gram + own_gram) / 2, (cross + own_cross) / 2
             )

@@ -16,18 +16,18 @@ from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats, Ints
 from emgvoice.dsp.signals import Take
 from emgvoice.models.acoustic import states, subspace
-from emgvoice.models.inputs.adapter import intake_for
-from emgvoice.models.inputs.normaliser import Scaler
+from emgvoice.models.inputs.adapter import adapter_for
+from emgvoice.models.inputs.normaliser import FeatureNormaliser
 from emgvoice.models.inputs.survey import describe
-from emgvoice.models.inputs.takes import LONGEST_S, Lesson
+from emgvoice.models.inputs.takes import LONGEST_S, TrainingSegment
 from emgvoice.models.lexicon.forced_alignment import heard_phones
 from emgvoice.models.lexicon.pronunciation import pronounce, tokens
 from emgvoice.models.lexicon.word_errors import wrong_words
-from emgvoice.models.lm.builtin import general
-from emgvoice.models.lm.vocabulary import Wording
+from emgvoice.models.lm.builtin import builtin_ngrams
+from emgvoice.models.lm.vocabulary import LanguageResources
 from emgvoice.models.recognisers.sentences import SentenceRecogniser
-from emgvoice.models.runtime.stored_recogniser import Model
-from emgvoice.models.training.recognisers.em import Learner
+from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
+from emgvoice.models.training.recognisers.em import EmTrainer
 from emgvoice.models.training.recognisers.trainer import enrol
 
 log = logging.getLogger(__name__)
@@ -61,7 +61,7 @@ class Group(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Material:
+class StudyData:
     takes: Sequence[Take]
     language: str = "en"
     chosen: Sequence[str] | None = None
@@ -130,10 +130,10 @@ def _quietly(work: Callable[..., _Result], *case: Any) -> _Result:
 def signals(takes: Sequence[Take], chosen: Sequence[str] | None) -> list[Floats]:
     """The chosen channels in µV, at `td.RATE_HZ`."""
     source, settings = describe(takes, chosen)
-    intakes = (intake_for(take.emg.layout, source, settings, chosen) for take in takes)
+    adapters = (adapter_for(take.emg.layout, source, settings, chosen) for take in takes)
     return [
-        td.at_rate(intake(take.emg.samples), intake.rate_hz)
-        for take, intake in zip(takes, intakes, strict=True)
+        td.at_rate(adapter(take.emg.samples), adapter.rate_hz)
+        for take, adapter in zip(takes, adapters, strict=True)
     ]
 
 
@@ -149,29 +149,34 @@ def phone_labels(
     source = "corpus" if all(take.phones for take in takes) else "audio, model-labelled"
     if unheard := [k for k, each in enumerate(labels) if not len(each)]:
         features = [powers(x) for x in signals]
-        scaler = Scaler.fitted(features)
-        scaled = [scaler.evened(scaler(x)) for x in features]
+        normaliser = FeatureNormaliser.fitted(features)
+        scaled = [normaliser.evened(normaliser(x)) for x in features]
         reduction = subspace.reduction(scaled)
-        learner = Learner(
-            [Lesson(take.text, x @ reduction) for take, x in zip(takes, scaled, strict=True)],
+        em = EmTrainer(
+            [
+                TrainingSegment(take.text, x @ reduction)
+                for take, x in zip(takes, scaled, strict=True)
+            ],
             [states.chain(pronounce(take.text, language)) for take in takes],
         )
-        learner.learn()
+        em.learn()
         for k in unheard:
-            labels[k] = np.repeat(learner.phones(k), 2)
+            labels[k] = np.repeat(em.phones(k), 2)
         source = f"{'audio and ' * (len(unheard) < len(takes))}EMG, model-labelled"
     frames = (len(x) * 100 // td.RATE_HZ for x in signals)
     return [np.pad(each, (0, n))[:n] for each, n in zip(labels, frames, strict=True)], source
 
 
-def trained(takes: Sequence[Take], language: str, chosen: Sequence[str] | None) -> Model:
+def trained(takes: Sequence[Take], language: str, chosen: Sequence[str] | None) -> StoredRecogniser:
     return enrol(takes, "sentences", language, recipe="articulation", chosen=chosen)
 
 
 def wer_percent(
-    model: Model, takes: Sequence[Take], language: str, chosen: Sequence[str] | None
+    model: StoredRecogniser, takes: Sequence[Take], language: str, chosen: Sequence[str] | None
 ) -> float:
     words = [word for take in takes for word in tokens(take.text)]
-    recogniser = SentenceRecogniser(model, Wording(sorted(set(words)), language, general(language)))
+    recogniser = SentenceRecogniser(
+        model, LanguageResources(sorted(set(words)), language, builtin_ngrams(language))
+    )
     errors = (wrong_words(recogniser.recognise(t.emg, chosen).guess, t.text) for t in takes)
     return 100 * sum(errors) / len(words)

@@ -12,11 +12,11 @@ from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats, Ints
 from emgvoice.dsp.signals import MODES
 from emgvoice.models.acoustic.wand import bundling, mapping, states
-from emgvoice.models.acoustic.wand.model import Discriminant, classes
+from emgvoice.models.acoustic.wand.model import LdaTransform, classes
 from emgvoice.models.lexicon.pronunciation import pronounce
 from emgvoice.models.studies import material
 from emgvoice.models.studies.findings import Chart, Curve, Findings, Row
-from emgvoice.models.studies.material import Group, Material
+from emgvoice.models.studies.material import Group, StudyData
 from emgvoice.models.training.recognisers.wand import spread
 
 _TIME = np.linspace(0, 1, 50)
@@ -39,7 +39,7 @@ class _Measured(NamedTuple):
     curves: Floats
 
 
-def run(given: Material) -> Findings:
+def run(given: StudyData) -> Findings:
     groups = sorted(given.groups(), key=lambda each: (each.sitting, MODES.index(each.mode)))
     loudest = {each.sitting: each for each in reversed(groups)}
     pairs = [(loudest[each.sitting], each) for each in groups if each is not loudest[each.sitting]]
@@ -66,7 +66,7 @@ def _compared(
     spectra = [np.mean([mapping.spectrum(x) for x in m.signals], axis=0) for m in (first, second)]
     ratios = spectra[0] / spectra[1]
     modes = [loud.mode] * len(loud.takes) + [quiet.mode] * len(quiet.takes)
-    mapped = list(map(mapping.Mapping.fitted(every, modes), every))
+    mapped = list(map(mapping.SpectralMapping.fitted(every, modes), every))
     rng, labels = np.random.default_rng(0), first.labels + second.labels
     draws = [_resampled_fits(each.curves, rng) for each in (first, second)]
     low, high = np.percentile(draws[1] - draws[0], (2.5, 97.5), axis=0)
@@ -125,7 +125,7 @@ def _resampled_fits(curves: Floats, rng: np.random.Generator) -> Floats:
 
 def _entropy_gain(signals: Sequence[Floats], labels: Sequence[Ints], loud_takes: int) -> float:
     frames = [td.features(x) for x in signals]
-    discriminant = Discriminant.fitted(frames, [classes(each) for each in labels])
+    discriminant = LdaTransform.fitted(frames, [classes(each) for each in labels])
     points, rows = np.concatenate([discriminant(x) for x in frames]), np.concatenate(labels)
     is_quiet = np.repeat(np.arange(len(frames)) >= loud_takes, list(map(len, frames)))
     answers = np.column_stack([is_quiet, states.answers(rows)])

@@ -11,11 +11,11 @@ from sklearn.tree import DecisionTreeClassifier
 
 from emgvoice.dsp.emg import td
 from emgvoice.dsp.kernel import Floats, Ints
-from emgvoice.models.acoustic.wand.model import Discriminant
-from emgvoice.models.lexicon.phones import MANNERS, NAMES, PLACES, classed
+from emgvoice.models.acoustic.wand.model import LdaTransform
+from emgvoice.models.lexicon.phones import EMBEDDING_SIZE, MANNERS, NAMES, classed
 from emgvoice.models.studies import material
 from emgvoice.models.studies.findings import Chart, Curve, Findings, Matrix, Row
-from emgvoice.models.studies.material import Group, Material
+from emgvoice.models.studies.material import Group, StudyData
 
 _HOP_MS, _WINDOW_MS, _CONTEXT = 5, 25, range(-15, 16)
 _TREES, _BATCHES, _LEAF, _TREE_DIMENSIONS, _MOST_A_TREE = 100, 4, 50, 32, 30_000
@@ -37,7 +37,7 @@ class _Frames(NamedTuple):
     source: str
 
 
-def run(given: Material) -> Findings:
+def run(given: StudyData) -> Findings:
     groups = given.groups()
     cases = ((group, given.language, given.chosen) for group in groups)
     every = material.grid(_frames, cases, "Labelling frames")
@@ -53,7 +53,7 @@ def run(given: Material) -> Findings:
             shares.append(100 * float(np.mean(said == frames.truth)))
             row: Row = {"sitting": group.sitting, "mode": group.mode, "labels": frames.source}
             row |= {"classifier": name, "frames": len(said), "phone_percent": shares[-1]}
-            for kind, of in (("place", classed(PLACES)), ("manner", classed(MANNERS))):
+            for kind, of in (("place", classed(EMBEDDING_SIZE)), ("manner", classed(MANNERS))):
                 row[f"{kind}_percent"] = 100 * float(np.mean(of[said] == of[frames.truth]))
             findings.rows.append(row)
         findings.answers.append(
@@ -74,7 +74,7 @@ def _frames(group: Group, language: str, chosen: Sequence[str] | None) -> _Frame
         features.append(td.features(x, _HOP_MS, _WINDOW_MS)[first : last + 1])
         labels.append(own[first : last + 1])
     n = len(group.training)
-    discriminant = Discriminant.fitted(features[:n], labels[:n], _TREE_DIMENSIONS, _CONTEXT)
+    discriminant = LdaTransform.fitted(features[:n], labels[:n], _TREE_DIMENSIONS, _CONTEXT)
     points = [discriminant(x).astype(np.float32) for x in features]
     training, test = (np.concatenate(part) for part in (points[:n], points[n:]))
     return _Frames(training, np.concatenate(labels[:n]), test, np.concatenate(labels[n:]), source)
@@ -102,7 +102,7 @@ def _votes(frames: _Frames, batch: int) -> Floats:
 
 def _plots(group: Group, truth: Ints, said: Ints) -> list[Chart | Matrix]:
     plots: list[Chart | Matrix] = []
-    for kind, names in (("place", PLACES), ("manner", MANNERS)):
+    for kind, names in (("place", EMBEDDING_SIZE), ("manner", MANNERS)):
         counts, of = np.zeros((len(names), len(names))), classed(names)
         np.add.at(counts, (of[truth], of[said]), 1)
         shares = 100 * counts / np.where(counts.any(axis=1), counts.sum(axis=1), np.nan)[:, None]

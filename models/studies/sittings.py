@@ -8,14 +8,14 @@ import numpy as np
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.models.studies import material
 from emgvoice.models.studies.findings import Findings, Matrix
-from emgvoice.models.studies.material import Group, Material
+from emgvoice.models.studies.material import Group, StudyData
 
 log = logging.getLogger(__name__)
 
 _MOST_TRIED = 20
 
 
-def run(given: Material) -> Findings:
+def run(given: StudyData) -> Findings:
     groups = given.groups()
     if len(groups) < 2:
         raise EmgvoiceError(

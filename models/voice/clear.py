@@ -14,10 +14,10 @@ import numpy as np
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.speech.frames import LOG_F0, WIDTH
 from emgvoice.models.acoustic import hmm, states
-from emgvoice.models.acoustic.regression import Articulation
+from emgvoice.models.acoustic.regression import ArticulatoryRegression
 from emgvoice.models.decoding.sentences import beam, prefix_tree
-from emgvoice.models.decoding.sentences.compiled_ngrams import grammar
-from emgvoice.models.lm.vocabulary import Vocabulary, Wording
+from emgvoice.models.decoding.sentences.compiled_ngrams import compile_ngrams
+from emgvoice.models.lm.vocabulary import LanguageResources, Vocabulary
 from emgvoice.models.runtime.sessions import open_session
 from emgvoice.models.voice.model import VoiceModel
 from emgvoice.models.voice.network import Network
@@ -34,33 +34,33 @@ _BEAM, _MOST_TOKENS, _SHARPNESS = 40.0, 2000, 0.2
 _SPEAKER_SHARE = 0.6
 
 
-def looking_ahead(model: VoiceModel, wording: Callable[[], Wording]) -> VoiceModel:
+def looking_ahead(model: VoiceModel, resources: Callable[[], LanguageResources]) -> VoiceModel:
     """A voice that was trained without text only looks ahead."""
     network, lag = Network(model.graphs["clear"], "The voice's network for 'clear'"), AHEAD_HOPS
     guide = None
     if model.sentences:
-        guide, lag = partial(_Guide, _Knowledge(model, wording())), lag + _LATE_HOPS
+        guide, lag = partial(_Guide, _Knowledge(model, resources())), lag + _LATE_HOPS
     return replace(model, spec=replace(model.spec, lag_hops=lag), network=network, guide=guide)
 
 
 class _Knowledge:
     """All that runs can share."""
 
-    def __init__(self, model: VoiceModel, wording: Wording) -> None:
+    def __init__(self, model: VoiceModel, resources: LanguageResources) -> None:
         assert model.sentences
-        vocabulary, articulation = Vocabulary(wording), model.sentences.part(Articulation)
+        vocabulary, regression = Vocabulary(resources), model.sentences.part(ArticulatoryRegression)
         grown, rows = prefix_tree.grow(vocabulary.pronunciations, states.junction)
         distinct, which = hmm.distinct(rows)
-        arcs = states.arcs(rows, articulation.state_frames(distinct)[which])
+        arcs = states.arcs(rows, regression.state_frames(distinct)[which])
         arcs = np.log(np.maximum(arcs, 1e-300))
         bonus = np.append(np.full(len(vocabulary.words), _EACH_WORD), (0, 0))
-        language = grammar(vocabulary.model, grown, _LANGUAGE_WEIGHT, bonus)
-        self.space = beam.Space(which, arcs, grown, language, _BEAM, _MOST_TOKENS)
+        language = compile_ngrams(vocabulary.model, grown, _LANGUAGE_WEIGHT, bonus)
+        self.space = beam.SearchSpace(which, arcs, grown, language, _BEAM, _MOST_TOKENS)
         self.described = states.describe(distinct).astype(np.float32)
-        placer = open_session(model.graphs["states"], "The voice's states")
-        (places,) = placer.run(None, {"rows": self.described})
-        self.weights = _SIGNAL_WEIGHT * places
-        self.bias = -0.5 * _SIGNAL_WEIGHT * (places**2).sum(axis=1)
+        embedding = open_session(model.graphs["states"], "The voice's states")
+        (embeddings,) = embedding.run(None, {"rows": self.described})
+        self.weights = _SIGNAL_WEIGHT * embeddings
+        self.bias = -0.5 * _SIGNAL_WEIGHT * (embeddings**2).sum(axis=1)
         self.speaker = open_session(model.graphs["speaker"], "The voice's speaker")
         self.silence = np.array([model.spec.gate.quiet_below_c0 - 3, *model.spec.mean_frame[1:]])
 
@@ -70,7 +70,7 @@ class _Guide:
 
     def __init__(self, known: _Knowledge) -> None:
         self._known = known
-        self._search = beam.Running(known.space, _LATE_STEPS, _SHARPNESS)
+        self._search = beam.StreamingSearch(known.space, _LATE_STEPS, _SHARPNESS)
         rest = states.describe(states.chain([])[:1]).astype(np.float32)
         self._described = np.repeat(rest, SPEAKER_BEFORE + SPEAKER_AFTER, axis=0)
         self._guessed, self._spoken = deque([known.silence] * _LATE_HOPS), deque([known.silence])
@@ -90,9 +90,9 @@ class _Guide:
             frame[LOG_F0] = guessed[LOG_F0]  # the face knows the intonation better
         return frames
 
-    def _step(self, place: Floats) -> Floats:
+    def _step(self, embedding: Floats) -> Floats:
         known = self._known
-        scores = (known.weights @ np.nan_to_num(place).astype(np.float32) + known.bias)[None]
+        scores = (known.weights @ np.nan_to_num(embedding).astype(np.float32) + known.bias)[None]
         chosen, shares = self._search(hmm.floored(scores, scores.max(axis=1))[0])
         rows = self._described[-SPEAKER_BEFORE - SPEAKER_AFTER :]
         newest = shares @ known.described[chosen] if len(chosen) else rows[-1]

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from emgvoice.dsp.emg.drift import DriftCompensator
 from emgvoice.dsp.emg.framing import History
 from emgvoice.dsp.emg.frontend import FrontEnd
-from emgvoice.dsp.emg.steadier import Steadier
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Layout, Signal
 from emgvoice.dsp.speech.codebook import Codebook
@@ -15,8 +15,8 @@ from emgvoice.dsp.speech.frames import HOP, RATE_HZ, WIDTH
 from emgvoice.dsp.speech.gate import RestGate
 from emgvoice.dsp.speech.level import Fader, Limiter
 from emgvoice.dsp.speech.vocoder import Vocoder
-from emgvoice.models.inputs.adapter import Intake, intake_for
-from emgvoice.models.runtime.stored_recogniser import Model
+from emgvoice.models.inputs.adapter import InputAdapter, adapter_for
+from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 from emgvoice.models.voice.network import Network, NetworkRun, WordRun
 from emgvoice.models.voice.spec import VoiceSpec
 
@@ -33,30 +33,32 @@ class VoiceModel:
     arrays: Mapping[str, Floats] = field(default_factory=dict)
     # What only the later delays and a refit need: ONNX graphs by name, a recogniser, and arrays.
     graphs: Mapping[str, bytes] = field(default_factory=dict)
-    sentences: Model | None = None
+    sentences: StoredRecogniser | None = None
     memory: Mapping[str, Floats] = field(default_factory=dict)
     # Makes, for each run, what turns the network's output into speech frames.
     guide: Callable[[], Callable[[Floats], Floats]] | None = None
 
-    def intake(self, layout: Layout, chosen: Sequence[str] | None = None) -> Intake:
-        return intake_for(layout, self.spec.source, self.spec.front_end, chosen)
+    def adapter(self, layout: Layout, chosen: Sequence[str] | None = None) -> InputAdapter:
+        return adapter_for(layout, self.spec.source, self.spec.front_end, chosen)
 
-    def warm_up(self, intake: Intake) -> None:
+    def warm_up(self, adapter: InputAdapter) -> None:
         """Load every kernel. Do it before a sound device opens, since loading would starve it."""
-        VoiceStream(self, intake)(np.zeros((round(intake.rate_hz / 20), intake.columns.max() + 1)))
+        VoiceStream(self, adapter)(
+            np.zeros((round(adapter.rate_hz / 20), adapter.columns.max() + 1))
+        )
 
     def convert(self, signal: Signal, chosen: Sequence[str] | None = None) -> tuple[Floats, Floats]:
         """What the live voice would have said, as long as the signal; and the frames behind it.
 
         A voice that lags is moved back into step, or the end would be lost.
         """
-        intake, lag = self.intake(signal.layout, chosen), self.spec.lag_hops
-        stream, second = VoiceStream(self, intake), round(intake.rate_hz)
-        after = round(lag * HOP / RATE_HZ * intake.rate_hz)
+        adapter, lag = self.adapter(signal.layout, chosen), self.spec.lag_hops
+        stream, second = VoiceStream(self, adapter), round(adapter.rate_hz)
+        after = round(lag * HOP / RATE_HZ * adapter.rate_hz)
         samples = np.pad(signal.samples, ((0, after), (0, 0)), "reflect") if lag else signal.samples
         starts = range(0, len(samples), second)
         sounds, frames = zip(*(stream(samples[i : i + second]) for i in starts), strict=True)
-        length = round(len(signal.samples) / intake.rate_hz * RATE_HZ)
+        length = round(len(signal.samples) / adapter.rate_hz * RATE_HZ)
         # Nothing can sound before the first frame is complete.
         sound = np.concatenate([np.zeros(HOP), *sounds, np.zeros(HOP)])
         return sound[lag * HOP :][:length], np.concatenate(frames)[lag:]
@@ -65,13 +67,13 @@ class VoiceModel:
 class VoiceStream:
     """The voice's running state. A new one is a reset, and always says the same for the same."""
 
-    def __init__(self, model: VoiceModel, intake: Intake) -> None:
+    def __init__(self, model: VoiceModel, adapter: InputAdapter) -> None:
         spec, arrays = model.spec, model.arrays
-        self.intake = intake
-        self.front_end = FrontEnd(spec.front_end, intake.rate_hz)
+        self.adapter = adapter
+        self.front_end = FrontEnd(spec.front_end, adapter.rate_hz)
         self.network = NetworkRun(model.network)
         self.vocoder = Vocoder(mixed=spec.mixed)
-        self.steadier = Steadier(spec.levels) if spec.levels else None
+        self.drift = DriftCompensator(spec.levels) if spec.levels else None
         self._guide = model.guide() if model.guide else None
         self._words = self._codebook = self._late_levels = None
         if model.network.hops > 1:
@@ -95,9 +97,9 @@ class VoiceStream:
         return self.shape(sound, frames, levels_uv), frames
 
     def measure(self, samples: Floats) -> tuple[Floats, Floats]:
-        features, levels_uv = self.front_end(self.intake(samples))
-        if self.steadier:
-            self.steadier(features, levels_uv)
+        features, levels_uv = self.front_end(self.adapter(samples))
+        if self.drift:
+            self.drift(features, levels_uv)
         return features, levels_uv
 
     def shape(self, sound: Floats, frames: Floats, levels_uv: Floats) -> Floats:

@@ -10,7 +10,7 @@ from emgvoice.dsp.signals import Signal
 from emgvoice.dsp.speech.frames import RATE_HZ
 from emgvoice.models.inputs.takes import LONGEST_S
 from emgvoice.models.recognisers.base import Recogniser
-from emgvoice.models.recognisers.endpointer import Listener
+from emgvoice.models.recognisers.endpointer import Endpointer
 from emgvoice.models.voice.spec import VoiceSpec
 
 # Like the other delays it says what it makes of any speech, and keeps silent only about noise.
@@ -26,13 +26,16 @@ class SentenceVoice:
 
     def convert(self, signal: Signal, chosen: Sequence[str] | None = None) -> tuple[Floats, None]:
         """The sound has a length of its own, and no frames behind it."""
-        intake = self.recogniser.spec.intake(signal.layout, chosen)
-        if len(signal.samples) <= LONGEST_S * intake.rate_hz:
-            verdicts = [self.recogniser.judge(intake(signal.samples), intake.rate_hz)]
+        adapter = self.recogniser.spec.adapter(signal.layout, chosen)
+        if len(signal.samples) <= LONGEST_S * adapter.rate_hz:
+            results = [self.recogniser.judge(adapter(signal.samples), adapter.rate_hz)]
         else:
-            listener, second = Listener(self.recogniser, intake.rate_hz), round(intake.rate_hz)
+            endpointer, second = (
+                Endpointer(self.recogniser, adapter.rate_hz),
+                round(adapter.rate_hz),
+            )
             blocks = np.split(signal.samples, range(second, len(signal.samples), second))
-            heard = [each for block in blocks for each in listener.push(intake(block))]
-            verdicts = [each.verdict for each in heard + listener.release()]
-        said = (np.pad(self.synthesise(each.text), (0, _PAUSE)) for each in verdicts if each.text)
+            heard = [each for block in blocks for each in endpointer.push(adapter(block))]
+            results = [each.result for each in heard + endpointer.release()]
+        said = (np.pad(self.synthesise(each.text), (0, _PAUSE)) for each in results if each.text)
         return np.concatenate([np.zeros(_PAUSE), *said]), None

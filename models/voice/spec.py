@@ -4,8 +4,8 @@ import math
 from dataclasses import asdict, astuple, dataclass
 from typing import Any
 
+from emgvoice.dsp.emg.drift import Levels
 from emgvoice.dsp.emg.frontend import FrontEndSettings
-from emgvoice.dsp.emg.steadier import Levels
 from emgvoice.dsp.signals import MICROVOLTS_PER
 from emgvoice.dsp.speech.frames import WIDTH
 from emgvoice.dsp.speech.gate import GateSettings

@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import uka
-from emgvoice.app.inference.synthetic_voice import ClearVoice
+from emgvoice.app.inference.synthetic_voice import SyntheticVoice
 from emgvoice.app.live.engines.text import TextEngine
 from emgvoice.app.profile.settings import Settings
 from emgvoice.drivers.audio.clocked import ClockedOutput
@@ -84,7 +84,7 @@ def delays_s(root, sitting, voice):
         closing(Mixer(out)) as mixer,
     ):
         engine = TextEngine(
-            recogniser, Brief(voice), recogniser.spec.intake(inlet.layout), inlet, mixer
+            recogniser, Brief(voice), recogniser.spec.adapter(inlet.layout), inlet, mixer
         )
 
         def report(event):
@@ -107,6 +107,6 @@ def delays_s(root, sitting, voice):
 
 
 if __name__ == "__main__":
-    clear = ClearVoice(Settings())
+    clear = SyntheticVoice(Settings())
     every = [s for sitting in uka.SITTINGS for s in delays_s(Path(sys.argv[1]), sitting, clear)]
     print("Median, 90th percentile, worst:", np.round(1000 * np.percentile(every, (50, 90, 100))))

@@ -27,7 +27,7 @@ def failed(take, channel, noise_uv):
 
 def drifted_mcd_db(voice, test, gains):
     """In the last of several rounds through the takes, without a reset."""
-    stream, errors = VoiceStream(voice, voice.intake(test[0].emg.layout)), []
+    stream, errors = VoiceStream(voice, voice.adapter(test[0].emg.layout)), []
     wanted = speech_frames([take.audio for take in test], "world", progress=False)
     for take, real in list(zip(test, wanted, strict=True)) * ROUNDS:
         x = take.emg.samples[: len(real) * uka.RATE_HZ // 100]

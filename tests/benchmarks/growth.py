@@ -12,17 +12,12 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.usage import usage_of
 from emgvoice.app.recording.protocols import sentences
 from emgvoice.app.simulator.demo_speaker import PROFILE
 from support.mouthing import BANK, SENTENCES, Face, write_takes
 from support.whole_path import EMGVOICE
 
-# Through a small parent, since a child's peak starts from the size of the process that forks it.
-USAGE = """import resource, subprocess, sys
-resource.setrlimit(resource.RLIMIT_AS, (4 << 30, 4 << 30))
-subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
-used = resource.getrusage(resource.RUSAGE_CHILDREN)
-print(used.ru_utime + used.ru_stime, used.ru_maxrss / 1000)"""
 BACK_UP = """from pathlib import Path
 from emgvoice.app.profile import backup
 backup.back_up(Path("big"), Path("big.zip"))
@@ -86,9 +81,8 @@ def measure(prepare, times):
         os.chdir(folder)
         line = prepare(times)
         command = [*EMGVOICE, *line.split()] if line else [sys.executable, "-c", BACK_UP]
-        done = subprocess.run([sys.executable, "-c", USAGE, *command], capture_output=True)
-        assert not done.returncode, done.stderr.decode()
-        return map(float, done.stdout.split())
+        used = usage_of(command, address_space=4 << 30)
+        return used.processor_s, used.peak_mb
 
 
 if __name__ == "__main__":

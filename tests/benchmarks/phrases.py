@@ -10,7 +10,7 @@ from benchmarks import uka
 from emgvoice.app.profile.bank import load_bank
 from emgvoice.models.evaluation.closed_set import MEASURES, evaluate
 from emgvoice.models.recognisers.base import Recogniser
-from emgvoice.models.recognisers.endpointer import Listener
+from emgvoice.models.recognisers.endpointer import Endpointer
 from emgvoice.models.training.recognisers.trainer import enrol
 
 FOLDS = 4
@@ -64,13 +64,13 @@ def false_activations(root):
         ]
         for name, parts in (("rest", rests), ("other sentences", [x for x, *_ in files[:110]])):
             stream = uka.spliced([part for part in parts if len(part)])
-            listener = Listener(recogniser, uka.RATE_HZ)
+            endpointer = Endpointer(recogniser, uka.RATE_HZ)
             blocks = np.array_split(stream, len(stream) // uka.RATE_HZ)
-            verdicts = [heard.verdict for block in blocks for heard in listener.push(block)]
+            results = [heard.result for block in blocks for heard in endpointer.push(block)]
             print(
-                f"  {len(stream) / uka.RATE_HZ / 60:.1f} min of {name}: {len(verdicts)} judged,",
-                f"{sum(bool(v.text) for v in verdicts)} spoken,",
-                f"{sum(bool(v.offers) for v in verdicts)} offered",
+                f"  {len(stream) / uka.RATE_HZ / 60:.1f} min of {name}: {len(results)} judged,",
+                f"{sum(bool(v.text) for v in results)} spoken,",
+                f"{sum(bool(v.offers) for v in results)} offered",
             )
 
 

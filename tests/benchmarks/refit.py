@@ -13,7 +13,7 @@ import numpy as np
 from benchmarks import uka
 from emgvoice.app.profile.models import load_model, load_voice, save_model, save_voice
 from emgvoice.app.profile.settings import Settings
-from emgvoice.app.training.direct_voice import teaching
+from emgvoice.app.training.direct_voice import training_config
 from emgvoice.app.training.refit import refit
 from emgvoice.dsp.metrics import distortion_db
 from emgvoice.models.evaluation.closed_set import evaluate
@@ -31,7 +31,7 @@ def takes(root, sitting, split):
 
 def trained(folder, lesson):
     if not folder.exists():
-        save_voice(folder, train_voice(lesson, teaching(Settings(), None)))
+        save_voice(folder, train_voice(lesson, training_config(Settings(), None)))
         save_model(folder, enrol(lesson, "phrases", "en"))
     return folder
 

@@ -4,29 +4,22 @@ PYTHONPATH=tests python -m benchmarks.scaling SECONDS
 """
 
 import secrets
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 import soundfile
 
+from benchmarks.usage import usage_of
 from support.whole_path import EMGVOICE
 
 RATE_HZ, CHANNELS, UNPACED = 2048, 16, "100000"
-# Through a small parent, since a child's peak starts from the size of the process that forks it.
-PEAK = """import resource, subprocess, sys
-subprocess.run(sys.argv[1:], check=True, capture_output=True)
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
 
 
 def run(*arguments):
-    """Seconds and MB."""
-    began = time.monotonic()
-    peak_kb = subprocess.check_output([sys.executable, "-c", PEAK, *EMGVOICE, *map(str, arguments)])
-    return time.monotonic() - began, int(peak_kb) / 1000
+    used = usage_of([*EMGVOICE, *arguments])
+    return used.wall_s, used.peak_mb
 
 
 def measure(seconds):

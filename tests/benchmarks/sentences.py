@@ -12,13 +12,13 @@ from emgvoice.app.profile.language_resources import read_vocabulary
 from emgvoice.drivers.downloads import hub
 from emgvoice.dsp.emg import td
 from emgvoice.dsp.signals import MODES
-from emgvoice.models.acoustic.wand.mapping import Mapping
+from emgvoice.models.acoustic.wand.mapping import SpectralMapping
 from emgvoice.models.evaluation.sentences import evaluate
 from emgvoice.models.lexicon.pronunciation import tokens
-from emgvoice.models.lm.builtin import general
+from emgvoice.models.lm.builtin import builtin_ngrams
 from emgvoice.models.lm.gpt2 import Gpt2
 from emgvoice.models.lm.ngrams import BITS, perplexity
-from emgvoice.models.lm.vocabulary import Wording
+from emgvoice.models.lm.vocabulary import LanguageResources
 from emgvoice.models.recognisers.sentences import SentenceRecogniser
 from emgvoice.models.runtime.stored_recogniser import arrays_of
 from emgvoice.models.training.recognisers.sentences import RECIPES
@@ -34,13 +34,15 @@ def listed(root, name):
 
 def two_thousand(root):
     """The test vocabulary, then the rest of the corpus's, then the commonest words."""
-    every = [*listed(root, "test"), *listed(root, "full"), *general("en").commonest(2000)]
+    every = [*listed(root, "test"), *listed(root, "full"), *builtin_ngrams("en").commonest(2000)]
     return list({tokens(word): word for word in every}.values())[:2000]
 
 
 def scored(root, model, sitting, mode, words=None, rescorer=None):
-    wording = Wording(words or listed(root, "test"), "en", general("en"), rescorer=rescorer)
-    return evaluate(SentenceRecogniser(model, wording), uka.takes(root, sitting, mode, "test"))
+    resources = LanguageResources(
+        words or listed(root, "test"), "en", builtin_ngrams("en"), rescorer=rescorer
+    )
+    return evaluate(SentenceRecogniser(model, resources), uka.takes(root, sitting, mode, "test"))
 
 
 def training(root, sitting, mode):
@@ -75,11 +77,15 @@ def crossed(root, sitting, learnt, tried):
     """The mapping sees the other mode's training takes, without their text."""
     model = enrol(training(root, sitting, learnt), "sentences", "en", recipe="wand")
     spectra = [
-        Mapping.fitted([td.at_rate(x, uka.RATE_HZ) for x in signals], [mode] * len(signals)).spectra
+        SpectralMapping.fitted(
+            [td.at_rate(x, uka.RATE_HZ) for x in signals], [mode] * len(signals)
+        ).spectra
         for mode in (learnt, tried)
         for signals in [[in_microvolts(model, take) for take in training(root, sitting, mode)]]
     ]
-    mapped = replace(model, arrays={**model.arrays, **arrays_of(Mapping(np.vstack(spectra)))})
+    mapped = replace(
+        model, arrays={**model.arrays, **arrays_of(SpectralMapping(np.vstack(spectra)))}
+    )
     return sitting, {
         (f"wand, trained on {learnt}{note}", tried): scored(root, each, sitting, tried)
         for note, each in (("", model), (", mapped", mapped))
@@ -87,7 +93,7 @@ def crossed(root, sitting, learnt, tried):
 
 
 def in_microvolts(model, take):
-    return model.spec.intake(take.emg.layout)(take.emg.samples)
+    return model.spec.adapter(take.emg.layout)(take.emg.samples)
 
 
 def jobs(root):
@@ -122,7 +128,7 @@ def perplexities(root):
     """The second lets only the test vocabulary and the sentence's end compete."""
     said = sorted({tokens(take.text) for take in uka.takes(root, LARGE, "audible", "test")})
     words = sorted({word for entry in listed(root, "test") for word in tokens(entry)})
-    model, logs = general("en").over(words), []
+    model, logs = builtin_ngrams("en").over(words), []
     start, end = len(words), len(words) + 1
     for sentence in said:
         line = [start, *map(words.index, sentence), end]
@@ -130,7 +136,10 @@ def perplexities(root):
             context = line[0] if k == 1 else line[k - 2] << BITS | line[k - 1]
             every = model.logs(context << BITS | np.arange(end + 1), min(k + 1, 3))
             logs.append(every[line[k]] - np.logaddexp.reduce(np.delete(every, start)))
-    print(f"Perplexity {perplexity(general('en'), said):.0f}; {np.exp(-np.mean(logs)):.1f} within")
+    print(
+        f"Perplexity {perplexity(builtin_ngrams('en'), said):.0f};",
+        f"{np.exp(-np.mean(logs)):.1f} within",
+    )
 
 
 if __name__ == "__main__":

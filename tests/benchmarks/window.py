@@ -53,14 +53,14 @@ def plotting(folder, seconds):
         setup = {"source": "stream", "options": {"name": name}, "safety_checked": True}
         user.open(folder / "wide", way="voice", layout="array", **setup)
         user.press(user.page.start)
-        user.until(lambda: user.seat.speak.state == "Speaking")
+        user.until(lambda: user.profile_state.speak.state == "Speaking")
         user.pause(3)
         for plotted in (False, True):
-            user.desk.preferences.change(signals=plotted)
-            frames, before = Frames(user.page.traces), user.desk.sound.now.underruns
+            user.app_state.preferences.change(signals=plotted)
+            frames, before = Frames(user.page.traces), user.app_state.sound.now.underruns
             user.pause(seconds)
             each_second = np.histogram(frames.times or [0], round(seconds))[0] * plotted
-            now = user.desk.sound.now
+            now = user.app_state.sound.now
             print(
                 f"{'Plotting' if plotted else 'Not plotting'} for {seconds:g} s:",
                 f"{each_second.mean():.1f} frames a second, {each_second.min()} in the worst;",
@@ -109,27 +109,29 @@ def actions(folder):
     do = Stalls(user)
     with do("Nothing, as a baseline"):
         user.pause(10)
-    do.press(user.page.simulated, lambda: user.seat and user.seat.feed.flowing)
+    do.press(
+        user.page.simulated, lambda: user.profile_state and user.profile_state.source_state.flowing
+    )
     for title in ("Arrays (Diener et al.)", "Eight muscles (Salomons)"):
         do.pick(user.page.layout_choice, title)
     do.pick(user.page.amplifier.kind, SOURCES["cyton"])
-    do.press(user.page.exercise, lambda: user.seat.fit.last)
+    do.press(user.page.exercise, lambda: user.profile_state.fit.last)
     do.press(user.page.report)
     do.press(user.dialog.save)
     with do("Saving the report"):
         user.give_file(folder / "report.pdf")
     user.dialog.reject()
     do.go("record")
-    do.press(user.page.start, lambda: user.seat.record.stretch.progress[0] == 8)
-    do.press(user.page.pause, lambda: user.seat.record.ready)
+    do.press(user.page.start, lambda: user.profile_state.record.recording.progress[0] == 8)
+    do.press(user.page.pause, lambda: user.profile_state.record.ready)
     do.go("train")
-    do.press(user.page.start, lambda: not user.seat.train.running)
+    do.press(user.page.start, lambda: not user.profile_state.train.running)
     do.go("review")
-    do.press(user.page.converted, lambda: user.desk.sound.now.playing)
+    do.press(user.page.converted, lambda: user.app_state.sound.now.playing)
     do.press(user.page.exclude)
-    do.press(user.page.replay, lambda: user.seat.feed.flowing)
+    do.press(user.page.replay, lambda: user.profile_state.source_state.flowing)
     do.go("speak")
-    do.press(user.page.start, lambda: user.seat.speak.state == "Listening")
+    do.press(user.page.start, lambda: user.profile_state.speak.state == "Listening")
     user.page.typed.setText("Good morning.")
     for name in ("show_signals", "say", "mute", "mute", "alarm", "alarm", "edit"):
         do.press(getattr(user.page, name))

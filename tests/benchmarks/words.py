@@ -15,7 +15,7 @@ from emgvoice.models.acoustic.words import classifiers
 from emgvoice.models.decoding import spelling
 from emgvoice.models.lexicon.pronunciation import tokens
 from emgvoice.models.recognisers.base import Recogniser
-from emgvoice.models.recognisers.endpointer import Listener
+from emgvoice.models.recognisers.endpointer import Endpointer
 from emgvoice.models.training.recognisers.trainer import adapted, enrol
 
 DAYS = ("sess3", "sess4", "sess6"), ("sess7", "sess8"), ("sess9", "sess10")
@@ -59,15 +59,16 @@ def live(own):
     logging.disable()
     test, training = ([t for t, k in by_repeat(own) if (k == 0) == held] for held in (True, False))
     model = enrol(training, "words", "en")
-    intake = model.spec.intake(test[0].emg.layout)
-    listener = Listener(Recogniser(model), intake.rate_hz)
+    adapter = model.spec.adapter(test[0].emg.layout)
+    endpointer = Endpointer(Recogniser(model), adapter.rate_hz)
     heard = (
-        listener.push(intake(np.concatenate([t.emg.samples for t in test]))) + listener.release()
+        endpointer.push(adapter(np.concatenate([t.emg.samples for t in test])))
+        + endpointer.release()
     )
     ends_s = np.cumsum([t.emg.seconds for t in test])
-    said = [h for h in heard if h.verdict.text]
+    said = [h for h in heard if h.result.text]
     meant = [test[np.searchsorted(ends_s, (h.began_s + h.decided_s) / 2)].text for h in said]
-    right = sum(h.verdict.text == text for h, text in zip(said, meant, strict=True))
+    right = sum(h.result.text == text for h, text in zip(said, meant, strict=True))
     return len(test), right, len(said) - right
 
 
@@ -94,7 +95,7 @@ def report(name, results):
 
 def spelt(results):
     """The prompts' words of the 14 commonest letters, each letter a clip that was left out."""
-    missed = np.mean([verdict.confidence <= spelling.LETTER_ABOVE for _, verdict in results])
+    missed = np.mean([result.confidence <= spelling.LETTER_ABOVE for _, result in results])
     print(f"{100 * missed:.1f} % of clips are too unsure to count as a letter")
     rng, speller, right = np.random.default_rng(0), spelling.Speller("en"), []
     names = dict(zip(sorted({t.text for t, _ in results}), LETTERS.split(), strict=True))
@@ -102,8 +103,8 @@ def spelt(results):
     text = " ".join(sentences("en"))
     for word in [word for word in tokens(text) if set(word) <= set(clips)] * 10:
         for letter in word:
-            verdict = clips[letter][rng.integers(len(clips[letter]))]
-            speller.add([names[entry] for entry in verdict.entries], verdict.chances)
+            result = clips[letter][rng.integers(len(clips[letter]))]
+            speller.add([names[entry] for entry in result.entries], result.posteriors)
         right.append((speller.letters == word, speller.obey("speak") == word))
     print(
         len(right),

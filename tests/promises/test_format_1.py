@@ -18,7 +18,7 @@ import soundfile
 from emgvoice.app import api
 from emgvoice.app.fitting.history import last_fitting
 from emgvoice.app.gui.state.jobs import Jobs
-from emgvoice.app.gui.state.stored.autosaved import Kept, Preferences
+from emgvoice.app.gui.state.stored.autosaved import AutosavedSettings, Preferences
 from emgvoice.app.gui.state.stored.person import Person
 from emgvoice.app.inference.direct_voice import open_voice
 from emgvoice.app.inference.recognisers import open_recogniser
@@ -128,7 +128,7 @@ def test_a_voice_is_refitted_from_its_stored_weights_and_takes(recipes, tmp_path
 
 def test_the_windows_preferences_are_whole(recipes, caplog):
     with closing(Jobs()) as jobs:
-        stored = Kept(recipes / "window.json", Preferences, jobs).now
+        stored = AutosavedSettings(recipes / "window.json", Preferences, jobs).now
     assert asdict(stored).items() >= json.loads((recipes / "window.json").read_text()).items()
     assert not caplog.text
 
@@ -136,7 +136,7 @@ def test_the_windows_preferences_are_whole(recipes, caplog):
 def test_settings_lists_fittings_and_sittings_are_whole(profile, caplog):
     with closing(Jobs()) as jobs:
         person = Person(profile, jobs)
-    setup, own = person.setup.now, language_resources.load_wording(profile)
+    setup, own = person.setup.now, language_resources.load_resources(profile)
     assert (person.settings.pitch, person.settings.voice, person.bank[1]) == (2, "espeak", PHRASE)
     assert (setup.source, setup.options, setup.mains_hz) == ("cyton", {"--port": "COM3"}, 60)
     assert (len(own.entries), own.text[0], "bay" in own.model.words) == (7, PHRASE, True)

@@ -104,7 +104,7 @@ def test_a_network_whose_frames_are_too_narrow_never_reaches_the_vocoder():
 
 def test_the_searches_check_the_indices_that_follow_from_a_profile():
     with pytest.raises(IndexError):
-        hmm.occupancy(np.ones((5, 4)), np.ones((2, 3)))
+        hmm.forward_backward(np.ones((5, 4)), np.ones((2, 3)))
     tokens = np.zeros(2, beam._TOKEN)
     with pytest.raises(IndexError):
         beam._put(tokens, 2, tokens[0], 0, 0.0)

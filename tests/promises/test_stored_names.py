@@ -10,16 +10,16 @@ from emgvoice.app.fitting.exercise import Fitting, SiteResult
 from emgvoice.app.gui.state.stored.autosaved import Preferences, Setup
 from emgvoice.app.profile.settings import Settings
 from emgvoice.drivers.datasets.sitting import Prompt, Sitting
+from emgvoice.dsp.emg.drift import Levels
 from emgvoice.dsp.emg.frontend import FrontEndSettings
-from emgvoice.dsp.emg.steadier import Levels
 from emgvoice.dsp.speech.gate import GateSettings
-from emgvoice.models.acoustic.front_end import Front
-from emgvoice.models.acoustic.regression import Articulation
-from emgvoice.models.acoustic.wand.mapping import Mapping
-from emgvoice.models.acoustic.wand.model import Bundles, Discriminant
-from emgvoice.models.acoustic.words.gmm_hmm import Mixtures
-from emgvoice.models.acoustic.words.templates import Templates
-from emgvoice.models.inputs.normaliser import Scaler
+from emgvoice.models.acoustic.front_end import PcaVadWeights
+from emgvoice.models.acoustic.regression import ArticulatoryRegression
+from emgvoice.models.acoustic.wand.mapping import SpectralMapping
+from emgvoice.models.acoustic.wand.model import BundledFeatures, LdaTransform
+from emgvoice.models.acoustic.words.gmm_hmm import WordGmmHmm
+from emgvoice.models.acoustic.words.templates import WordTemplates
+from emgvoice.models.inputs.normaliser import FeatureNormaliser
 from emgvoice.models.inputs.spec import InputSpec
 from emgvoice.models.lm.ngrams import Level
 from emgvoice.models.runtime.stored_recogniser import RecogniserSpec
@@ -28,14 +28,14 @@ from emgvoice.models.training.voice.recipes import RECIPES
 from emgvoice.models.voice.spec import VoiceSpec
 
 ARRAYS = {
-    Scaler: "scaler: floor mean spread covariance usual",
-    Front: "front: reduction activity",
-    Articulation: "articulation: projection means lengths follows usual_gain",
-    Templates: "templates: projection means lengths usual_gain",
-    Mixtures: "mixtures: means variances frames",
-    Mapping: "mapping: spectra",
-    Discriminant: "discriminant: mean spread reduction projection",
-    Bundles: "bundles: splits components",
+    FeatureNormaliser: "scaler: floor mean spread covariance usual",
+    PcaVadWeights: "front: reduction activity",
+    ArticulatoryRegression: "articulation: projection means lengths follows usual_gain",
+    WordTemplates: "templates: projection means lengths usual_gain",
+    WordGmmHmm: "mixtures: means variances frames",
+    SpectralMapping: "mapping: spectra",
+    LdaTransform: "discriminant: mean spread reduction projection",
+    BundledFeatures: "bundles: splits components",
 }
 KEYS = {
     Settings: "language voice speech_rate pitch confidence learn rescore delay",

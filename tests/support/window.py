@@ -5,16 +5,16 @@ import time
 from PyQt6.QtCore import QEventLoop, QTimer
 from PyQt6.QtWidgets import QApplication, QFileDialog, QPushButton
 
-from emgvoice.app.gui.state.app_state import Desk
+from emgvoice.app.gui.state.app_state import AppState
 from emgvoice.app.gui.views.main_window import MainWindow
 
 
 class User:
     def __init__(self, home, **options):
-        self.desk = Desk(home, **options)
-        self.window = MainWindow(self.desk)
+        self.app_state = AppState(home, **options)
+        self.window = MainWindow(self.app_state)
         self.window.show()
-        self.until(lambda: not self.desk.jobs.busy())
+        self.until(lambda: not self.app_state.jobs.busy())
 
     @property
     def page(self):
@@ -22,8 +22,8 @@ class User:
         return self.window.page
 
     @property
-    def seat(self):
-        return self.desk.seat
+    def profile_state(self):
+        return self.app_state.profile_state
 
     @property
     def dialog(self):
@@ -38,7 +38,7 @@ class User:
         """The limit only ends a test that would otherwise hang."""
         deadline = time.monotonic() + seconds
         while not condition():
-            assert time.monotonic() < deadline, f"it never happened: {self.desk.jobs.error}"
+            assert time.monotonic() < deadline, f"it never happened: {self.app_state.jobs.error}"
             self.pause(0.02)
         self.window.refresh()
 
@@ -65,11 +65,11 @@ class User:
         assert isinstance(dialog, QFileDialog)
         dialog.fileSelected.emit(str(path))
         dialog.reject()
-        self.until(lambda: not self.desk.jobs.busy())
+        self.until(lambda: not self.app_state.jobs.busy())
 
     def open(self, folder, **setup):
-        self.desk.open(folder, **setup)
-        self.until(lambda: self.seat and self.seat.person.folder == folder)
+        self.app_state.open(folder, **setup)
+        self.until(lambda: self.profile_state and self.profile_state.person.folder == folder)
 
     def leave(self):
         while self.dialog:

@@ -20,14 +20,14 @@ def recognize(args: Namespace) -> int:
     for path in args.files:
         try:
             signal = read_signal(Path(path), hints(args))
-            verdict = recogniser.recognise(signal, args.channels)
+            result = recogniser.recognise(signal, args.channels)
         except EmgvoiceError as error:
             log.error("emgvoice: %s", error)
             failed = True
             continue
         if signal.layout.simulated or recogniser.spec.simulated:
             log.info("This text comes from a simulated speaker.")
-        print(f"{path}\t{verdict.guess if args.always else verdict.text}", flush=True)
+        print(f"{path}\t{result.guess if args.always else result.text}", flush=True)
     return 2 if failed else 0
 
 

@@ -20,7 +20,7 @@ def study(args: Namespace) -> None:
         import joblib
 
         from emgvoice.app.reports import study as report
-        from emgvoice.models.studies.material import Material
+        from emgvoice.models.studies.material import StudyData
 
         run = importlib.import_module(f"emgvoice.models.studies.{args.study}").run
     every = selection(args)
@@ -37,7 +37,7 @@ def study(args: Namespace) -> None:
         args.out.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=args.out).close()
     with joblib.parallel_config(n_jobs=args.jobs or -1):
-        findings = run(Material(takes, args.language or "en", args.channels))
+        findings = run(StudyData(takes, args.language or "en", args.channels))
     simulated = any(take.emg.layout.simulated for take in takes)
     print(*[report.SIMULATED] * simulated, *findings.answers, sep="\n")
     for path in writers:  # again, since a study can take hours

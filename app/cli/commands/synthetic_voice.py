@@ -4,7 +4,7 @@ from argparse import Namespace
 from contextlib import closing
 
 from emgvoice.app.cli.commands.shared import stop_request
-from emgvoice.app.inference.synthetic_voice import ClearVoice
+from emgvoice.app.inference.synthetic_voice import SyntheticVoice
 from emgvoice.app.live.speakers import Speakers
 from emgvoice.app.outputs import SPEECH, OutputGuard
 from emgvoice.app.profile import store
@@ -30,7 +30,7 @@ def say(args: Namespace) -> None:
     if args.profile:
         store.read_index(args.profile)
     text = " ".join(args.text)
-    sound = ClearVoice(load_settings(args.profile) if args.profile else Settings())(text)
+    sound = SyntheticVoice(load_settings(args.profile) if args.profile else Settings())(text)
     if not len(sound):
         raise EmgvoiceError("The text has nothing to pronounce. Give some words.")
     if args.out:

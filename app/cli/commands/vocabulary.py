@@ -32,7 +32,7 @@ def vocabulary(args: Namespace) -> None:
     editing = args.add or args.remove
     with locked(folder) if editing else nullcontext():
         if editing:
-            old = words or language_resources.load_wording(folder, rescoring=False).entries
+            old = words or language_resources.load_resources(folder, rescoring=False).entries
             words = bank.edited(old, args.add, args.remove, language, f"the vocabulary of {folder}")
             name = "The changed vocabulary"
             words = bank.checked(words, language, name, "word", language_resources.MOST_WORDS)
@@ -45,7 +45,7 @@ def vocabulary(args: Namespace) -> None:
     if args.language_model:
         language_resources.save_language_model(folder, model)
     print(
-        *sorted(language_resources.load_wording(folder, rescoring=False).entries, key=tokens),
+        *sorted(language_resources.load_resources(folder, rescoring=False).entries, key=tokens),
         sep="\n",
     )
 

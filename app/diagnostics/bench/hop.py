@@ -21,7 +21,7 @@ def time_hops(model: VoiceModel, signal: Signal) -> dict[str, Any]:
     """Means in µs. The contenders take turns, so that a busy moment falls on all alike."""
     rate_hz = signal.layout.known_rate_hz()
     hops = np.split(signal.samples, HopClock(rate_hz).advance(len(signal.samples)))[:-1]
-    voice = VoiceStream(model, model.intake(signal.layout))
+    voice = VoiceStream(model, model.adapter(signal.layout))
     plain = Baseline(rate_hz, signal.layout.channels, np.array(model.spec.mean_frame))
     contenders: list[_Stages] = [
         {"whole": voice},

@@ -23,15 +23,15 @@ _PUSH_EVERY_S = 0.002
 
 def time_delay(model: VoiceModel, signal: Signal, seconds: float) -> dict[str, Any]:
     """Runs the real engine, muted. Each hop counts with its oldest sample, which waits longest."""
-    intake = model.intake(signal.layout)
-    model.warm_up(intake)
+    adapter = model.adapter(signal.layout)
+    model.warm_up(adapter)
     name = f"Simulated benchmark signal {secrets.token_hex(2)}"
     with (
         broadcasting(Player(signal, loop=True), name, _PUSH_EVERY_S),
         closing(Inlet(name)) as inlet,
         closing(_output()) as output,
     ):
-        engine = VoiceEngine(model, intake, inlet, output)
+        engine = VoiceEngine(model, adapter, inlet, output)
         engine.muted = True
         engine.run(threading.Event(), seconds)
         if not output.delays_s:

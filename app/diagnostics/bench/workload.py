@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from emgvoice.dsp.emg.ctd import SPLIT_HZ
-from emgvoice.dsp.emg.steadier import Levels
+from emgvoice.dsp.emg.drift import Levels
 from emgvoice.dsp.signals import Layout, Signal, numbered_labels
 from emgvoice.dsp.speech.frames import LOG_F0, VOICING, WIDTH
 from emgvoice.dsp.speech.gate import GateSettings

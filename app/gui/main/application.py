@@ -14,7 +14,7 @@ from PyQt6.QtCore import QTimer
 from PyQt6.QtGui import QIcon
 from PyQt6.QtWidgets import QApplication
 
-from emgvoice.app.gui.state.app_state import Desk
+from emgvoice.app.gui.state.app_state import AppState
 from emgvoice.app.gui.state.launcher import ICON
 from emgvoice.app.gui.views.main_window import MainWindow
 from emgvoice.app.gui.views.widgets.plots import Spectrogram
@@ -51,15 +51,17 @@ def _warm_up() -> None:
     plot.grab()
 
 
-def run(desk: Desk, stop: threading.Event, is_over: Callable[[], bool] = lambda: False) -> None:
+def run(
+    app_state: AppState, stop: threading.Event, is_over: Callable[[], bool] = lambda: False
+) -> None:
     application = prepare()
 
     def survive(kind: type[BaseException], error: BaseException, _: TracebackType | None) -> None:
         """Qt would abort on a fault in one screen, and take the person's voice with it."""
-        desk.jobs.fail(error)
+        app_state.jobs.fail(error)
 
     sys.excepthook = survive
-    window = MainWindow(desk)
+    window = MainWindow(app_state)
     window.show()
     watch = QTimer(window)
     watch.timeout.connect(

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import platformdirs
 
-from emgvoice.app.gui.workers.worker import Remote
+from emgvoice.app.gui.workers.worker import Worker
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ def keep_window_open(stop: threading.Event) -> None:
 def _supervise(home: Path, stop: threading.Event) -> None:
     crashes = 0
     while True:
-        window, began = Remote("emgvoice.app.gui.main.process", home, crashes), time.monotonic()
+        window, began = Worker("emgvoice.app.gui.main.process", home, crashes), time.monotonic()
         while window.running and not stop.wait(0.1):
             pass
         window.close()
@@ -49,15 +49,15 @@ def _supervise(home: Path, stop: threading.Event) -> None:
 
 def show_demo(stop: threading.Event, request: "Request", *, close_at_end: bool) -> None:
     from emgvoice.app.gui.main.application import run
-    from emgvoice.app.gui.state.demo import demo_desk
+    from emgvoice.app.gui.state.demo import demo_state
 
-    with demo_desk(request) as desk:
+    with demo_state(request) as app_state:
 
         def is_over() -> bool:
             return close_at_end and (
-                bool(desk.sound.now.error) or not desk.preferences.now.speaking
+                bool(app_state.sound.now.error) or not app_state.preferences.now.speaking
             )
 
-        run(desk, stop, is_over)
-    if desk.sound.now.error:
-        raise EmgvoiceError(desk.sound.now.error)
+        run(app_state, stop, is_over)
+    if app_state.sound.now.error:
+        raise EmgvoiceError(app_state.sound.now.error)

@@ -3,13 +3,13 @@
 from pathlib import Path
 
 from emgvoice.app.gui.main.application import run
-from emgvoice.app.gui.state.app_state import Desk
+from emgvoice.app.gui.state.app_state import AppState
 from emgvoice.app.gui.workers.link import Link
 
 
 def serve(link: Link, home: Path, crashes: int) -> None:
     """After two crashes in a row, the newest settings are suspect."""
-    desk = Desk(home, cautious=crashes > 1)
+    app_state = AppState(home, cautious=crashes > 1)
     if crashes == 1:
-        desk.jobs.tell("emgvoice stopped unexpectedly, and has started again.")
-    run(desk, link.closed)
+        app_state.jobs.tell("emgvoice stopped unexpectedly, and has started again.")
+    run(app_state, link.closed)

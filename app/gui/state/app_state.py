@@ -8,18 +8,18 @@ from typing import Any
 
 from emgvoice.app.gui.state.jobs import Jobs
 from emgvoice.app.gui.state.keys import GlobalKeys
-from emgvoice.app.gui.state.screens.fit import Fit
-from emgvoice.app.gui.state.screens.record import Record
-from emgvoice.app.gui.state.screens.review import Review
-from emgvoice.app.gui.state.screens.speak import Speak
-from emgvoice.app.gui.state.screens.train import Train
-from emgvoice.app.gui.state.source import Feed
-from emgvoice.app.gui.state.speech import SoundLink
+from emgvoice.app.gui.state.screens.fit import FitState
+from emgvoice.app.gui.state.screens.record import RecordState
+from emgvoice.app.gui.state.screens.review import ReviewState
+from emgvoice.app.gui.state.screens.speak import SpeakState
+from emgvoice.app.gui.state.screens.train import TrainState
+from emgvoice.app.gui.state.source import SourceState
+from emgvoice.app.gui.state.speech import SpeechClient
 from emgvoice.app.gui.state.stored import profiles
-from emgvoice.app.gui.state.stored.autosaved import Kept, Preferences
+from emgvoice.app.gui.state.stored.autosaved import AutosavedSettings, Preferences
 from emgvoice.app.gui.state.stored.person import Person
 from emgvoice.app.gui.state.stored.sittings import Sittings
-from emgvoice.app.gui.workers.messages import SIMULATED, Wish
+from emgvoice.app.gui.workers.messages import SIMULATED, DesiredSpeechState
 from emgvoice.app.outputs import BACKUP, OutputGuard
 from emgvoice.app.profile import backup
 
@@ -27,27 +27,29 @@ from emgvoice.app.profile import backup
 GOOD_AFTER_S = 20.0
 
 
-class Seat:
+class ProfileState:
     """One person's screens."""
 
-    def __init__(self, desk: "Desk", person: Person, before: "Seat | None") -> None:
+    def __init__(
+        self, app_state: "AppState", person: Person, before: "ProfileState | None"
+    ) -> None:
         self.person, self.sittings = person, Sittings(person)
-        feed = Feed(person, before.feed.process if before else None)
-        self.feed: Feed = feed
-        self.speak = Speak(person, feed, desk.sound, desk.preferences)
-        self.fit = Fit(person, feed, self.sittings)
-        self.record = Record(person, feed, self.sittings)
-        self.train = Train(person, self.sittings)
-        self.review = Review(person, self.sittings, desk.sound)
+        source_state = SourceState(person, before.source_state.process if before else None)
+        self.source_state: SourceState = source_state
+        self.speak = SpeakState(person, source_state, app_state.sound, app_state.preferences)
+        self.fit = FitState(person, source_state, self.sittings)
+        self.record = RecordState(person, source_state, self.sittings)
+        self.train = TrainState(person, self.sittings)
+        self.review = ReviewState(person, self.sittings, app_state.sound)
 
     @property
     def simulated(self) -> bool:
         model = self.person.models.get(self.speak.model)
-        return self.feed.simulated or bool(self.speak.on and model and model.simulated)
+        return self.source_state.simulated or bool(self.speak.on and model and model.simulated)
 
     def tick(self) -> None:
         # A replay starts with its first listener, who should be the one that speaks it.
-        self.feed.tick(watching=not self.speak.awaits_replay)
+        self.source_state.tick(watching=not self.speak.awaits_replay)
         fitted = bool(self.sittings.all or self.person.setup.now.sites)
         self.speak.tick(held_back=self.record.running or self.fit.exercising, fitted=fitted)
         for screen in (self.fit, self.record, self.train):
@@ -56,23 +58,23 @@ class Seat:
     def close(self) -> None:
         self.record.pause()
         self.train.cancel()
-        self.feed.close()
+        self.source_state.close()
 
     def wait(self) -> None:
         """After `close`."""
         self.record.wait()
-        for process in filter(None, (self.train.process, self.feed.process)):
+        for process in filter(None, (self.train.process, self.source_state.process)):
             process.wait()
 
 
-class Desk:
+class AppState:
     def __init__(self, home: Path, *, cautious: bool = False) -> None:
         self.jobs, self.root = Jobs(), home / "profiles"
-        self.preferences = Kept(home / "window.json", Preferences, self.jobs, cautious)
-        self.sound, self.keys = SoundLink(), GlobalKeys()
-        self.seat: Seat | None = None
+        self.preferences = AutosavedSettings(home / "window.json", Preferences, self.jobs, cautious)
+        self.sound, self.keys = SpeechClient(), GlobalKeys()
+        self.profile_state: ProfileState | None = None
         self.profiles: list[Path] = []
-        self._left: list[Seat] = []
+        self._left: list[ProfileState] = []
         self._approve_at = time.monotonic() + GOOD_AFTER_S
         self._list()
         if self.preferences.now.profile:
@@ -80,36 +82,36 @@ class Desk:
 
     @property
     def language(self) -> str:
-        return self.seat.person.settings.language if self.seat else "en"
+        return self.profile_state.person.settings.language if self.profile_state else "en"
 
     @property
     def page(self) -> str:
         """Empty while the last person's profile is being opened."""
-        if not self.seat:
+        if not self.profile_state:
             return "" if self.preferences.now.profile and self.jobs.busy("opening") else "profiles"
         return "speak" if self.preferences.now.locked else self.preferences.now.page
 
     def go(self, page: str) -> None:
         """Leaving a screen ends what needs it to be in view."""
-        if self.seat and page != self.page and not self.preferences.now.locked:
-            self.seat.record.pause()
-            self.seat.speak.rehearsing = False
-            if self.seat.fit.exercising:
-                self.seat.fit.toggle_exercise()
+        if self.profile_state and page != self.page and not self.preferences.now.locked:
+            self.profile_state.record.pause()
+            self.profile_state.speak.rehearsing = False
+            if self.profile_state.fit.exercising:
+                self.profile_state.fit.toggle_exercise()
             self.preferences.change(page=page)
 
     def tick(self) -> None:
         self.jobs.tick()
         self.sound.tick()
-        if self.seat:
-            self.seat.tick()
+        if self.profile_state:
+            self.profile_state.tick()
         if time.monotonic() > self._approve_at:
             self._approve_at = float("inf")
             self._approve()
 
     def close(self) -> None:
         """The only method that waits."""
-        monitor = self.seat and self.seat.feed.monitor
+        monitor = self.profile_state and self.profile_state.source_state.monitor
         self._approve()
         self._leave()
         self.sound.process.close()
@@ -144,22 +146,26 @@ class Desk:
 
     def delete(self, folder: Path) -> None:
         """One that lies outside the usual folder is only taken off the list."""
-        seat = self.seat if self.seat and self.seat.person.folder == folder else None
-        if seat:
+        profile_state = (
+            self.profile_state
+            if self.profile_state and self.profile_state.person.folder == folder
+            else None
+        )
+        if profile_state:
             self._leave()
             self.preferences.change(profile="", speaking=False)
         self.preferences.change(opened=[f for f in self.preferences.now.opened if f != str(folder)])
 
         def work() -> None:
-            if seat:
-                seat.wait()
+            if profile_state:
+                profile_state.wait()
             if folder.parent == self.root:
                 profiles.delete(folder)
 
         self.jobs.run("delete", work, lambda _: self._list())
 
     def _open(self, find: Callable[[], Path], page: str, **setup: Any) -> None:
-        def seat(person: Person) -> None:
+        def profile_state(person: Person) -> None:
             folder, before = str(person.folder), self.preferences.now
             if before.profile != folder:
                 self.preferences.change(profile=folder, speaking=False, page=page)
@@ -169,17 +175,17 @@ class Desk:
                 person.setup.change(safety_checked=False)
             person.setup.change(**setup)
             self._leave()
-            self.seat = Seat(self, person, self._left[-1] if self._left else None)
+            self.profile_state = ProfileState(self, person, self._left[-1] if self._left else None)
             self._list()
 
-        self.jobs.run("opening", lambda: Person(find().absolute(), self.jobs), seat)
+        self.jobs.run("opening", lambda: Person(find().absolute(), self.jobs), profile_state)
 
     def _leave(self) -> None:
-        if self.seat:
-            self.seat.close()
-            self._left, self.seat = [*self._left[-3:], self.seat], None
+        if self.profile_state:
+            self.profile_state.close()
+            self._left, self.profile_state = [*self._left[-3:], self.profile_state], None
             self.sound.do("forget")
-            self.sound.wish(Wish(revision=-1))
+            self.sound.wish(DesiredSpeechState(revision=-1))
 
     def _list(self) -> None:
         work = partial(profiles.listed, self.root, self.preferences.now.opened)
@@ -187,5 +193,5 @@ class Desk:
 
     def _approve(self) -> None:
         self.preferences.approve()
-        if self.seat:
-            self.seat.person.setup.approve()
+        if self.profile_state:
+            self.profile_state.person.setup.approve()

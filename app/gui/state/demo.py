@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from emgvoice.app.fitting.layouts import OWN
-from emgvoice.app.gui.state.app_state import Desk
+from emgvoice.app.gui.state.app_state import AppState
 from emgvoice.app.gui.workers.messages import RECORDING
 from emgvoice.app.live.request import Request
 from emgvoice.app.simulator.demo_speaker import SIGNAL
@@ -17,23 +17,23 @@ from emgvoice.dsp.errors import EmgvoiceError
 
 
 @contextmanager
-def demo_desk(request: Request) -> Iterator[Desk]:
+def demo_state(request: Request) -> Iterator[AppState]:
     """Speaking already. The window closes it."""
     with tempfile.TemporaryDirectory() as home:
         folder = shutil.copytree(
             request.profile, Path(home, "profiles", "Demo"), copy_function=shutil.copyfile
         )
         folder.chmod(0o700)
-        desk = Desk(Path(home))
+        app_state = AppState(Path(home))
         source = {"source": RECORDING, "options": {"name": str(SIGNAL)}}
-        desk.open(folder, way=request.model or "voice", layout=OWN, **source)
-        while desk.jobs.busy("opening"):
+        app_state.open(folder, way=request.model or "voice", layout=OWN, **source)
+        while app_state.jobs.busy("opening"):
             time.sleep(0.01)
-            desk.jobs.tick()
-        if desk.seat is None:
-            desk.close()
-            raise EmgvoiceError(desk.jobs.error)
-        desk.seat.speak.preset = replace(request, profile=folder)
-        desk.seat.speak.is_demo = True
-        desk.preferences.change(speaking=True, signals=True)
-        yield desk
+            app_state.jobs.tick()
+        if app_state.profile_state is None:
+            app_state.close()
+            raise EmgvoiceError(app_state.jobs.error)
+        app_state.profile_state.speak.preset = replace(request, profile=folder)
+        app_state.profile_state.speak.is_demo = True
+        app_state.preferences.change(speaking=True, signals=True)
+        yield app_state

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from emgvoice.app.gui.state.screens.speak import Speak
+from emgvoice.app.gui.state.screens.speak import SpeakState
 from emgvoice.drivers.desktop.keys import key_watcher
 from emgvoice.dsp.errors import EmgvoiceError
 
@@ -17,7 +17,7 @@ class GlobalKeys:
         except EmgvoiceError as error:
             self.obstacle = str(error)
 
-    def tick(self, speak: Speak, *, elsewhere: bool) -> None:
+    def tick(self, speak: SpeakState, *, elsewhere: bool) -> None:
         """The window hears its own keys. One that goes up elsewhere still ends the utterance."""
         before, self._down = self._down, self._watch()
         if "F9" in before - self._down:

@@ -10,17 +10,17 @@ from emgvoice.app.gui.state.stored.autosaved import Setup
 from emgvoice.app.gui.state.stored.person import Person
 from emgvoice.app.gui.workers import messages
 from emgvoice.app.gui.workers.messages import Impedance, Mouth, Source, Trouble
-from emgvoice.app.gui.workers.worker import Remote
+from emgvoice.app.gui.workers.worker import Worker
 from emgvoice.drivers.amplifiers.catalogue import AMPLIFIERS
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Layout
 
 
-class Feed:
-    def __init__(self, person: Person, after: Remote | None = None) -> None:
+class SourceState:
+    def __init__(self, person: Person, after: Worker | None = None) -> None:
         self._person = person
         self.source, self.name, self.trouble = Source(), "", ""
-        self.process: Remote | None = after
+        self.process: Worker | None = after
         self.monitor: Monitor | None = None
         # By channel label, its worse electrode's, in ohms.
         self.impedances: dict[str, float] = {}
@@ -58,7 +58,7 @@ class Feed:
             self.name = dict(source.options).get("name", "")
         elif source.kind:
             self.name = f"emgvoice {source.kind} {secrets.token_hex(2)}"
-            self.process = Remote(
+            self.process = Worker(
                 "emgvoice.app.gui.workers.source", source, self.name, measuring, after=self.process
             )
 
@@ -84,7 +84,7 @@ class Feed:
             self.trouble, self.measuring = self.process.error, False
             if self._has_worked:  # so it has crashed, and is not just set up wrongly
                 self._has_worked = False
-                self.process = Remote(
+                self.process = Worker(
                     "emgvoice.app.gui.workers.source", self.source, self.name, False
                 )
 

@@ -6,8 +6,8 @@ import time
 import numpy as np
 
 from emgvoice.app.gui.state.monitor import COLUMNS
-from emgvoice.app.gui.workers.messages import Do, Sound, Speech, Wish
-from emgvoice.app.gui.workers.worker import Remote
+from emgvoice.app.gui.workers.messages import DesiredSpeechState, Do, Sound, SpeechReport
+from emgvoice.app.gui.workers.worker import Worker
 from emgvoice.dsp.spectrogram import FLOOR_DB, spectrogram_db
 from emgvoice.dsp.speech.frames import HOP
 
@@ -19,21 +19,21 @@ _RESTART_EVERY_S = 2.0
 _HUNG_AFTER_TICKS = 900
 
 
-class SoundLink:
+class SpeechClient:
     def __init__(self) -> None:
-        self.now = Speech()
+        self.now = SpeechReport()
         # (COLUMNS, bins) of the engine's latest sound.
         self.spectra_db = np.full((COLUMNS, FFT // 2 + 1), FLOOR_DB)
         self._waiting = np.zeros(0)
         self._start()
 
     def _start(self) -> None:
-        self.process, self._started_at = Remote("emgvoice.app.gui.workers.speech"), time.monotonic()
-        self._wish: Wish | None = None
+        self.process, self._started_at = Worker("emgvoice.app.gui.workers.speech"), time.monotonic()
+        self._wish: DesiredSpeechState | None = None
         self._wishes = self._silent_ticks = 0
         self.do("find_devices")
 
-    def wish(self, wish: Wish) -> None:
+    def wish(self, wish: DesiredSpeechState) -> None:
         if wish != self._wish:
             self._wish, self._wishes = wish, self._wishes + 1
             self.process.send(wish)
@@ -61,6 +61,6 @@ class SoundLink:
             self.spectra_db = np.concatenate([self.spectra_db, new])[-COLUMNS:]
         if not self.process.running and time.monotonic() - self._started_at > _RESTART_EVERY_S:
             log.warning("%s Speech is starting again.", self.process.error)
-            ringing, self.now = self.now.alarm, Speech()
+            ringing, self.now = self.now.alarm, SpeechReport()
             self._start()
             self.do("alarm", ringing)

@@ -9,7 +9,7 @@ from PyQt6.QtGui import QCloseEvent, QGuiApplication, QKeySequence, QShortcut, Q
 from PyQt6.QtWidgets import QApplication, QStackedWidget, QWidget
 
 from emgvoice.app.gui.i18n import for_window, translated
-from emgvoice.app.gui.state.app_state import Desk
+from emgvoice.app.gui.state.app_state import AppState
 from emgvoice.app.gui.views.access.scanner import Scanner
 from emgvoice.app.gui.views.access.shortcuts import Shortcuts
 from emgvoice.app.gui.views.pages.fit import FitPage
@@ -23,7 +23,7 @@ from emgvoice.app.gui.views.widgets.controls import Button, Label, column, group
 from emgvoice.app.gui.views.widgets.page import Page
 
 REFRESH_MS = 33
-PAGES: dict[str, Callable[[Desk, Any], Page]] = {
+PAGES: dict[str, Callable[[AppState, Any], Page]] = {
     "speak": SpeakPage,
     "fit": FitPage,
     "record": RecordPage,
@@ -36,23 +36,28 @@ _SIZE = 1180, 800
 
 
 class MainWindow(QWidget):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, app_state: AppState) -> None:
         super().__init__()
-        self.desk, self.scanner = desk, Scanner(self)
-        self._shortcuts = Shortcuts(desk, self.scanner)
-        self.tabs = {name: Button("", partial(desk.go, name), "tab") for name in PAGES}
+        self.app_state, self.scanner = app_state, Scanner(self)
+        self._shortcuts = Shortcuts(app_state, self.scanner)
+        self.tabs = {name: Button("", partial(app_state.go, name), "tab") for name in PAGES}
         for number, (name, tab) in enumerate(self.tabs.items(), 1):
             tab.setCheckable(True)
             QShortcut(QKeySequence(f"Ctrl+{number}"), self).activated.connect(
-                partial(desk.go, name)
+                partial(app_state.go, name)
             )
         self.who = Label(role="quiet")
         self.who.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self._bar = group(row(*self.tabs.values(), (self.who, 1)))
         self._bar.setContentsMargins(10, 6, 10, 0)
         self.source, self.message = Label(), Label()
-        self.end_replay = Button("", lambda: desk.seat.feed.connect() if desk.seat else None)
-        self.dismiss = Button("", desk.jobs.dismiss)
+        self.end_replay = Button(
+            "",
+            lambda: (
+                app_state.profile_state.source_state.connect() if app_state.profile_state else None
+            ),
+        )
+        self.dismiss = Button("", app_state.jobs.dismiss)
         self._source = group(row((self.source, 1), self.end_replay), "doubtful")
         self._message = group(row((self.message, 1), self.dismiss), "bad")
         for banner in (self._source, self._message):
@@ -80,29 +85,29 @@ class MainWindow(QWidget):
         return self._stack.currentWidget()
 
     def _place(self) -> None:
-        stored: QByteArray = QByteArray.fromBase64(self.desk.preferences.now.geometry.encode())
+        stored: QByteArray = QByteArray.fromBase64(self.app_state.preferences.now.geometry.encode())
         if not self.restoreGeometry(stored) and (screen := self.screen()):
             room = screen.availableSize()
             self.resize(min(_SIZE[0], room.width()), min(_SIZE[1], room.height() - 30))
 
     def refresh(self) -> None:
-        desk = self.desk
+        app_state = self.app_state
         if not self._timer.isActive():
             return
-        desk.tick()
-        preferences, seat = desk.preferences.now, desk.seat
-        if seat and preferences.global_keys:
-            desk.keys.tick(seat.speak, elsewhere=QApplication.activeWindow() is None)
+        app_state.tick()
+        preferences, profile_state = app_state.preferences.now, app_state.profile_state
+        if profile_state and preferences.global_keys:
+            app_state.keys.tick(profile_state.speak, elsewhere=QApplication.activeWindow() is None)
         self.scanner.pace(preferences.scan_ms)
-        self.scanner.language = desk.language
+        self.scanner.language = app_state.language
         self._refresh_frame()
-        if self._prepare(desk.page):
+        if self._prepare(app_state.page):
             QTimer.singleShot(_BREATH_MS, self.refresh)
             return
-        self._stack.setCurrentWidget(self._pages[desk.page])
+        self._stack.setCurrentWidget(self._pages[app_state.page])
         self.page.refresh()
-        if desk.sound.now.offers != self._offers and isinstance(self.page, SpeakPage):
-            self._offers = desk.sound.now.offers
+        if app_state.sound.now.offers != self._offers and isinstance(self.page, SpeakPage):
+            self._offers = app_state.sound.now.offers
             if self._offers:
                 self.page.reveal(self.page.offers[-1])
                 self.scanner.visit(self.page.transcript)
@@ -110,17 +115,17 @@ class MainWindow(QWidget):
     @property
     def settled(self) -> bool:
         """Whether the screen that shows is the one that should."""
-        is_new = self._built_for[:2] == (self.desk.seat, self.desk.language)
-        return is_new and self._pages.get(self.desk.page) is self.page
+        is_new = self._built_for[:2] == (self.app_state.profile_state, self.app_state.language)
+        return is_new and self._pages.get(self.app_state.page) is self.page
 
     def _prepare(self, name: str) -> bool:
         """Takes one step toward showing that screen, if one is needed: together they would stall.
 
         A screen is built when it is first wanted, and again for another person or look.
         """
-        desk, colours = self.desk, theme.wanted(self.desk.preferences.now.theme)
-        if (desk.seat, desk.language, colours) != self._built_for:
-            self._built_for = desk.seat, desk.language, colours
+        app_state, colours = self.app_state, theme.wanted(self.app_state.preferences.now.theme)
+        if (app_state.profile_state, app_state.language, colours) != self._built_for:
+            self._built_for = app_state.profile_state, app_state.language, colours
             self._stack.setCurrentWidget(self._blank)
             for page in self._pages.values():
                 self._stack.removeWidget(page)
@@ -130,7 +135,9 @@ class MainWindow(QWidget):
             self._colours = colours
             self.setStyleSheet(theme.apply(colours))
         elif name not in self._pages:
-            self._pages[name] = PAGES[name](desk, desk.seat) if name else Page("Opening")
+            self._pages[name] = (
+                PAGES[name](app_state, app_state.profile_state) if name else Page("Opening")
+            )
         elif self._stack.indexOf(self._pages[name]) < 0:
             self._stack.addWidget(self._pages[name])
             self._pages[name].ensurePolished()
@@ -141,27 +148,35 @@ class MainWindow(QWidget):
         return True
 
     def _refresh_frame(self) -> None:
-        desk, seat, tr = self.desk, self.desk.seat, partial(translated, self.desk.language)
-        self.setWindowTitle(f"{seat.person.name} – emgvoice" if seat else "emgvoice")
-        self._bar.setVisible(bool(seat) and not desk.preferences.now.locked)
+        app_state, profile_state, tr = (
+            self.app_state,
+            self.app_state.profile_state,
+            partial(translated, self.app_state.language),
+        )
+        self.setWindowTitle(
+            f"{profile_state.person.name} – emgvoice" if profile_state else "emgvoice"
+        )
+        self._bar.setVisible(bool(profile_state) and not app_state.preferences.now.locked)
         for name, tab in self.tabs.items():
             tab.caption(tr(name.capitalize()))
-            tab.setChecked(name == desk.page)
-        self.who.setText(seat.person.name[:24] if seat and self.width() > 760 else "")
-        replaying = bool(seat and seat.feed.replaying)
+            tab.setChecked(name == app_state.page)
+        self.who.setText(
+            profile_state.person.name[:24] if profile_state and self.width() > 760 else ""
+        )
+        replaying = bool(profile_state and profile_state.source_state.replaying)
         labels = ["Simulated speaker: this signal is not from a person."] * bool(
-            seat and seat.simulated
+            profile_state and profile_state.simulated
         )
         labels += ["A recording is playing in place of the amplifier."] * replaying
         self.source.setText(tr(" ".join(labels)))
         self._source.setVisible(bool(labels))
         self.end_replay.caption(tr("End the replay"))
         self.end_replay.setVisible(replaying)
-        message = desk.jobs.error or desk.jobs.notice
+        message = app_state.jobs.error or app_state.jobs.notice
         self.message.setText(tr(for_window(message)))
         self.dismiss.caption(tr("Close"))
         self._message.setVisible(bool(message))
-        if (role := "bad" if desk.jobs.error else "card") != self._message.property("role"):
+        if (role := "bad" if app_state.jobs.error else "card") != self._message.property("role"):
             self._message.setProperty("role", role)
             self._message.setStyleSheet("/**/" * (role == "bad"))  # has Qt read the role again
 
@@ -173,13 +188,20 @@ class MainWindow(QWidget):
         """While locked, only the system or the program itself may close it."""
         application: Any = QGuiApplication.instance()
         logging_out = application.isSavingSession()
-        if event and event.spontaneous() and self.desk.preferences.now.locked and not logging_out:
+        if (
+            event
+            and event.spontaneous()
+            and self.app_state.preferences.now.locked
+            and not logging_out
+        ):
             event.ignore()
             return
         if self._timer.isActive():
             self._timer.stop()
             self.scanner.pace(0)
-            self.desk.preferences.change(geometry=self.saveGeometry().toBase64().data().decode())
+            self.app_state.preferences.change(
+                geometry=self.saveGeometry().toBase64().data().decode()
+            )
             self.hide()
-            self.desk.close()
+            self.app_state.close()
         super().closeEvent(event)

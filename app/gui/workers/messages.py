@@ -40,7 +40,7 @@ class Impedance(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Wish:
+class DesiredSpeechState:
     """To speech: how things should be. A new `revision` starts the engine afresh."""
 
     request: Request | None = None
@@ -58,7 +58,7 @@ class Do(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Speech:
+class SpeechReport:
     """From speech: how things are."""
 
     # How many wishes it has been sent.

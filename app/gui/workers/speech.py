@@ -10,9 +10,9 @@ from functools import partial
 import numpy as np
 
 from emgvoice.app.gui.workers.link import Link
-from emgvoice.app.gui.workers.messages import Sound, Speech, Take, Wish
+from emgvoice.app.gui.workers.messages import DesiredSpeechState, Sound, SpeechReport, Take
 from emgvoice.app.gui.workers.take_sound import converted, original
-from emgvoice.app.inference.synthetic_voice import ClearVoice
+from emgvoice.app.inference.synthetic_voice import SyntheticVoice
 from emgvoice.app.live.controller import Controller
 from emgvoice.app.live.engines.base import Engine
 from emgvoice.app.live.engines.conversation import Event
@@ -34,13 +34,13 @@ _SLEPT_S = 10.0
 def serve(link: Link) -> None:
     # Synthesis and reporting may keep the interpreter from the audio callback for this long.
     sys.setswitchinterval(0.0005)
-    with closing(Service()) as service:
+    with closing(SpeechService()) as service:
         watch = sleep.SleepWatch(_SLEPT_S)
         while not link.closed.is_set():
             command = link.command(_REPORT_S)
             if watch.has_slept():  # typed text that was waiting its turn is stale
                 service.hush()
-            if isinstance(command, Wish):
+            if isinstance(command, DesiredSpeechState):
                 service.wish(command)
             elif command:
                 getattr(service, command.method)(*command.arguments)
@@ -50,28 +50,28 @@ def serve(link: Link) -> None:
                 link.send(sound)
 
 
-class Service:
+class SpeechService:
     def __init__(self) -> None:
         self._outputs = Speakers()
         self._controller = Controller(self._outputs, self._prepare)
         self._voice_line, self._alarm_line, self._lister = TaskQueue(), TaskQueue(), TaskQueue()
-        self._wish, self._wishes = Wish(), 0
+        self._wish, self._wishes = DesiredSpeechState(), 0
         # Whether the engine was started for this wish, and when it may start again after a failure.
         self._serving = False
         self._retry_at = 0.0
-        self._voice: tuple[Settings, ClearVoice] | None = None
+        self._voice: tuple[Settings, SyntheticVoice] | None = None
         self._said, self._missed, self._spoken = "", False, 0
         self._speakers: tuple[str, ...] = ()
         self._microphones: tuple[str, ...] = ()
 
-    def wish(self, wish: Wish) -> None:
+    def wish(self, wish: DesiredSpeechState) -> None:
         before, self._wish, self._wishes = self._wish, wish, self._wishes + 1
         self._controller.set_muted(wish.muted)
         if (wish.request, wish.revision) != (before.request, before.revision):
             self._controller.stop()
             self._serving, self._retry_at, self._controller.error = False, 0.0, ""
         if self._voice is None or wish.settings != before.settings:
-            self._lister.add(lambda _: self._clear_voice())
+            self._lister.add(lambda _: self._synthetic_voice())
 
     def follow_wish(self) -> None:
         """An engine that has failed is started again: the person may be unable to."""
@@ -86,11 +86,11 @@ class Service:
     def _ended(self) -> bool:
         return self._serving and not (self._controller.running or self._controller.error)
 
-    def speech(self) -> Speech:
+    def speech(self) -> SpeechReport:
         controller, engine = self._controller, self._controller.engine
         current = engine if self._serving else None
         talk = current.conversation if isinstance(current, TextEngine) else None
-        return Speech(
+        return SpeechReport(
             wishes=self._wishes,
             state=controller.state if self._serving else "Stopped",
             error=controller.error,
@@ -134,10 +134,10 @@ class Service:
             if not (self._wish.request and self._wish.request.rehearsal):
                 self._said = event.texts[0]
 
-    def _clear_voice(self) -> ClearVoice:
+    def _synthetic_voice(self) -> SyntheticVoice:
         settings, voice = self._wish.settings, self._voice
         if voice is None or voice[0] != settings:
-            self._voice = voice = settings, ClearVoice(settings)
+            self._voice = voice = settings, SyntheticVoice(settings)
         return voice[1]
 
     # What follows is called by name, through `Do`.
@@ -148,7 +148,7 @@ class Service:
 
     def preview(self, text: str) -> None:
         def work(stop: threading.Event) -> None:
-            self._outputs.say(text, self._clear_voice()(text), self._wish.speaker, stop)
+            self._outputs.say(text, self._synthetic_voice()(text), self._wish.speaker, stop)
 
         self._voice_line.add(work)
 
@@ -156,7 +156,9 @@ class Service:
         """`way` is a model's name, or empty for what the microphone heard."""
 
         def work(stop: threading.Event) -> None:
-            sound = converted(take, way, channels, self._clear_voice()) if way else original(take)
+            sound = (
+                converted(take, way, channels, self._synthetic_voice()) if way else original(take)
+            )
             self._outputs.play(sound, self._wish.speaker, stop)
 
         self.hush()

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from emgvoice.app.gui.workers.messages import Take
 from emgvoice.app.inference.direct_voice import open_voice
 from emgvoice.app.inference.recognisers import open_recogniser
-from emgvoice.app.inference.synthetic_voice import ClearVoice
+from emgvoice.app.inference.synthetic_voice import SyntheticVoice
 from emgvoice.drivers.datasets import sitting as sittings
 from emgvoice.drivers.datasets.listing import Entry
 from emgvoice.dsp.errors import EmgvoiceError
@@ -22,7 +22,9 @@ def original(take: Take) -> Floats:
     return audio.clip(-1, 1)
 
 
-def converted(take: Take, kind: str, channels: Sequence[str] | None, voice: ClearVoice) -> Floats:
+def converted(
+    take: Take, kind: str, channels: Sequence[str] | None, voice: SyntheticVoice
+) -> Floats:
     """A recogniser's best guess is said, however unsure it is."""
     emg = _entry(take).read(with_audio=False).emg
     if kind == "voice":

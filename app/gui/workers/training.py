@@ -129,9 +129,9 @@ def _refitted_voice(
     profile: Path, takes: Sequence[Take], chosen: list[str] | None, report: _Report
 ) -> str:
     _share_the_cores()
-    teaching = direct_voice.teaching(load_settings(profile), chosen, report=report)
+    training_config = direct_voice.training_config(load_settings(profile), chosen, report=report)
     try:
-        save_voice(profile, direct_voice.refitted(takes, profile, teaching))
+        save_voice(profile, direct_voice.refitted(takes, profile, training_config))
     except EmgvoiceError as error:
         return f"Not refitted. {for_window(str(error))}"
     return f"Refitted to {len(takes)} takes."
@@ -140,18 +140,20 @@ def _refitted_voice(
 def _voice(
     profile: Path, takes: Sequence[Take], chosen: list[str] | None, mains_hz: float, report: _Report
 ) -> str:
-    from emgvoice.models.evaluation.voice import Judges, evaluate_voice
+    from emgvoice.models.evaluation.voice import VoiceJudges, evaluate_voice
     from emgvoice.models.training.voice.trainer import train_voice
 
     _share_the_cores()
     step = min(_VOICE_ASIDE, len(takes) // 2)
     aside, settings = takes[step // 2 :: step], load_settings(profile)
-    teaching = direct_voice.teaching(
+    training_config = direct_voice.training_config(
         settings, chosen, report=lambda share: report(0.2 + 0.75 * share)
     )
-    lesson = [take for take in takes if not any(take is each for each in aside)]
-    voice = train_voice(lesson, teaching, mains_hz=mains_hz)
-    scores = evaluate_voice(voice, aside, chosen, Judges(teaching.synthesise), progress=False)
+    training = [take for take in takes if not any(take is each for each in aside)]
+    voice = train_voice(training, training_config, mains_hz=mains_hz)
+    scores = evaluate_voice(
+        voice, aside, chosen, VoiceJudges(training_config.synthesise), progress=False
+    )
     save_voice(profile, voice)
     own, flat = (scores[key]["dtw_mcd_db"] for key in ("voice", "mean_frame"))
     return (

@@ -23,13 +23,13 @@ class Failed(NamedTuple):
     text: str
 
 
-class Remote:
+class Worker:
     """Runs `serve(link, *arguments)` of that module. No method blocks but `wait`.
 
     It starts once the process `after` has ended, which may hold a device that it needs.
     """
 
-    def __init__(self, module: str, *arguments: object, after: "Remote | None" = None) -> None:
+    def __init__(self, module: str, *arguments: object, after: "Worker | None" = None) -> None:
         self.error = ""
         self._received: deque[Any] = deque(maxlen=1000)
         self._commands: queue.Queue[object] = queue.Queue()
@@ -65,7 +65,7 @@ class Remote:
         if self._process:
             self._process.kill()
 
-    def _run(self, module: str, after: "Remote | None") -> None:
+    def _run(self, module: str, after: "Worker | None") -> None:
         if after:
             after.wait()
         if self._closing:

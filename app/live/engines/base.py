@@ -15,7 +15,7 @@ from emgvoice.drivers.audio.output import Output
 from emgvoice.drivers.system import sleep
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Chunk
-from emgvoice.models.inputs.adapter import Intake
+from emgvoice.models.inputs.adapter import InputAdapter
 
 log = logging.getLogger(__name__)
 
@@ -26,8 +26,10 @@ _SLEPT_S = 1.0
 class Engine(ABC):
     """`run` speaks until stopped. Other threads may set `muted` and read `status`."""
 
-    def __init__(self, intake: Intake, source: Source, output: Output, simulated: bool) -> None:
-        self.intake, self.output = intake, output
+    def __init__(
+        self, adapter: InputAdapter, source: Source, output: Output, simulated: bool
+    ) -> None:
+        self.adapter, self.output = adapter, output
         self.layout = source.layout
         self.simulated = source.layout.simulated or simulated
         self.status = Status()
@@ -95,7 +97,7 @@ class Engine(ABC):
                 status.measured_rate_hz = self._meter.add(len(chunk.samples), chunk.taken_at)
             status.recent.append(self._use(chunk))
             self._covered_until = chunk.taken_at
-            status.seconds += len(chunk.samples) / self.intake.rate_hz
+            status.seconds += len(chunk.samples) / self.adapter.rate_hz
         elif now - self._heard_at > LOST_AFTER_S:
             if not status.signal_lost:
                 log.warning("Signal lost: waiting for %s to come back.", self.layout.name)
@@ -107,7 +109,7 @@ class Engine(ABC):
             log.warning("The signal is back.")
             self.status.signal_lost = False
         if self.status.seconds:
-            self._leave_gap(chunk.taken_at - len(chunk.samples) / self.intake.rate_hz)
+            self._leave_gap(chunk.taken_at - len(chunk.samples) / self.adapter.rate_hz)
         self._meter = RateMeter(chunk.taken_at)
         self._restart()
 

@@ -9,7 +9,7 @@ import numpy as np
 from emgvoice.drivers.system import sleep
 from emgvoice.dsp.kernel import Floats
 from emgvoice.models.decoding import spelling
-from emgvoice.models.recognisers.endpointer import Heard
+from emgvoice.models.recognisers.endpointer import RecognisedUtterance
 
 # After this long, a key pressed by chance must not say something from before.
 OFFERED_FOR_S = 20.0
@@ -52,22 +52,22 @@ class Conversation:
         offer = self._offer
         return offer.texts if offer and sleep.elapsed_s() < offer.until else ()
 
-    def hear(self, heard: Heard) -> None:
-        verdict = heard.verdict
-        is_letter = spelling.letter(verdict.guess) and verdict.confidence > spelling.LETTER_ABOVE
+    def hear(self, heard: RecognisedUtterance) -> None:
+        result = heard.result
+        is_letter = spelling.letter(result.guess) and result.confidence > spelling.LETTER_ABOVE
         if self._speller and is_letter:
             self._offer = None
-            self._speller.add(verdict.entries, verdict.chances)
+            self._speller.add(result.entries, result.posteriors)
             self._show(self._speller)
-        elif not (verdict.text or verdict.offers):
+        elif not (result.text or result.offers):
             # An offer stands: reaching for a key moves the face too.
             self.report(Event("missed"))
-        elif verdict.text:
+        elif result.text:
             self._offer = None
-            self._act(verdict.text)
+            self._act(result.text)
         else:
-            self._offer = Offer(verdict.offers, heard.samples_uv, sleep.elapsed_s() + OFFERED_FOR_S)
-            self.report(Event("offered", verdict.offers))
+            self._offer = Offer(result.offers, heard.samples_uv, sleep.elapsed_s() + OFFERED_FOR_S)
+            self.report(Event("offered", result.offers))
 
     def choose(self, text: str) -> None:
         """Take up an offer. One that no longer stands is ignored."""

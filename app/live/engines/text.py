@@ -16,7 +16,7 @@ from functools import partial
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from emgvoice.app.inference.synthetic_voice import ClearVoice
+from emgvoice.app.inference.synthetic_voice import SyntheticVoice
 from emgvoice.app.live.engines.base import Engine
 from emgvoice.app.live.engines.conversation import Conversation
 from emgvoice.app.live.engines.source import Source
@@ -27,9 +27,9 @@ from emgvoice.dsp.emg.utterance import HOP_S
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Chunk
 from emgvoice.models.decoding.spelling import Speller
-from emgvoice.models.inputs.adapter import Intake
+from emgvoice.models.inputs.adapter import InputAdapter
 from emgvoice.models.recognisers.base import Recogniser
-from emgvoice.models.recognisers.endpointer import Heard, Listener
+from emgvoice.models.recognisers.endpointer import Endpointer, RecognisedUtterance
 
 log = logging.getLogger(__name__)
 
@@ -46,8 +46,8 @@ class TextEngine(Engine):
     def __init__(
         self,
         recogniser: Recogniser,
-        voice: ClearVoice,
-        intake: Intake,
+        voice: SyntheticVoice,
+        adapter: InputAdapter,
         source: Source,
         mixer: Mixer,
         *,
@@ -55,14 +55,14 @@ class TextEngine(Engine):
         push_to_talk: bool = False,
         learning: bool = False,
     ) -> None:
-        super().__init__(intake, source, mixer, recogniser.spec.simulated)
+        super().__init__(adapter, source, mixer, recogniser.spec.simulated)
         self.conversation = Conversation(self._say, speller, learning=learning)
         self.push_to_talk, self.held = push_to_talk, False
         # Also told of each text that is said, with its sound.
         self.on_speech: Callable[[str, Floats], None] = lambda text, sound: None
         self._recogniser, self._voice, self._mixer = recogniser, voice, mixer
         self._clips: list[Clip] = []
-        self._listener = self._new_listener()
+        self._endpointer = self._new_endpointer()
         self._jobs: queue.Queue[Callable[[], object]] = queue.Queue()
         self._threads: list[Future[None]] = []
         self._behind, self._misses, self._job_began_at = False, 0, 0.0
@@ -102,7 +102,7 @@ class TextEngine(Engine):
         self.status.speaking = False
 
     def _wanted(self) -> int:
-        return math.ceil(HOP_S * self.intake.rate_hz)
+        return math.ceil(HOP_S * self.adapter.rate_hz)
 
     def _restart(self) -> None:
         self._jobs.put(self._start_afresh)
@@ -149,12 +149,12 @@ class TextEngine(Engine):
                 self._start_afresh()
             self._jobs.task_done()
 
-    def _new_listener(self) -> Listener:
-        return Listener(self._recogniser, self.intake.rate_hz, manual=self.push_to_talk)
+    def _new_endpointer(self) -> Endpointer:
+        return Endpointer(self._recogniser, self.adapter.rate_hz, manual=self.push_to_talk)
 
     def _start_afresh(self) -> None:
         """Half an utterance is never judged: it could pass for another."""
-        self._listener = self._new_listener()
+        self._endpointer = self._new_endpointer()
 
     def _listen(self, samples: Floats, queued_at: float) -> None:
         late_s = sleep.elapsed_s() - queued_at
@@ -165,27 +165,27 @@ class TextEngine(Engine):
         if self._behind:
             self.status.dropped_samples += len(samples)
         else:
-            self._hear(self._listener.push(self.intake(samples)))
+            self._hear(self._endpointer.push(self.adapter(samples)))
 
     def _press(self) -> None:
-        self._listener.press()
+        self._endpointer.press()
 
     def _release(self) -> None:
-        self._hear(self._listener.release())
+        self._hear(self._endpointer.release())
 
-    def _hear(self, utterances: Iterable[Heard]) -> None:
+    def _hear(self, utterances: Iterable[RecognisedUtterance]) -> None:
         for heard in utterances:
             if not (self.muted or self._too_late):
                 self.conversation.hear(heard)
                 self._take_stock(heard)
 
-    def _take_stock(self, heard: Heard) -> None:
+    def _take_stock(self, heard: RecognisedUtterance) -> None:
         """Twitches and swallows are short, and do not count as misses."""
-        if heard.verdict.text or heard.verdict.offers:
+        if heard.result.text or heard.result.offers:
             self._misses = 0
         elif heard.decided_s - heard.began_s > _UTTERANCE_S:
             self._misses += 1
-        failed = self._recogniser.has_failed_channel(heard.samples_uv, self.intake.rate_hz)
+        failed = self._recogniser.has_failed_channel(heard.samples_uv, self.adapter.rate_hz)
         self._advise(failed=failed, due=self._misses >= _MISSES_FOR_A_REFIT)
 
     @property

@@ -12,7 +12,7 @@ from emgvoice.dsp.kernel import Floats, within
 from emgvoice.dsp.signals import Chunk
 from emgvoice.dsp.speech.frames import HOP, RATE_HZ
 from emgvoice.dsp.speech.level import Fader
-from emgvoice.models.inputs.adapter import Intake
+from emgvoice.models.inputs.adapter import InputAdapter
 from emgvoice.models.voice.model import VoiceModel, VoiceStream
 
 _SILENT = 1e-9
@@ -21,9 +21,11 @@ _ADVISE_HOPS = 100
 
 
 class VoiceEngine(Engine):
-    def __init__(self, model: VoiceModel, intake: Intake, source: Source, output: Output) -> None:
-        super().__init__(intake, source, output, model.spec.simulated)
-        self._model, self._stream = model, VoiceStream(model, intake)
+    def __init__(
+        self, model: VoiceModel, adapter: InputAdapter, source: Source, output: Output
+    ) -> None:
+        super().__init__(adapter, source, output, model.spec.simulated)
+        self._model, self._stream = model, VoiceStream(model, adapter)
         self._samples = self._hops = 0
         self._mute = Fader(_MUTE_RAMP_MS, is_open=True)
 
@@ -44,8 +46,8 @@ class VoiceEngine(Engine):
 
     def _restart(self) -> None:
         self.output.pause(HOP / RATE_HZ)  # the wait for the first frame
-        steadier, self._stream = self._stream.steadier, VoiceStream(self._model, self.intake)
-        self._stream.steadier = steadier  # a gap in the signal does not undo its drift
+        drift, self._stream = self._stream.drift, VoiceStream(self._model, self.adapter)
+        self._stream.drift = drift  # a gap in the signal does not undo its drift
         self._samples = self._hops = 0
 
     def _pass(self, gap_s: float) -> None:
@@ -61,14 +63,14 @@ class VoiceEngine(Engine):
             self._hops += len(frames)
             status.speaking = not within(sound, _SILENT)
             status.has_spoken |= status.speaking
-        if len(frames) and self._hops % _ADVISE_HOPS < len(frames) and self._stream.steadier:
-            steadier = self._stream.steadier
-            self._advise(failed=steadier.has_failed, due=steadier.has_drifted)
+        if len(frames) and self._hops % _ADVISE_HOPS < len(frames) and self._stream.drift:
+            drift = self._stream.drift
+            self._advise(failed=drift.has_failed, due=drift.has_drifted)
         status.bad_frames += self._stream.vocoder.faults - faults
         return sound
 
     def _next_hop_began_at(self, last_sample_at: float) -> float:
         """When the oldest sample of the first hop not yet sounded was taken."""
-        rate_hz = self.intake.rate_hz
+        rate_hz = self.adapter.rate_hz
         since = self._samples - 1 - math.ceil(self._hops * HOP * rate_hz / RATE_HZ)
         return last_sample_at - since / rate_hz - self._stream.front_end.delay_s

@@ -4,17 +4,17 @@ from emgvoice.dsp.emg import td
 from emgvoice.dsp.kernel import Floats, Ints
 from emgvoice.models.acoustic.front_end import Utterance
 from emgvoice.models.acoustic.wand import states as thirds
-from emgvoice.models.acoustic.wand.mapping import Mapping
-from emgvoice.models.acoustic.wand.model import Bundles, Discriminant
-from emgvoice.models.runtime.stored_recogniser import Model
+from emgvoice.models.acoustic.wand.mapping import SpectralMapping
+from emgvoice.models.acoustic.wand.model import BundledFeatures, LdaTransform
+from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 
 
-class WandReader:
+class WandModel:
     chain, junction = staticmethod(thirds.chain), staticmethod(thirds.junction)
 
-    def __init__(self, model: Model) -> None:
-        self._mapping, self._discriminant = model.part(Mapping), model.part(Discriminant)
-        bundles = model.part(Bundles)
+    def __init__(self, model: StoredRecogniser) -> None:
+        self._mapping, self._discriminant = model.part(SpectralMapping), model.part(LdaTransform)
+        bundles = model.part(BundledFeatures)
         self.targets, self.scores = bundles.targets, bundles.scores
 
     def arcs(self, distinct: Ints, which: Ints) -> Floats:

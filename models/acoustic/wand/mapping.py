@@ -23,7 +23,7 @@ def spectrum(x: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class Mapping:
+class SpectralMapping:
     """(modes, frequencies, channels): each mode's mean log spectrum. All map onto the first."""
 
     STORED_AS: ClassVar[str] = "mapping"
@@ -31,7 +31,7 @@ class Mapping:
     spectra: Floats
 
     @classmethod
-    def fitted(cls, takes: Sequence[Floats], modes: Sequence[str]) -> "Mapping":
+    def fitted(cls, takes: Sequence[Floats], modes: Sequence[str]) -> "SpectralMapping":
         logs = np.log([spectrum(x) for x in takes])
         return cls(np.array([logs[np.equal(modes, m)].mean(axis=0) for m in MODES if m in modes]))
 

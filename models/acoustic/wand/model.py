@@ -24,7 +24,7 @@ _FRAME_WEIGHT = 0.3
 
 
 @dataclass(frozen=True)
-class Discriminant:
+class LdaTransform:
     """From TD0 frames to points."""
 
     STORED_AS: ClassVar[str] = "discriminant"
@@ -41,7 +41,7 @@ class Discriminant:
         classes: Sequence[Ints],
         dimensions: int = DIMENSIONS,
         context: Sequence[int] = CONTEXT,
-    ) -> "Discriminant":
+    ) -> "LdaTransform":
         every = np.concatenate(takes)
         mean, spread = every.mean(axis=0), every.std(axis=0) + 1e-9
         reduction = subspace.reduction([(x - mean) / spread for x in takes])
@@ -54,7 +54,7 @@ class Discriminant:
             sums += np.eye(count)[own].T @ stacked
         between = (sums.T / np.maximum(np.bincount(np.concatenate(classes)), 1)) @ sums
         within = (scatter - between) / len(every)
-        projection = subspace.telling(between, within, dimensions, _SHRINKAGE)
+        projection = subspace.lda_projection(between, within, dimensions, _SHRINKAGE)
         return cls(mean, spread, reduction, projection[:, ::-1].copy())
 
     def _stacked(self, frames: Floats) -> Floats:
@@ -67,7 +67,7 @@ class Discriminant:
 
 
 @dataclass(frozen=True)
-class Bundles:
+class BundledFeatures:
     """The streams' `Splits` and `Gaussians` as tables, each row after its stream's number."""
 
     STORED_AS: ClassVar[str] = "bundles"
@@ -88,7 +88,9 @@ class Bundles:
         return streams
 
     @classmethod
-    def fitted(cls, points: Floats, rows: Ints, like: "Bundles | None" = None) -> "Bundles":
+    def fitted(
+        cls, points: Floats, rows: Ints, like: "BundledFeatures | None" = None
+    ) -> "BundledFeatures":
         """`rows` is each point's state. With `like`, its trees are kept."""
         distinct, which = hmm.distinct(rows)
         answers, splits, components = states.answers(distinct), [], []
@@ -122,8 +124,10 @@ class Bundles:
     def align(self, points: Floats, chain: Ints) -> Ints | None:
         """Each frame's state; None if the text cannot fit."""
         scores = self.scores(points, self.targets(chain)).astype(float)
-        places = hmm.occupancy(hmm.relative(scores, scores.max(axis=1)), states.arcs(chain))
-        return chain[places.argmax(axis=1)] if places.any() else None
+        posteriors = hmm.forward_backward(
+            hmm.relative(scores, scores.max(axis=1)), states.arcs(chain)
+        )
+        return chain[posteriors.argmax(axis=1)] if posteriors.any() else None
 
 
 def classes(rows: Ints) -> Ints:
@@ -133,14 +137,14 @@ def classes(rows: Ints) -> Ints:
 
 def learn(
     takes: Sequence[Floats], chains: Sequence[Ints], labels: Sequence[Ints]
-) -> tuple[Discriminant, Bundles]:
+) -> tuple[LdaTransform, BundledFeatures]:
     """`takes` are from `td.at_rate`, and `labels` give each 10 ms frame's state to begin with."""
     frames = [td.features(x) for x in takes]
-    discriminant = Discriminant.fitted(frames, [classes(each) for each in labels])
+    discriminant = LdaTransform.fitted(frames, [classes(each) for each in labels])
     points = [discriminant(x) for x in frames]
-    bundles = Bundles.fitted(np.concatenate(points), np.concatenate(labels))
+    bundles = BundledFeatures.fitted(np.concatenate(points), np.concatenate(labels))
     for _ in range(_PASSES):
         aligned = (bundles.align(x, chain) for x, chain in zip(points, chains, strict=True))
         labels = [old if new is None else new for old, new in zip(labels, aligned, strict=True)]
-        bundles = Bundles.fitted(np.concatenate(points), np.concatenate(labels), bundles)
+        bundles = BundledFeatures.fitted(np.concatenate(points), np.concatenate(labels), bundles)
     return discriminant, bundles

@@ -9,9 +9,9 @@ import soxr
 
 from emgvoice.dsp.emg.utterance import centred
 from emgvoice.dsp.kernel import Floats
-from emgvoice.models.acoustic.words.gmm_hmm import Mixtures
+from emgvoice.models.acoustic.words.gmm_hmm import WordGmmHmm
 from emgvoice.models.runtime.sessions import open_session
-from emgvoice.models.runtime.stored_recogniser import Model
+from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 
 DEFAULT = "templates"
 # Recipe: the classifiers whose probabilities it averages.
@@ -41,10 +41,10 @@ def features(window: Floats) -> Floats:
     return np.hstack([scaled, np.diff(scaled, axis=0, prepend=scaled[:1])], dtype=np.float32)
 
 
-def members(model: Model) -> list[Callable[[Floats], Floats]]:
+def members(model: StoredRecogniser) -> list[Callable[[Floats], Floats]]:
     """Each takes features, and gives a probability for every word."""
     return [
-        model.part(Mixtures).probabilities
+        model.part(WordGmmHmm).probabilities
         if name == "gmm-hmm"
         else partial(run, open_session(model.networks[name], f"The words' {name}"))
         for name in RECIPES[model.spec.recipe]

@@ -14,7 +14,7 @@ _VARIANCE_FLOOR = 0.01
 
 
 @dataclass(frozen=True)
-class Mixtures:
+class WordGmmHmm:
     STORED_AS: ClassVar[str] = "mixtures"
 
     # (words, states, components, features)
@@ -37,18 +37,18 @@ class Mixtures:
         return np.asarray(np.exp(chains - np.logaddexp.reduce(chains)))
 
 
-def learn(takes: Sequence[Floats], words: Ints, seed: int) -> Mixtures:
+def learn(takes: Sequence[Floats], words: Ints, seed: int) -> WordGmmHmm:
     every, rng = np.array(takes, float), np.random.default_rng(seed)
     floor = _VARIANCE_FLOOR * every.var(axis=(0, 1)) + 1e-9
     parts = [_one_word(every[words == word], floor, rng) for word in range(words.max() + 1)]
-    return Mixtures(*(np.array(part) for part in zip(*parts, strict=True)))
+    return WordGmmHmm(*(np.array(part) for part in zip(*parts, strict=True)))
 
 
 def _one_word(takes: Floats, floor: Floats, rng: np.random.Generator) -> tuple[Floats, ...]:
     count, length, width = takes.shape
     x = takes.reshape(-1, width)
-    places = np.tile(np.eye(_STATES)[np.arange(length) * _STATES // length], (count, 1))
-    shares = places[..., None] * rng.dirichlet(np.ones(_COMPONENTS), places.shape)
+    posteriors = np.tile(np.eye(_STATES)[np.arange(length) * _STATES // length], (count, 1))
+    shares = posteriors[..., None] * rng.dirichlet(np.ones(_COMPONENTS), posteriors.shape)
     for _ in range(_ROUNDS):
         total = shares.sum(axis=0)[..., None] + 1e-6
         means = np.tensordot(shares, x, (0, 0)) / total
@@ -59,7 +59,9 @@ def _one_word(takes: Floats, floor: Floats, rng: np.random.Generator) -> tuple[F
         within = np.exp(densities - scores[..., None])
         likely = hmm.relative(scores, scores.max(axis=1)).reshape(count, length, _STATES)
         arcs = hmm.arcs(frames.sum(axis=1), 0.0)
-        shares = within * np.vstack([hmm.occupancy(each, arcs) for each in likely])[..., None]
+        shares = (
+            within * np.vstack([hmm.forward_backward(each, arcs) for each in likely])[..., None]
+        )
     return means, variances, frames
 
 

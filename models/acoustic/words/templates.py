@@ -12,7 +12,7 @@ import numpy as np
 
 from emgvoice.dsp.kernel import Floats, Ints
 from emgvoice.models.acoustic import hmm, subspace
-from emgvoice.models.inputs.takes import Lesson, active_span
+from emgvoice.models.inputs.takes import TrainingSegment, active_span
 
 _CONTEXT = (-4, -2, 0, 2, 4)
 _FRAMES_PER_STATE = 2.2
@@ -41,7 +41,7 @@ def word_span(level: Floats, margins: Sequence[int] = _MARGINS) -> slice:
 
 
 @dataclass(frozen=True)
-class Templates:
+class WordTemplates:
     STORED_AS: ClassVar[str] = "templates"
 
     # (context × features, dimensions)
@@ -66,30 +66,32 @@ class Templates:
         return Fit(chains - anything, len(frames))
 
 
-def learn(lessons: Sequence[Lesson], words: Ints) -> Templates:
+def learn(segments: Sequence[TrainingSegment], words: Ints) -> WordTemplates:
     """`words` numbers each lesson's word, from 0 with none left out."""
-    stacked = [_stacked(lesson.frames) for lesson in lessons]
-    weights = np.array([lesson.weight for lesson in lessons])
+    stacked = [_stacked(segment.frames) for segment in segments]
+    weights = np.array([segment.weight for segment in segments])
     count = max(round(float(np.median([len(x) for x in stacked])) / _FRAMES_PER_STATE), 8)
-    places = [
-        hmm.occupancy(np.ones((len(x), count)), hmm.arcs(np.full(count, len(x) / count), _SKIP))
+    posteriors = [
+        hmm.forward_backward(
+            np.ones((len(x), count)), hmm.arcs(np.full(count, len(x) / count), _SKIP)
+        )
         for x in stacked
     ]
 
-    def fitted(weights: Floats) -> Templates:
+    def fitted(weights: Floats) -> WordTemplates:
         frames = np.zeros((words.max() + 1, count))
         sums = np.zeros((*frames.shape, stacked[0].shape[1]))
         scatter = np.zeros((sums.shape[2], sums.shape[2]))
-        for x, word, weight, place in zip(stacked, words, weights, places, strict=True):
-            if weight and place.any():
-                frames[word] += weight * place.sum(axis=0)
-                sums[word] += weight * (place.T @ x)
+        for x, word, weight, posterior in zip(stacked, words, weights, posteriors, strict=True):
+            if weight and posterior.any():
+                frames[word] += weight * posterior.sum(axis=0)
+                sums[word] += weight * (posterior.T @ x)
                 scatter += weight * (x.T @ x)
         return _fitted(frames, sums, scatter, np.bincount(words, weights) * 1.0)
 
     for _ in range(_ROUNDS):
         model = fitted(weights)
-        places = [_aligned(model, x, word) for x, word in zip(stacked, words, strict=True)]
+        posteriors = [_aligned(model, x, word) for x, word in zip(stacked, words, strict=True)]
     # Of the present sitting, unless only earlier ones have a word twice.
     repeated = np.bincount(words)[words] > 1
     tried = np.flatnonzero(repeated & (weights == weights[repeated].max()))
@@ -97,11 +99,11 @@ def learn(lessons: Sequence[Lesson], words: Ints) -> Templates:
     gains = []
     for held in (tried[fold::_FOLDS][:_TRIED_IN_FOLD] for fold in range(_FOLDS)):
         model = fitted(np.where(np.isin(np.arange(len(words)), held), 0.0, weights))
-        gains += [model.fit(lessons[k].frames).gains[words[k]] / len(stacked[k]) for k in held]
+        gains += [model.fit(segments[k].frames).gains[words[k]] / len(stacked[k]) for k in held]
     return replace(fitted(weights), usual_gain=np.asarray(np.median(gains)))
 
 
-def _fitted(frames: Floats, sums: Floats, scatter: Floats, repeats: Floats) -> Templates:
+def _fitted(frames: Floats, sums: Floats, scatter: Floats, repeats: Floats) -> WordTemplates:
     count = frames.shape[1]
     sharing = np.eye(count) + _NEIGHBOURS * (np.eye(count, k=1) + np.eye(count, k=-1))
     common = sums.sum(axis=0) / frames.sum(axis=0)[:, None]
@@ -112,15 +114,15 @@ def _fitted(frames: Floats, sums: Floats, scatter: Floats, repeats: Floats) -> T
     flat_means, flat_sums = (each.reshape(frames.size, -1) for each in (means, sums))
     explained, cross = (flat_means.T * frames.ravel()) @ flat_means, flat_sums.T @ flat_means
     noise = (scatter - cross - cross.T + explained) / frames.sum()
-    projection = subspace.telling(explained, noise, _DIMENSIONS, _SHRINKAGE)
+    projection = subspace.lda_projection(explained, noise, _DIMENSIONS, _SHRINKAGE)
     lengths = (frames + 2 * frames.sum(axis=0) / repeats.sum()) / (repeats[:, None] + 2)
-    return Templates(projection, means @ projection, lengths, np.zeros(()))
+    return WordTemplates(projection, means @ projection, lengths, np.zeros(()))
 
 
-def _aligned(model: Templates, stacked: Floats, word: int) -> Floats:
+def _aligned(model: WordTemplates, stacked: Floats, word: int) -> Floats:
     scores = _log_likelihoods(stacked @ model.projection, model.means[word])
     likely = hmm.relative(scores, scores.max(axis=1))
-    return hmm.occupancy(likely, hmm.arcs(model.lengths[word], _SKIP))
+    return hmm.forward_backward(likely, hmm.arcs(model.lengths[word], _SKIP))
 
 
 def _stacked(frames: Floats) -> Floats:

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from emgvoice.dsp.kernel import Floats, Ints, checked_kernel
-from emgvoice.models.decoding.sentences.compiled_ngrams import NEVER, Grammar, after, ahead
-from emgvoice.models.decoding.sentences.prefix_tree import Tree
+from emgvoice.models.decoding.sentences.compiled_ngrams import NEVER, CompiledNgrams, after, ahead
+from emgvoice.models.decoding.sentences.prefix_tree import PrefixTree
 
 # Node 0 stands for the chain that ends the sentence. `stop` is where the token's chain ends, and
 # `point` where in the lattice its word began. `parent` is its place in the frame before.
@@ -25,19 +25,19 @@ _NEGLIGIBLE = 1e-3
 _Now = tuple[int, int, int, float]
 
 
-class Space(NamedTuple):
+class SearchSpace(NamedTuple):
     """What is searched, and how widely."""
 
     # For each state of the tree: its number among the distinct ones, and its arcs as logs.
     which: Ints
     arcs: Floats
-    tree: Tree
-    grammar: Grammar
+    tree: PrefixTree
+    ngrams: CompiledNgrams
     beam: float
     most: int
 
 
-class _Room(NamedTuple):
+class _Buffers(NamedTuple):
     active: Any
     moved: Any
     leaving: Any
@@ -49,7 +49,7 @@ class _Room(NamedTuple):
     cache: Floats
 
     @classmethod
-    def made(cls, most: int, frames: int) -> "_Room":
+    def made(cls, most: int, frames: int) -> "_Buffers":
         active, moved, leaving, ended = (np.zeros(k * most, _TOKEN) for k in (2, 16, 4, 4))
         slots = np.empty(1 << int(np.log2(8 * most)), np.int64)
         links = np.empty((frames * _ENDINGS_A_FRAME + len(active), 3), np.int64)
@@ -102,10 +102,12 @@ def _cut(tokens: Any, beam: float, most: int) -> float:
 
 
 @checked_kernel
-def _step(row: Floats, space: Space, room: _Room, now: _Now, starting: bool, endless: bool) -> _Now:
+def _step(
+    row: Floats, space: SearchSpace, buffers: _Buffers, now: _Now, starting: bool, endless: bool
+) -> _Now:
     """One frame on. If `endless`, another sentence may follow the end of one."""
     which, arcs, tree, g, beam, most = space
-    active, moved, leaving, ended, slots, links, reached, cached, cache = room
+    active, moved, leaving, ended, slots, links, reached, cached, cache = buffers
     children, words, chain_to, ending, crossings, starts = tree
     alive, linked, points, width = now
     left = int(starting)
@@ -191,12 +193,12 @@ def _step(row: Floats, space: Space, room: _Room, now: _Now, starting: bool, end
 
 
 @checked_kernel
-def _search(scores: Floats, space: Space, room: _Room) -> int:
+def _search(scores: Floats, space: SearchSpace, buffers: _Buffers) -> int:
     now = 0, 0, 1, space.beam
     for t in range(len(scores)):
-        now = _step(scores[t], space, room, now, t == 0, False)
+        now = _step(scores[t], space, buffers, now, t == 0, False)
     alive, linked, _, _ = now
-    active, links, reached = room.active, room.links, room.reached
+    active, links, reached = buffers.active, buffers.links, buffers.reached
     for whole in (True, False):
         before = linked
         for token in active[:alive]:
@@ -209,31 +211,33 @@ def _search(scores: Floats, space: Space, room: _Room) -> int:
     return linked
 
 
-def search(scores: Floats, space: Space) -> tuple[Ints, Floats]:
+def search(scores: Floats, space: SearchSpace) -> tuple[Ints, Floats]:
     """`scores` is (frames, distinct states) as logs, at most 0.
 
     Gives a lattice: links as (from, to, word) in the order of time, and the best score from the
     start through each. Point 0 is the start, and -1 the end.
     """
-    room = _Room.made(space.most, len(scores))
-    linked = _search(scores, space, room)
-    return room.links[:linked], room.reached[:linked]
+    buffers = _Buffers.made(space.most, len(scores))
+    linked = _search(scores, space, buffers)
+    return buffers.links[:linked], buffers.reached[:linked]
 
 
-class Running:
+class StreamingSearch:
     """A search without an end, which tells where it was `late` frames ago."""
 
-    def __init__(self, space: Space, late: int, sharpness: float) -> None:
-        self._space, self._room, self._sharpness = space, _Room.made(space.most, 1), sharpness
-        self._trail = np.zeros((late + 1, len(self._room.active), 2), np.int64)
+    def __init__(self, space: SearchSpace, late: int, sharpness: float) -> None:
+        self._space, self._buffers, self._sharpness = space, _Buffers.made(space.most, 1), sharpness
+        self._trail = np.zeros((late + 1, len(self._buffers.active), 2), np.int64)
         self._alive, self._width, self._frames = 0, space.beam, 0
 
     def __call__(self, row: Floats) -> tuple[Ints, Floats]:
         """Distinct states and their shares; none before so many frames have come."""
         self._frames = self._frames + 1 if self._alive else 0
         now = self._alive, 0, 1, self._width
-        self._alive, _, _, self._width = _step(row, self._space, self._room, now, not now[0], True)
-        tokens, which = self._room.active[: self._alive], self._space.which
+        self._alive, _, _, self._width = _step(
+            row, self._space, self._buffers, now, not now[0], True
+        )
+        tokens, which = self._buffers.active[: self._alive], self._space.which
         return _traced(tokens, which, self._trail, self._frames, self._sharpness)
 
 

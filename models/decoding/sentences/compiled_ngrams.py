@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from emgvoice.dsp.kernel import Floats, Ints, checked_kernel
-from emgvoice.models.decoding.sentences.prefix_tree import Tree
+from emgvoice.models.decoding.sentences.prefix_tree import PrefixTree
 from emgvoice.models.lm.ngrams import BITS, MASK, Level, Ngrams
 
 NEVER = -1e30
 
 
-class Grammar(NamedTuple):
+class CompiledNgrams(NamedTuple):
     """A history is a word's number, or past those the row of a pair that trigrams continue."""
 
     # Unigrams, bigrams and trigrams in one: the last word, its score, and the back-off after it.
@@ -26,7 +26,7 @@ class Grammar(NamedTuple):
     end: int
 
 
-def grammar(model: Ngrams, tree: Tree, weight: float, bonus: Floats) -> Grammar:
+def compile_ngrams(model: Ngrams, tree: PrefixTree, weight: float, bonus: Floats) -> CompiledNgrams:
     """`bonus` is added for each word, START and END among them."""
     first, second, third = model.levels
     known = second.find(third.keys >> BITS) >= 0
@@ -43,13 +43,13 @@ def grammar(model: Ngrams, tree: Tree, weight: float, bonus: Floats) -> Grammar:
     ]
     best = np.maximum.reduceat(score[:words], tree.words[:, ::2].ravel())[::2].copy()
     backoffs = (weight * backoffs).astype(np.float32)
-    return Grammar(
+    return CompiledNgrams(
         keys & MASK, score, backoffs, np.concatenate(continued), best, words - 2, words - 1
     )
 
 
 @checked_kernel
-def _row(g: Grammar, history: int, word: int) -> int:
+def _row(g: CompiledNgrams, history: int, word: int) -> int:
     """The first entry after the history whose word is this or a later one."""
     low, high = g.continued[history], g.continued[history + 1]
     while low < high:
@@ -62,7 +62,7 @@ def _row(g: Grammar, history: int, word: int) -> int:
 
 
 @checked_kernel
-def after(g: Grammar, history: int, word: int) -> tuple[float, int]:
+def after(g: CompiledNgrams, history: int, word: int) -> tuple[float, int]:
     """The word's score, and the history that it leaves."""
     score, known = 0.0, False
     if history > g.end:
@@ -79,7 +79,7 @@ def after(g: Grammar, history: int, word: int) -> tuple[float, int]:
 
 
 @checked_kernel
-def ahead(g: Grammar, history: int, low: int, high: int, unigram: float) -> float:
+def ahead(g: CompiledNgrams, history: int, low: int, high: int, unigram: float) -> float:
     """At least the score of the best word from `low` up to `high`."""
     best, backed = NEVER, 0.0
     while True:

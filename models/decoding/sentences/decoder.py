@@ -13,14 +13,14 @@ from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.metrics import word_errors
 from emgvoice.models.acoustic import hmm, states
 from emgvoice.models.acoustic.front_end import Utterance
-from emgvoice.models.acoustic.recipes import reader_for
-from emgvoice.models.acoustic.regression import Articulation
-from emgvoice.models.decoding.phrases import Decoder
+from emgvoice.models.acoustic.recipes import acoustic_model_for
+from emgvoice.models.acoustic.regression import ArticulatoryRegression
+from emgvoice.models.decoding.phrases import PhraseDecoder
 from emgvoice.models.decoding.result import OFFERED, Scores
 from emgvoice.models.decoding.sentences import beam, lattice, prefix_tree
-from emgvoice.models.decoding.sentences.compiled_ngrams import grammar
-from emgvoice.models.lm.vocabulary import Vocabulary, Wording
-from emgvoice.models.runtime.stored_recogniser import Model
+from emgvoice.models.decoding.sentences.compiled_ngrams import compile_ngrams
+from emgvoice.models.lm.vocabulary import LanguageResources, Vocabulary
+from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 
 # Chosen by cross-validation on training takes; docs/sentences.md has the method.
 _LANGUAGE_WEIGHT, _EACH_WORD = 3.4, -3.0
@@ -33,7 +33,7 @@ _SHARPNESS = 0.1
 _CALIBRATION = (3.85, -3.8, 2.85, 0.16)
 
 
-class Doubts(NamedTuple):
+class ConfidenceFeatures(NamedTuple):
     # The root of the share of its words in which the other sentences are expected to differ.
     disagreement: float
     # For each moving frame, what its phones gain over a free run of any phones.
@@ -42,41 +42,41 @@ class Doubts(NamedTuple):
     fluency: float
 
 
-class Reading(NamedTuple):
+class NBestList(NamedTuple):
     """The best sentences, best first."""
 
     texts: tuple[str, ...]
-    doubts: Doubts
+    features: ConfidenceFeatures
     is_speech: bool
 
 
 class SentenceDecoder:
-    def __init__(self, model: Model, wording: Wording) -> None:
-        self.vocabulary = vocabulary = Vocabulary(wording)
-        self._reader, self._rescorer = reader_for(model), wording.rescorer
-        self._articulation = model.part(Articulation)
-        grown, rows = prefix_tree.grow(vocabulary.pronunciations, self._reader.junction)
+    def __init__(self, model: StoredRecogniser, resources: LanguageResources) -> None:
+        self.vocabulary = vocabulary = Vocabulary(resources)
+        self._acoustic_model, self._rescorer = acoustic_model_for(model), resources.rescorer
+        self._regression = model.part(ArticulatoryRegression)
+        grown, rows = prefix_tree.grow(vocabulary.pronunciations, self._acoustic_model.junction)
         distinct, which = hmm.distinct(rows)
-        arcs = np.log(np.maximum(self._reader.arcs(distinct, which), 1e-300))
-        self._targets = self._reader.targets(distinct)
+        arcs = np.log(np.maximum(self._acoustic_model.arcs(distinct, which), 1e-300))
+        self._targets = self._acoustic_model.targets(distinct)
         self._bonus = _LANGUAGE_WEIGHT * vocabulary.bonus
         self._bonus[:-2] += _EACH_WORD
-        language = grammar(vocabulary.model, grown, _LANGUAGE_WEIGHT, self._bonus)
-        self._space = beam.Space(which, arcs, grown, language, _BEAM, _MOST_TOKENS)
+        language = compile_ngrams(vocabulary.model, grown, _LANGUAGE_WEIGHT, self._bonus)
+        self._space = beam.SearchSpace(which, arcs, grown, language, _BEAM, _MOST_TOKENS)
 
     def __call__(self, utterance: Utterance) -> tuple[tuple[str, ...], Scores]:
         """The best sentence's chance is the share of its words that are expected to be right."""
-        texts, doubts, is_speech = self.read(utterance)
+        texts, features, is_speech = self.read(utterance)
         odds = np.full(len(texts), -30.0)
-        odds[0] = np.dot(_CALIBRATION, (1, *doubts))
+        odds[0] = np.dot(_CALIBRATION, (1, *features))
         scores = Scores(odds, -np.arange(len(texts), dtype=float))
         return texts, scores if is_speech else scores.ruled_out()
 
-    def read(self, utterance: Utterance) -> Reading:
-        points = self._reader.points(utterance)
+    def read(self, utterance: Utterance) -> NBestList:
+        points = self._acoustic_model.points(utterance)
         sentences = self._proposed(points)
         if not sentences:
-            return Reading(("",), Doubts(1, 0, 0), False)
+            return NBestList(("",), ConfidenceFeatures(1, 0, 0), False)
         scores = self._fits(points, sentences) + [self._language(each) for each in sentences]
         order = np.argsort(-scores, kind="stable")[: _RESCORED if self._rescorer else None]
         sentences, scores = [sentences[k] for k in order], scores[order]
@@ -86,27 +86,29 @@ class SentenceDecoder:
         errors = [word_errors(np.array(best[0]), np.array(each)) for each in sentences]
         disagreement = min(special.softmax(_SHARPNESS * scores) @ errors / len(best[0]), 1.0)
         chain = states.chain([self.vocabulary.pronunciations[k] for k in best[0]])
-        fit = Decoder(self._articulation, [chain]).fit(utterance.frames)
+        fit = PhraseDecoder(self._regression, [chain]).fit(utterance.frames)
         gain = max(fit.gains[0] / max(fit.moving_frames, 1), -2.0)
-        doubts = Doubts(disagreement**0.5, gain, self._language(best[0]) / len(best[0]))
+        features = ConfidenceFeatures(
+            disagreement**0.5, gain, self._language(best[0]) / len(best[0])
+        )
         texts = tuple(map(self.vocabulary.text, best))
-        return Reading(texts, doubts, fit.is_speech)
+        return NBestList(texts, features, fit.is_speech)
 
     def _proposed(self, points: Floats) -> list[lattice.Sentence]:
-        scores = self._reader.scores(points, self._targets)
+        scores = self._acoustic_model.scores(points, self._targets)
         scores = hmm.floored(scores, scores.max(axis=1)).astype(np.float32, copy=False)
         return lattice.best_sentences(*beam.search(scores, self._space), _PROPOSED)
 
     def _fits(self, points: Floats, sentences: list[lattice.Sentence]) -> Floats:
-        reader, said = self._reader, self.vocabulary.pronunciations
-        chains = [reader.chain([said[k] for k in sentence]) for sentence in sentences]
+        acoustic_model, said = self._acoustic_model, self.vocabulary.pronunciations
+        chains = [acoustic_model.chain([said[k] for k in sentence]) for sentence in sentences]
         distinct, which = hmm.distinct(np.concatenate(chains))
-        scores = reader.scores(points, reader.targets(distinct)).astype(float)
+        scores = acoustic_model.scores(points, acoustic_model.targets(distinct)).astype(float)
         likely, starts = (
             hmm.relative(scores, scores.max(axis=1)),
             np.cumsum([0, *map(len, chains)]),
         )
-        steps = hmm.chain_steps(likely, which, reader.arcs(distinct, which), starts)
+        steps = hmm.chain_steps(likely, which, acoustic_model.arcs(distinct, which), starts)
         return np.asarray(steps.sum(axis=1))
 
     def _language(self, sentence: lattice.Sentence) -> float:

@@ -16,7 +16,7 @@ from emgvoice.models.lexicon.phones import REST, Phone, Word
 Junction = Callable[[Phone, Phone, bool], list[tuple[int, ...]]]
 
 
-class Tree(NamedTuple):
+class PrefixTree(NamedTuple):
     """Node 0 is the root. Words are numbered in the tree's order, so a node covers a range."""
 
     # For each node: where its children begin, and at the end one more.
@@ -33,7 +33,7 @@ class Tree(NamedTuple):
     starts: Ints
 
 
-def grow(words: Sequence[Word], junction: Junction) -> tuple[Tree, Ints]:
+def grow(words: Sequence[Word], junction: Junction) -> tuple[PrefixTree, Ints]:
     """`words` are sorted pronunciations. Also gives the states of all the chains."""
     chains: dict[tuple[Phone, Phone, bool], int] = {}
 
@@ -59,5 +59,5 @@ def grow(words: Sequence[Word], junction: Junction) -> tuple[Tree, Ints]:
     crossings = [[chain(a, b, between_words=True) for b in firsts] for a in lasts]
     made = [junction(*key) for key in chains]
     parts = children, ranges, chain_to, ending, crossings, np.cumsum([0, *map(len, made)])
-    tree = Tree(*(np.array(part, np.int64) for part in parts))
+    tree = PrefixTree(*(np.array(part, np.int64) for part in parts))
     return tree, np.array([state for each in made for state in each], np.int64)

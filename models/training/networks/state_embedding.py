@@ -8,25 +8,25 @@ from torch import Tensor, nn
 
 from emgvoice.models.acoustic import states
 
-PLACES = 48
+EMBEDDING_SIZE = 48
 _HIDDEN, _DROPOUT = 128, 0.1
 
 
-class Placer(nn.Module):
+class StateEmbedding(nn.Module):
     def __init__(self) -> None:
         super().__init__()
-        self.direct = nn.Linear(states.WIDTH, PLACES, bias=False)
-        layers = nn.Linear(states.WIDTH, _HIDDEN), nn.GELU(), nn.Linear(_HIDDEN, PLACES)
+        self.direct = nn.Linear(states.WIDTH, EMBEDDING_SIZE, bias=False)
+        layers = nn.Linear(states.WIDTH, _HIDDEN), nn.GELU(), nn.Linear(_HIDDEN, EMBEDDING_SIZE)
         self.bent = nn.Sequential(*layers)
 
     def forward(self, described: Tensor) -> Tensor:
         described = nn.functional.dropout(described, _DROPOUT, self.training)
         return torch.as_tensor(self.direct(described) + self.bent(described))
 
-    def loss(self, places: Tensor, described: Tensor, which: Tensor) -> Tensor:
+    def loss(self, embeddings: Tensor, described: Tensor, which: Tensor) -> Tensor:
         """Of picking each frame's state, `described[which]`, from among those of the batch."""
         present, which, counts = torch.unique(which, return_inverse=True, return_counts=True)
         means = self(described[present])
         # With how common each state is added here, what the network learns is a likelihood.
         bias = counts.log() - 0.5 * means.square().sum(dim=1)
-        return nn.functional.cross_entropy(torch.addmm(bias, places, means.T), which)
+        return nn.functional.cross_entropy(torch.addmm(bias, embeddings, means.T), which)

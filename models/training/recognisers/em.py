@@ -9,9 +9,14 @@ from scipy import linalg
 
 from emgvoice.dsp.kernel import Floats, Ints
 from emgvoice.models.acoustic import hmm, states, subspace
-from emgvoice.models.acoustic.regression import CONTEXT, Articulation, chain_arcs, with_silences
-from emgvoice.models.decoding.phrases import Decoder
-from emgvoice.models.inputs.takes import Lesson
+from emgvoice.models.acoustic.regression import (
+    CONTEXT,
+    ArticulatoryRegression,
+    chain_arcs,
+    with_silences,
+)
+from emgvoice.models.decoding.phrases import PhraseDecoder
+from emgvoice.models.inputs.takes import TrainingSegment
 
 _DURATION_RIDGE = 30.0
 _SLOWEST_FRAMES = 3.0
@@ -35,62 +40,67 @@ _REFINING = (Stage(60, 16, 0.3),) * 3
 DIMENSIONS = 20
 
 
-class Learner:
+class EmTrainer:
     """Fits an articulation to lessons by expectation and maximisation."""
 
     def __init__(
-        self, lessons: Sequence[Lesson], chains: Sequence[Ints], dimensions: int = DIMENSIONS
+        self,
+        segments: Sequence[TrainingSegment],
+        chains: Sequence[Ints],
+        dimensions: int = DIMENSIONS,
     ) -> None:
-        self.lessons, self.chains = lessons, chains
+        self.segments, self.chains = segments, chains
         self._final = Stage(20, dimensions, 0.2)
         self._described = [states.describe(chain) for chain in chains]
-        self._stacked = [subspace.in_context(lesson.frames, CONTEXT) for lesson in lessons]
-        self._scatter = self._scatter_of(range(len(lessons)))
+        self._stacked = [subspace.in_context(segment.frames, CONTEXT) for segment in segments]
+        self._scatter = self._scatter_of(range(len(segments)))
         # For each lesson, (frames, states): where each frame is thought to be.
-        self.places = [_at_first(*each) for each in zip(lessons, chains, strict=True)]
+        self.posteriors = [_at_first(*each) for each in zip(segments, chains, strict=True)]
 
-    def learn(self) -> Articulation:
+    def learn(self) -> ArticulatoryRegression:
         """What was heard is only a start: the muscles keep their own time."""
-        unheard = [k for k, lesson in enumerate(self.lessons) if not len(lesson.heard)]
-        for stages, chosen in ((_FROM_NOTHING, unheard), (_REFINING, range(len(self.lessons)))):
+        unheard = [k for k, segment in enumerate(self.segments) if not len(segment.heard)]
+        for stages, chosen in ((_FROM_NOTHING, unheard), (_REFINING, range(len(self.segments)))):
             for stage in stages if chosen else ():
                 model = self.fit(stage=stage)
                 for k in chosen:
-                    self.places[k] = model.align(self.lessons[k].frames, self.chains[k])
+                    self.posteriors[k] = model.align(self.segments[k].frames, self.chains[k])
         return self.fit()
 
     def phones(self, k: int) -> Ints:
         """The likeliest phone in each frame of a lesson."""
-        return np.asarray(self.chains[k][self.places[k].argmax(axis=1), states.PHONE])
+        return np.asarray(self.chains[k][self.posteriors[k].argmax(axis=1), states.PHONE])
 
     def _scatter_of(self, chosen: Sequence[int]) -> Floats:
         return np.asarray(
-            sum(self.lessons[k].weight * (self._stacked[k].T @ self._stacked[k]) for k in chosen)
+            sum(self.segments[k].weight * (self._stacked[k].T @ self._stacked[k]) for k in chosen)
         )
 
-    def fit(self, without: Sequence[int] = (), stage: Stage | None = None) -> Articulation:
+    def fit(
+        self, without: Sequence[int] = (), stage: Stage | None = None
+    ) -> ArticulatoryRegression:
         """From the present places."""
         stage = stage or self._final
-        every = range(len(self.lessons))
-        used = [k for k in every if k not in without and self.places[k].any()]
+        every = range(len(self.segments))
+        used = [k for k in every if k not in without and self.posteriors[k].any()]
         chains = np.concatenate([self.chains[k] for k in used])
         described = np.vstack([self._described[k] for k in used])
-        frames = np.concatenate([self.places[k].sum(axis=0) for k in used])
+        frames = np.concatenate([self.posteriors[k].sum(axis=0) for k in used])
         weights = np.repeat(
-            [self.lessons[k].weight for k in used], [len(self.chains[k]) for k in used]
+            [self.segments[k].weight for k in used], [len(self.chains[k]) for k in used]
         )
-        sums = np.vstack([self.places[k].T @ self._stacked[k] for k in used])
+        sums = np.vstack([self.posteriors[k].T @ self._stacked[k] for k in used])
         gram, cross = (described.T * (frames * weights)) @ described, (described.T * weights) @ sums
         regression = linalg.solve(gram + stage.ridge * np.eye(len(gram)), cross, assume_a="pos")
         scatter = self._scatter - self._scatter_of(sorted(set(every) - set(used)))
         explained = regression.T @ gram @ regression
         noise = scatter - cross.T @ regression - regression.T @ cross + explained
-        projection = np.sqrt(stage.trust) * subspace.telling(
+        projection = np.sqrt(stage.trust) * subspace.lda_projection(
             explained, noise / (frames @ weights), stage.dimensions, stage.shrinkage
         )
         spoken = chains[:, states.PART] < states.RESTING
         lengths = _lengths(described[spoken], frames[spoken], weights[spoken])
-        return Articulation(
+        return ArticulatoryRegression(
             projection, regression @ projection, lengths, _follows(chains), np.zeros(())
         )
 
@@ -113,25 +123,25 @@ def _lengths(described: Floats, frames: Floats, weights: Floats) -> Floats:
     return np.asarray(lengths)
 
 
-def _at_first(lesson: Lesson, chain: Ints) -> Floats:
+def _at_first(segment: TrainingSegment, chain: Ints) -> Floats:
     """Places as the phones that were heard have them; with none, as durations alone would."""
-    frames = len(lesson.frames)
+    frames = len(segment.frames)
     each = min(0.8 * frames / len(chain), _SLOWEST_FRAMES)
     arcs = chain_arcs(chain, with_silences(chain, np.full(len(chain), each)), frames)
-    if len(lesson.heard):
-        return hmm.occupancy(states.hinted(chain[:, states.PHONE], lesson.heard), arcs)
-    return hmm.occupancy(np.ones((frames, len(chain))), arcs)
+    if len(segment.heard):
+        return hmm.forward_backward(states.hinted(chain[:, states.PHONE], segment.heard), arcs)
+    return hmm.forward_backward(np.ones((frames, len(chain))), arcs)
 
 
 _FOLDS, _MOST_TRIED = 5, 40
 
 
-def calibrated(learner: Learner) -> Articulation:
+def calibrated(em: EmTrainer) -> ArticulatoryRegression:
     """Learns, and then finds how clearly the newest sentences stand out when held out in turn."""
-    articulation, gains = learner.learn(), []
-    tried = [k for k, lesson in enumerate(learner.lessons) if lesson.weight == 1][-_MOST_TRIED:]
+    regression, gains = em.learn(), []
+    tried = [k for k, segment in enumerate(em.segments) if segment.weight == 1][-_MOST_TRIED:]
     for held in (tried[fold::_FOLDS] for fold in range(min(_FOLDS, len(tried)))):
-        decoder = Decoder(learner.fit(held), [learner.chains[k] for k in held])
-        fits = [decoder.fit(learner.lessons[k].frames) for k in held]
+        decoder = PhraseDecoder(em.fit(held), [em.chains[k] for k in held])
+        fits = [decoder.fit(em.segments[k].frames) for k in held]
         gains += [fit.gains[k] / max(fit.moving_frames, 1) for k, fit in enumerate(fits)]
-    return replace(articulation, usual_gain=np.asarray(np.median(gains)))
+    return replace(regression, usual_gain=np.asarray(np.median(gains)))

@@ -10,14 +10,14 @@ from torch import Tensor, nn
 from emgvoice.dsp.kernel import Floats, Ints
 from emgvoice.models.acoustic import states
 from emgvoice.models.acoustic.subspace import FRAME_WEIGHT
-from emgvoice.models.inputs.takes import Lesson
+from emgvoice.models.inputs.takes import TrainingSegment
 from emgvoice.models.training.networks.export import graph_of
 from emgvoice.models.training.networks.muon import Muon
-from emgvoice.models.training.networks.state_embedding import PLACES, Placer
+from emgvoice.models.training.networks.state_embedding import EMBEDDING_SIZE, StateEmbedding
 from emgvoice.models.training.networks.weights import restore, weights_of
 
 _HIDDEN, _REACHES, _DROPOUT = 128, (1, 2, 4), 0.2
-_LANES, _FRAMES = 16, 64
+_BATCH_SIZE, _FRAMES = 16, 64
 _EPOCHS, _MOST_STEPS = 60, 6000
 _REFIT_STEPS, _REFIT_RATE_SHARE = 100, 0.5
 _RATE, _DECAY = 0.006, 0.2
@@ -43,7 +43,7 @@ class _Frames(nn.Module):
         self.layers = nn.ModuleList(nn.Linear(3 * _HIDDEN, _HIDDEN) for _ in _REACHES)
         norm = nn.LayerNorm(_HIDDEN, elementwise_affine=False)
         self.bend = nn.Sequential(norm, nn.GELU(), nn.Dropout(_DROPOUT))
-        self.out = nn.Linear(_HIDDEN, PLACES)
+        self.out = nn.Linear(_HIDDEN, EMBEDDING_SIZE)
 
     def forward(self, frames: Tensor) -> Tensor:
         x = _convolved(self.first, self.embed(frames), 1)
@@ -69,36 +69,36 @@ class _Exported(nn.Module):
         self.inner, self._trust = inner, trust
 
     def forward(self, rows: Tensor) -> tuple[Tensor, Tensor]:
-        places = self.inner(rows[None])[0] * (self._trust.own / FRAME_WEIGHT) ** 0.5
-        return places, torch.tensor(self._trust.linear)
+        embeddings = self.inner(rows[None])[0] * (self._trust.own / FRAME_WEIGHT) ** 0.5
+        return embeddings, torch.tensor(self._trust.linear)
 
 
 def frame_and_state_networks(width: int) -> nn.ModuleList:
     """Untrained, for frames of `width` features. A profile stores the weights of this list."""
-    return nn.ModuleList([_Frames(width), Placer()])
+    return nn.ModuleList([_Frames(width), StateEmbedding()])
 
 
 def train_network(
-    lessons: Sequence[Lesson],
+    segments: Sequence[TrainingSegment],
     chains: Sequence[Ints],
-    places: Sequence[Floats],
+    posteriors: Sequence[Floats],
     seed: int,
     earlier: Mapping[str, Floats],
 ) -> tuple[dict[str, bytes], dict[str, Floats]]:
     """Gives the graphs, and weights to go on from, which `earlier` may hold.
 
-    `places` is, for each lesson, where in its chain each frame is.
+    `posteriors` is, for each lesson, where in its chain each frame is.
     """
     torch.manual_seed(seed)
-    used = [k for k, each in enumerate(places) if each.any()]
-    count, width = sum(len(places[k]) for k in used), lessons[0].frames.shape[1]
+    used = [k for k, each in enumerate(posteriors) if each.any()]
+    count, width = sum(len(posteriors[k]) for k in used), segments[0].frames.shape[1]
     by_size = zip(*_TRUST.values(), strict=True)
     trust = _Trust(*(float(np.interp(np.log(count), np.log(list(_TRUST)), v)) for v in by_size))
     whole, rate = frame_and_state_networks(width), _RATE
     for_frames, for_states = whole
     assert isinstance(for_frames, _Frames)
-    assert isinstance(for_states, Placer)
-    steps = min(_EPOCHS * count // (_LANES * _FRAMES) + 20, _MOST_STEPS)
+    assert isinstance(for_states, StateEmbedding)
+    steps = min(_EPOCHS * count // (_BATCH_SIZE * _FRAMES) + 20, _MOST_STEPS)
     if any(name.startswith("weights.") for name in earlier):
         restore(whole, earlier)
         steps, rate = min(steps, _REFIT_STEPS), _RATE * _REFIT_RATE_SHARE
@@ -106,7 +106,9 @@ def train_network(
     inner = [for_frames.first.weight, *(p for p in for_frames.layers.parameters() if p.ndim == 2)]
     others = [p for p in whole.parameters() if not any(p is matrix for matrix in inner)]
     optimisers = Muon(inner, _RATE, _DECAY), torch.optim.AdamW(others, _RATE, weight_decay=_DECAY)
-    batches = _batches([lessons[k] for k in used], [places[k] for k in used], trust.noise, seed)
+    batches = _batches(
+        [segments[k] for k in used], [posteriors[k] for k in used], trust.noise, seed
+    )
     for step, (frames, rows) in zip(range(steps), batches, strict=False):
         for_states.loss(for_frames(frames).flatten(0, 1), described, rows).backward()
         for optimiser in optimisers:
@@ -125,27 +127,27 @@ def train_network(
 
 
 def _batches(
-    lessons: Sequence[Lesson], places: Sequence[Floats], noise: float, seed: int
+    segments: Sequence[TrainingSegment], posteriors: Sequence[Floats], noise: float, seed: int
 ) -> Iterator[tuple[Tensor, Tensor]]:
     """Stretches at another tempo and strength, with a state drawn for each frame."""
     rng = np.random.default_rng(seed)
-    frames = torch.tensor(np.vstack([lesson.frames for lesson in lessons])).float()
-    firsts = np.cumsum([0, *(each.shape[1] for each in places)])
+    frames = torch.tensor(np.vstack([segment.frames for segment in segments])).float()
+    firsts = np.cumsum([0, *(each.shape[1] for each in posteriors)])
     shares = (np.arange(8) + 0.5) / 8
     draws = np.vstack(
         [
             first + (each.cumsum(axis=1)[:, :-1, None] < shares).sum(axis=1)
-            for first, each in zip(firsts, places, strict=False)
+            for first, each in zip(firsts, posteriors, strict=False)
         ]
     )
-    weights = np.cumsum(np.repeat([each.weight for each in lessons], list(map(len, places))))
+    weights = np.cumsum(np.repeat([each.weight for each in segments], list(map(len, posteriors))))
     while True:
-        middles = np.searchsorted(weights, rng.uniform(0, weights[-1], (_LANES, 1)))
-        tempos = np.exp(rng.uniform(-_TEMPO_SPREAD, _TEMPO_SPREAD, (_LANES, 1)))
+        middles = np.searchsorted(weights, rng.uniform(0, weights[-1], (_BATCH_SIZE, 1)))
+        tempos = np.exp(rng.uniform(-_TEMPO_SPREAD, _TEMPO_SPREAD, (_BATCH_SIZE, 1)))
         at = (middles + tempos * (np.arange(_FRAMES) - _FRAMES / 2)) % (len(frames) - 1)
         before, late = at.astype(int), torch.tensor(at % 1).float()[..., None]
         x = torch.lerp(frames[before], frames[before + 1], late)
-        gain, shift = torch.randn(2, _LANES, 1, x.shape[2])
+        gain, shift = torch.randn(2, _BATCH_SIZE, 1, x.shape[2])
         x = x * (1 + _GAIN_SPREAD * gain) + _SHIFT * shift + noise * torch.randn_like(x)
         nearest = np.rint(at).astype(int).ravel()
         yield x, torch.from_numpy(draws[nearest, rng.integers(len(shares), size=len(nearest))])

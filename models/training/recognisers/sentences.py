@@ -9,9 +9,9 @@ import numpy as np
 
 from emgvoice.dsp.errors import train_extra
 from emgvoice.dsp.kernel import Ints
-from emgvoice.models.runtime.stored_recogniser import Model, arrays_of
+from emgvoice.models.runtime.stored_recogniser import StoredRecogniser, arrays_of
 from emgvoice.models.training.recognisers import wand
-from emgvoice.models.training.recognisers.em import Learner
+from emgvoice.models.training.recognisers.em import EmTrainer
 
 log = logging.getLogger(__name__)
 
@@ -28,8 +28,12 @@ def usual_recipe() -> str:
 
 
 def completed(
-    model: Model, learner: Learner, guessed: Sequence[Ints], seed: int, earlier: Model | None
-) -> Model:
+    model: StoredRecogniser,
+    em: EmTrainer,
+    guessed: Sequence[Ints],
+    seed: int,
+    earlier: StoredRecogniser | None,
+) -> StoredRecogniser:
     """`guessed` is the phone in each 20 ms of each whole take."""
     if model.spec.recipe == "wand":
         parts = wand.train(model.samples, [np.repeat(phones, 2) for phones in guessed])
@@ -38,8 +42,6 @@ def completed(
         with train_extra("The recipe 'network'"):
             from emgvoice.models.training.recognisers.sentence_network import train_network
         known = earlier.arrays if earlier else {}
-        graphs, weights = train_network(
-            learner.lessons, learner.chains, learner.places, seed, known
-        )
+        graphs, weights = train_network(em.segments, em.chains, em.posteriors, seed, known)
         return replace(model, arrays={**model.arrays, **weights}, networks=graphs)
     return model

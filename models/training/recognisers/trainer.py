@@ -14,16 +14,16 @@ from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats, Ints
 from emgvoice.dsp.signals import Take
 from emgvoice.models.acoustic import states, subspace, vad
-from emgvoice.models.acoustic.front_end import Front
+from emgvoice.models.acoustic.front_end import PcaVadWeights
 from emgvoice.models.acoustic.words import classifiers, templates
-from emgvoice.models.inputs.normaliser import Scaler, level
+from emgvoice.models.inputs.normaliser import FeatureNormaliser, level
 from emgvoice.models.inputs.survey import describe
-from emgvoice.models.inputs.takes import LONGEST_S, Lesson, Sample, active_span
+from emgvoice.models.inputs.takes import LONGEST_S, TakeFeatures, TrainingSegment, active_span
 from emgvoice.models.lexicon.forced_alignment import heard_phones
 from emgvoice.models.lexicon.pronunciation import pronounce, tokens
-from emgvoice.models.runtime.stored_recogniser import Model, RecogniserSpec, arrays_of
+from emgvoice.models.runtime.stored_recogniser import RecogniserSpec, StoredRecogniser, arrays_of
 from emgvoice.models.training.recognisers import sentences
-from emgvoice.models.training.recognisers.em import DIMENSIONS, Learner, calibrated
+from emgvoice.models.training.recognisers.em import DIMENSIONS, EmTrainer, calibrated
 from emgvoice.models.training.recognisers.words import learn_words, with_thesis
 
 log = logging.getLogger(__name__)
@@ -51,7 +51,7 @@ def enrol(
     recipe: str | None = None,
     chosen: Sequence[str] | None = None,
     seed: int = 0,
-) -> Model:
+) -> StoredRecogniser:
     if recipe is None or recipe == "default":
         recipe = sentences.usual_recipe() if kind == "sentences" else RECIPES[kind][0]
     if recipe not in RECIPES[kind]:
@@ -71,8 +71,11 @@ def enrol(
 
 
 def adapted(
-    model: Model, takes: Sequence[Take], language: str, chosen: Sequence[str] | None = None
-) -> Model:
+    model: StoredRecogniser,
+    takes: Sequence[Take],
+    language: str,
+    chosen: Sequence[str] | None = None,
+) -> StoredRecogniser:
     """The takes become the present sitting, or join it if they bear its name."""
     fresh = not_yet_learnt(takes, model.spec.seen, f"{model.spec.kind} model")
     spec, samples = _with_takes(model.spec, fresh, language, chosen)
@@ -94,10 +97,12 @@ def not_yet_learnt(takes: Sequence[Take], seen: Sequence[str], name: str) -> lis
     return fresh
 
 
-def confirmed(model: Model, said: Sequence[tuple[str, Floats, float]], language: str) -> Model:
+def confirmed(
+    model: StoredRecogniser, said: Sequence[tuple[str, Floats, float]], language: str
+) -> StoredRecogniser:
     """Learn from utterances (text, µV, rate) whose text the person has vouched for."""
     labels = language, model.spec.current[-1]
-    samples = [Sample(text, *labels, *_measured(model.spec, x, hz)) for text, x, hz in said]
+    samples = [TakeFeatures(text, *labels, *_measured(model.spec, x, hz)) for text, x, hz in said]
     return _fitted(model.spec, [*model.samples, *samples], earlier=model)
 
 
@@ -112,11 +117,11 @@ def _measured(spec: RecogniserSpec, x: Floats, rate_hz: float) -> tuple[Floats, 
 
 def _with_takes(
     spec: RecogniserSpec, takes: Sequence[Take], language: str, chosen: Sequence[str] | None
-) -> tuple[RecogniserSpec, list[Sample]]:
+) -> tuple[RecogniserSpec, list[TakeFeatures]]:
     samples, seen = [], list(spec.seen)
     for take in takes:
-        intake = spec.intake(take.emg.layout, chosen)
-        seconds = len(take.emg.samples) / intake.rate_hz
+        adapter = spec.adapter(take.emg.layout, chosen)
+        seconds = len(take.emg.samples) / adapter.rate_hz
         phones = sum(map(len, pronounce(take.text, language)))
         if not phones:
             fault = "it has no text"
@@ -125,8 +130,8 @@ def _with_takes(
         elif seconds < 2 * HOP_S * phones:
             fault = f"its text cannot be said in {seconds:.1f} s"
         else:
-            measured = _measured(spec, intake(take.emg.samples), intake.rate_hz)
-            sample = Sample(take.text.strip(), language, take.sitting, *measured, take.mode)
+            measured = _measured(spec, adapter(take.emg.samples), adapter.rate_hz)
+            sample = TakeFeatures(take.text.strip(), language, take.sitting, *measured, take.mode)
             if spec.kind == "sentences":
                 sample = replace(sample, heard=heard_phones(take, language, seconds))
             samples.append(sample)
@@ -145,46 +150,51 @@ def _with_takes(
 
 
 def _fitted(
-    spec: RecogniserSpec, samples: Sequence[Sample], seed: int = 0, earlier: Model | None = None
-) -> Model:
+    spec: RecogniserSpec,
+    samples: Sequence[TakeFeatures],
+    seed: int = 0,
+    earlier: StoredRecogniser | None = None,
+) -> StoredRecogniser:
     if len(samples) > MOST_SAMPLES:
         log.warning("Keeping the newest %d of %d takes.", MOST_SAMPLES, len(samples))
         samples = _newest(samples, spec.kind)
     # These matrices are small: more threads only wait for each other.
     with threadpool_limits(1):
-        scalers, scaled, weights = _scaled(spec, samples)
+        normalisers, scaled, weights = _scaled(spec, samples)
         reduction = subspace.reduction(scaled)
         if earlier and spec.recipe == "network":  # which goes on from where it was
-            reduction = earlier.part(Front).reduction
+            reduction = earlier.part(PcaVadWeights).reduction
         if spec.kind != "words":
             spans = [active_span(level(x), _SENTENCE_ABOVE, _SENTENCE_MARGINS) for x in scaled]
         else:
             spans = [templates.word_span(level(x)) for x in scaled]
-        lessons = [
-            Lesson(sample.text, scaler.evened(x[span]) @ reduction, weight, _heard(sample)[span])
-            for sample, scaler, x, span, weight in zip(
-                samples, scalers, scaled, spans, weights, strict=True
+        segments = [
+            TrainingSegment(
+                sample.text, normaliser.evened(x[span]) @ reduction, weight, _heard(sample)[span]
+            )
+            for sample, normaliser, x, span, weight in zip(
+                samples, normalisers, scaled, spans, weights, strict=True
             )
         ]
         spoken = [np.zeros(len(x)) for x in scaled]
         if spec.kind != "words":
-            model, learner = _articulated(spec, samples, lessons)
+            model, em = _articulated(spec, samples, segments)
             phones = [np.zeros(len(x), np.int64) for x in scaled]
             for k, span in enumerate(spans):
-                is_phone = learner.chains[k][:, states.PART] < states.RESTING
-                spoken[k][span], phones[k][span] = learner.places[k] @ is_phone, learner.phones(k)
+                is_phone = em.chains[k][:, states.PART] < states.RESTING
+                spoken[k][span], phones[k][span] = em.posteriors[k] @ is_phone, em.phones(k)
             if spec.kind == "sentences":
-                model = sentences.completed(model, learner, phones, seed, earlier)
+                model = sentences.completed(model, em, phones, seed, earlier)
         else:
-            model = learn_words(spec, lessons)
+            model = learn_words(spec, segments)
             for marks, x in zip(spoken, scaled, strict=True):
                 marks[templates.word_span(level(x), (0, 1))] = 1
-        front = Front(reduction, vad.learn([x @ reduction for x in scaled], spoken))
-    arrays = {**model.arrays, **arrays_of(scalers[-1], front)}
+        front = PcaVadWeights(reduction, vad.learn([x @ reduction for x in scaled], spoken))
+    arrays = {**model.arrays, **arrays_of(normalisers[-1], front)}
     return with_thesis(replace(model, arrays=arrays, samples=tuple(samples)), seed)
 
 
-def _newest(samples: Sequence[Sample], kind: str) -> list[Sample]:
+def _newest(samples: Sequence[TakeFeatures], kind: str) -> list[TakeFeatures]:
     """A word's last take stays however old it is, or the word would be forgotten."""
     last = {tokens(each.text): k for k, each in enumerate(samples)} if kind == "words" else {}
     kept = {*last.values(), *range(len(samples) - MOST_SAMPLES, len(samples))}
@@ -192,38 +202,38 @@ def _newest(samples: Sequence[Sample], kind: str) -> list[Sample]:
 
 
 def _scaled(
-    spec: RecogniserSpec, samples: Sequence[Sample]
-) -> tuple[list[Scaler], list[Floats], Floats]:
+    spec: RecogniserSpec, samples: Sequence[TakeFeatures]
+) -> tuple[list[FeatureNormaliser], list[Floats], Floats]:
     """Each earlier sitting is brought to the common scale on its own. The last take is new."""
     groups = [None if each.sitting in spec.current else each.sitting for each in samples]
     features = [each.features.astype(float) for each in samples]
-    scalers = {
-        group: Scaler.fitted([x for x, own in zip(features, groups, strict=True) if own == group])
+    normalisers = {
+        group: FeatureNormaliser.fitted(
+            [x for x, own in zip(features, groups, strict=True) if own == group]
+        )
         for group in dict.fromkeys(groups)
     }
     now = np.array([group is None for group in groups])
     earlier = np.clip(_EARLIER * now.sum() / max((~now).sum(), 1), *_EARLIER_BOUNDS)
-    scaled = [scalers[group](x) for group, x in zip(groups, features, strict=True)]
-    return [scalers[group] for group in groups], scaled, np.where(now, 1.0, earlier)
+    scaled = [normalisers[group](x) for group, x in zip(groups, features, strict=True)]
+    return [normalisers[group] for group in groups], scaled, np.where(now, 1.0, earlier)
 
 
-def _heard(sample: Sample) -> Ints:
+def _heard(sample: TakeFeatures) -> Ints:
     """For each frame of its features, or nothing."""
     frames = len(sample.features) if len(sample.heard) else 0
     return np.pad(sample.heard[1::2], (0, frames))[:frames]
 
 
 def _articulated(
-    spec: RecogniserSpec, samples: Sequence[Sample], lessons: Sequence[Lesson]
-) -> tuple[Model, Learner]:
+    spec: RecogniserSpec, samples: Sequence[TakeFeatures], segments: Sequence[TrainingSegment]
+) -> tuple[StoredRecogniser, EmTrainer]:
     chains = [states.chain(pronounce(each.text, each.language)) for each in samples]
-    learner = Learner(
-        lessons, chains, DIMENSIONS if spec.kind == "phrases" else sentences.DIMENSIONS
-    )
-    articulation = calibrated(learner)
-    if articulation.usual_gain < _POOR_GAIN:
+    em = EmTrainer(segments, chains, DIMENSIONS if spec.kind == "phrases" else sentences.DIMENSIONS)
+    regression = calibrated(em)
+    if regression.usual_gain < _POOR_GAIN:
         log.warning(
             "These takes hardly tell their sentences apart, so little will be spoken. Check the "
             "electrodes and that each text belongs to its take, or record more sentences."
         )
-    return Model(spec, arrays_of(articulation), {}, tuple(samples)), learner
+    return StoredRecogniser(spec, arrays_of(regression), {}, tuple(samples)), em

@@ -9,9 +9,9 @@ from emgvoice.dsp.kernel import Ints
 from emgvoice.models.acoustic import hmm
 from emgvoice.models.acoustic.states import hinted
 from emgvoice.models.acoustic.wand import states
-from emgvoice.models.acoustic.wand.mapping import Mapping
-from emgvoice.models.acoustic.wand.model import Bundles, Discriminant, learn
-from emgvoice.models.inputs.takes import Sample
+from emgvoice.models.acoustic.wand.mapping import SpectralMapping
+from emgvoice.models.acoustic.wand.model import BundledFeatures, LdaTransform, learn
+from emgvoice.models.inputs.takes import TakeFeatures
 from emgvoice.models.lexicon.pronunciation import pronounce
 
 # Fewer takes with audio than this label the others worse than their text does.
@@ -19,10 +19,12 @@ _ENOUGH_HEARD = 20
 
 
 def train(
-    samples: Sequence[Sample], guessed: Sequence[Ints]
-) -> tuple[Mapping, Discriminant, Bundles]:
+    samples: Sequence[TakeFeatures], guessed: Sequence[Ints]
+) -> tuple[SpectralMapping, LdaTransform, BundledFeatures]:
     """`guessed` is each take's phone in every 10 ms, as its text alone tells."""
-    mapping = Mapping.fitted([each.waveform for each in samples], [each.mode for each in samples])
+    mapping = SpectralMapping.fitted(
+        [each.waveform for each in samples], [each.mode for each in samples]
+    )
     takes = [mapping(each.waveform) for each in samples]
     chains = [states.chain(pronounce(each.text, each.language)) for each in samples]
     labels = [
@@ -44,6 +46,6 @@ def spread(chain: Ints, phones: Ints, samples: int) -> Ints:
     """Each frame's state, from its phone."""
     frames = samples * 100 // td.RATE_HZ
     phones = np.pad(phones, (0, frames))[:frames]
-    places = hmm.occupancy(hinted(chain[:, states.PHONE], phones), states.arcs(chain))
+    posteriors = hmm.forward_backward(hinted(chain[:, states.PHONE], phones), states.arcs(chain))
     evenly = np.arange(frames) * len(chain) // frames
-    return np.asarray(chain[places.argmax(axis=1) if places.any() else evenly])
+    return np.asarray(chain[posteriors.argmax(axis=1) if posteriors.any() else evenly])

@@ -35,7 +35,7 @@ class Augmenter:
         if with_states:
             self.silence = np.append(self.silence, self._resting)
 
-    def lane(self, length: int) -> Iterator[tuple[Floats, Floats]]:
+    def sequence(self, length: int) -> Iterator[tuple[Floats, Floats]]:
         """Features and speech frames in pieces of `length` hops, each following on the last."""
         features, frames = self._piece()
         while True:
@@ -52,12 +52,12 @@ class Augmenter:
 
     def _varied(self, example: Example) -> tuple[Floats, Floats]:
         """The take at another tempo and electrode gain, with its frames falling elsewhere."""
-        rng, rate_hz = self._rng, example.intake.rate_hz
+        rng, rate_hz = self._rng, example.adapter.rate_hz
         tempo = np.exp(rng.uniform(-_TEMPO_SPREAD, _TEMPO_SPREAD))
         skipped = int(rng.random() * rate_hz * HOP_MS / 1000)
         gains = np.exp(rng.normal(0, _GAIN_SPREAD, self._settings.channels))
         front_end = FrontEnd(self._settings, rate_hz, HOP_MS * tempo)
-        features, _ = front_end(example.intake(example.samples[skipped:]) * gains)
+        features, _ = front_end(example.adapter(example.samples[skipped:]) * gains)
         at = skipped / rate_hz * 1000 / HOP_MS + tempo * np.arange(1, len(features) + 1) - 1
         at = np.maximum(at[at < len(example.frames) - 1], 0)
         before, share = at.astype(int), (at % 1)[:, None]
@@ -70,9 +70,9 @@ class Augmenter:
 
     def _rest(self, example: Example) -> tuple[Floats, Floats]:
         """Steady noise that means silence: takes are cut close, so they hold little real rest."""
-        rng, rate_hz = self._rng, example.intake.rate_hz
+        rng, rate_hz = self._rng, example.adapter.rate_hz
         emg = np.nan_to_num(
-            example.intake(example.samples[: int(2.5 * rate_hz)]), posinf=0, neginf=0
+            example.adapter(example.samples[: int(2.5 * rate_hz)]), posinf=0, neginf=0
         )
         emg = emg - emg.mean(axis=0)
         if rng.random() < 0.5:  # the take's own spectrum, with its course in time taken out

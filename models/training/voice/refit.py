@@ -6,19 +6,24 @@ from dataclasses import replace
 import numpy as np
 import torch
 
+from emgvoice.dsp.emg.drift import Levels
 from emgvoice.dsp.emg.frontend import FrontEnd
-from emgvoice.dsp.emg.steadier import Levels
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Take
-from emgvoice.models.runtime.stored_recogniser import Model
+from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 from emgvoice.models.training.networks.weights import restore
 from emgvoice.models.training.recognisers.trainer import adapted, not_yet_learnt
 from emgvoice.models.training.voice import memory
 from emgvoice.models.training.voice.examples import Example
 from emgvoice.models.training.voice.export import export
 from emgvoice.models.training.voice.fit import fit
-from emgvoice.models.training.voice.targets.builder import Script, Writer
-from emgvoice.models.training.voice.trainer import Teaching, gate_for, pooled, recipe_named
+from emgvoice.models.training.voice.targets.builder import SpeechTargets, TargetBuilder
+from emgvoice.models.training.voice.trainer import (
+    VoiceTrainingConfig,
+    gate_for,
+    pooled,
+    recipe_named,
+)
 from emgvoice.models.voice.model import VoiceModel
 
 # Chosen on training takes held aside.
@@ -26,17 +31,17 @@ _STEPS, _RATE_SHARE, _NEW_SHARE = 60, 0.3, 0.6
 _LIMIT_S = 20.0
 
 
-def refitted(voice: VoiceModel, takes: Sequence[Take], teaching: Teaching) -> VoiceModel:
+def refitted(voice: VoiceModel, takes: Sequence[Take], config: VoiceTrainingConfig) -> VoiceModel:
     spec, settings = voice.spec, voice.spec.front_end
     _, kind = recipe_named(spec.recipe)
     fresh = not_yet_learnt(takes, spec.seen, "voice")
     for take in fresh:  # a take of another set-up fails before any work is done
-        voice.intake(take.emg.layout, teaching.chosen)
-    writer = teaching.writer(kind)
-    scripts, sentences = _scripts(voice, writer.usable(fresh), writer)
+        voice.adapter(take.emg.layout, config.chosen)
+    builder = config.builder(kind)
+    targets, sentences = _targets(voice, builder.usable(fresh), builder)
     new = [
-        Example(take.emg.samples, voice.intake(take.emg.layout, teaching.chosen), own, rows)
-        for take, own, rows in scripts
+        Example(take.emg.samples, voice.adapter(take.emg.layout, config.chosen), own, rows)
+        for take, own, rows in targets
     ]
     recipe, old = (
         kind(FrontEnd(settings).width, settings.channels),
@@ -53,16 +58,16 @@ def refitted(voice: VoiceModel, takes: Sequence[Take], teaching: Teaching) -> Vo
         checks,
         _STEPS,
         _LIMIT_S,
-        progress=teaching.progress,
-        report=teaching.report,
+        progress=config.progress,
+        report=config.report,
         refit_rate=_RATE_SHARE,
     )
     _, levels_uv, frames = pooled(new, settings)
     spec = replace(
         spec,
-        gate=gate_for(scripts, levels_uv, frames),
+        gate=gate_for(targets, levels_uv, frames),
         levels=spec.levels and Levels.learn(levels_uv),
-        seen=(*spec.seen, *(each.take.emg.fingerprint() for each in scripts)),
+        seen=(*spec.seen, *(each.take.emg.fingerprint() for each in targets)),
         simulated=spec.simulated or any(take.emg.layout.simulated for take in fresh),
     )
     features, kept = checks[0][0], [*new, *(old[k] for k in rng.permutation(len(old)))]
@@ -71,21 +76,21 @@ def refitted(voice: VoiceModel, takes: Sequence[Take], teaching: Teaching) -> Vo
     return VoiceModel(spec, network, voice.arrays, graphs, sentences, memory.packed(recipe, kept))
 
 
-def _scripts(
-    voice: VoiceModel, takes: Sequence[Take], writer: Writer
-) -> tuple[list[Script], Model | None]:
+def _targets(
+    voice: VoiceModel, takes: Sequence[Take], builder: TargetBuilder
+) -> tuple[list[SpeechTargets], StoredRecogniser | None]:
     """A voice keeps its sound: one that was synthesised does not turn into the person's own."""
     model, speaker = voice.sentences, voice.graphs.get("speaker")
-    takes = writer.with_phones(takes) if model else takes
-    if model and len(texts := list(filter(writer.has_text, takes))) >= 3:
-        model = adapted(model, texts, writer.language, writer.chosen)
-    audible = [] if voice.spec.synthetic else writer.audible(takes, labelled=bool(model))
-    silent = [t for t in takes if writer.has_text(t) and (t.audio is None or voice.spec.synthetic)]
-    scripts = audible + (writer.silent(silent, model, audible, speaker) if model else [])
-    if not scripts:
+    takes = builder.with_phones(takes) if model else takes
+    if model and len(texts := list(filter(builder.has_text, takes))) >= 3:
+        model = adapted(model, texts, builder.language, builder.chosen)
+    audible = [] if voice.spec.synthetic else builder.audible(takes, labelled=bool(model))
+    silent = [t for t in takes if builder.has_text(t) and (t.audio is None or voice.spec.synthetic)]
+    targets = audible + (builder.silent(silent, model, audible, speaker) if model else [])
+    if not targets:
         needed = "text" if model else "audio"
         raise EmgvoiceError(
             f"This voice is refitted from takes with their {needed}, and none from "
             f"{takes[0].emg.layout.name} on can serve. Give such takes, or choose another --model."
         )
-    return scripts, model
+    return targets, model

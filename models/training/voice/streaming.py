@@ -16,8 +16,8 @@ class Streaming(nn.Module, ABC):
     HOPS: ClassVar[int] = 1
     state_size: int
 
-    def start(self, lanes: int = 1) -> Tensor:
-        return torch.zeros(lanes, self.state_size)
+    def start(self, batch: int = 1) -> Tensor:
+        return torch.zeros(batch, self.state_size)
 
     @abstractmethod
     def forward(self, features: Tensor, state: Tensor) -> tuple[Tensor, Tensor]:

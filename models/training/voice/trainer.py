@@ -7,21 +7,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 import torch
 
+from emgvoice.dsp.emg.drift import Levels
 from emgvoice.dsp.emg.frontend import FrontEnd, FrontEndSettings
-from emgvoice.dsp.emg.steadier import Levels
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Take
 from emgvoice.dsp.speech.gate import GateSettings
-from emgvoice.models.inputs.adapter import intake_for
+from emgvoice.models.inputs.adapter import adapter_for
 from emgvoice.models.inputs.survey import describe
-from emgvoice.models.runtime.stored_recogniser import Model
+from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 from emgvoice.models.training.recognisers.trainer import enrol
 from emgvoice.models.training.voice import memory, recipes
 from emgvoice.models.training.voice.examples import Example
 from emgvoice.models.training.voice.export import export
 from emgvoice.models.training.voice.fit import fit
-from emgvoice.models.training.voice.targets.builder import Script, Writer, speaker_of
+from emgvoice.models.training.voice.targets.builder import SpeechTargets, TargetBuilder, speaker_of
 from emgvoice.models.voice.model import VoiceModel
 from emgvoice.models.voice.network import Network
 from emgvoice.models.voice.spec import VoiceSpec
@@ -34,7 +34,7 @@ _REST_PERCENTILE, _ABOVE_REST = 5, 1.6
 
 
 @dataclass(frozen=True)
-class Teaching:
+class VoiceTrainingConfig:
     """`synthesise` gives silent takes their sound. `report` is told the share that is done."""
 
     language: str
@@ -43,8 +43,8 @@ class Teaching:
     progress: bool = False
     report: Callable[[float], None] | None = None
 
-    def writer(self, kind: type[recipes.Recipe]) -> Writer:
-        return Writer(self.language, self.chosen, kind.PITCH, self.synthesise, self.progress)
+    def builder(self, kind: type[recipes.Recipe]) -> TargetBuilder:
+        return TargetBuilder(self.language, self.chosen, kind.PITCH, self.synthesise, self.progress)
 
 
 def recipe_named(name: str | None) -> tuple[str, type[recipes.Recipe]]:
@@ -58,7 +58,7 @@ def recipe_named(name: str | None) -> tuple[str, type[recipes.Recipe]]:
 
 def train_voice(
     takes: Sequence[Take],
-    teaching: Teaching,
+    config: VoiceTrainingConfig,
     *,
     recipe_name: str | None = None,
     mains_hz: float | None = None,
@@ -66,16 +66,16 @@ def train_voice(
     seed: int = 0,
 ) -> VoiceModel:
     name, kind = recipe_named(recipe_name)
-    takes, chosen = teaching.writer(kind).usable(takes), teaching.chosen
+    takes, chosen = config.builder(kind).usable(takes), config.chosen
     if kind.NEEDS_AUDIO:
         takes = _with_audio(takes, name)
     source, settings = describe(takes, chosen, kind.FEATURES, mains_hz)
     if len(sittings := sorted({take.sitting for take in takes})) > 1:
         log.warning("Mixing the sittings %s. Choose one with --sitting.", ", ".join(sittings))
-    scripts, sentences, speaker, synthetic = _scripts(takes, teaching, kind, seed)
+    targets, sentences, speaker, synthetic = _targets(takes, config, kind, seed)
     examples = [
-        Example(take.emg.samples, intake_for(take.emg.layout, source, settings, chosen), own, rows)
-        for take, own, rows in scripts
+        Example(take.emg.samples, adapter_for(take.emg.layout, source, settings, chosen), own, rows)
+        for take, own, rows in targets
     ]
 
     rng = np.random.default_rng(seed)
@@ -96,14 +96,14 @@ def train_voice(
         held_aside,
         recipe.steps(len(every)),
         60 * (minutes or kind.MINUTES),
-        progress=teaching.progress,
-        report=teaching.report,
+        progress=config.progress,
+        report=config.report,
     )
     spec = VoiceSpec(
         recipe=name,
         source=source,
         front_end=settings,
-        gate=gate_for(scripts, levels_uv, frames),
+        gate=gate_for(targets, levels_uv, frames),
         mean_frame=tuple(every.mean(axis=0).tolist()),
         seen=tuple(take.emg.fingerprint() for take in takes),
         held_aside_mcd_db=mcd_db,
@@ -114,7 +114,7 @@ def train_voice(
         synthetic=synthetic,
     )
     features = np.concatenate([x for x, _ in held_aside[:4]])
-    audible = [(each.frames, each.take.audio) for each in scripts if each.take.audio is not None]
+    audible = [(each.frames, each.take.audio) for each in targets if each.take.audio is not None]
     return VoiceModel(
         spec,
         export(recipe, features),
@@ -134,33 +134,33 @@ def _with_audio(takes: Sequence[Take], name: str) -> list[Take]:
     return audible
 
 
-def _scripts(
-    takes: Sequence[Take], teaching: Teaching, kind: type[recipes.Recipe], seed: int
-) -> tuple[list[Script], Model | None, bytes | None, bool]:
+def _targets(
+    takes: Sequence[Take], config: VoiceTrainingConfig, kind: type[recipes.Recipe], seed: int
+) -> tuple[list[SpeechTargets], StoredRecogniser | None, bytes | None, bool]:
     """Also the sentence model and the speaker, if needed; and whether the sound is synthetic."""
-    writer = teaching.writer(kind)
-    guided = kind.LEARNS_PHONES and sum(map(writer.has_text, takes)) >= _LEAST_TEXTS
+    builder = config.builder(kind)
+    guided = kind.LEARNS_PHONES and sum(map(builder.has_text, takes)) >= _LEAST_TEXTS
     if not guided and all(take.audio is not None for take in takes):
-        return writer.audible(takes, labelled=False), None, None, False
+        return builder.audible(takes, labelled=False), None, None, False
     log.info("Finding where each phone lies. With many takes, that lasts some minutes.")
-    takes = writer.with_phones(takes)
-    audible, silent = writer.audible(takes, labelled=True), [t for t in takes if t.audio is None]
-    texts = list(filter(writer.has_text, takes))
-    model = enrol(texts, "sentences", teaching.language, chosen=teaching.chosen, seed=seed)
+    takes = builder.with_phones(takes)
+    audible, silent = builder.audible(takes, labelled=True), [t for t in takes if t.audio is None]
+    texts = list(filter(builder.has_text, takes))
+    model = enrol(texts, "sentences", config.language, chosen=config.chosen, seed=seed)
     speaker = speaker_of(audible)
-    scripts = audible + writer.silent(silent, model, audible, speaker)
-    if len(scripts) < 2:
+    targets = audible + builder.silent(silent, model, audible, speaker)
+    if len(targets) < 2:
         raise EmgvoiceError(
             f"The texts of the takes from {takes[0].emg.layout.name} on do not fit them. Check "
             "--rate, and that each text belongs to its take."
         )
-    return scripts, model, speaker or speaker_of(scripts, 1), bool(silent) and not speaker
+    return targets, model, speaker or speaker_of(targets, 1), bool(silent) and not speaker
 
 
-def gate_for(scripts: Sequence[Script], levels_uv: Floats, frames: Floats) -> GateSettings:
+def gate_for(targets: Sequence[SpeechTargets], levels_uv: Floats, frames: Floats) -> GateSettings:
     """A silent take's sound is only roughly in step, and its tail must not pass rest for speech."""
     gate = GateSettings.learn(levels_uv, frames[:, 0])
-    if all(each.take.audio is not None for each in scripts):
+    if all(each.take.audio is not None for each in targets):
         return gate
     at_rest = np.percentile(levels_uv, _REST_PERCENTILE, axis=0) / np.maximum(gate.speaking_uv, 0.1)
     return replace(gate, still_below=max(gate.still_below, min(_ABOVE_REST * at_rest.mean(), 0.5)))

@@ -86,7 +86,7 @@ def test_convert_goes_on_past_a_bad_file(cli, take, tmp_path):
     ],
 )
 def test_bad_input_gets_one_message(cli, sound, take, model, emg, monkeypatch, command, cause):
-    model.warm_up(model.intake(emg.layout))  # a first start says that it is compiling
+    model.warm_up(model.adapter(emg.layout))  # a first start says that it is compiling
     monkeypatch.chdir(take.parent)
     shutil.copytree(PROFILE, "demo")
     shutil.copy(SIGNAL, "emg.wav")

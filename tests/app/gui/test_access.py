@@ -35,7 +35,7 @@ def test_every_control_has_a_name_and_is_reached_by_tab_and_switch_on_a_small_sc
 ):
     user = start()
     user.open(talking, source="cyton", push_to_talk=True)
-    user.seat.person.change_settings(language="es")
+    user.profile_state.person.change_settings(language="es")
     for window, page in screens(user):
         window.resize(*SMALL)
         user.pause(0.2)
@@ -58,7 +58,7 @@ def test_every_control_has_a_name_and_is_reached_by_tab_and_switch_on_a_small_sc
 def test_one_switch_says_a_phrase_types_a_word_and_changes_a_setting(start, talking):
     user = start()
     user.open(talking)
-    user.desk.preferences.change(scan_ms=4000)
+    user.app_state.preferences.change(scan_ms=4000)
     page, scanner = user.page, user.window.scanner
 
     def switch_on(wanted):
@@ -85,7 +85,7 @@ def test_one_switch_says_a_phrase_types_a_word_and_changes_a_setting(start, talk
     user.until(lambda: page.said.text() == "hi")
     for wanted in ("Way of speaking", "Words"):
         switch_on(wanted)
-    assert user.seat.person.setup.now.way == "words"
+    assert user.profile_state.person.setup.now.way == "words"
     assert QApplication.activePopupWidget() is None
 
 
@@ -97,10 +97,10 @@ def test_a5_keys_work_while_another_program_has_the_focus(start, talking, monkey
     user.open(talking, push_to_talk=True)
     down.update(["F8", "F9"])
     user.pause(0.2)
-    assert (user.seat.speak.muted, user.seat.speak.held) == (True, True)
+    assert (user.profile_state.speak.muted, user.profile_state.speak.held) == (True, True)
     down.clear()
     user.pause(0.2)
-    assert (user.seat.speak.muted, user.seat.speak.held) == (True, False)
+    assert (user.profile_state.speak.muted, user.profile_state.speak.held) == (True, False)
 
 
 def test_the_speak_screen_has_no_text_without_its_spanish():

@@ -38,7 +38,12 @@ def test_a10_f33_a_cyton_waits_for_safety_then_shows_its_losses(
     user.until(lambda: "There is no serial port" in page.problem.text())
     faults = "--drop", 2, "--every", 1
     with running([*EMGVOICE, "emulate", "cyton", "--port", tmp_path / "port", *faults]):
-        user.until(lambda: user.seat.feed.flowing and user.seat.feed.monitor.lost)
+        user.until(
+            lambda: (
+                user.profile_state.source_state.flowing
+                and user.profile_state.source_state.monitor.lost
+            )
+        )
         user.until(lambda: "measured" in page.link.text())
         assert "samples lost" in page.link.text()
         assert not page.problem.isVisible()
@@ -55,7 +60,9 @@ def test_faults_redo_pause_and_resume_after_a_crash(
     (tmp_path / "three.txt").write_text("One\nTwo\nThree")
 
     def take(text):
-        user.until(lambda: user.page.prompt.text() == text and user.seat.record.stretch.mouthing)
+        user.until(
+            lambda: user.page.prompt.text() == text and user.profile_state.record.recording.mouthing
+        )
         user.pause(0.6)
         user.press(user.page.done)
 
@@ -70,7 +77,7 @@ def test_faults_redo_pause_and_resume_after_a_crash(
         user.give_file(tmp_path / "three.txt")
         user.press(user.page.start)
         take("One")
-        user.until(lambda: user.seat.record.ready)
+        user.until(lambda: user.profile_state.record.ready)
         assert "No signal (Cheek pair)" in user.page.fault.text()
         user.press(user.page.resume)
         take("Two")
@@ -81,13 +88,15 @@ def test_faults_redo_pause_and_resume_after_a_crash(
         # What a crash would leave: the files as they are now, with no ending.
         crashed = shutil.copytree(talking, tmp_path / "crashed")
         user.open(crashed)
-        assert not user.seat.person.setup.now.safety_checked  # it might be a stranger's
-        user.seat.fit.confirm_safety(True)
+        assert not user.profile_state.person.setup.now.safety_checked  # it might be a stranger's
+        user.profile_state.fit.confirm_safety(True)
         user.go("record")
         user.until(lambda: "2 of 3 done in three" in user.page.state.text())
         user.press(user.page.resume)
         take("Three")
-        user.until(lambda: user.seat.record.ready and not user.seat.record.unfinished)
+        user.until(
+            lambda: user.profile_state.record.ready and not user.profile_state.record.unfinished
+        )
     (folder,) = (crashed / "sittings").iterdir()
     takes = sitting.recorded(folder, sitting.load(folder))
     assert [take.name for take in takes.values()] == ["0001.xdf:0", "0002.xdf:1", "0003.xdf:2"]
@@ -95,9 +104,9 @@ def test_faults_redo_pause_and_resume_after_a_crash(
     user.go("review")
     user.until(lambda: user.page.takes.texts[2][2] == "No signal (Cheek pair)")
     user.press(user.page.converted)
-    user.until(lambda: user.desk.sound.now.playing)
+    user.until(lambda: user.app_state.sound.now.playing)
     user.press(user.page.replay)
-    user.until(lambda: user.seat.feed.flowing)
+    user.until(lambda: user.profile_state.source_state.flowing)
     assert user.window.end_replay.isVisible()
     before = load_model(crashed, "phrases").spec
     user.go("train")
@@ -120,7 +129,7 @@ def test_a8_back_up_restore_and_delete(start, talking, tmp_path):
         user.page.with_devices.setChecked(with_devices)
         user.press(user.page.restore)
         user.give_file(tmp_path / "Ana.zip")
-        person = user.seat.person
+        person = user.profile_state.person
         assert (person.name, person.setup.now.speaker, person.setup.now.way) == (
             name,
             speaker,
@@ -132,8 +141,8 @@ def test_a8_back_up_restore_and_delete(start, talking, tmp_path):
         user.page.people.selectRow(row)
         user.press(user.page.delete)
         user.answer(answer)
-        user.until(lambda: not user.desk.jobs.busy())
-    assert [folder.name for folder in user.desk.root.iterdir()] == ["Ana"]
+        user.until(lambda: not user.app_state.jobs.busy())
+    assert [folder.name for folder in user.app_state.root.iterdir()] == ["Ana"]
     assert user.page.people.texts == [["Ana"]]
     assert talking.exists()
 
@@ -144,7 +153,7 @@ def test_f34_bad_settings_give_way_to_the_last_good_ones(start, tmp_path, saved)
     (tmp_path / "home/window.json").write_text(saved)
     (tmp_path / "home/window.good.json").write_text(json.dumps({"theme": "dark"}))
     user = start(cautious="light" in saved)
-    assert user.desk.preferences.now.theme == "dark"
+    assert user.app_state.preferences.now.theme == "dark"
     assert "last good" in user.window.message.text()
 
 

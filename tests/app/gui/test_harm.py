@@ -60,8 +60,8 @@ def test_typing_after_start_neither_stops_listening_nor_changes_the_way(speaking
     QTest.keyClick(page.way.view(), Qt.Key.Key_Return)
     user.until(lambda: not QApplication.activePopupWidget())
     write(user, "water 1")
-    assert (page.typed.text(), user.seat.speak.on) == ("Hello there water 1", True)
-    assert user.seat.person.setup.now.way == "phrases"
+    assert (page.typed.text(), user.profile_state.speak.on) == ("Hello there water 1", True)
+    assert user.profile_state.person.setup.now.way == "phrases"
 
 
 def test_tab_reaches_the_phrases_but_letters_never_do(speaking):
@@ -88,7 +88,7 @@ def test_delete_and_back_up_aim_at_the_open_profile_and_name_it(start):
     for name in ("Patient A", "Patient B"):
         user.page.name.setText(name)
         user.press(user.page.create_new)
-        user.until(lambda name=name: user.seat and user.seat.person.name == name)
+        user.until(lambda name=name: user.profile_state and user.profile_state.person.name == name)
         user.go("profiles")
     page = user.page
     user.until(lambda: len(page.people.texts) == 2)
@@ -100,7 +100,7 @@ def test_delete_and_back_up_aim_at_the_open_profile_and_name_it(start):
     user.go("profiles")
     touch(user, user.page.delete)
     user.answer("Delete")
-    user.until(lambda: [folder.name for folder in user.desk.profiles] == ["Patient A"])
+    user.until(lambda: [folder.name for folder in user.app_state.profiles] == ["Patient A"])
     assert not user.page.delete.isEnabled()
 
 
@@ -114,14 +114,14 @@ def test_in_a_call_the_room_hears_emergencies_and_nothing_else(start, talking, s
         return heard == {CALL, "Built-in"}
 
     def until_quiet():
-        user.until(lambda: not user.desk.sound.now.playing)
+        user.until(lambda: not user.app_state.sound.now.playing)
         user.pause(1)
         heard.clear()
         return sounded()
 
     user.until(page.call.isVisible)
     touch_row(user, page.phrases, "Good morning.")
-    user.until(lambda: user.desk.sound.now.playing)
+    user.until(lambda: user.app_state.sound.now.playing)
     assert until_quiet() == {CALL}
     touch_row(user, page.phrases, "I cannot breathe.")
     user.until(both_have_sounded)

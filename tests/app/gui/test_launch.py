@@ -36,7 +36,7 @@ def test_f31_onnxruntime_loads_before_qt():
 import sys
 order = []
 sys.addaudithook(lambda event, args: event == "import" and order.append(args[0].split(".")[0]))
-import emgvoice.app.window.application
+import emgvoice.app.gui.main.application
 assert order.index("onnxruntime") < order.index("PyQt6")
 """
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0

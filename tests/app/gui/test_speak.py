@@ -56,9 +56,9 @@ def test_a1_typing_quick_phrases_repeat_and_alarm_need_no_amplifier(start, sound
     sounded()
     key(user, Qt.Key.Key_F6)
     user.until(sounded)
-    assert load_settings(user.seat.person.folder).pitch == 2
+    assert load_settings(user.profile_state.person.folder).pitch == 2
 
-    user.seat.person.setup.change(speaker="Unplugged")
+    user.profile_state.person.setup.change(speaker="Unplugged")
     user.until(lambda: page.state.text() == "Stopped")
     user.press(page.repeat)
     user.until(lambda: "Unplugged" in user.window.message.text())
@@ -81,7 +81,7 @@ def test_a2_the_direct_voice_plots_mutes_and_outlives_its_process(
         user.until(lambda: page.state.text() == "Muted")
         user.pause(0.3)
         sounded()
-        user.desk.sound.process._process.kill()
+        user.app_state.sound.process._process.kill()
         user.until(lambda: "starting again" in user.window.message.text())
         user.until(lambda: page.state.text() == "Muted")
         user.pause(1)
@@ -101,7 +101,7 @@ def test_offers_are_said_when_chosen_and_learnt_from(listening, talking, face, s
     change_settings(talking, learn=True)
     with listening(talking, signal(face.mouth(twins[0], 1.2))) as user:
         page = user.page
-        user.until(lambda: twins[0] in user.desk.sound.now.offers)
+        user.until(lambda: twins[0] in user.app_state.sound.now.offers)
         user.press(next(b for b in page.offers if "Pay the <b>bill</b> && go" in b.text()))
         user.until(lambda: page.said.text() == twins[0])
         user.until(sounded)
@@ -126,8 +126,8 @@ def test_push_to_talk_and_a6_counting_false_alarms(listening, talking, face, sou
         user.press(user.page.count)
         user.until(lambda: user.page.counted.text().startswith("1 would have been spoken"))
         user.go("speak")
-        user.until(lambda: user.page.state.text() == "Ready" and user.desk.sound.is_current)
-        monitor, length = user.seat.feed.monitor, len(source.samples)
+        user.until(lambda: user.page.state.text() == "Ready" and user.app_state.sound.is_current)
+        monitor, length = user.profile_state.source_state.monitor, len(source.samples)
         rounds = monitor.samples // length + 2
         user.until(lambda: monitor.samples > rounds * length)
         assert (sounded(), user.page.said.text()) == (set(), "")
@@ -169,11 +169,11 @@ def test_a7_it_reopens_as_it_was_left_and_unlocks_in_two_steps(start, talking, t
     page = user.page
     assert (page.start.text(), page.way.currentText()) == ("Parar", "Palabras")
     assert user.window.palette().window().color().lightness() < 60
-    user.desk.go("fit")
+    user.app_state.go("fit")
     assert user.page is page
     assert not any(w.isVisible() for w in (user.window.tabs["fit"], page.settings, page.confirm))
     user.press(page.unlock)
-    assert user.desk.preferences.now.locked
+    assert user.app_state.preferences.now.locked
     user.press(page.confirm)
     user.go("fit")
     assert "emgvoice.app" in (tmp_path / "config/autostart/emgvoice.desktop").read_text()

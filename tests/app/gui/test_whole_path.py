@@ -10,15 +10,15 @@ def test_first_start_fit_record_train_speak(start, sounded, tmp_path, monkeypatc
         monkeypatch.setattr(fit, name, seconds)
     user = start()
     user.press(user.page.simulated)
-    user.until(lambda: user.seat)
-    seat, page = user.seat, user.page
+    user.until(lambda: user.profile_state)
+    profile_state, page = user.profile_state, user.page
     user.until(lambda: {row[2] for row in page.sites.texts} == {"● Good"})
     assert "Simulated" in user.window.source.text()
     page.sites.selectRow(7)
     user.pick(page.channel, "Not used")
     user.press(page.exercise)
-    user.until(lambda: seat.fit.last)
-    assert min(site.snr_db for site in seat.fit.last.sites.values()) > 6
+    user.until(lambda: profile_state.fit.last)
+    assert min(site.snr_db for site in profile_state.fit.last.sites.values()) > 6
     user.press(page.report)
     user.until(lambda: "Not used: Stylohyoid" in user.dialog.view.toPlainText())
     user.press(user.dialog.save)
@@ -32,10 +32,10 @@ def test_first_start_fit_record_train_speak(start, sounded, tmp_path, monkeypatc
     user.give_file(tmp_path / "mine.txt")
     user.pick(user.page.protocol, "mine")
     user.press(user.page.start)
-    while seat.record.running or seat.record.unfinished:
+    while profile_state.record.running or profile_state.record.unfinished:
         # A busy machine may cost a take, which pauses the recording.
-        user.until(lambda: seat.record.ready, 120)
-        if seat.record.unfinished:
+        user.until(lambda: profile_state.record.ready, 120)
+        if profile_state.record.unfinished:
             user.press(user.page.resume)
 
     user.go("review")
@@ -45,26 +45,33 @@ def test_first_start_fit_record_train_speak(start, sounded, tmp_path, monkeypatc
     user.press(user.page.exclude)
     user.go("train")
     user.press(user.page.start)
-    user.until(lambda: "phrases" in seat.person.models and not seat.train.running, 120)
+    user.until(
+        lambda: "phrases" in profile_state.person.models and not profile_state.train.running, 120
+    )
     assert "Of 12 takes held aside" in user.page.results["phrases"].text()
-    model = load_model(seat.person.folder, "phrases")
+    model = load_model(profile_state.person.folder, "phrases")
     assert [sample.text for sample in model.samples] == sentences("en")[1:13]
     assert (model.spec.channels, model.spec.simulated) == (7, True)
-    assert '"takes": 12' in cli("info", seat.sittings.newest.folder, "--json").out
+    assert '"takes": 12' in cli("info", profile_state.sittings.newest.folder, "--json").out
 
     user.press(user.page.refit)
-    user.until(lambda: seat.person.models["phrases"].has_previous and not seat.train.running, 120)
-    assert (set(seat.person.models), seat.train.error) == ({"phrases"}, "")
+    user.until(
+        lambda: (
+            profile_state.person.models["phrases"].has_previous and not profile_state.train.running
+        ),
+        120,
+    )
+    assert (set(profile_state.person.models), profile_state.train.error) == ({"phrases"}, "")
 
     user.press(user.page.next)
     user.press(user.page.start)
     user.until(lambda: user.page.state.text() == "Listening")
     assert not sounded()
     user.pause(1)
-    seat.feed.ask(PHRASE, "en")
-    user.until(lambda: user.page.said.text() or user.desk.sound.now.offers)
-    if offers := user.desk.sound.now.offers:
+    profile_state.source_state.ask(PHRASE, "en")
+    user.until(lambda: user.page.said.text() or user.app_state.sound.now.offers)
+    if offers := user.app_state.sound.now.offers:
         user.press(user.page.offers[offers.index(PHRASE)])
     user.until(lambda: user.page.said.text() == PHRASE)
     user.until(sounded)
-    assert not user.desk.jobs.error
+    assert not user.app_state.jobs.error

@@ -10,9 +10,9 @@ from emgvoice.app.live.engines import conversation
 from emgvoice.app.live.engines.conversation import Conversation
 from emgvoice.app.live.request import Request
 from emgvoice.app.live.speakers import Speakers
-from emgvoice.models.decoding.result import Scores, Verdict
+from emgvoice.models.decoding.result import RecognitionResult, Scores
 from emgvoice.models.recognisers.base import Recogniser
-from emgvoice.models.recognisers.endpointer import Heard, Listener
+from emgvoice.models.recognisers.endpointer import Endpointer, RecognisedUtterance
 from support.mouthing import BANK, RATE_HZ
 from support.signals import rms, until
 
@@ -58,8 +58,8 @@ def test_the_demo_speaks_through_phrases(cli, tmp_path):
 
 
 def unsure():
-    verdict = Verdict(("a", "b", "c", "d"), Scores(np.array([3, 3.1, 1, 0.0])), 0.8)
-    return Heard(verdict, np.zeros((9, 6)), 0, 1)
+    result = RecognitionResult(("a", "b", "c", "d"), Scores(np.array([3, 3.1, 1, 0.0])), 0.8)
+    return RecognisedUtterance(result, np.zeros((9, 6)), 0, 1)
 
 
 @pytest.mark.parametrize("learning", [False, True])
@@ -82,18 +82,18 @@ def test_an_old_offer_cannot_be_taken_up(monkeypatch):
 
 
 def test_push_to_talk_hears_only_while_held(phrases_model, face):
-    listener = Listener(Recogniser(phrases_model, BANK), RATE_HZ, manual=True)
-    assert not listener.push(face.mouth(BANK[0], 1)) + listener.release()
-    listener.press()
-    assert not listener.push(face.mouth(BANK[1], 1))
-    assert [heard.verdict.text for heard in listener.release()] == [BANK[1]]
+    endpointer = Endpointer(Recogniser(phrases_model, BANK), RATE_HZ, manual=True)
+    assert not endpointer.push(face.mouth(BANK[0], 1)) + endpointer.release()
+    endpointer.press()
+    assert not endpointer.push(face.mouth(BANK[1], 1))
+    assert [heard.result.text for heard in endpointer.release()] == [BANK[1]]
 
 
 def test_a_failure_in_the_recognisers_thread_is_reported(talking, tmp_path, face, monkeypatch):
     def broken(*_):
         raise RuntimeError("broken")
 
-    monkeypatch.setattr(Listener, "push", broken)
+    monkeypatch.setattr(Endpointer, "push", broken)
     source = str(saved(tmp_path, face.rest(60)))
     with closing(Controller(Speakers())) as controller:
         controller.start(Request(source, talking, model="words"))

@@ -6,7 +6,7 @@ import psutil
 import pytest
 import soundfile
 
-from emgvoice.app.inference.synthetic_voice import ClearVoice
+from emgvoice.app.inference.synthetic_voice import SyntheticVoice
 from emgvoice.app.live import controller as controlling
 from emgvoice.app.live.controller import Controller
 from emgvoice.app.live.engines import text as text_engine
@@ -29,7 +29,7 @@ from support.signals import first, rms, until
 
 
 def scripted(model, emg, steps, path):
-    return VoiceEngine(model, model.intake(emg.layout), Script(emg.layout, steps), WavFile(path))
+    return VoiceEngine(model, model.adapter(emg.layout), Script(emg.layout, steps), WavFile(path))
 
 
 @contextmanager
@@ -48,8 +48,10 @@ def test_a_refit_is_due_after_five_utterances_in_a_row_were_missed(
     recogniser, moved = Recogniser(phrases_model, BANK), Face(placing=3)
     samples = np.vstack([moved.mouth(text, 0.8) for text in SENTENCES[:misses]])
     source = Script(LAYOUT, chunks(samples, rate_hz=600))
-    intake, path = recogniser.spec.intake(LAYOUT), tmp_path / "a.wav"
-    engine = TextEngine(recogniser, ClearVoice(Settings()), intake, source, Mixer(WavFile(path)))
+    adapter, path = recogniser.spec.adapter(LAYOUT), tmp_path / "a.wav"
+    engine = TextEngine(
+        recogniser, SyntheticVoice(Settings()), adapter, source, Mixer(WavFile(path))
+    )
     assert not heard(engine, path).any()
     assert engine.status.advice == advice
 

@@ -9,7 +9,7 @@ import pytest
 import soundfile
 
 from emgvoice.app.gui.state import speech as sound_link
-from emgvoice.app.inference.synthetic_voice import ClearVoice
+from emgvoice.app.inference.synthetic_voice import SyntheticVoice
 from emgvoice.app.live.engines.text import TextEngine
 from emgvoice.app.live.engines.voice import VoiceEngine
 from emgvoice.app.profile.settings import Settings
@@ -44,7 +44,7 @@ def test_a9_the_voice_starts_again_after_a_fault_unless_it_lasts(
 ):
     failing(monkeypatch, VoiceStream, "__call__", calls)
     source, path = Script(emg.layout, chunks(emg.samples[:2000])), tmp_path / "a.wav"
-    engine = VoiceEngine(model, model.intake(emg.layout), source, WavFile(path))
+    engine = VoiceEngine(model, model.adapter(emg.layout), source, WavFile(path))
     if len(calls) > 1:
         with pytest.raises(KeyError):
             heard(engine, path)
@@ -57,9 +57,9 @@ def test_a9_the_voice_starts_again_after_a_fault_unless_it_lasts(
 def text_engine(phrases_model, face, path):
     recogniser = Recogniser(phrases_model, BANK)
     samples = np.vstack([face.mouth(text, 0.9) for text in BANK[:2]])
-    source, intake = Script(LAYOUT, chunks(samples, rate_hz=600)), recogniser.spec.intake(LAYOUT)
+    source, adapter = Script(LAYOUT, chunks(samples, rate_hz=600)), recogniser.spec.adapter(LAYOUT)
     engine, said = (
-        TextEngine(recogniser, ClearVoice(Settings()), intake, source, Mixer(WavFile(path))),
+        TextEngine(recogniser, SyntheticVoice(Settings()), adapter, source, Mixer(WavFile(path))),
         [],
     )
     engine.conversation.report = said.append
@@ -95,7 +95,7 @@ def test_a_sentence_is_not_finished_after_a_sleep(tmp_path, doze):
 
 
 def test_a3_a_speech_process_that_hangs_is_replaced(monkeypatch, caplog):
-    link = sound_link.SoundLink()
+    link = sound_link.SpeechClient()
     until(lambda: link.process._process)
     hung = link.process
     hung._process.send_signal(signal.SIGSTOP)

@@ -85,7 +85,7 @@ def test_f2_two_outlets_are_found_with_no_network():
 
 
 def test_a_missing_lsl_configuration_is_refused_rather_than_searching_the_network(tmp_path):
-    command = [sys.executable, "-c", "from emgvoice.drivers.libraries import pylsl; pylsl()"]
+    command = [sys.executable, "-c", "from emgvoice.drivers.system.libraries import pylsl; pylsl()"]
     environment = os.environ | {"LSLAPICFG": str(tmp_path / "gone.cfg")}
     assert b"not a file" in subprocess.run(command, env=environment, capture_output=True).stderr
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from emgvoice.dsp.emg.drift import DriftCompensator, Levels
 from emgvoice.dsp.emg.frontend import FrontEnd, FrontEndSettings
-from emgvoice.dsp.emg.steadier import Levels, Steadier
 from support.signals import bursts
 
 SETTINGS = FrontEndSettings(600, 6, 134, "log-bands")
@@ -12,18 +12,21 @@ FEATURES, LEVELS_UV = FrontEnd(SETTINGS)(TALK)
 
 
 def steadied(samples):
-    steadier, (features, levels_uv) = Steadier(Levels.learn(LEVELS_UV)), FrontEnd(SETTINGS)(samples)
-    steadier(features, levels_uv)
-    return steadier, features.reshape(len(features), -1, 6), levels_uv
+    drift, (features, levels_uv) = (
+        DriftCompensator(Levels.learn(LEVELS_UV)),
+        FrontEnd(SETTINGS)(samples),
+    )
+    drift(features, levels_uv)
+    return drift, features.reshape(len(features), -1, 6), levels_uv
 
 
 @pytest.mark.parametrize(("gain", "is_due"), [(1, False), (1.5, False), (0.45, True)])
 def test_a_changed_gain_is_made_up_for(gain, is_due):
-    steadier, features, levels_uv = steadied(TALK * [1, gain, 1, 1, 1, 1])
+    drift, features, levels_uv = steadied(TALK * [1, gain, 1, 1, 1, 1])
     np.testing.assert_allclose(levels_uv[-500:], LEVELS_UV[-500:], rtol=0.15)
     errors = np.abs(features.reshape(FEATURES.shape) - FEATURES) / FEATURES.std(axis=0)
     assert errors[-500:].mean(axis=0).max() < 0.15
-    assert (steadier.has_drifted, steadier.has_failed) == (is_due, False)
+    assert (drift.has_drifted, drift.has_failed) == (is_due, False)
 
 
 @pytest.mark.parametrize("gain", [0, 100])
@@ -31,12 +34,12 @@ def test_a_dead_or_wild_channel_is_set_aside_until_it_is_back(gain):
     samples = TALK[:9000].copy()
     samples[1200:4200, 2] *= gain
     assert steadied(samples[:4200])[0].has_failed
-    steadier, features, levels_uv = steadied(samples)
+    drift, features, levels_uv = steadied(samples)
     assert np.isnan(features[260:700, :, 2]).all()
     assert np.isfinite(np.delete(features, 2, axis=2)[3:]).all()
     assert np.isfinite(features[900:]).all()
     assert np.isfinite(levels_uv).all()
-    assert not steadier.has_failed
+    assert not drift.has_failed
 
 
 @pytest.mark.parametrize("gain", [0, 100])

@@ -17,4 +17,4 @@ def test_the_search_sums_over_every_path():
             places[range(frames), path[1:]] += chance
     steps = hmm.chain_steps(likely, np.arange(count), arcs, np.array([0, count]))
     assert steps.sum() == pytest.approx(np.log(places[0].sum()))
-    assert hmm.occupancy(likely, arcs) == pytest.approx(places / places[0].sum())
+    assert hmm.forward_backward(likely, arcs) == pytest.approx(places / places[0].sum())

@@ -8,7 +8,7 @@ from support.mouthing import BANK
 def test_spectral_mapping_gives_a_weak_dull_mode_the_loud_ones_spectrum(face):
     loud = [face.mouth(text) - 3000 for text in BANK]
     quiet = [0.1 * (x[1:] + 0.6 * x[:-1]) for x in loud]
-    mapped = mapping.Mapping.fitted(quiet + loud, ["silent"] * 4 + ["audible"] * 4)
+    mapped = mapping.SpectralMapping.fitted(quiet + loud, ["silent"] * 4 + ["audible"] * 4)
     np.testing.assert_array_equal(mapped(loud[0]), loud[0])
     ratio = mapping.spectrum(mapped(quiet[0])) / mapping.spectrum(loud[0])
     np.testing.assert_allclose(ratio[2:], 1, atol=0.15)

@@ -4,16 +4,18 @@ import numpy as np
 import pytest
 
 from emgvoice.models.decoding.sentences import beam, lattice, prefix_tree
-from emgvoice.models.decoding.sentences.compiled_ngrams import grammar
+from emgvoice.models.decoding.sentences.compiled_ngrams import compile_ngrams
 from emgvoice.models.lexicon.phones import NAMES, NUMBERS
-from emgvoice.models.lm.builtin import general
-from emgvoice.models.lm.vocabulary import Vocabulary, Wording
+from emgvoice.models.lm.builtin import builtin_ngrams
+from emgvoice.models.lm.vocabulary import LanguageResources, Vocabulary
 
 
 @pytest.mark.parametrize("history", [[], ["some"], ["could", "i"]])
 def test_the_search_finds_what_trying_every_sentence_finds(history):
     """Each phone is one state here, and the frames favour `history` and then noise."""
-    vocabulary = Vocabulary(Wording(["i", "could", "some", "sum", "so"], "en", general("en")))
+    vocabulary = Vocabulary(
+        LanguageResources(["i", "could", "some", "sum", "so"], "en", builtin_ngrams("en"))
+    )
     grown, rows = prefix_tree.grow(
         vocabulary.pronunciations, lambda _, b, __: [(NUMBERS[b.name],)] * 2
     )
@@ -22,8 +24,8 @@ def test_the_search_finds_what_trying_every_sentence_finds(history):
     scores = -np.random.default_rng(0).uniform(0, 3, (2 * len(wanted) + 11, len(NAMES)))
     scores[np.arange(2 * len(wanted)), np.repeat(wanted, 2).astype(int)] = 0
     arcs = np.tile([-0.7, -0.7, -1e4], (len(rows), 1))
-    language = grammar(vocabulary.model, grown, 1.0, np.zeros(len(said) + 2))
-    space = beam.Space(rows[:, 0], arcs, grown, language, 90.0, 4000)
+    language = compile_ngrams(vocabulary.model, grown, 1.0, np.zeros(len(said) + 2))
+    space = beam.SearchSpace(rows[:, 0], arcs, grown, language, 90.0, 4000)
     found = beam.search(scores.astype(np.float32), space)
 
     def total(sentence):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from emgvoice.models.decoding.result import Scores, Verdict
+from emgvoice.models.decoding.result import RecognitionResult, Scores
 
 
 @pytest.mark.parametrize(
@@ -9,5 +9,5 @@ from emgvoice.models.decoding.result import Scores, Verdict
     [([0, 5, 0, 0], "b", ()), ([1, 3, -9, 2.9], "", ("b", "d", "a")), ([-3, -2, -4, -3], "", ())],
 )
 def test_three_outcomes(odds, text, offers):
-    verdict = Verdict(tuple("abcd"), Scores(np.array(odds, float)), 0.8)
-    assert (verdict.text, verdict.offers, verdict.guess) == (text, offers, "b")
+    result = RecognitionResult(tuple("abcd"), Scores(np.array(odds, float)), 0.8)
+    assert (result.text, result.offers, result.guess) == (text, offers, "b")

@@ -10,8 +10,8 @@ NATO = {
 
 def spell(speller, *columns):
     for column in columns:
-        chances = column if isinstance(column, dict) else {column: 1.0}
-        speller.add([NATO[each] for each in chances], np.array([*chances.values()]))
+        posteriors = column if isinstance(column, dict) else {column: 1.0}
+        speller.add([NATO[each] for each in posteriors], np.array([*posteriors.values()]))
 
 
 def test_an_unsure_letter_is_corrected_and_a_sure_one_is_not():

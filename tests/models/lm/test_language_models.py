@@ -13,7 +13,7 @@ from tokenizers import Tokenizer, models, pre_tokenizers
 from emgvoice.app.profile.language_resources import read_arpa
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.models.lm import arpa
-from emgvoice.models.lm.builtin import general
+from emgvoice.models.lm.builtin import builtin_ngrams
 from emgvoice.models.lm.gpt2 import Gpt2
 from emgvoice.models.lm.ngrams import BITS, Ngrams, perplexity
 from support.mouthing import ARPA
@@ -21,7 +21,7 @@ from support.mouthing import ARPA
 
 def test_the_general_model_agrees_with_pocketsphinx():
     words = ["the", "water", "is", "too", "cold", "zebra", "of"]
-    own, decoder = general("en").over(words), pocketsphinx.Decoder(loglevel="FATAL")
+    own, decoder = builtin_ngrams("en").over(words), pocketsphinx.Decoder(loglevel="FATAL")
     theirs = decoder.get_lm()
     for a, b, c in product(range(len(words)), repeat=3):
         expected = theirs.prob([words[c], words[b], words[a]]) * math.log(1.0001)

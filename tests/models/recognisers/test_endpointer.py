@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 
 from emgvoice.models.recognisers.base import Recogniser
-from emgvoice.models.recognisers.endpointer import Listener
+from emgvoice.models.recognisers.endpointer import Endpointer
 from support.mouthing import BANK, RATE_HZ, SENTENCES, Face
 from support.signals import cuts, pieces
 
@@ -14,9 +14,9 @@ def phrases(phrases_model):
 
 
 def listened(recogniser, blocks):
-    listener = Listener(recogniser, RATE_HZ)
-    heard = [each for block in blocks for each in listener.push(block)]
-    return [(each.verdict.text, each.decided_s) for each in heard]
+    endpointer = Endpointer(recogniser, RATE_HZ)
+    heard = [each for block in blocks for each in endpointer.push(block)]
+    return [(each.result.text, each.decided_s) for each in heard]
 
 
 @settings(max_examples=5)
@@ -40,10 +40,10 @@ def test_a_phrase_that_begins_another_waits_for_the_rest(phrases_model, face):
 
 
 def test_endless_movement_and_long_rest_hold_no_memory(phrases, face, caplog):
-    listener = Listener(phrases, RATE_HZ)
+    endpointer = Endpointer(phrases, RATE_HZ)
     for text in SENTENCES[:8]:
-        assert not listener.push(face.mouth(text, 0))
+        assert not endpointer.push(face.mouth(text, 0))
     assert "No pause in 15 s" in caplog.text
     for _ in range(6):
-        listener.push(face.rest(1))
-    assert sum(map(len, listener._blocks)) <= 2 * RATE_HZ
+        endpointer.push(face.rest(1))
+    assert sum(map(len, endpointer._blocks)) <= 2 * RATE_HZ

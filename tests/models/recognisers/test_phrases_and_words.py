@@ -10,7 +10,7 @@ from emgvoice.drivers.datasets.takes import Selection, read_takes
 from emgvoice.dsp.signals import Signal, numbered_labels
 from emgvoice.models.evaluation.closed_set import evaluate
 from emgvoice.models.recognisers.base import Recogniser
-from emgvoice.models.runtime.stored_recogniser import Model
+from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 from emgvoice.models.training.recognisers.trainer import enrol
 from support.mouthing import BANK, LAYOUT, SENTENCES, WORDS, Face, signal
 
@@ -40,9 +40,9 @@ def test_what_is_not_in_the_list_is_not_spoken(kind, phrases, words_model, face)
         np.nan * rest,
         np.concatenate([rest, face.burst(1), rest]),
     ):
-        verdict = recogniser.recognise(signal(samples))
-        assert (verdict.text, verdict.offers) == ("", ())
-        assert verdict.guess in recogniser.entries
+        result = recogniser.recognise(signal(samples))
+        assert (result.text, result.offers) == ("", ())
+        assert result.guess in recogniser.entries
 
 
 def test_a_bank_of_one_is_no_easier_to_set_off(phrases_model, face):
@@ -83,7 +83,7 @@ def test_an_array_of_electrodes_is_reduced(face):
 
 
 def test_words_from_a_few_repeats_and_after_storing(words_model, face):
-    stored = Model.unpacked(words_model.spec, words_model.packed())
+    stored = StoredRecogniser.unpacked(words_model.spec, words_model.packed())
     assert texts(Recogniser(stored), face.takes(WORDS)) == WORDS
     assert [s.text for s in stored.samples] == WORDS * 4
 

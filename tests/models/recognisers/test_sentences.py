@@ -8,8 +8,8 @@ from emgvoice.app.profile.models import load_model, save_model
 from emgvoice.drivers.datasets.takes import Selection, read_takes
 from emgvoice.models.evaluation.sentences import evaluate
 from emgvoice.models.lexicon.pronunciation import tokens
-from emgvoice.models.lm.builtin import general
-from emgvoice.models.lm.vocabulary import Wording
+from emgvoice.models.lm.builtin import builtin_ngrams
+from emgvoice.models.lm.vocabulary import LanguageResources
 from emgvoice.models.recognisers.sentences import SentenceRecogniser
 from emgvoice.models.training.recognisers import sentence_network as network
 from emgvoice.models.training.recognisers.sentences import RECIPES
@@ -22,7 +22,7 @@ NEW = ["could i phone my family", "please have some good water", "my family cann
 
 
 def recogniser(model, words=WORDS, **more):
-    return SentenceRecogniser(model, Wording(words, "en", general("en"), **more))
+    return SentenceRecogniser(model, LanguageResources(words, "en", builtin_ngrams("en"), **more))
 
 
 @pytest.mark.parametrize("recipe", RECIPES)
@@ -45,8 +45,8 @@ def test_rest_twitches_and_unknown_words_are_not_spoken(sentences_model, face):
 @given(st.integers(0, 900), st.sampled_from([0, 1e-9, 1, 1e9, np.nan]))
 def test_any_signal_gets_a_verdict(sentences_model, length, gain):
     samples = gain * Face().mouth("water")[:length]
-    verdict = recogniser(sentences_model, ["water", "good"]).judge(samples, RATE_HZ)
-    assert 0 <= verdict.confidence <= 1
+    result = recogniser(sentences_model, ["water", "good"]).judge(samples, RATE_HZ)
+    assert 0 <= result.confidence <= 1
 
 
 def test_own_text_and_a_rescorer_decide_between_words_that_sound_the_same(sentences_model, face):

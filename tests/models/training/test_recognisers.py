@@ -7,7 +7,7 @@ from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.models.acoustic.words import classifiers
 from emgvoice.models.evaluation.closed_set import evaluate
 from emgvoice.models.recognisers.base import Recogniser
-from emgvoice.models.runtime.stored_recogniser import Model
+from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 from emgvoice.models.training.recognisers import word_networks
 from emgvoice.models.training.recognisers.trainer import adapted, enrol
 from support.mouthing import BANK, RATE_HZ, SENTENCES, WORDS, Face, signal
@@ -38,12 +38,12 @@ def test_the_thesis_recipes_learn_slow_movement(monkeypatch):
         return replace(face.takes([word])[0], emg=signal(face.burst(1.5) + wave))
 
     model = enrol([take(word) for word in [*shapes] * 5], "words", "en", recipe="ensemble")
-    model = Model.unpacked(model.spec, model.packed())
+    model = StoredRecogniser.unpacked(model.spec, model.packed())
     for recipe in set(classifiers.RECIPES) - {classifiers.DEFAULT}:
         recogniser = Recogniser(replace(model, spec=replace(model.spec, recipe=recipe)))
-        verdicts = [recogniser.recognise(take(word).emg) for word in shapes]
-        assert [v.guess for v in verdicts] == [*shapes], recipe
-        assert verdicts[0].scores.preference.sum() == pytest.approx(1, abs=1e-3)
+        results = [recogniser.recognise(take(word).emg) for word in shapes]
+        assert [v.guess for v in results] == [*shapes], recipe
+        assert results[0].scores.preference.sum() == pytest.approx(1, abs=1e-3)
 
 
 def test_takes_that_cannot_serve_are_named(face, caplog):

@@ -12,7 +12,7 @@ from emgvoice.drivers.datasets.takes import Selection, read_takes
 from emgvoice.dsp.emg.frontend import FrontEnd, FrontEndSettings
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Signal
-from emgvoice.models.evaluation.voice import MEASURES, Judges, evaluate_voice
+from emgvoice.models.evaluation.voice import MEASURES, VoiceJudges, evaluate_voice
 from emgvoice.models.inputs.survey import describe
 from emgvoice.models.training.networks import muon
 from emgvoice.models.training.voice import fit
@@ -81,7 +81,7 @@ def test_silent_takes_are_scored_against_audible_ones_of_the_same_text(
     api.train(sitting, tmp_path)
     silent = [replace(t, audio=None, mode="silent") for t in read_takes([unseen], Selection())]
     takes = silent + read_takes([sitting], Selection())
-    voice, deaf = load_voice(tmp_path), Judges(synthesise=None)
+    voice, deaf = load_voice(tmp_path), VoiceJudges(synthesise=None)
     scores = evaluate_voice(voice, takes, None, deaf, progress=False)
     assert (scores["takes"], scores["voice"]["mcd_db"]) == (3, None)
     assert scores["voice"]["dtw_mcd_db"] > 0

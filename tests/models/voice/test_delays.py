@@ -131,9 +131,12 @@ def test_a_refit_follows_moved_electrodes_and_keeps_the_old(cli, profile, unseen
 def test_a_silent_take_gets_the_sound_of_an_audible_one_of_its_text(profile, face):
     takes, read = face.takes(SENTENCES[:6] * 2), Synthesiser(None, "en", pitch=-6)
     takes[:6] = [replace(t, mode="audible", audio=synthesised(read, t.text)) for t in takes[:6]]
-    writer = direct_voice.teaching(Settings(pitch=6), None).writer(RECIPES["guided"])
-    audible, model = writer.audible(takes, labelled=True), load_voice(profile, whole=True).sentences
-    silent = writer.silent(takes[6:], model, audible, None)
+    builder = direct_voice.training_config(Settings(pitch=6), None).builder(RECIPES["guided"])
+    audible, model = (
+        builder.audible(takes, labelled=True),
+        load_voice(profile, whole=True).sentences,
+    )
+    silent = builder.silent(takes[6:], model, audible, None)
     for own, carried in zip(audible, silent, strict=True):
         assert len(carried.frames) == int(100 * carried.take.emg.seconds)
         assert warped_distortion_db(carried.frames, own.frames) < 2
@@ -158,9 +161,9 @@ def test_a_voice_that_cannot_says_why(cli, tmp_path, monkeypatch, emg, command, 
 def test_whisper_understands_clear_speech_and_not_noise(monkeypatch):
     monkeypatch.setattr(hub, "_fetch", FETCH)
     try:
-        listener = Transcriber(hub.download("whisper-base", hub.LISTENERS), "en")
+        endpointer = Transcriber(hub.download("whisper-base", hub.LISTENERS), "en")
     except EmgvoiceError as error:
         pytest.skip(str(error))
     text, noise = "I have twenty apples.", np.random.default_rng(0).standard_normal(16_000)
-    assert listener.error_rate([Synthesiser(None, "en")(text)], [text]) <= 0.25
-    assert listener.error_rate([noise, 0 * noise], [text, text]) == 1
+    assert endpointer.error_rate([Synthesiser(None, "en")(text)], [text]) <= 0.25
+    assert endpointer.error_rate([noise, 0 * noise], [text, text]) == 1

@@ -27,7 +27,7 @@ def late(request, tmp_path_factory):
 @given(cuts)
 def test_live_is_convert_but_for_the_stated_lag(late, shares):
     model, take = late
-    stream, said = VoiceStream(model, model.intake(take.layout)), model.convert(take)[0]
+    stream, said = VoiceStream(model, model.adapter(take.layout)), model.convert(take)[0]
     live = np.concatenate([stream(piece)[0] for piece in pieces(take.samples, shares)])
     live = live[(model.spec.lag_hops - 1) * HOP :]
     assert len(said) == 25_600

@@ -31,7 +31,7 @@ def say(model, take, samples, chosen=None, **layout):
 
 @given(cuts)
 def test_live_is_convert_however_the_input_is_cut(model, take, said, shares):
-    stream = VoiceStream(model, model.intake(take.layout))
+    stream = VoiceStream(model, model.adapter(take.layout))
     live = np.concatenate([stream(piece)[0] for piece in pieces(take.samples, shares)])
     assert len(said) == 32_000
     assert rms(said) > 0.02

@@ -11,7 +11,7 @@ from emgvoice.app.fitting.exercise import GESTURES, HOLD_S, READY_S, Fitting, Si
 from emgvoice.app.fitting.history import last_fitting, save_fitting
 from emgvoice.app.fitting.layouts import Site
 from emgvoice.app.fitting.verdicts import overall
-from emgvoice.app.gui.state.source import Feed
+from emgvoice.app.gui.state.source import SourceState
 from emgvoice.app.gui.state.stored.person import Person
 from emgvoice.app.gui.state.stored.sittings import Sittings
 from emgvoice.app.gui.workers import messages
@@ -33,9 +33,9 @@ _STEP_S = READY_S + HOLD_S
 _MOST_REMARKS = 8
 
 
-class Fit:
-    def __init__(self, person: Person, feed: Feed, sittings: Sittings) -> None:
-        self._person, self._feed, self._sittings = person, feed, sittings
+class FitState:
+    def __init__(self, person: Person, source_state: SourceState, sittings: Sittings) -> None:
+        self._person, self._source_state, self._sittings = person, source_state, sittings
         self.ports: list[str] = []
         self.streams: list[str] = []
         self.last: Fitting | None = None
@@ -57,7 +57,7 @@ class Fit:
 
     @property
     def _own_stream(self) -> str:
-        return "" if self._feed.source.kind == messages.STREAM else self._feed.name
+        return "" if self._source_state.source.kind == messages.STREAM else self._source_state.name
 
     def choose_source(self, kind: str, options: dict[str, str]) -> None:
         """Raises EmgvoiceError for options that cannot be right."""
@@ -68,16 +68,16 @@ class Fit:
         setup = self._person.setup.now
         self._sittings.moved |= (kind, options) != (setup.source, setup.options)
         self._person.setup.change(source=kind, options=options)
-        self._feed.connect()
+        self._source_state.connect()
 
     def confirm_safety(self, checked: bool) -> None:
         self._person.setup.change(safety_checked=checked)
-        if not self._feed.answers:
-            self._feed.connect()
+        if not self._source_state.answers:
+            self._source_state.connect()
 
     def choose_mains(self, mains_hz: int) -> None:
         self._person.setup.change(mains_hz=mains_hz)
-        self._feed.refilter()
+        self._source_state.refilter()
 
     def choose_layout(self, name: str) -> None:
         if name != self._person.setup.now.layout:
@@ -85,7 +85,7 @@ class Fit:
 
     def assign(self, site: str, column: int | None) -> None:
         """The site that had this channel gets the other's, which is how a swap is mended."""
-        now = {each.name: own for each, own in self._feed.sites().items()}
+        now = {each.name: own for each, own in self._source_state.sites().items()}
         now |= {name: now[site] for name, own in now.items() if own == column and own is not None}
         now[site] = column
         numbers = {name: "" if own is None else str(own + 1) for name, own in now.items()}
@@ -94,13 +94,13 @@ class Fit:
     @property
     def link(self) -> str:
         """How the signal arrives, or what it waits for."""
-        feed, monitor = self._feed, self._feed.monitor
-        if not feed.name:
+        source_state, monitor = self._source_state, self._source_state.monitor
+        if not source_state.name:
             waiting = self._person.setup.now.source and not self._person.setup.now.safety_checked
             return "Waiting for the safety check." if waiting else "Not connected."
         if not (monitor and monitor.layout and monitor.flowing):
-            lost = "Signal lost." if feed.labels else "Connecting…"
-            return "Measuring impedance…" if feed.measuring else lost
+            lost = "Signal lost." if source_state.labels else "Connecting…"
+            return "Measuring impedance…" if source_state.measuring else lost
         parts = [f"{monitor.layout.channels} channels at {monitor.layout.rate_hz:g} Hz"]
         if monitor.measured_rate_hz:
             parts.append(f"measured {monitor.measured_rate_hz:.1f} Hz")
@@ -112,10 +112,11 @@ class Fit:
 
     def statuses(self) -> dict[Site, str]:
         """Empty for a site that is not used, or has no signal to judge."""
-        quality = self._feed.monitor.quality if self._feed.monitor else None
+        quality = self._source_state.monitor.quality if self._source_state.monitor else None
         known = dict(enumerate(quality.statuses)) if quality else {}
         return {
-            site: "" if c is None else known.get(c, "") for site, c in self._feed.sites().items()
+            site: "" if c is None else known.get(c, "")
+            for site, c in self._source_state.sites().items()
         }
 
     @property
@@ -140,7 +141,7 @@ class Fit:
         return list(GESTURES)[number], (steps - number) * _STEP_S > READY_S, steps / len(GESTURES)
 
     def toggle_exercise(self) -> None:
-        ready = self._feed.flowing and self._feed.used() and not self.exercising
+        ready = self._source_state.flowing and self._source_state.used() and not self.exercising
         self._began, self._asked = time.perf_counter() if ready else None, ""
 
     def tick(self) -> None:
@@ -149,13 +150,13 @@ class Fit:
         gesture, holding, share = self.step
         if holding and gesture != self._asked:
             self._asked = gesture
-            self._feed.ask(gesture)
-        if share >= 1 or not self._feed.flowing:
+            self._source_state.ask(gesture)
+        if share >= 1 or not self._source_state.flowing:
             began, self._began = self._began, None
             self._finish(began)
 
     def _finish(self, began: float) -> None:
-        feed, person, monitor = self._feed, self._person, self._feed.monitor
+        source_state, person, monitor = self._source_state, self._person, self._source_state.monitor
         starts = [began + k * _STEP_S + READY_S for k in range(len(GESTURES))]
         held = [monitor.levels_between(at, at + HOLD_S) for at in starts] if monitor else []
         if not monitor or min(map(len, held)) < HOLD_S / LEVEL_S / 2:
@@ -164,14 +165,17 @@ class Fit:
         levels, statuses = exercise.strengths(held), overall(monitor.statuses_since(began))
         sites = {
             name: SiteResult(
-                feed.labels[c], statuses[c], tuple(levels[c].tolist()), feed.impedance(c)
+                source_state.labels[c],
+                statuses[c],
+                tuple(levels[c].tolist()),
+                source_state.impedance(c),
             )
-            for name, c in feed.used().items()
+            for name, c in source_state.used().items()
         }
         layout, last = person.setup.now.layout, self.last
-        comparable = last and (last.layout, last.simulated) == (layout, feed.simulated)
+        comparable = last and (last.layout, last.simulated) == (layout, source_state.simulated)
         changes = exercise.changes(last.sites, sites) if last and comparable else {}
-        when, amplifier = f"{datetime.now():%Y-%m-%d %H:%M:%S}", SOURCES[feed.source.kind]
-        self.last = Fitting(when, layout, amplifier, feed.simulated, sites, changes)
+        when, amplifier = f"{datetime.now():%Y-%m-%d %H:%M:%S}", SOURCES[source_state.source.kind]
+        self.last = Fitting(when, layout, amplifier, source_state.simulated, sites, changes)
         self._sittings.moved = True
         person.jobs.run("fitting", partial(save_fitting, person.folder, self.last))

@@ -8,9 +8,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from emgvoice.app.fitting.verdicts import in_words, overall
-from emgvoice.app.gui.state.source import Feed
-from emgvoice.app.gui.state.stored.autosaved import Kept, Setup
-from emgvoice.app.gui.state.stored.sittings import Shelved
+from emgvoice.app.gui.state.source import SourceState
+from emgvoice.app.gui.state.stored.autosaved import AutosavedSettings, Setup
+from emgvoice.app.gui.state.stored.sittings import StoredSitting
 from emgvoice.app.recording.feeds import Notes
 from emgvoice.app.recording.pacer import Pacer
 from emgvoice.app.recording.prompter import TAIL_S
@@ -27,20 +27,25 @@ _PATIENCE_S, _PATIENCE_A_LETTER_S = 6.0, 0.15
 _QUIET, _CLIPPED = 0.005, 0.99
 
 
-class Stretch:
+class PromptedRecording:
     def __init__(
         self,
         plan: Plan,
-        into: Shelved,
+        into: StoredSitting,
         numbers: list[int],
-        feed: Feed,
-        setup: Kept[Setup],
+        source_state: SourceState,
+        setup: AutosavedSettings[Setup],
         ask: Callable[[str], None],
         accepted: set[str],
     ) -> None:
         """A fault ends the stretch, unless it is in `accepted`, which it then joins."""
         self.folder, self._sitting, self._todo = into.folder, into.sitting, deque(numbers)
-        self._feed, self._setup, self._ask, self._accepted = feed, setup, ask, accepted
+        self._source_state, self._setup, self._ask, self._accepted = (
+            source_state,
+            setup,
+            ask,
+            accepted,
+        )
         self.prompt: Prompt | None = None
         self.last_done: int | None = None
         # The last take's check, or why the stretch ended.
@@ -69,7 +74,7 @@ class Stretch:
         return bool(self.prompt and self._pacer and self._pacer.began)
 
     def finish_take(self) -> None:
-        now, monitor = time.perf_counter(), self._feed.monitor
+        now, monitor = time.perf_counter(), self._source_state.monitor
         if not (self.prompt and monitor) or now - self._began < _SHORTEST_S:
             return
         self._notes.add(now, TAKE_END)
@@ -104,7 +109,7 @@ class Stretch:
         self._thread.join()
 
     def tick(self) -> None:
-        now, monitor = time.perf_counter(), self._feed.monitor
+        now, monitor = time.perf_counter(), self._source_state.monitor
         if self.ending:
             return
         if not (monitor and monitor.flowing):

@@ -3,10 +3,10 @@
 from functools import partial
 from pathlib import Path
 
-from emgvoice.app.gui.state.screens.prompted_recording import Stretch
-from emgvoice.app.gui.state.source import Feed
+from emgvoice.app.gui.state.screens.prompted_recording import PromptedRecording
+from emgvoice.app.gui.state.source import SourceState
 from emgvoice.app.gui.state.stored.person import Person
-from emgvoice.app.gui.state.stored.sittings import Shelved, Sittings
+from emgvoice.app.gui.state.stored.sittings import Sittings, StoredSitting
 from emgvoice.app.recording import protocols
 from emgvoice.app.recording.coverage import Coverage, coverage
 from emgvoice.app.recording.protocols import Protocol
@@ -16,12 +16,12 @@ from emgvoice.drivers.datasets.sitting import Prompt
 from emgvoice.drivers.lsl.discovery import PREFIX
 
 
-class Record:
-    def __init__(self, person: Person, feed: Feed, sittings: Sittings) -> None:
-        self._person, self._feed, self._sittings = person, feed, sittings
+class RecordState:
+    def __init__(self, person: Person, source_state: SourceState, sittings: Sittings) -> None:
+        self._person, self._source_state, self._sittings = person, source_state, sittings
         self._known: dict[str, tuple[Protocol, Coverage]] = {}
         self.chosen = ""
-        self.stretch: Stretch | None = None
+        self.recording: PromptedRecording | None = None
         # What the last stretch ended with, and whether that was a fault.
         self.outcome, self.faulty = "", False
         # Faults that the person has been told of, and has gone on with.
@@ -62,22 +62,26 @@ class Record:
 
     @property
     def running(self) -> bool:
-        return self.stretch is not None
+        return self.recording is not None
 
     @property
     def ready(self) -> bool:
         jobs = self._person.jobs
-        usable = self._feed.flowing and bool(self._feed.used()) and not self._feed.replaying
+        usable = (
+            self._source_state.flowing
+            and bool(self._source_state.used())
+            and not self._source_state.replaying
+        )
         return usable and not (self.running or jobs.busy("sittings") or jobs.busy("protocols"))
 
     @property
-    def unfinished(self) -> Shelved | None:
+    def unfinished(self) -> StoredSitting | None:
         newest = self._sittings.newest
         return newest if newest and newest.left else None
 
     @property
     def can_redo(self) -> bool:
-        return (self.stretch.last_done if self.stretch else self._last_done) is not None
+        return (self.recording.last_done if self.recording else self._last_done) is not None
 
     def start(self) -> None:
         if self.ready and self.chosen in self.protocols:
@@ -90,37 +94,37 @@ class Record:
         if not (self.ready and (old := self._sittings.newest)):
             return
         numbers = list(dict.fromkeys([*again, *old.left]))
-        if (present := self._sittings.present(self._feed.channels())).folder == old.folder:
+        if (present := self._sittings.present(self._source_state.channels())).folder == old.folder:
             self._record(old, numbers)
         elif numbers:
             self._begin(old.sitting.protocol, [old.sitting.prompts[k] for k in numbers], present)
 
     def finish_take(self) -> None:
-        if self.stretch:
-            self.stretch.finish_take()
+        if self.recording:
+            self.recording.finish_take()
 
     def again(self) -> None:
-        if self.stretch:
-            self.stretch.again()
+        if self.recording:
+            self.recording.again()
 
     def redo(self) -> None:
         """The take before the prompt that is showing."""
-        if self.stretch:
-            self.stretch.redo()
+        if self.recording:
+            self.recording.redo()
         elif self._last_done is not None and self.ready:
             self._accepted.clear()
             self.resume((self._last_done,))
 
     def pause(self) -> None:
-        if self.stretch:
-            self.stretch.end("Paused. Nothing is being stored.")
+        if self.recording:
+            self.recording.end("Paused. Nothing is being stored.")
 
     def wait(self) -> None:
-        if self.stretch:
-            self.stretch.wait()
+        if self.recording:
+            self.recording.wait()
 
-    def _begin(self, title: str, prompts: list[Prompt], into: Shelved | None = None) -> None:
-        into = into or self._sittings.present(self._feed.channels())
+    def _begin(self, title: str, prompts: list[Prompt], into: StoredSitting | None = None) -> None:
+        into = into or self._sittings.present(self._source_state.channels())
         first = len(into.sitting.prompts)
         into = self._sittings.put(
             into, prompts=[*into.sitting.prompts, *prompts], protocol=title, protocol_from=first
@@ -128,18 +132,22 @@ class Record:
         self._last_done = None
         self._record(into, into.left)
 
-    def _record(self, into: Shelved, numbers: list[int]) -> None:
-        feed, setup = self._feed, self._person.setup
+    def _record(self, into: StoredSitting, numbers: list[int]) -> None:
+        source_state, setup = self._source_state, self._person.setup
         aloud = any(into.sitting.prompts[number].mode != "silent" for number in numbers)
         plan = Plan(
-            PREFIX + feed.name,
+            PREFIX + source_state.name,
             str(into.folder),
             microphone=setup.now.microphone if aloud else None,
-            sound_stream=voice_stream(feed.name) if aloud and feed.answers else None,
+            sound_stream=voice_stream(source_state.name)
+            if aloud and source_state.answers
+            else None,
         )
-        ask = partial(feed.ask, language=self._person.settings.language)
+        ask = partial(source_state.ask, language=self._person.settings.language)
         self.outcome, self.faulty = "", False
-        self.stretch = Stretch(plan, into, numbers, feed, setup, ask, self._accepted)
+        self.recording = PromptedRecording(
+            plan, into, numbers, source_state, setup, ask, self._accepted
+        )
 
     def look(self) -> None:
         """Call this while the screen shows: it reads the protocols of the person's language."""
@@ -153,11 +161,15 @@ class Record:
             self._read(paths, str(protocols.shipped()[f"{usual}-{language}"]))
 
     def tick(self) -> None:
-        if stretch := self.stretch:
-            stretch.tick()
-            if stretch.closed:
-                self.stretch, self.outcome, self.faulty = None, stretch.outcome, stretch.faulty
-                self._last_done = (
-                    self._last_done if stretch.last_done is None else stretch.last_done
+        if recording := self.recording:
+            recording.tick()
+            if recording.closed:
+                self.recording, self.outcome, self.faulty = (
+                    None,
+                    recording.outcome,
+                    recording.faulty,
                 )
-                self._sittings.reread(stretch.folder)
+                self._last_done = (
+                    self._last_done if recording.last_done is None else recording.last_done
+                )
+                self._sittings.reread(recording.folder)

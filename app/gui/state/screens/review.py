@@ -8,9 +8,9 @@ import numpy as np
 
 from emgvoice.app.fitting.verdicts import in_words, overall, windows_of
 from emgvoice.app.gui.state.monitor import COLUMNS
-from emgvoice.app.gui.state.speech import FFT, SoundLink
+from emgvoice.app.gui.state.speech import FFT, SpeechClient
 from emgvoice.app.gui.state.stored.person import Person
-from emgvoice.app.gui.state.stored.sittings import Shelved, Sittings
+from emgvoice.app.gui.state.stored.sittings import Sittings, StoredSitting
 from emgvoice.app.gui.workers.messages import Take
 from emgvoice.drivers.datasets.sitting import Recorded, Sitting
 from emgvoice.drivers.streams.recording import in_microvolts
@@ -35,8 +35,8 @@ class Shown(NamedTuple):
     simulated: bool
 
 
-class Review:
-    def __init__(self, person: Person, sittings: Sittings, sound: SoundLink) -> None:
+class ReviewState:
+    def __init__(self, person: Person, sittings: Sittings, sound: SpeechClient) -> None:
         self._person, self._sittings, self._sound = person, sittings, sound
         self.chosen: Path | None = None
         self.number = -1
@@ -44,7 +44,7 @@ class Review:
         self._shown: tuple[tuple[Path, str], Shown | None] | None = None
 
     @property
-    def sitting(self) -> Shelved | None:
+    def sitting(self) -> StoredSitting | None:
         return self._sittings.chosen(self.chosen)
 
     @property
@@ -59,25 +59,23 @@ class Review:
 
     def checks(self) -> dict[int, str]:
         """By take. An ellipsis stands for one that is still to come."""
-        if not (shelved := self.sitting):
+        if not (stored := self.sitting):
             return {}
-        return {
-            k: self._checks.get((shelved.folder, t.name), "…") for k, t in shelved.takes.items()
-        }
+        return {k: self._checks.get((stored.folder, t.name), "…") for k, t in stored.takes.items()}
 
     def look(self) -> None:
         """Call this while the screen shows: it reads what is wanted next."""
-        jobs, shelved, take = self._person.jobs, self.sitting, self.take
-        if not (shelved and take) or jobs.busy("review"):
+        jobs, stored, take = self._person.jobs, self.sitting, self.take
+        if not (stored and take) or jobs.busy("review"):
             return
-        folder, sitting = shelved.folder, shelved.sitting
+        folder, sitting = stored.folder, stored.sitting
         # Each is marked before it is read, so that a damaged file is reported once.
         if self._shown is None or self._shown[0] != (folder, take.name):
             key = folder, take.name
             self._shown = key, None
             work = partial(_shown, take, sitting, self._person.setup.now.mains_hz)
             jobs.run("review", work, lambda s: setattr(self, "_shown", (key, s)), slow=True)
-        elif left := [t for t in shelved.takes.values() if (folder, t.name) not in self._checks]:
+        elif left := [t for t in stored.takes.values() if (folder, t.name) not in self._checks]:
             some = {(folder, each.name): each for each in left[:_CHECKED_AT_ONCE]}
             self._checks |= dict.fromkeys(some, "…")
             jobs.run(
@@ -88,8 +86,8 @@ class Review:
             )
 
     def toggle_excluded(self) -> None:
-        if (shelved := self.sitting) and (take := self.take):
-            self._sittings.put(shelved, excluded=sorted({take.name} ^ {*shelved.sitting.excluded}))
+        if (stored := self.sitting) and (take := self.take):
+            self._sittings.put(stored, excluded=sorted({take.name} ^ {*stored.sitting.excluded}))
 
     @property
     def converter(self) -> str:
@@ -102,9 +100,9 @@ class Review:
         return next((m for m in (wanted, "voice") if m and m in self._person.models), "")
 
     def hear(self, *, converted: bool) -> None:
-        if (shelved := self.sitting) and (take := self.take):
-            which = Take(self._person.folder, shelved.folder, take.number)
-            self._sound.do("hear", which, self.converter * converted, shelved.sitting.channels)
+        if (stored := self.sitting) and (take := self.take):
+            which = Take(self._person.folder, stored.folder, take.number)
+            self._sound.do("hear", which, self.converter * converted, stored.sitting.channels)
 
 
 def _checked(take: Recorded, sitting: Sitting) -> str:

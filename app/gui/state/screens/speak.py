@@ -5,11 +5,11 @@ from dataclasses import replace
 from functools import partial
 
 from emgvoice.app.gui.i18n import translated
-from emgvoice.app.gui.state.source import Feed
-from emgvoice.app.gui.state.speech import SoundLink
-from emgvoice.app.gui.state.stored.autosaved import Kept, Preferences
+from emgvoice.app.gui.state.source import SourceState
+from emgvoice.app.gui.state.speech import SpeechClient
+from emgvoice.app.gui.state.stored.autosaved import AutosavedSettings, Preferences
 from emgvoice.app.gui.state.stored.person import Person
-from emgvoice.app.gui.workers.messages import RECORDING, Wish
+from emgvoice.app.gui.workers.messages import RECORDING, DesiredSpeechState
 from emgvoice.app.live.request import Request
 from emgvoice.app.profile.models import load_model
 from emgvoice.drivers.audio.devices import is_for_calls
@@ -34,11 +34,15 @@ LONGEST_TYPED = 1000
 _MARGIN_S = 0.03
 
 
-class Speak:
+class SpeakState:
     def __init__(
-        self, person: Person, feed: Feed, sound: SoundLink, preferences: Kept[Preferences]
+        self,
+        person: Person,
+        source_state: SourceState,
+        sound: SpeechClient,
+        preferences: AutosavedSettings[Preferences],
     ) -> None:
-        self._person, self._feed, self._sound = person, feed, sound
+        self._person, self._source_state, self._sound = person, source_state, sound
         self._preferences = preferences
         # Listening without a sound, to count what would have been said.
         self.rehearsing = False
@@ -86,7 +90,7 @@ class Speak:
             return (
                 "This way of speaking is not trained yet. Record first, then train. You can type."
             )
-        if not self._feed.name:
+        if not self._source_state.name:
             return "No amplifier is set up. Choose one under Fit. You can type."
         return ""
 
@@ -108,7 +112,7 @@ class Speak:
     def error(self) -> str:
         if self.obstacle or not (self.on or self.rehearsing):
             return "" if self.on else self._sound.now.error
-        return self._feed.problem or self._sound.now.error
+        return self._source_state.problem or self._sound.now.error
 
     @property
     def awaits_replay(self) -> bool:
@@ -154,7 +158,7 @@ class Speak:
 
         def ask(texts: list[str]) -> None:
             text, language = random.choice(texts), person.settings.language
-            self._feed.ask(text, language)
+            self._source_state.ask(text, language)
             person.jobs.tell(f"{translated(language, 'The simulated speaker mouths:')} {text}")
 
         def words(spelling: bool) -> list[str]:
@@ -179,24 +183,26 @@ class Speak:
         muted = (self.muted and not self.rehearsing) or held_back
         speaker = self._speaker
         request = self._request(speaker, fitted)
-        self._sound.wish(Wish(request, muted, speaker, person.settings, person.revision))
+        self._sound.wish(
+            DesiredSpeechState(request, muted, speaker, person.settings, person.revision)
+        )
 
     def _request(self, speaker: str | None, fitted: bool) -> Request | None:
-        person, feed = self._person, self._feed
+        person, source_state = self._person, self._source_state
         if not (self.on or self.rehearsing) or self.obstacle:
             return None
         channels = None
         if not self.is_demo:
-            if feed.monitor and feed.monitor.layout:
-                self._channels = feed.name, list(feed.channels().values())
-            if self._channels[0] != feed.name:
+            if source_state.monitor and source_state.monitor.layout:
+                self._channels = source_state.name, list(source_state.channels().values())
+            if self._channels[0] != source_state.name:
                 return None
             fits = len(self._channels[1]) == person.models[self.model].channels
-            if fits and fitted and feed.source.kind != RECORDING:
+            if fits and fitted and source_state.source.kind != RECORDING:
                 channels = self._channels[1]
         return replace(
             self.preset,
-            source=PREFIX + feed.name,
+            source=PREFIX + source_state.name,
             speaker=speaker,
             channels=channels,
             model=self.model,

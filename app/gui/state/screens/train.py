@@ -5,9 +5,9 @@ from functools import partial
 from pathlib import Path
 
 from emgvoice.app.gui.state.stored.person import Person
-from emgvoice.app.gui.state.stored.sittings import Shelved, Sittings
+from emgvoice.app.gui.state.stored.sittings import Sittings, StoredSitting
 from emgvoice.app.gui.workers.messages import Progress
-from emgvoice.app.gui.workers.worker import Remote
+from emgvoice.app.gui.workers.worker import Worker
 from emgvoice.app.profile.models import restore_previous
 
 MODELS = {
@@ -18,18 +18,18 @@ MODELS = {
 }
 
 
-class Train:
+class TrainState:
     def __init__(self, person: Person, sittings: Sittings) -> None:
         self._person, self._sittings = person, sittings
         self.chosen: Path | None = None
-        self.process: Remote | None = None
+        self.process: Worker | None = None
         self.progress = Progress(0, "")
         self.results: dict[str, str] = {}
         self.error = self.outcome = ""
         self._began = self._ends_at = 0.0
 
     @property
-    def sitting(self) -> Shelved | None:
+    def sitting(self) -> StoredSitting | None:
         return self._sittings.chosen(self.chosen)
 
     @property
@@ -57,7 +57,7 @@ class Train:
         """To `refit` is to bring the models that there are to the sitting, and train no others."""
         if self.ready and (sitting := self.sitting):
             person, setup = self._person, self._person.setup.now
-            self.process = Remote(
+            self.process = Worker(
                 "emgvoice.app.gui.workers.training",
                 person.folder,
                 sitting.folder,

@@ -62,7 +62,7 @@ DEVICE_SETTINGS = ("source", "options", "mains_hz", "speaker", "microphone", "sa
 _Values = TypeVar("_Values", Preferences, Setup)
 
 
-class Kept(Generic[_Values]):
+class AutosavedSettings(Generic[_Values]):
     def __init__(self, path: Path, kind: type[_Values], jobs: Jobs, cautious: bool = False) -> None:
         """If `cautious`, the newest choices are passed over: they may have caused a crash."""
         self._path, self._good, self._jobs = path, path.with_suffix(".good.json"), jobs

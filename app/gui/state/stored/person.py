@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from emgvoice.app.gui.state.jobs import Jobs
-from emgvoice.app.gui.state.stored.autosaved import Kept, Setup
+from emgvoice.app.gui.state.stored.autosaved import AutosavedSettings, Setup
 from emgvoice.app.profile import bank, store
 from emgvoice.app.profile.folder import check_closed
 from emgvoice.app.profile.settings import change_settings, changed, load_settings
@@ -31,7 +31,7 @@ class Person:
         self.folder, self.name, self.jobs = folder, folder.name, jobs
         check_closed(folder)
         self.models = _models(folder)
-        self.setup = Kept(folder / SETUP, Setup, jobs)
+        self.setup = AutosavedSettings(folder / SETUP, Setup, jobs)
         self.settings = load_settings(folder)
         self.bank = self._bank(self.settings.language)
         # Counts the saved changes that an engine must start again for.

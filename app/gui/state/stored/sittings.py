@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from emgvoice.app.gui.state.stored.person import Person
-from emgvoice.drivers.datasets import sitting as stored
+from emgvoice.drivers.datasets import sitting as on_disk
 from emgvoice.drivers.datasets.sitting import Recorded, Sitting
 from emgvoice.dsp.errors import EmgvoiceError
 
@@ -17,7 +17,7 @@ log = logging.getLogger(__name__)
 FOLDER = "sittings"
 
 
-class Shelved(NamedTuple):
+class StoredSitting(NamedTuple):
     folder: Path
     sitting: Sitting
     takes: dict[int, Recorded]
@@ -38,25 +38,25 @@ class Sittings:
     def __init__(self, person: Person) -> None:
         self._person, self._root = person, person.folder / FOLDER
         # Oldest first.
-        self.all: dict[Path, Shelved] = {}
+        self.all: dict[Path, StoredSitting] = {}
         # Whether the electrodes may have moved since the newest began.
         self.moved = False
         person.jobs.run("sittings", self._read_all, self._add)
 
     @property
-    def newest(self) -> Shelved | None:
+    def newest(self) -> StoredSitting | None:
         return self.all[max(self.all)] if self.all else None
 
-    def with_takes(self) -> list[Shelved]:
+    def with_takes(self) -> list[StoredSitting]:
         """Newest first."""
         return [each for each in reversed(self.all.values()) if each.takes]
 
-    def chosen(self, folder: Path | None) -> Shelved | None:
+    def chosen(self, folder: Path | None) -> StoredSitting | None:
         """That one if it has takes, or else the newest that has."""
         usable = self.with_takes()
         return next((s for s in usable if s.folder == folder), usable[0] if usable else None)
 
-    def present(self, sites: dict[str, str]) -> Shelved:
+    def present(self, sites: dict[str, str]) -> StoredSitting:
         """The newest, if that is today's with the electrodes as they are; else a new one."""
         newest, name = self.newest, f"{datetime.now():%Y-%m-%d_%H-%M-%S}"
         same_day = newest is not None and newest.folder.name[:10] == name[:10]
@@ -65,30 +65,30 @@ class Sittings:
         while self._root / name in self.all:
             name += "-2"
         self.moved = False
-        return Shelved(self._root / name, Sitting(sites), {})
+        return StoredSitting(self._root / name, Sitting(sites), {})
 
-    def put(self, shelved: Shelved, **changes: Any) -> Shelved:
-        new = shelved._replace(sitting=replace(shelved.sitting, **changes))
+    def put(self, stored: StoredSitting, **changes: Any) -> StoredSitting:
+        new = stored._replace(sitting=replace(stored.sitting, **changes))
         self._add([new])
-        self._person.jobs.run("sittings", partial(stored.save, new.folder, new.sitting))
+        self._person.jobs.run("sittings", partial(on_disk.save, new.folder, new.sitting))
         return new
 
     def reread(self, folder: Path) -> None:
         def taken(takes: dict[int, Recorded]) -> None:
             self._add([self.all[folder]._replace(takes=takes)])
 
-        work = partial(stored.recorded, folder, self.all[folder].sitting)
+        work = partial(on_disk.recorded, folder, self.all[folder].sitting)
         self._person.jobs.run("sittings", work, taken)
 
-    def _add(self, found: list[Shelved]) -> None:
+    def _add(self, found: list[StoredSitting]) -> None:
         self.all = dict(sorted((self.all | {each.folder: each for each in found}).items()))
 
-    def _read_all(self) -> list[Shelved]:
+    def _read_all(self) -> list[StoredSitting]:
         found = []
-        for folder in (path.parent for path in self._root.glob(f"*/{stored.INDEX}")):
+        for folder in (path.parent for path in self._root.glob(f"*/{on_disk.INDEX}")):
             try:
-                sitting = stored.load(folder)
-                found.append(Shelved(folder, sitting, stored.recorded(folder, sitting)))
+                sitting = on_disk.load(folder)
+                found.append(StoredSitting(folder, sitting, on_disk.recorded(folder, sitting)))
             except EmgvoiceError as error:
                 log.warning("Leaving out a sitting. %s", error)
         return found

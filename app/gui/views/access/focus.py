@@ -1,6 +1,6 @@
 """Keeps the keyboard in a screen's text field, where a key can only write and never act."""
 
-from typing import Any
+from typing import Any, cast
 
 from PyQt6.QtCore import QEvent, QObject, Qt
 from PyQt6.QtGui import QKeyEvent
@@ -18,7 +18,8 @@ class TypingFocus(QObject):
     """
 
     def __init__(self, field: QLineEdit) -> None:
-        super().__init__()
+        # As the field's child, it stops filtering once the screen is gone.
+        super().__init__(cast(Any, field))
         self._field = field
         self._window: Any = None  # PyQt's stubs mistype installEventFilter
         # Whether Tab has taken the focus away, on purpose.

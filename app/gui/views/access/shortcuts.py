@@ -5,7 +5,7 @@ from typing import Any
 from PyQt6.QtCore import QEvent, QObject, Qt
 from PyQt6.QtGui import QGuiApplication, QKeyEvent
 
-from emgvoice.app.gui.state.app_state import Desk
+from emgvoice.app.gui.state.app_state import AppState
 from emgvoice.app.gui.views.access.scanner import Scanner
 
 _Key = Qt.Key
@@ -14,9 +14,9 @@ _Key = Qt.Key
 class Shortcuts(QObject):
     """Watches whichever window has the focus. A shortcut could not tell when a key goes up."""
 
-    def __init__(self, desk: Desk, scanner: Scanner) -> None:
+    def __init__(self, app_state: AppState, scanner: Scanner) -> None:
         super().__init__()
-        self._desk, self._scanner = desk, scanner
+        self._app_state, self._scanner = app_state, scanner
         application: Any = QGuiApplication.instance()
         application.focusWindowChanged.connect(self.watch)
 
@@ -29,9 +29,9 @@ class Shortcuts(QObject):
             return False
         if self._scanner.takes(event):
             return True
-        if not (seat := self._desk.seat):
+        if not (profile_state := self._app_state.profile_state):
             return False
-        speak, down = seat.speak, event.type() == QEvent.Type.KeyPress
+        speak, down = profile_state.speak, event.type() == QEvent.Type.KeyPress
         acts = speak.toggle, speak.repeat, speak.toggle_alarm, speak.toggle_mute
         act = dict(enumerate(acts, int(_Key.Key_F5))).get(event.key())
         if event.key() == _Key.Key_F9 and not event.isAutoRepeat():

@@ -18,7 +18,7 @@ from PyQt6.QtGui import (
 from PyQt6.QtWidgets import QTextEdit, QWidget
 
 from emgvoice.app.fitting.layouts import OWN, layouts
-from emgvoice.app.gui.state.app_state import Seat
+from emgvoice.app.gui.state.app_state import ProfileState
 from emgvoice.app.gui.views.dialogs.base import Dialog
 from emgvoice.app.gui.views.dialogs.files import ask_where_to_save
 from emgvoice.app.gui.views.widgets.controls import Button
@@ -68,17 +68,17 @@ def _paint(html: str, drawing: QImage, pages: QPagedPaintDevice) -> None:
 
 
 class ReportDialog(Dialog):
-    def __init__(self, parent: QWidget, seat: Seat) -> None:
+    def __init__(self, parent: QWidget, profile_state: ProfileState) -> None:
         super().__init__(parent, "Fitting report")
-        fitting, self._jobs = seat.fit.last, seat.person.jobs
+        fitting, self._jobs = profile_state.fit.last, profile_state.person.jobs
         assert fitting is not None
         layout = layouts().get(fitting.layout, layouts()[OWN])
-        self._html = report(seat.person.name, fitting, layout)
+        self._html = report(profile_state.person.name, fitting, layout)
         self._drawing = printed({site: site.name in fitting.sites for site in layout.sites})
         self.view = QTextEdit()
         self.view.setAccessibleName("Fitting report")
         self.view.setReadOnly(True)
-        name = f"Fitting {seat.person.name} {fitting.when[:10]}.pdf"
+        name = f"Fitting {profile_state.person.name} {fitting.when[:10]}.pdf"
         self.save = Button("Save as PDF…", lambda: ask_where_to_save(self, name, self._save))
         foot = self.save, Button("Print…", self._print), None, Button("Close", self.accept)
         self.hold((900, 700), self.view, foot=foot)

@@ -7,7 +7,7 @@ from PyQt6.QtWidgets import QWidget
 
 from emgvoice.app.gui.i18n import translated
 from emgvoice.app.gui.state import launcher
-from emgvoice.app.gui.state.app_state import Desk, Seat
+from emgvoice.app.gui.state.app_state import AppState, ProfileState
 from emgvoice.app.gui.views.dialogs.base import Dialog
 from emgvoice.app.gui.views.widgets.controls import (
     Button,
@@ -33,11 +33,15 @@ _KEYS = "F5 start or stop, F6 repeat, F7 alarm, F8 mute, F9 push to talk, F1 to 
 
 
 class SettingsDialog(Dialog):
-    def __init__(self, parent: QWidget, desk: Desk, seat: Seat) -> None:
-        tr = self._tr = partial(translated, desk.language)
+    def __init__(self, parent: QWidget, app_state: AppState, profile_state: ProfileState) -> None:
+        tr = self._tr = partial(translated, app_state.language)
         super().__init__(parent, tr("Settings"))
-        self._desk, self._person, self._language = desk, seat.person, desk.language
-        person, preferences = seat.person, desk.preferences
+        self._app_state, self._person, self._language = (
+            app_state,
+            profile_state.person,
+            app_state.language,
+        )
+        person, preferences = profile_state.person, app_state.preferences
 
         def setting(name: str, title: str) -> Choice:
             return Choice(tr(title), lambda value: person.change_settings(**{name: value}))
@@ -50,7 +54,7 @@ class SettingsDialog(Dialog):
             tr("Learn from the choices I make"), lambda on: person.change_settings(learn=on)
         )
         self.preview = Button(
-            tr("Try the voice"), lambda: desk.sound.do("preview", tr("This is how I sound."))
+            tr("Try the voice"), lambda: app_state.sound.do("preview", tr("This is how I sound."))
         )
         self.download = Button("", self._download)
         self.call_hint = Label(role="quiet")
@@ -64,7 +68,7 @@ class SettingsDialog(Dialog):
         self.at_login = Check(tr("Start at login"), self._start_at_login)
         self.at_login.setChecked(entries.place(at_login=True).exists())
         self._installed = list(voices.installed())
-        desk.sound.do("find_devices")
+        app_state.sound.do("find_devices")
         self.hold(
             (640, 740),
             card(
@@ -91,16 +95,16 @@ class SettingsDialog(Dialog):
             self._installed.append(name)
             person.change_settings(voice=name)
 
-        self._desk.jobs.run("download", partial(voices.download, name), chosen, slow=True)
+        self._app_state.jobs.run("download", partial(voices.download, name), chosen, slow=True)
 
     def _start_at_login(self, on: bool) -> None:
-        self._desk.jobs.run(
+        self._app_state.jobs.run(
             "saving", partial(launcher.add if on else entries.remove, at_login=True)
         )
 
     def refresh(self) -> None:
-        tr, desk, settings = self._tr, self._desk, self._person.settings
-        if desk.language != self._language:
+        tr, app_state, settings = self._tr, self._app_state, self._person.settings
+        if app_state.language != self._language:
             self.accept()
             return
 
@@ -112,7 +116,9 @@ class SettingsDialog(Dialog):
         speaker, own = self._person.setup.now.speaker, settings.language
         offer(
             self.speaker,
-            with_device(desk.sound.now.speakers, speaker, "System default", tr("not connected")),
+            with_device(
+                app_state.sound.now.speakers, speaker, "System default", tr("not connected")
+            ),
             speaker,
         )
         self.call_hint.tell(
@@ -126,12 +132,12 @@ class SettingsDialog(Dialog):
         offer(self.pitch, _PITCHES, settings.pitch)
         offer(self.language, LANGUAGES, own)
         offer(self.caution, _CAUTION, settings.confidence)
-        offer(self.theme, _THEMES, desk.preferences.now.theme)
-        offer(self.scan, _SCANS, desk.preferences.now.scan_ms)
+        offer(self.theme, _THEMES, app_state.preferences.now.theme)
+        offer(self.scan, _SCANS, app_state.preferences.now.scan_ms)
         self.learn.setChecked(settings.learn)
-        self.global_keys.setChecked(desk.preferences.now.global_keys)
-        self.keys_hint.setText(f"{tr(_KEYS)} {tr(desk.keys.obstacle)}")
-        busy = desk.jobs.busy("download")
+        self.global_keys.setChecked(app_state.preferences.now.global_keys)
+        self.keys_hint.setText(f"{tr(_KEYS)} {tr(app_state.keys.obstacle)}")
+        busy = app_state.jobs.busy("download")
         self.download.caption(tr("Downloading…" if busy else "Download a natural voice"))
         self.download.setEnabled(not busy)
         self.download.setVisible(not natural)

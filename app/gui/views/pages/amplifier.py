@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PyQt6.QtWidgets import QComboBox, QFrame, QWidget
 
-from emgvoice.app.gui.state.app_state import Seat
+from emgvoice.app.gui.state.app_state import ProfileState
 from emgvoice.app.gui.state.screens.fit import SOURCES
 from emgvoice.app.gui.views.dialogs.files import ask_for_file
 from emgvoice.app.gui.views.widgets.controls import (
@@ -26,15 +26,17 @@ from emgvoice.dsp.errors import EmgvoiceError
 
 
 class AmplifierForm(QFrame):
-    def __init__(self, seat: Seat) -> None:
+    def __init__(self, profile_state: ProfileState) -> None:
         super().__init__()
-        self._seat, self._jobs = seat, seat.person.jobs
+        self._profile_state, self._jobs = profile_state, profile_state.person.jobs
         self.kind = Choice("Amplifier", self._show_fields)
-        self.kind.offer(SOURCES, seat.person.setup.now.source)
-        self.mains = Choice("Mains", seat.fit.choose_mains)
+        self.kind.offer(SOURCES, profile_state.person.setup.now.source)
+        self.mains = Choice("Mains", profile_state.fit.choose_mains)
         self.connect_now = Button("Connect", self._connect, "main")
-        self.find_devices = Button("Find devices", seat.fit.find_devices)
-        self.impedance = Button("Measure impedance", lambda: seat.feed.connect(measuring=True))
+        self.find_devices = Button("Find devices", profile_state.fit.find_devices)
+        self.impedance = Button(
+            "Measure impedance", lambda: profile_state.source_state.connect(measuring=True)
+        )
         self._form = form(self.kind, self.mains)
         self.controls: dict[str, QWidget] = {}
         self._readers: dict[str, Callable[[], str]] = {}
@@ -46,7 +48,7 @@ class AmplifierForm(QFrame):
         self._show_fields(self.kind.value, asked=False)
 
     def _show_fields(self, kind: str, *, asked: bool = True) -> None:
-        setup = self._seat.person.setup.now
+        setup = self._profile_state.person.setup.now
         texts = setup.options if kind == setup.source else {}
         self.controls, self._readers, self._found, self._searched = {}, {}, [], None
         if kind in AMPLIFIERS:
@@ -71,7 +73,7 @@ class AmplifierForm(QFrame):
         for first, second in pairwise([self.mains, *shown]):
             self.setTabOrder(first, second)
         if asked and self._searched is not None:
-            self._seat.fit.find_devices()
+            self._profile_state.fit.find_devices()
 
     def _add(self, flag: str, option: Option, text: str) -> None:
         name = "File" if flag == "name" else flag[2:].replace("-", " ").capitalize()
@@ -107,20 +109,20 @@ class AmplifierForm(QFrame):
     def _connect(self) -> None:
         options = {flag: text for flag, read in self._readers.items() if (text := read())}
         try:
-            self._seat.fit.choose_source(self.kind.value or "", options)
+            self._profile_state.fit.choose_source(self.kind.value or "", options)
             self._jobs.dismiss()
         except EmgvoiceError as error:
             self._jobs.fail(error)
 
     def refresh(self) -> None:
-        seat = self._seat
-        self.mains.offer({50: "50 Hz", 60: "60 Hz"}, seat.person.setup.now.mains_hz)
+        profile_state = self._profile_state
+        self.mains.offer({50: "50 Hz", 60: "60 Hz"}, profile_state.person.setup.now.mains_hz)
         box = self._searched
         self.find_devices.setVisible(box is not None)
         self.find_devices.setEnabled(not self._jobs.busy("devices"))
-        self.impedance.setVisible(seat.feed.source.kind == "cyton")
-        self.impedance.setEnabled(not seat.feed.measuring)
-        found = seat.fit.streams if self.kind.value == STREAM else seat.fit.ports
+        self.impedance.setVisible(profile_state.source_state.source.kind == "cyton")
+        self.impedance.setEnabled(not profile_state.source_state.measuring)
+        found = profile_state.fit.streams if self.kind.value == STREAM else profile_state.fit.ports
         if box is not None and found != self._found:
             self._found, typed = found, box.currentText()
             box.clear()

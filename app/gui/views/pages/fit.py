@@ -10,7 +10,7 @@ from emgvoice.app.fitting.exercise import GESTURES
 from emgvoice.app.fitting.layouts import SAFETY, Site, layouts
 from emgvoice.app.fitting.verdicts import MEANINGS
 from emgvoice.app.gui.i18n import translated
-from emgvoice.app.gui.state.app_state import Desk, Seat
+from emgvoice.app.gui.state.app_state import AppState, ProfileState
 from emgvoice.app.gui.views.dialogs.report import ReportDialog
 from emgvoice.app.gui.views.pages.amplifier import AmplifierForm
 from emgvoice.app.gui.views.widgets.controls import (
@@ -34,22 +34,26 @@ from emgvoice.app.reports.fitting import remarks
 
 
 class FitPage(Page):
-    def __init__(self, desk: Desk, seat: Seat) -> None:
+    def __init__(self, app_state: AppState, profile_state: ProfileState) -> None:
         super().__init__("Fit")
-        self._seat, self._fit, self._feed = seat, seat.fit, seat.feed
-        self._tr = partial(translated, desk.language)
-        self.safety = Check("I have checked these", seat.fit.confirm_safety)
+        self._profile_state, self._fit, self._source_state = (
+            profile_state,
+            profile_state.fit,
+            profile_state.source_state,
+        )
+        self._tr = partial(translated, app_state.language)
+        self.safety = Check("I have checked these", profile_state.fit.confirm_safety)
         rules = [Label(f"•  {rule}") for rule in SAFETY]
         safety = group(
             column(Label("Safety first", "heading"), *rules, self.safety, None), "doubtful"
         )
-        self.amplifier = AmplifierForm(seat)
+        self.amplifier = AmplifierForm(profile_state)
         self.link, self.problem = Label(role="quiet"), Label(role="bad")
         amplifier = card("1. Connect", self.amplifier, self.link, self.problem, None)
         self.hold(
             self.beside((safety, 1), (amplifier, 1)),
             (self._electrodes(), 1),
-            self._exercise(desk.go),
+            self._exercise(app_state.go),
         )
 
     def _electrodes(self) -> QFrame:
@@ -78,7 +82,7 @@ class FitPage(Page):
 
     def _exercise(self, go: Callable[[str], None]) -> QFrame:
         self.exercise = Button("", self._fit.toggle_exercise, "main")
-        self.report = Button("Report…", lambda: ReportDialog(self, self._seat).open())
+        self.report = Button("Report…", lambda: ReportDialog(self, self._profile_state).open())
         self.step, self.bar, self.summary = Label(role="huge"), Bar("Exercise"), Label()
         self.next = Button("Next: Record", lambda: go("record"))
         buttons = row(self.exercise, self.report, None, self.next)
@@ -86,19 +90,23 @@ class FitPage(Page):
 
     def _assign(self, column: int | None) -> None:
         if self.sites.row >= 0:
-            self._fit.assign(list(self._feed.sites())[self.sites.row].name, column)
+            self._fit.assign(list(self._source_state.sites())[self.sites.row].name, column)
 
     def refresh(self) -> None:
-        seat, feed, setup = self._seat, self._feed, self._seat.person.setup.now
+        profile_state, source_state, setup = (
+            self._profile_state,
+            self._source_state,
+            self._profile_state.person.setup.now,
+        )
         self.safety.setChecked(setup.safety_checked)
         self.amplifier.refresh()
         self.link.setText(self._fit.link)
-        self.problem.tell(feed.problem)
+        self.problem.tell(source_state.problem)
         self.layout_choice.offer({name: own.title for name, own in layouts().items()}, setup.layout)
-        self.about.setText(feed.layout.about)
+        self.about.setText(source_state.layout.about)
         for control in (self.amplifier, self.safety, self.layout_choice):
-            control.setEnabled(not (seat.record.running or self._fit.exercising))
-        sites, statuses = feed.sites(), self._fit.statuses()
+            control.setEnabled(not (profile_state.record.running or self._fit.exercising))
+        sites, statuses = source_state.sites(), self._fit.statuses()
         rows = [
             self._row(k, site, own, statuses[site])
             for k, (site, own) in enumerate(sites.items(), 1)
@@ -110,11 +118,11 @@ class FitPage(Page):
             chosen, sites[chosen] if chosen else None, statuses[chosen] if chosen else ""
         )
         used = {k: own for k, own in enumerate(sites.values(), 1) if own is not None}
-        self.traces.draw(feed.traces, [*used.values()], [*map(str, used)])
+        self.traces.draw(source_state.traces, [*used.values()], [*map(str, used)])
         self._refresh_exercise()
 
     def _row(self, number: int, site: Site, column: int | None, status: str) -> list[Cell]:
-        last, labels = self._fit.last, self._feed.labels
+        last, labels = self._fit.last, self._source_state.labels
         result = last.sites.get(site.name) if last else None
         words = (
             MEANINGS[status].words if status else "Not used" if labels and column is None else "–"
@@ -129,22 +137,22 @@ class FitPage(Page):
         ]
 
     def _refresh_site(self, site: Site | None, column: int | None, status: str) -> None:
-        feed, last = self._feed, self._fit.last
+        source_state, last = self._source_state, self._fit.last
         self.name.setText(site.name if site else "")
         self.where.setText(site.where if site else "")
-        self.channel.offer({None: "Not used"} | dict(enumerate(feed.labels)), column)
-        self.channel.setEnabled(bool(feed.labels) and self.layout_choice.isEnabled())
+        self.channel.offer({None: "Not used"} | dict(enumerate(source_state.labels)), column)
+        self.channel.setEnabled(bool(source_state.labels) and self.layout_choice.isEnabled())
         earlier = remarks(last, site.name) if last and site and site.name in last.sites else ""
         cure = MEANINGS[status].cure if status else ""
         self.advice.tell(cure or (earlier and f"At the last exercise: {earlier}"))
-        quality = feed.monitor.quality if feed.monitor and status else None
+        quality = source_state.monitor.quality if source_state.monitor and status else None
         if quality is None or column is None:
             self.facts.tell("")
             self.spectrum.draw(np.zeros(0), None, 0)
             return
-        facts = [f"Floor {quality.floor[column]:.1f} {feed.unit}"]
+        facts = [f"Floor {quality.floor[column]:.1f} {source_state.unit}"]
         facts += [f"hum at {quality.hum_hz[column]:.0f} Hz"] * (status == "mains")
-        facts += [f"impedance {ohms}" for ohms in [feed.impedance(column)] if ohms]
+        facts += [f"impedance {ohms}" for ohms in [source_state.impedance(column)] if ohms]
         self.facts.tell(", ".join(facts))
         self.spectrum.draw(quality.hz, quality.density, column)
 
@@ -152,7 +160,9 @@ class FitPage(Page):
         fit = self._fit
         gesture, holding, share = fit.step
         self.exercise.caption("Cancel" if fit.exercising else "Start the exercise")
-        self.exercise.setEnabled(self._feed.flowing and not self._seat.record.running)
+        self.exercise.setEnabled(
+            self._source_state.flowing and not self._profile_state.record.running
+        )
         self.report.setEnabled(fit.last is not None)
         began = fit.exercising and not self.step.isVisible()
         said = "Now:" if holding else "Next:", GESTURES[gesture]

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PyQt6.QtGui import QShowEvent
 
-from emgvoice.app.gui.state.app_state import Desk
+from emgvoice.app.gui.state.app_state import AppState
 from emgvoice.app.gui.views.dialogs.base import confirm
 from emgvoice.app.gui.views.dialogs.files import ask_for_file, ask_for_folder, ask_where_to_save
 from emgvoice.app.gui.views.widgets.controls import (
@@ -28,9 +28,9 @@ _LONGEST_NAME = 20  # on a button, so that three fit a small screen
 
 
 class ProfilesPage(Page):
-    def __init__(self, desk: Desk, _: object = None) -> None:
+    def __init__(self, app_state: AppState, _: object = None) -> None:
         super().__init__("Profiles")
-        self._desk = desk
+        self._app_state = app_state
         self.welcome = Label("emgvoice turns silently mouthed speech into sound.", "huge")
         self.welcome.setContentsMargins(12, 16, 12, 16)
         self.people = Table("Profiles")
@@ -55,7 +55,7 @@ class ProfilesPage(Page):
             "Set up for a person", form(self.name, self.language), row(self.create_new, None), None
         )
 
-        self.simulated = Button("Try the simulated speaker", desk.try_simulated, "main")
+        self.simulated = Button("Try the simulated speaker", app_state.try_simulated, "main")
         about = "It answers the prompts, so you can fit, record, train and speak with no hardware."
         trial = card("Try it first", Label(about), row(self.simulated, None), None)
 
@@ -64,7 +64,7 @@ class ProfilesPage(Page):
             "Restore a backup…", lambda: ask_for_file(self, "Backup", self._restore, _BACKUPS)
         )
         self.folder = Button(
-            "Open a profile's folder…", lambda: ask_for_folder(self, "Profile", desk.open)
+            "Open a profile's folder…", lambda: ask_for_folder(self, "Profile", app_state.open)
         )
         bring = card(
             "Bring a profile here", self.with_devices, row(self.restore, self.folder, None)
@@ -76,8 +76,10 @@ class ProfilesPage(Page):
     @property
     def _chosen(self) -> Path | None:
         """The one picked, or else the open one. Never a row, since rows shift as the list grows."""
-        present = self._desk.seat and self._desk.seat.person.folder
-        return next((f for f in (self._picked, present) if f and f in self._desk.profiles), None)
+        present = self._app_state.profile_state and self._app_state.profile_state.person.folder
+        return next(
+            (f for f in (self._picked, present) if f and f in self._app_state.profiles), None
+        )
 
     def _pick(self) -> None:
         rows = [index.row() for index in self.people.selectedIndexes()]
@@ -86,25 +88,25 @@ class ProfilesPage(Page):
 
     def _switch(self) -> None:
         if folder := self._chosen:
-            self._desk.open(folder)
+            self._app_state.open(folder)
 
     def _create(self) -> None:
-        self._desk.create(self.name.text(), self.language.value)
+        self._app_state.create(self.name.text(), self.language.value)
 
     def _restore(self, file: Path) -> None:
-        self._desk.restore(file, with_devices=self.with_devices.isChecked())
+        self._app_state.restore(file, with_devices=self.with_devices.isChecked())
 
     def _back_up(self) -> None:
         if folder := self._chosen:
-            ask_where_to_save(self, f"{folder.name}.zip", partial(self._desk.back_up, folder))
+            ask_where_to_save(self, f"{folder.name}.zip", partial(self._app_state.back_up, folder))
 
     def _delete(self) -> None:
         if not (folder := self._chosen):
             return
         question = f"Delete {folder.name}, with all recordings and models? This cannot be undone."
-        if folder.parent != self._desk.root:
+        if folder.parent != self._app_state.root:
             question = f"Take {folder.name} off this list? Its folder stays where it is."
-        confirm(self, question, "Delete", partial(self._desk.delete, folder))
+        confirm(self, question, "Delete", partial(self._app_state.delete, folder))
 
     def showEvent(self, event: QShowEvent | None) -> None:
         """A choice from an earlier visit must not be the one that Delete aims at."""
@@ -112,24 +114,24 @@ class ProfilesPage(Page):
         super().showEvent(event)
 
     def refresh(self) -> None:
-        desk, chosen = self._desk, self._chosen
-        present = desk.seat and desk.seat.person.folder
-        self.welcome.setVisible(not desk.profiles)
-        self.listing.setVisible(bool(desk.profiles))
+        app_state, chosen = self._app_state, self._chosen
+        present = app_state.profile_state and app_state.profile_state.person.folder
+        self.welcome.setVisible(not app_state.profiles)
+        self.listing.setVisible(bool(app_state.profiles))
         self._listed = []  # so that `_pick` takes nothing of this for the user's doing
-        self.people.put([[f.name + "  (open)" * (f == present)] for f in desk.profiles])
-        rows = [desk.profiles.index(chosen)] if chosen else []
+        self.people.put([[f.name + "  (open)" * (f == present)] for f in app_state.profiles])
+        rows = [app_state.profiles.index(chosen)] if chosen else []
         if [index.row() for index in self.people.selectedIndexes()] != rows:
             self.people.clearSelection()
             for number in rows:
                 self.people.selectRow(number)
-        self._listed = desk.profiles
-        idle = not any(map(desk.jobs.busy, ("opening", "delete", "backup")))
+        self._listed = app_state.profiles
+        idle = not any(map(app_state.jobs.busy, ("opening", "delete", "backup")))
         for button in (self.create_new, self.simulated, self.restore):
             button.setEnabled(idle)
         name = chosen.name[:_LONGEST_NAME] if chosen else ""
         self.switch.setEnabled(idle and chosen not in (None, present))
         self.back_up.setEnabled(idle and chosen is not None)
-        self.back_up.caption("Backing up…" if desk.jobs.busy("backup") else f"Back up {name}…")
+        self.back_up.caption("Backing up…" if app_state.jobs.busy("backup") else f"Back up {name}…")
         self.delete.setEnabled(idle and chosen is not None)
         self.delete.caption(f"Delete {name}…")

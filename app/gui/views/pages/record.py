@@ -5,7 +5,7 @@ from functools import partial
 from PyQt6.QtCore import Qt
 
 from emgvoice.app.gui.i18n import translated
-from emgvoice.app.gui.state.app_state import Desk, Seat
+from emgvoice.app.gui.state.app_state import AppState, ProfileState
 from emgvoice.app.gui.views.dialogs.files import ask_for_file
 from emgvoice.app.gui.views.widgets.controls import (
     Bar,
@@ -29,9 +29,14 @@ _SECONDS_A_PROMPT, _SECONDS_A_LETTER = 2.0, 0.08
 
 
 class RecordPage(Page):
-    def __init__(self, desk: Desk, seat: Seat) -> None:
+    def __init__(self, app_state: AppState, profile_state: ProfileState) -> None:
         super().__init__("Record")
-        self._desk, self._seat, record, setup = desk, seat, seat.record, seat.person.setup
+        self._app_state, self._profile_state, record, setup = (
+            app_state,
+            profile_state,
+            profile_state.record,
+            profile_state.person.setup,
+        )
         self.protocol = Choice("Prompts", lambda name: setattr(record, "chosen", name))
         self.mode = Choice("Mode", lambda mode: setup.change(mode=mode))
         self.microphone = Choice("Microphone", lambda name: setup.change(microphone=name))
@@ -56,7 +61,7 @@ class RecordPage(Page):
         self.pause = Button("Pause", record.pause)
         self.resume = Button("Go on", record.resume, "main")
         self.redo = Button("Redo last", record.redo)
-        self.next = Button("Next: Train", lambda: desk.go("train"))
+        self.next = Button("Next: Train", lambda: app_state.go("train"))
         buttons = row(self.done, self.resume, self.again, self.redo, self.pause, None, self.next)
         top = row((self.state, 1), self.hands_free)
         stage = column(top, self.bar, (self.prompt, 1), self.outcome, self.fault, buttons)
@@ -65,33 +70,37 @@ class RecordPage(Page):
         self._described: object = None
 
     def refresh(self) -> None:
-        seat, record, feed = self._seat, self._seat.record, self._seat.feed
+        profile_state, record, source_state = (
+            self._profile_state,
+            self._profile_state.record,
+            self._profile_state.source_state,
+        )
         record.look()
-        stretch, unfinished = record.stretch, record.unfinished
-        began = bool(stretch) and self.choices.isVisible()
-        self.choices.setVisible(not stretch)
-        if not stretch:
+        recording, unfinished = record.recording, record.unfinished
+        began = bool(recording) and self.choices.isVisible()
+        self.choices.setVisible(not recording)
+        if not recording:
             self._refresh_choices()
-        self.hands_free.setChecked(seat.person.setup.now.hands_free)
-        source = stretch or record
+        self.hands_free.setChecked(profile_state.person.setup.now.hands_free)
+        source = recording or record
         self.outcome.tell("" if source.faulty else source.outcome)
         self.fault.tell(source.outcome if source.faulty else "")
         for button in (self.done, self.again, self.pause):
-            button.setVisible(bool(stretch))
-            button.setEnabled(bool(stretch and not stretch.ending))
-        self.resume.setVisible(bool(unfinished and not stretch))
+            button.setVisible(bool(recording))
+            button.setEnabled(bool(recording and not recording.ending))
+        self.resume.setVisible(bool(unfinished and not recording))
         self.resume.setEnabled(record.ready)
-        self.redo.setVisible(record.can_redo or bool(stretch))
+        self.redo.setVisible(record.can_redo or bool(recording))
         self.redo.setEnabled(record.can_redo and (record.ready or self.pause.isEnabled()))
-        self.next.setVisible(not stretch and bool(seat.sittings.with_takes()))
-        if stretch:
-            tr = partial(translated, self._desk.language)
-            prompt, (done, total) = stretch.prompt, stretch.progress
+        self.next.setVisible(not recording and bool(profile_state.sittings.with_takes()))
+        if recording:
+            tr = partial(translated, self._app_state.language)
+            prompt, (done, total) = recording.prompt, recording.progress
             steps = [f"● Recording {min(done + 1, total)} of {total}"]
             steps += [prompt.block, tr(_MODES.get(prompt.mode, ""))] if prompt else []
             self.state.setText("  ·  ".join(filter(None, steps)))
             self.prompt.setText(
-                prompt.text if prompt else "" if stretch.outcome else tr("Relax your face…")
+                prompt.text if prompt else "" if recording.outcome else tr("Relax your face…")
             )
         else:
             total = unfinished.sitting.protocol_length if unfinished else 1
@@ -101,20 +110,20 @@ class RecordPage(Page):
             )
             self.state.setText(f"Not recording{left}")
             self.prompt.setText("")
-            if not (feed.flowing or record.outcome):
+            if not (source_state.flowing or record.outcome):
                 self.outcome.tell("No signal. Connect an amplifier under Fit.")
         self.bar.fill(done / total)
-        self.traces.draw(feed.traces, *feed.shown())
+        self.traces.draw(source_state.traces, *source_state.shown())
         if began:
             self.done.setFocus()
             self.reveal(self.prompt)
 
     def _refresh_choices(self) -> None:
-        record, setup = self._seat.record, self._seat.person.setup.now
+        record, setup = self._profile_state.record, self._profile_state.person.setup.now
         protocols, covered = record.protocols, record.coverage
         self.protocol.offer({name: own.title for name, own in protocols.items()}, record.chosen)
         self.mode.offer(_MODES, setup.mode)
-        present = self._desk.sound.now.microphones
+        present = self._app_state.sound.now.microphones
         titles = with_device(present, setup.microphone, "System default", "not connected")
         self.microphone.offer(titles, setup.microphone)
         self.start.setEnabled(record.ready and record.chosen in protocols)

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from emgvoice.app.gui.state.app_state import Desk, Seat
+from emgvoice.app.gui.state.app_state import AppState, ProfileState
 from emgvoice.app.gui.views.widgets.controls import Button, Choice, Label, column, form, group, row
 from emgvoice.app.gui.views.widgets.lists import Cell, Table
 from emgvoice.app.gui.views.widgets.page import Page
@@ -12,9 +12,9 @@ from emgvoice.drivers.datasets.sitting import Recorded
 
 
 class ReviewPage(Page):
-    def __init__(self, desk: Desk, seat: Seat) -> None:
+    def __init__(self, app_state: AppState, profile_state: ProfileState) -> None:
         super().__init__("Review")
-        self._seat, review = seat, seat.review
+        self._profile_state, review = profile_state, profile_state.review
         self.sitting = Choice("Sitting", lambda folder: setattr(review, "chosen", folder))
         self.replay = Button("Replay as a device", self._replay)
         self.takes = Table("Takes", ("Take", "Mode", "Check"), (0, 90, 120))
@@ -38,24 +38,26 @@ class ReviewPage(Page):
         self.hold((self.empty, 1), (self.content, 1))
 
     def _replay(self) -> None:
-        if shelved := self._seat.review.sitting:
-            self._seat.feed.replay(shelved.folder)
+        if stored := self._profile_state.review.sitting:
+            self._profile_state.source_state.replay(stored.folder)
 
     def refresh(self) -> None:
-        seat, review = self._seat, self._seat.review
-        shelved = review.sitting
-        self.empty.setVisible(not shelved)
-        self.content.setVisible(bool(shelved))
-        if not shelved:
+        profile_state, review = self._profile_state, self._profile_state.review
+        stored = review.sitting
+        self.empty.setVisible(not stored)
+        self.content.setVisible(bool(stored))
+        if not stored:
             return
-        self.sitting.offer({s.folder: s.title for s in seat.sittings.with_takes()}, shelved.folder)
-        self.replay.setEnabled(not seat.record.running)
-        excluded, checks = set(shelved.sitting.excluded), review.checks()
-        rows = [_row(take, checks[k], take.name in excluded) for k, take in shelved.takes.items()]
+        self.sitting.offer(
+            {s.folder: s.title for s in profile_state.sittings.with_takes()}, stored.folder
+        )
+        self.replay.setEnabled(not profile_state.record.running)
+        excluded, checks = set(stored.sitting.excluded), review.checks()
+        rows = [_row(take, checks[k], take.name in excluded) for k, take in stored.takes.items()]
         self.takes.put(rows, choosing=True)
-        review.number = list(shelved.takes)[self.takes.row]
+        review.number = list(stored.takes)[self.takes.row]
         review.look()
-        take, shown = shelved.takes[review.number], review.shown
+        take, shown = stored.takes[review.number], review.shown
         self.text.setText(take.prompt.text)
         simulated = " Simulated signal." * bool(shown and shown.simulated)
         self.check.setText(f"{checks[take.number].rstrip('…')}.{simulated}".lstrip("."))

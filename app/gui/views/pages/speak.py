@@ -9,7 +9,7 @@ from PyQt6.QtGui import QKeySequence, QShortcut
 from PyQt6.QtWidgets import QFrame, QSizePolicy
 
 from emgvoice.app.gui.i18n import for_window, translated
-from emgvoice.app.gui.state.app_state import Desk, Seat
+from emgvoice.app.gui.state.app_state import AppState, ProfileState
 from emgvoice.app.gui.state.monitor import SHOWN_S
 from emgvoice.app.gui.state.screens.speak import DELAYS, LONGEST_TYPED, WAYS
 from emgvoice.app.gui.views.access.focus import TypingFocus
@@ -37,24 +37,28 @@ _LONGEST_SHOWN = 160
 
 
 class SpeakPage(Page):
-    def __init__(self, desk: Desk, seat: Seat) -> None:
-        tr = self._tr = partial(translated, desk.language)
+    def __init__(self, app_state: AppState, profile_state: ProfileState) -> None:
+        tr = self._tr = partial(translated, app_state.language)
         super().__init__(tr("Speak"))
-        self._desk, self._seat, self._speak = desk, seat, seat.speak
+        self._app_state, self._profile_state, self._speak = (
+            app_state,
+            profile_state,
+            profile_state.speak,
+        )
         self._unlock_until = 0.0
         self._bank: tuple[list[str], str] | None = None
         main = column(
             self._controls(), (self._transcript(), 2), self._typing(), (self._signals(), 3)
         )
         self.phrases = Table(
-            tr("Quick phrases"), act=lambda k: seat.speak.say(self.phrases.texts[k][0])
+            tr("Quick phrases"), act=lambda k: profile_state.speak.say(self.phrases.texts[k][0])
         )
         self.phrases.setMinimumHeight(210)
         quick = column(Label(tr("Quick phrases"), "heading"), self.phrases)
         self.hold(self._unlocking(), (self.beside((main, 2), (quick, 1)), 1), self._setting_up())
         for number in range(OFFERED):
             shortcut = QShortcut(QKeySequence(f"F{number + 1}"), self)
-            shortcut.activated.connect(partial(seat.speak.choose, number))
+            shortcut.activated.connect(partial(profile_state.speak.choose, number))
         self._focus = TypingFocus(self.typed)
         for control in self.findChildren(CONTROLS):
             if control is not self.typed:  # a touch leaves the focus where it is
@@ -117,21 +121,21 @@ class SpeakPage(Page):
         return self.signals
 
     def _setting_up(self) -> QFrame:
-        tr, desk, setup = self._tr, self._desk, self._seat.person.setup
+        tr, app_state, setup = self._tr, self._app_state, self._profile_state.person.setup
         self.way = Choice(tr("Way of speaking"), lambda way: setup.change(way=way))
-        change = self._seat.person.change_settings
+        change = self._profile_state.person.change_settings
         self.delay = Choice(tr("Delay"), lambda delay: change(delay=delay))
         self.push_to_talk = Check(tr("Push to talk"), lambda on: setup.change(push_to_talk=on))
         self.show_signals = Check(
-            tr("Show signals"), lambda on: desk.preferences.change(signals=on)
+            tr("Show signals"), lambda on: app_state.preferences.change(signals=on)
         )
         self.edit = self._button(
-            "Edit phrases…", lambda: BankDialog(self, self._seat.person).open()
+            "Edit phrases…", lambda: BankDialog(self, self._profile_state.person).open()
         )
         self.settings = self._button(
-            "Settings…", lambda: SettingsDialog(self, desk, self._seat).open()
+            "Settings…", lambda: SettingsDialog(self, app_state, self._profile_state).open()
         )
-        self.lock = self._button("Lock", partial(desk.preferences.change, locked=True))
+        self.lock = self._button("Lock", partial(app_state.preferences.change, locked=True))
         choices = row((self.way, 1), (self.delay, 1), self.push_to_talk, self.show_signals)
         self.set_up = group(
             self.beside((choices, 1), None, row(self.edit, self.settings, self.lock))
@@ -146,7 +150,7 @@ class SpeakPage(Page):
 
         def unlock() -> None:
             self._unlock_until = 0.0
-            self._desk.preferences.change(locked=False)
+            self._app_state.preferences.change(locked=False)
 
         self.unlock, self.confirm = self._button("Unlock", ask), self._button("Yes, unlock", unlock)
         self.locked = group(row(self.confirm, None, self.unlock))
@@ -158,8 +162,8 @@ class SpeakPage(Page):
         self.typed.clear()
 
     def refresh(self) -> None:
-        tr, speak, now = self._tr, self._speak, self._desk.sound.now
-        preferences, setup = self._desk.preferences.now, self._seat.person.setup.now
+        tr, speak, now = self._tr, self._speak, self._app_state.sound.now
+        preferences, setup = self._app_state.preferences.now, self._profile_state.person.setup.now
         self.start.caption(tr("Stop" if speak.on else "Start"))
         self.start.setEnabled(speak.on or not speak.obstacle)
         self.mute.caption(tr("Unmute" if speak.muted else "Mute"))
@@ -176,7 +180,7 @@ class SpeakPage(Page):
         self.push_to_talk.setEnabled(speak.waits_for_the_end)
         self.delay.setVisible(speak.model == "voice")
         delays = {delay: tr(title) for delay, title in DELAYS.items()}
-        self.delay.offer(delays, self._seat.person.settings.delay)
+        self.delay.offer(delays, self._profile_state.person.settings.delay)
         self.show_signals.setChecked(preferences.signals)
         self.set_up.setVisible(not preferences.locked)
         self.locked.setVisible(preferences.locked)
@@ -186,7 +190,7 @@ class SpeakPage(Page):
             self._refresh_signals()
 
     def _refresh_transcript(self) -> None:
-        tr, speak, now = self._tr, self._speak, self._desk.sound.now
+        tr, speak, now = self._tr, self._speak, self._app_state.sound.now
         listening, offers = speak.state in ("Listening", "Ready", "Speaking"), now.offers
         self.state.setText(tr(speak.state))
         self.call.setVisible(speak.in_a_call)
@@ -200,7 +204,9 @@ class SpeakPage(Page):
         self.said.setVisible(not offers)
         self.spelt.setText(f"{tr('Spelling')}: {now.spelt}")
         self.spelt.setVisible(bool(now.spelt))
-        self.simulate.setVisible(self._seat.feed.answers and speak.on and listening)
+        self.simulate.setVisible(
+            self._profile_state.source_state.answers and speak.on and listening
+        )
         for number, button in enumerate(self.offers):
             button.setVisible(number < len(offers))
             if number < len(offers):
@@ -208,19 +214,19 @@ class SpeakPage(Page):
 
     def _refresh_phrases(self) -> None:
         """Typing narrows the list."""
-        bank, typed = self._seat.person.bank, self.typed.text().strip().casefold()
+        bank, typed = self._profile_state.person.bank, self.typed.text().strip().casefold()
         if self._bank is None or self._bank[0] is not bank or self._bank[1] != typed:
             self._bank = bank, typed
             self.phrases.put([[phrase] for phrase in bank if typed in phrase.casefold()])
 
     def _refresh_signals(self) -> None:
-        tr, feed, sound = self._tr, self._seat.feed, self._desk.sound
-        monitor = feed.monitor
-        self.traces.draw(feed.traces, *feed.shown())
+        tr, source_state, sound = self._tr, self._profile_state.source_state, self._app_state.sound
+        monitor = source_state.monitor
+        self.traces.draw(source_state.traces, *source_state.shown())
         self.spectrogram.draw(sound.spectra_db, SHOWN_S, RATE_HZ / 2)
         delay_ms, rate_hz = sound.now.delay_ms, monitor and monitor.measured_rate_hz
         figures = {
-            "Delay": f"{delay_ms:.0f} ms" if delay_ms and feed.flowing else "–",
+            "Delay": f"{delay_ms:.0f} ms" if delay_ms and source_state.flowing else "–",
             "Rate": f"{rate_hz:.1f} Hz" if rate_hz else "–",
             "Underruns": sound.now.underruns,
             "Dropped samples": sound.now.dropped_samples,

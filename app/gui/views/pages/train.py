@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from emgvoice.app.gui.state.app_state import Desk, Seat
+from emgvoice.app.gui.state.app_state import AppState, ProfileState
 from emgvoice.app.gui.state.screens.train import MODELS
 from emgvoice.app.gui.views.widgets.controls import (
     Bar,
@@ -18,14 +18,14 @@ from emgvoice.app.gui.views.widgets.page import Page
 
 
 class TrainPage(Page):
-    def __init__(self, desk: Desk, seat: Seat) -> None:
+    def __init__(self, app_state: AppState, profile_state: ProfileState) -> None:
         super().__init__("Train")
-        self._desk, self._seat, train = desk, seat, seat.train
+        self._app_state, self._profile_state, train = app_state, profile_state, profile_state.train
         self.sitting = Choice("Sitting", lambda folder: setattr(train, "chosen", folder))
         self.start = Button("Train", lambda: train.start(), "main large")
         self.refit = Button("Refit", lambda: train.start(refit=True), "large")
         self.cancel = Button("Cancel", train.cancel, "large")
-        self.next = Button("Next: Speak", lambda: desk.go("speak"))
+        self.next = Button("Next: Speak", lambda: app_state.go("speak"))
         self.bar, self.state, self.error = Bar("Training"), Label(role="quiet"), Label(role="bad")
         buttons = row((self.start, 1), self.refit, self.cancel, None, self.next)
         self.results = {model: Label() for model in MODELS}
@@ -55,23 +55,23 @@ class TrainPage(Page):
         self._count = ""
 
     def _toggle_count(self) -> None:
-        self._seat.speak.rehearsing = not self._seat.speak.rehearsing
+        self._profile_state.speak.rehearsing = not self._profile_state.speak.rehearsing
 
     def refresh(self) -> None:
-        seat, train = self._seat, self._seat.train
-        titles = {each.folder: each.title for each in seat.sittings.with_takes()}
+        profile_state, train = self._profile_state, self._profile_state.train
+        titles = {each.folder: each.title for each in profile_state.sittings.with_takes()}
         self.sitting.offer(titles, train.sitting and train.sitting.folder)
         self.sitting.setEnabled(train.ready)
-        self.start.setEnabled(train.ready and not seat.record.running)
-        self.refit.setEnabled(self.start.isEnabled() and bool(seat.person.models))
+        self.start.setEnabled(train.ready and not profile_state.record.running)
+        self.refit.setEnabled(self.start.isEnabled() and bool(profile_state.person.models))
         self.cancel.setVisible(train.running)
-        self.next.setVisible(bool(seat.person.models))
+        self.next.setVisible(bool(profile_state.person.models))
         self.bar.setVisible(train.running)
         self.bar.fill(train.progress.share)
         self.state.tell(train.state)
         self.error.tell(train.error)
         for model in MODELS:
-            trained = seat.person.models.get(model)
+            trained = profile_state.person.models.get(model)
             usual = "Trained." + " (Simulated)" * trained.simulated if trained else "Not trained."
             self.results[model].setText(train.results.get(model, usual))
             self.restores[model].setVisible(bool(trained and trained.has_previous))
@@ -79,10 +79,10 @@ class TrainPage(Page):
         self._refresh_count()
 
     def _refresh_count(self) -> None:
-        speak, now = self._seat.speak, self._desk.sound.now
+        speak, now = self._profile_state.speak, self._app_state.sound.now
         self.count.caption("Stop counting" if speak.rehearsing else "Start counting")
         self.count.setEnabled(speak.rehearsing or not (speak.obstacle or speak.model == "voice"))
-        if speak.rehearsing and self._desk.sound.is_current and now.seconds >= 1:
+        if speak.rehearsing and self._app_state.sound.is_current and now.seconds >= 1:
             minutes, seconds = divmod(int(now.seconds), 60)
             self._count = (
                 f"{now.spoken} would have been spoken in {minutes}:{seconds:02} minutes: "

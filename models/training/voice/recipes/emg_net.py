@@ -40,7 +40,7 @@ class EmgNet(Recipe):
         self.out = nn.Linear(self.HOPS * COARSE_POINTS // 8 * size, self.HOPS * WIDTH)
 
     def forward(self, features: Tensor, state: Tensor) -> tuple[Tensor, Tensor]:
-        lanes, hops, width = map(int, features.shape)
+        batch, hops, width = map(int, features.shape)
         if spare := -hops % self.HOPS:
             features = torch.cat([features, features[:, -1:].expand(-1, spare, -1)], dim=1)
         x = features.reshape(-1, self.HOPS * COARSE_POINTS, width // COARSE_POINTS).transpose(1, 2)
@@ -49,7 +49,7 @@ class EmgNet(Recipe):
         x = torch.cat([x, x - torch.cat([x[..., :1], x[..., :-1]], dim=2)], dim=1)
         for convolution, memory in zip(self.convolutions, self.memories, strict=True):
             x = memory(convolution(x).permute(2, 0, 1))[0].permute(1, 2, 0)
-        frames = self.out(nn.functional.max_pool1d(x, 2).flatten(1)).reshape(lanes, -1, WIDTH)
+        frames = self.out(nn.functional.max_pool1d(x, 2).flatten(1)).reshape(batch, -1, WIDTH)
         return frames[:, :hops] * self.frame_spread + self.frame_mean, state * 0
 
     def steps(self, frames: int) -> int:

@@ -16,7 +16,7 @@ from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.speech.frames import WIDTH
 from emgvoice.models.acoustic import hmm, states
 from emgvoice.models.training.networks.export import graph_of
-from emgvoice.models.training.networks.state_embedding import PLACES, Placer
+from emgvoice.models.training.networks.state_embedding import EMBEDDING_SIZE, StateEmbedding
 from emgvoice.models.training.voice.augment import Augmenter
 from emgvoice.models.training.voice.examples import Example
 from emgvoice.models.training.voice.export import export
@@ -28,7 +28,7 @@ from emgvoice.models.voice.clear import AHEAD_HOPS
 _AHEAD_HIDDEN, _DROPOUT = 128, 0.2
 # For each layer, how far apart its three taps are; negative if it does not look ahead.
 _CONTINUING, _READING = (1, 2, 4, 7), (-2, 2, 4, 8, -6)
-_LANES, _HOPS = 16, 112
+_BATCH_SIZE, _HOPS = 16, 112
 _EPOCHS, _LEAST_STEPS = 56, 400
 _PHONE_WEIGHT = 0.4
 # Places side by side, scaled by this, give the mean of the two stages' scores.
@@ -74,10 +74,10 @@ class Guided(Lstm):
         super().__init__(width, channels)
         self._channels = channels
         self.missing = nn.Linear(channels, HIDDEN, bias=False)
-        self.place = nn.Linear(HIDDEN, PLACES)
-        self.continuing = _Ahead(2 * HIDDEN, _CONTINUING, WIDTH + PLACES)
-        self.reading = _Ahead((BAND_ROWS + 1) * channels, _READING, PLACES)
-        self.placers = nn.ModuleList([Placer(), Placer()])
+        self.place = nn.Linear(HIDDEN, EMBEDDING_SIZE)
+        self.continuing = _Ahead(2 * HIDDEN, _CONTINUING, WIDTH + EMBEDDING_SIZE)
+        self.reading = _Ahead((BAND_ROWS + 1) * channels, _READING, EMBEDDING_SIZE)
+        self.placers = nn.ModuleList([StateEmbedding(), StateEmbedding()])
 
     def forward(self, features: Tensor, state: Tensor) -> tuple[Tensor, Tensor]:
         x, missing = self.filled(features)
@@ -98,7 +98,7 @@ class Guided(Lstm):
         return [*super().inner(), *(each for each in stages if each.ndim == 2)]
 
     def steps(self, frames: int) -> int:
-        return max(_EPOCHS * frames // (_LANES * _HOPS), _LEAST_STEPS)
+        return max(_EPOCHS * frames // (_BATCH_SIZE * _HOPS), _LEAST_STEPS)
 
     def graphs(self, features: Floats) -> dict[str, bytes]:
         placers = _SideBySide(self.placers)
@@ -113,60 +113,60 @@ class Guided(Lstm):
         self, examples: Sequence[Example], settings: FrontEndSettings, rng: np.random.Generator
     ) -> Iterator[Tensor]:
         augmenter = Augmenter(examples, settings, rng, with_states=True)
-        lanes = [augmenter.lane(_HOPS) for _ in range(_LANES)]
+        batch = [augmenter.sequence(_HOPS) for _ in range(_BATCH_SIZE)]
         quiet, count = (
             quiet_below([e.frames for e in examples]),
             sum(len(e.frames) for e in examples),
         )
         noise = float(np.interp(np.log(count), np.log(list(_NOISE)), list(_NOISE.values())))
-        state, before = self.start(_LANES), torch.tensor(augmenter.silence).float()
-        before = before.expand(_LANES, AHEAD_HOPS, -1)
-        continued = torch.zeros(self.continuing.span, _LANES, _AHEAD_HIDDEN)
-        read = torch.zeros(self.reading.span // 2, _LANES, _AHEAD_HIDDEN)
+        state, before = self.start(_BATCH_SIZE), torch.tensor(augmenter.silence).float()
+        before = before.expand(_BATCH_SIZE, AHEAD_HOPS, -1)
+        continued = torch.zeros(self.continuing.span, _BATCH_SIZE, _AHEAD_HIDDEN)
+        read = torch.zeros(self.reading.span // 2, _BATCH_SIZE, _AHEAD_HIDDEN)
         while True:
-            pieces = zip(*(next(lane) for lane in lanes), strict=True)
+            pieces = zip(*(next(sequence) for sequence in batch), strict=True)
             features, now = (torch.from_numpy(np.array(part, np.float32)) for part in pieces)
             line = torch.cat([before, now], dim=1)
             late, before = line[:, :_HOPS], line[:, _HOPS:]
             x, missing = self._harmed(features, noise)
-            running = torch.rand(_LANES, 1) > 0.1
+            running = torch.rand(_BATCH_SIZE, 1) > 0.1
             first, last, state = self.hidden(x, state.detach() * running, self.missing(missing))
             ahead, continued = self.continuing(torch.cat([first, last], dim=-1), continued.detach())
             # Its taps are all an even number of hops apart, so half of the work can be saved.
-            places, read = self.reading(self.read(x[::2], missing[::2]), read.detach(), 2)
-            loss = _phone_loss(self.placers[1], places, late)
-            for frames, places, meant in (
+            embeddings, read = self.reading(self.read(x[::2], missing[::2]), read.detach(), 2)
+            loss = _phone_loss(self.placers[1], embeddings, late)
+            for frames, embeddings, meant in (
                 (self.out(last), self.place(last[::2]), now),
                 (ahead[..., :WIDTH], ahead[::2, :, WIDTH:], late),
             ):
                 said, real = self.scaled(frames), meant[..., :WIDTH]
                 loss = loss + frame_loss(said, real) + envelope_loss(said, real, quiet)
-                loss = loss + _phone_loss(self.placers[0], places, meant)
+                loss = loss + _phone_loss(self.placers[0], embeddings, meant)
             yield loss
 
     def _harmed(self, features: Tensor, noise: float) -> tuple[Tensor, Tensor]:
         """With noise, short gaps in any channel, and now and then a failed one."""
         count = self._channels
-        gaps = torch.rand(_LANES, _HOPS // _GAP_HOPS, 1, count) < _GAP_SHARE
-        failed = torch.rand(_LANES, 1, 1, count) < max(_FAILED_SHARE / count, 0.02)
+        gaps = torch.rand(_BATCH_SIZE, _HOPS // _GAP_HOPS, 1, count) < _GAP_SHARE
+        failed = torch.rand(_BATCH_SIZE, 1, 1, count) < max(_FAILED_SHARE / count, 0.02)
         unknown = (gaps | failed).repeat_interleave(_GAP_HOPS, dim=1)
-        rows = features.reshape(_LANES, _HOPS, -1, count).masked_fill(unknown, torch.nan)
+        rows = features.reshape(_BATCH_SIZE, _HOPS, -1, count).masked_fill(unknown, torch.nan)
         x, missing = self.filled(rows.flatten(2))
         logs = x[..., : self.LOGS * count]
         logs += noise * (torch.randn_like(logs) + 0.5 * torch.randn_like(logs[:1]))
         return x, missing
 
 
-def _phone_loss(placer: nn.Module, places: Tensor, frames: Tensor) -> Tensor:
+def _phone_loss(embedding: nn.Module, embeddings: Tensor, frames: Tensor) -> Tensor:
     """`places` is (every second hop, lanes, PLACES). A state of -1 is not known."""
-    assert isinstance(placer, Placer)
+    assert isinstance(embedding, StateEmbedding)
     rows = frames[:, ::2, WIDTH:].transpose(0, 1).long()
     known = rows[..., 0] >= 0
     if not known.any():
         return torch.zeros(())
     distinct, which = hmm.distinct(rows[known].numpy())
     described = torch.tensor(states.describe(distinct)).float()
-    return _PHONE_WEIGHT * placer.loss(places[known], described, torch.from_numpy(which))
+    return _PHONE_WEIGHT * embedding.loss(embeddings[known], described, torch.from_numpy(which))
 
 
 class _SideBySide(nn.Module):
@@ -175,7 +175,7 @@ class _SideBySide(nn.Module):
         self.placers = placers
 
     def forward(self, described: Tensor) -> Tensor:
-        return torch.cat([placer(described) * _EACH for placer in self.placers], dim=-1)
+        return torch.cat([embedding(described) * _EACH for embedding in self.placers], dim=-1)
 
 
 class _Clear(Streaming):
@@ -192,7 +192,7 @@ class _Clear(Streaming):
         x, missing = voice.filled(features)
         first, last, state = voice.hidden(x, state[:, :own], voice.missing(missing))
         ahead, continued = voice.continuing(torch.cat([first, last], dim=-1), continued)
-        places, read = voice.reading(voice.read(x, missing), read)
-        places = torch.cat([ahead[..., WIDTH:], places], dim=-1).transpose(0, 1) * _EACH
+        embeddings, read = voice.reading(voice.read(x, missing), read)
+        embeddings = torch.cat([ahead[..., WIDTH:], embeddings], dim=-1).transpose(0, 1) * _EACH
         state = torch.cat([state, continued.reshape(1, -1), read.reshape(1, -1)], dim=1)
-        return torch.cat([voice.scaled(ahead[..., :WIDTH]), places], dim=-1), state
+        return torch.cat([voice.scaled(ahead[..., :WIDTH]), embeddings], dim=-1), state

@@ -21,7 +21,7 @@ _TAPS = 4
 HIDDEN = 160
 _LAYERS = 2
 _DROPOUT = 0.25
-_LANES, _HOPS = 16, 96
+_BATCH_SIZE, _HOPS = 16, 96
 _EPOCHS = 26
 _RATE, _DECAY = 0.008, 0.2
 
@@ -83,7 +83,7 @@ class Lstm(Recipe):
         return entering, self.drop(x), torch.cat(kept, dim=-1).squeeze(0)
 
     def steps(self, frames: int) -> int:
-        return max(_EPOCHS * frames // (_LANES * _HOPS), 300)
+        return max(_EPOCHS * frames // (_BATCH_SIZE * _HOPS), 300)
 
     def inner(self) -> list[Tensor]:
         return [p for p in (self.convolve.weight, *self.layers.parameters()) if p.ndim == 2]
@@ -101,12 +101,12 @@ class Lstm(Recipe):
         self, examples: Sequence[Example], settings: FrontEndSettings, rng: np.random.Generator
     ) -> Iterator[Tensor]:
         augmenter = Augmenter(examples, settings, rng)
-        lanes = [augmenter.lane(_HOPS) for _ in range(_LANES)]
-        state = self.start(_LANES)
+        batch = [augmenter.sequence(_HOPS) for _ in range(_BATCH_SIZE)]
+        state = self.start(_BATCH_SIZE)
         while True:
-            pieces = zip(*(next(lane) for lane in lanes), strict=True)
+            pieces = zip(*(next(sequence) for sequence in batch), strict=True)
             features, frames = (torch.from_numpy(np.array(part, np.float32)) for part in pieces)
             # The state runs on from batch to batch as it does live, and now and then starts anew.
-            running = torch.from_numpy(rng.random((_LANES, 1)) > 0.2)
+            running = torch.from_numpy(rng.random((_BATCH_SIZE, 1)) > 0.2)
             predicted, state = self(features, state.detach() * running)
             yield frame_loss(predicted, frames)

@@ -9,14 +9,14 @@ from threadpoolctl import threadpool_limits
 from emgvoice.dsp.kernel import Floats, Ints
 from emgvoice.dsp.speech.frames import VOICING
 from emgvoice.models.acoustic import hmm, states
-from emgvoice.models.acoustic.articulatory import ArticulationReader
-from emgvoice.models.acoustic.front_end import Front, Utterance
-from emgvoice.models.acoustic.regression import Articulation
-from emgvoice.models.inputs.normaliser import Scaler
-from emgvoice.models.inputs.takes import Lesson
+from emgvoice.models.acoustic.articulatory import ArticulatoryModel
+from emgvoice.models.acoustic.front_end import PcaVadWeights, Utterance
+from emgvoice.models.acoustic.regression import ArticulatoryRegression
+from emgvoice.models.inputs.normaliser import FeatureNormaliser
+from emgvoice.models.inputs.takes import TrainingSegment
 from emgvoice.models.lexicon.forced_alignment import HOP_S, LEAD_S
-from emgvoice.models.runtime.stored_recogniser import Model
-from emgvoice.models.training.recognisers.em import Learner
+from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
+from emgvoice.models.training.recognisers.em import EmTrainer
 
 # From a movement to the speech frame whose middle holds its sound.
 _LATER_HOPS = round(LEAD_S / HOP_S) + 1
@@ -29,10 +29,10 @@ class Timing(NamedTuple):
     edges: Floats
 
     @classmethod
-    def of(cls, chain: Ints, places: Floats, later: int = 0) -> "Timing | None":
+    def of(cls, chain: Ints, posteriors: Floats, later: int = 0) -> "Timing | None":
         """`places` has a row for every second hop, and is all zero if the text did not fit."""
-        edges = later + 2 * np.append(0, places.sum(axis=0).cumsum())
-        return cls(chain, edges) if places.any() else None
+        edges = later + 2 * np.append(0, posteriors.sum(axis=0).cumsum())
+        return cls(chain, edges) if posteriors.any() else None
 
     def states(self, hops: int) -> Ints:
         return self.chain[np.searchsorted(self.edges[1:-1], np.arange(hops) + 0.5)]
@@ -46,34 +46,42 @@ def of_sounds(
     `heard` is from `heard_phones`, and may be empty.
     """
     every = np.concatenate(frames)[:, _COLUMNS]
-    mean, spread, lessons = every.mean(axis=0), every.std(axis=0) + 1e-3, []
+    mean, spread, segments = every.mean(axis=0), every.std(axis=0) + 1e-3, []
     for own, phones in zip(frames, heard, strict=True):
         x = (own[:, _COLUMNS] - mean) / spread
         x = (x[:-1:2] + x[1::2]) / 2
         hints = np.pad(phones, (_LATER_HOPS, len(own)))[1::2][: len(x) * bool(len(phones))]
-        lessons.append(Lesson("", x, heard=hints))
-    learner = Learner(lessons, chains)
-    if any(each.any() for each in learner.places):
+        segments.append(TrainingSegment("", x, heard=hints))
+    em = EmTrainer(segments, chains)
+    if any(each.any() for each in em.posteriors):
         with threadpool_limits(1):
-            learner.learn()
-    return [Timing.of(*each) for each in zip(chains, learner.places, strict=True)]
+            em.learn()
+    return [Timing.of(*each) for each in zip(chains, em.posteriors, strict=True)]
 
 
 class FaceAligner:
     """By a sentence model, whose network has learnt from the first alignment and improves on it."""
 
-    def __init__(self, model: Model) -> None:
-        self._model, self._reader = model, ArticulationReader(model)
+    def __init__(self, model: StoredRecogniser) -> None:
+        self._model, self._acoustic_model = model, ArticulatoryModel(model)
 
     def __call__(self, samples_uv: Floats, rate_hz: float, chain: Ints) -> Timing | None:
-        model, reader, scaler = self._model, self._reader, self._model.part(Scaler)
-        scaled = scaler.evened(scaler(model.spec.features(samples_uv, rate_hz)))
-        points = reader.points(Utterance(scaled @ model.part(Front).reduction, samples_uv, rate_hz))
-        scores = reader.scores(points, reader.targets(chain)).astype(float)
-        lengths = model.part(Articulation).state_frames(chain)
+        model, acoustic_model, normaliser = (
+            self._model,
+            self._acoustic_model,
+            self._model.part(FeatureNormaliser),
+        )
+        scaled = normaliser.evened(normaliser(model.spec.features(samples_uv, rate_hz)))
+        points = acoustic_model.points(
+            Utterance(scaled @ model.part(PcaVadWeights).reduction, samples_uv, rate_hz)
+        )
+        scores = acoustic_model.scores(points, acoustic_model.targets(chain)).astype(float)
+        lengths = model.part(ArticulatoryRegression).state_frames(chain)
         lengths[[0, -1]] += max(len(points) - lengths.sum(), 0) / 2
         likely = hmm.relative(scores, scores.max(axis=1))
-        return Timing.of(chain, hmm.occupancy(likely, states.arcs(chain, lengths)), _LATER_HOPS)
+        return Timing.of(
+            chain, hmm.forward_backward(likely, states.arcs(chain, lengths)), _LATER_HOPS
+        )
 
 
 def warped(frames: Floats, sound: Timing, face: Timing, hops: int) -> Floats:

@@ -13,7 +13,7 @@ from emgvoice.models.acoustic.states import chain
 from emgvoice.models.inputs.takes import LONGEST_S
 from emgvoice.models.lexicon.forced_alignment import heard_phones, heard_spans
 from emgvoice.models.lexicon.pronunciation import pronounce, tokens
-from emgvoice.models.runtime.stored_recogniser import Model
+from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 from emgvoice.models.training.voice.targets import alignment
 from emgvoice.models.training.voice.targets.alignment import Timing
 from emgvoice.models.training.voice.targets.analysis import speech_frames, synthesised
@@ -27,7 +27,7 @@ _LENGTHS_DIFFER_S = 0.5
 _OWN_VOICE_FROM = 10
 
 
-class Script(NamedTuple):
+class SpeechTargets(NamedTuple):
     take: Take
     frames: Floats
     # Each frame's state, if the take's text is known and fits.
@@ -35,7 +35,7 @@ class Script(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Writer:
+class TargetBuilder:
     language: str
     chosen: Sequence[str] | None
     pitch: str
@@ -76,19 +76,25 @@ class Writer:
             for t in takes
         ]
 
-    def audible(self, takes: Sequence[Take], *, labelled: bool) -> list[Script]:
+    def audible(self, takes: Sequence[Take], *, labelled: bool) -> list[SpeechTargets]:
         takes = [take for take in takes if take.audio is not None]
         sounds = [take.audio for take in takes if take.audio is not None]
         frames = speech_frames(sounds, self.pitch, progress=self.progress)
         timings = self._timings(takes, frames) if labelled else {}
         return [
-            Script(take, own, timing.states(len(own)) if (timing := timings.get(k)) else None)
+            SpeechTargets(
+                take, own, timing.states(len(own)) if (timing := timings.get(k)) else None
+            )
             for k, (take, own) in enumerate(zip(takes, frames, strict=True))
         ]
 
     def silent(
-        self, takes: Sequence[Take], model: Model, audible: Sequence[Script], speaker: bytes | None
-    ) -> list[Script]:
+        self,
+        takes: Sequence[Take],
+        model: StoredRecogniser,
+        audible: Sequence[SpeechTargets],
+        speaker: bytes | None,
+    ) -> list[SpeechTargets]:
         """Each sounds as an audible take of its text; else as `speaker`; else as its synthesis."""
         sources = {tokens(s.take.text): (s.take, s.frames) for s in audible if s.states is not None}
         sources = {key: sources[key] for t in takes if (key := tokens(t.text)) in sources}
@@ -100,20 +106,22 @@ class Writer:
                 sources[key] = replace(take, audio=sound, mode="audible"), own
         timings = self._timings([t for t, _ in sources.values()], [f for _, f in sources.values()])
         places, align = {key: k for k, key in enumerate(sources)}, alignment.FaceAligner(model)
-        scripts = []
+        targets = []
         for take in takes:
-            intake, key = model.spec.intake(take.emg.layout, self.chosen), tokens(take.text)
+            adapter, key = model.spec.adapter(take.emg.layout, self.chosen), tokens(take.text)
             said = chain(pronounce(take.text, self.language))
-            face = align(intake(take.emg.samples), intake.rate_hz, said)
+            face = align(adapter(take.emg.samples), adapter.rate_hz, said)
             source, hops = timings.get(places.get(key, -1)), int(take.emg.seconds * RATE_HZ / HOP)
             if face and source:
                 own = alignment.warped(sources[key][1], source, face, hops)
-                scripts.append(Script(take, own, face.states(hops)))
+                targets.append(SpeechTargets(take, own, face.states(hops)))
             elif face and speaker:
-                scripts.append(Script(take, spoken(speaker, face.states(hops)), face.states(hops)))
+                targets.append(
+                    SpeechTargets(take, spoken(speaker, face.states(hops)), face.states(hops))
+                )
             else:
                 log.warning("Leaving out %s: its text does not fit it.", take.emg.layout.name)
-        return scripts
+        return targets
 
     def _timings(self, takes: Sequence[Take], frames: Sequence[Floats]) -> dict[int, Timing | None]:
         known = [k for k, take in enumerate(takes) if self.has_text(take)]
@@ -125,8 +133,8 @@ class Writer:
         return dict(zip(known, found, strict=True))
 
 
-def speaker_of(scripts: Sequence[Script], least: int = _OWN_VOICE_FROM) -> bytes | None:
-    labelled = [(each.frames, each.states) for each in scripts if each.states is not None]
+def speaker_of(targets: Sequence[SpeechTargets], least: int = _OWN_VOICE_FROM) -> bytes | None:
+    labelled = [(each.frames, each.states) for each in targets if each.states is not None]
     if len(labelled) < least:
         return None
     return train_speaker([frames for frames, _ in labelled], [rows for _, rows in labelled])

@@ -17,7 +17,7 @@ from emgvoice.models.voice.clear import SPEAKER_AFTER, SPEAKER_BEFORE
 _SPAN = SPEAKER_BEFORE + SPEAKER_AFTER
 _TAPS = (0, 3, 5, 6, _SPAN)
 _EMBEDDING, _HIDDEN, _DROPOUT = 64, 192, 0.1
-_LANES, _HOPS = 16, 62
+_BATCH_SIZE, _HOPS = 16, 62
 _EPOCHS, _MOST_STEPS, _RATE = 30, 1500, 0.005
 
 
@@ -44,9 +44,11 @@ def train_speaker(frames: Sequence[Floats], rows: Sequence[Ints]) -> bytes:
     distinct, which = hmm.distinct(np.concatenate(rows))
     described, speaker = torch.tensor(states.describe(distinct)).float(), _Speaker(wanted)
     optimiser = torch.optim.AdamW(speaker.parameters(), _RATE, weight_decay=0.05, fused=True)
-    steps = min(_EPOCHS * len(wanted) // (_LANES * _HOPS) + 20, _MOST_STEPS)
+    steps = min(_EPOCHS * len(wanted) // (_BATCH_SIZE * _HOPS) + 20, _MOST_STEPS)
     for step in range(steps):
-        at = (torch.randint(len(wanted), (_LANES, 1)) + torch.arange(_HOPS + _SPAN)) % len(wanted)
+        at = (torch.randint(len(wanted), (_BATCH_SIZE, 1)) + torch.arange(_HOPS + _SPAN)) % len(
+            wanted
+        )
         said = speaker(described[which[at.numpy()]])
         meant = wanted[at[:, SPEAKER_BEFORE:-SPEAKER_AFTER]]
         optimiser.zero_grad()

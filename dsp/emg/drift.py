@@ -36,7 +36,7 @@ class Levels:
         return cls(tuple(rest.tolist()), tuple(usual.tolist()), tuple(loud.tolist()))
 
 
-class Steadier:
+class DriftCompensator:
     """Works on `LogBands` features, in place. Those of a failed channel become NaN."""
 
     def __init__(self, levels: Levels) -> None:
