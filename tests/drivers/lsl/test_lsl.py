@@ -76,7 +76,7 @@ def test_f2_the_older_of_two_outlets_is_found(name):
 
 
 def test_f2_two_outlets_are_found_with_no_network():
-    script = "from emgvoice.app.doctor import CHECKS; print(CHECKS['LSL']())"
+    script = "from emgvoice.app.diagnostics.doctor import CHECKS; print(CHECKS['LSL']())"
     alone = ["unshare", "-rn", "sh", "-c", 'ip link set lo up && exec "$@"', "sh"]
     if subprocess.run(["sh", "-c", '"$@"', "sh", *alone, "true"], capture_output=True).returncode:
         alone = []  # no namespaces here; discovery is still confined to loopback
