@@ -2,10 +2,12 @@
 
 python3 dev.py run [demo's options]    play the demo
 python3 dev.py test [pytest's options] run the tests
-python3 dev.py check                   run ruff and mypy
+python3 dev.py check                   run ruff, import-linter and mypy
+python3 dev.py translations            update and compile the gettext catalogues
 python3 dev.py rebuild-demo            make the demo's signal and profile again
 """
 
+import contextlib
 import ctypes.util
 import hashlib
 import importlib.util
@@ -20,6 +22,9 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 FOLDERS = ("app", "assets", "drivers", "dsp", "models")
+LINKED = VENV / "mypy"
+# The functions whose first argument is a text to translate.
+TRANSLATED = ("N_", "tr", "_tr", "warning")
 
 # Debian's package for each shared library that sound and the window need.
 LIBRARIES = {
@@ -96,25 +101,44 @@ def prepare(developing: bool) -> None:
     (everything if developing else core).touch()
 
 
+def link_source() -> None:
+    """mypy, pyright and import-linter find `emgvoice.app` only under a folder of that name."""
+    link = LINKED / "emgvoice"
+    if link.resolve() != ROOT:
+        LINKED.mkdir(exist_ok=True)
+        link.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):  # Windows allows links only in developer mode
+            link.symlink_to(ROOT, target_is_directory=True)
+
+
 def check() -> None:
-    # mypy finds `emgvoice.app` and the rest only under a folder of that name.
-    link = VENV / "mypy" / "emgvoice"
-    link.parent.mkdir(exist_ok=True)
-    link.unlink(missing_ok=True)
-    link.symlink_to(ROOT, target_is_directory=True)
     call(PYTHON, "-m", "ruff", "check", ROOT)
     call(PYTHON, "-m", "ruff", "format", "--check", ROOT)
+    call(PYTHON.with_stem("lint-imports"), "--no-cache", PYTHONPATH=str(LINKED))
     mypy = (PYTHON, "-m", "mypy", "--config-file", ROOT / "pyproject.toml")
-    call(*mypy, *(f"--package=emgvoice.{name}" for name in FOLDERS), MYPYPATH=str(link.parent))
+    call(*mypy, *(f"--package=emgvoice.{name}" for name in FOLDERS), MYPYPATH=str(LINKED))
     call(*mypy, ROOT / "dev.py")
 
 
+def translations() -> None:
+    """Bring each catalogue up to date with the texts in the source, and compile it."""
+    babel, template = (PYTHON.with_stem("pybabel"), "-q"), VENV / "emgvoice.pot"
+    keywords = [f"--keyword={name}" for name in TRANSLATED]
+    extract = "--no-default-keywords", "--no-location", "--sort-output", "--project=emgvoice"
+    call(*babel, "extract", *extract, *keywords, "-o", template, *FOLDERS)
+    catalogues = "--domain=emgvoice", "-d", "assets/locale"
+    update = "--no-fuzzy-matching", "--ignore-pot-creation-date", "--no-wrap"
+    call(*babel, "update", *catalogues, *update, "-i", template)
+    call(*babel, "compile", *catalogues)
+
+
 def main(command: str = "", *options: str) -> None:
-    if command not in ("run", "test", "check", "rebuild-demo"):
+    if command not in ("run", "test", "check", "translations", "rebuild-demo"):
         sys.exit(__doc__)
     if sys.version_info[:2] < (3, 11):  # noqa: UP036, RUF100
         sys.exit("emgvoice needs Python 3.11 or newer. Run dev.py with such a Python.")
     prepare(developing=command != "run")
+    link_source()
     if command == "run":
         call(PYTHON, "-m", "emgvoice.app", "demo", *options)
         return
@@ -122,10 +146,12 @@ def main(command: str = "", *options: str) -> None:
     if command == "test":
         # Most of the time is spent waiting for signals that play in real time.
         # The libraries' own threads would spin against each other's workers.
-        workers = options or ("-n", "3", "--dist", "loadfile")
+        workers = options or ("-n", "3", "--dist", "loadfile", "--field-reports")
         call(PYTHON, "-m", "pytest", *workers, OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
     elif command == "check":
         check()
+    elif command == "translations":
+        translations()
     else:
         call(PYTHON, "-m", "emgvoice.app.training.rebuild_demo")
 

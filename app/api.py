@@ -1,5 +1,6 @@
 """The public Python API. Everything else in the package may change between releases."""
 
+import logging
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -9,12 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from emgvoice.app.inference.direct_voice import open_voice
+from emgvoice.app.inference.recognisers import resources_for
+from emgvoice.app.kinds import KINDS, VOICE, Entries, model_names
 from emgvoice.app.profile import models as profiles
-from emgvoice.app.profile.folder import learning
-from emgvoice.app.profile.settings import change_settings, changed, load_settings
-from emgvoice.app.profile.store import changing, check_writable, read_index
-from emgvoice.app.training import direct_voice, recognisers
-from emgvoice.app.training.refit import refit
+from emgvoice.app.profile.bank import warn_of_lookalikes
+from emgvoice.app.profile.settings import changed, load_settings
+from emgvoice.app.profile.store import check_writable, read_index
+from emgvoice.app.training import evaluation, shares, workflow
+from emgvoice.app.training.workflow import Start, TrainingOptions
 from emgvoice.drivers.datasets.takes import Selection, read_takes
 from emgvoice.drivers.downloads import voices
 from emgvoice.drivers.files.hints import Hints
@@ -22,7 +25,6 @@ from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import MICROVOLTS_PER, Layout, Signal, numbered_labels
 from emgvoice.dsp.speech.frames import RATE_HZ as SOUND_RATE_HZ
-from emgvoice.models.runtime.stored_recogniser import KINDS
 from emgvoice.models.voice.model import VoiceModel, VoiceStream
 
 __all__ = ["SOUND_RATE_HZ", "EmgvoiceError", "Voice", "adapt", "evaluate", "train"]
@@ -63,7 +65,9 @@ class Voice:
     def push(self, emg: ArrayLike) -> NDArray[np.float32]:
         """Take the next samples, and return 10 ms of sound for each hop that they complete."""
         if not isinstance(self._model, VoiceModel):
-            raise EmgvoiceError("The delay 'sentence' needs whole utterances. Call convert().")
+            raise EmgvoiceError(
+                "The delay 'sentence' needs whole utterances.", cure="Call convert()."
+            )
         signal = self._signal(emg)
         if self._running is None:
             adapter = self._model.adapter(signal.layout, self._chosen)
@@ -71,8 +75,9 @@ class Voice:
         layout, stream = self._running
         if signal.layout != layout:
             raise EmgvoiceError(
-                f"The EMG had {layout.channels} channels and now has {signal.layout.channels}. "
-                "Call reset() before changing the source."
+                "The EMG had {channels} channels and now has {other_channels}.",
+                values={"channels": layout.channels, "other_channels": signal.layout.channels},
+                cure="Call reset() before changing the source.",
             )
         return stream(signal.samples)[0].astype(np.float32)
 
@@ -83,7 +88,11 @@ class Voice:
     def _signal(self, emg: ArrayLike) -> Signal:
         samples: Floats = np.asarray(emg, dtype=np.float64)
         if samples.ndim != 2:
-            raise EmgvoiceError(f"The EMG has the shape {samples.shape}. Give (samples, channels).")
+            raise EmgvoiceError(
+                "The EMG has the shape {shape}.",
+                values={"shape": samples.shape},
+                cure="Give (samples, channels).",
+            )
         labels = numbered_labels(samples.shape[1])
         return Signal(Layout("The EMG", labels, self._rate_hz, self._unit), samples)
 
@@ -117,37 +126,31 @@ def train(
     """
     if not (minutes is None or minutes > 0) or mains_hz not in (None, 50, 60):
         raise EmgvoiceError("Give a positive number of minutes, and mains of 50 or 60 Hz or none.")
-    model = _checked_model(profiles.implied_model(model, phrases, vocabulary) or "voice")
+    model = _checked_model(profiles.implied_model(model, phrases, vocabulary) or VOICE)
     folder, listed = Path(profile), _listed(phrases or vocabulary)
     check_writable(folder)
     changes = {"language": language, "voice": voice and voices.checked(voice), "pitch": pitch}
-    settings = changed(load_settings(folder), **changes)
+    changed(load_settings(folder), **changes)  # fail before the takes are read
     selection = Selection(sitting, mode, split, Hints(rate_hz, _checked_unit(unit), stream))
-    takes = read_takes(_paths(data), selection, with_audio=model in ("voice", "sentences"))
-    if model != "voice":
-        options: dict[str, Any] = {"recipe": recipe, "changes": changes, "seed": seed}
-        result = recognisers.train(
-            takes, folder, model, listed=listed, chosen=_named(channels), **options
-        )
-    else:
-        training_config = direct_voice.training_config(settings, _named(channels), progress)
-        from emgvoice.models.training.voice.trainer import train_voice
-
-        trained = train_voice(
-            takes,
-            training_config,
-            recipe_name=recipe,
-            mains_hz=mains_hz,
-            minutes=minutes,
-            seed=seed,
-        )
-        with changing(folder):
-            profiles.save_voice(folder, trained)
-            change_settings(folder, **changes)
-        spec = trained.spec
-        result = {"recipe": spec.recipe, "takes": len(spec.seen), "simulated": spec.simulated}
-        result["held_aside_mcd_db"] = spec.held_aside_mcd_db
-    return result
+    takes = read_takes(_paths(data), selection, with_audio=shares.uses_audio(model))
+    options = TrainingOptions(
+        chosen=_named(channels),
+        recipe=recipe,
+        seed=seed,
+        mains_hz=mains_hz,
+        minutes=minutes,
+        settings=changes,
+        listed=listed,
+        progress_bars=progress,
+    )
+    outcome = workflow.train(folder, {model: takes}, options)[model]
+    result = {"recipe": outcome.recipe, "takes": outcome.takes, "simulated": outcome.simulated}
+    if model == VOICE:
+        return result | {"held_aside_mcd_db": outcome.held_aside_mcd_db}
+    resources = resources_for(folder, profiles.load_recogniser(folder, model), rescoring=False)
+    if KINDS[model].entries is not Entries.VOCABULARY:
+        warn_of_lookalikes(resources.entries, resources.language)
+    return result | {"entries": len(resources.entries)}
 
 
 def adapt(
@@ -166,12 +169,14 @@ def adapt(
     """Refit the profile's models to a new sitting. Gives each one's number of new takes."""
     folder = Path(profile)
     check_writable(folder)
-    present = list(read_index(folder)["models"])
+    present = [name for name in read_index(folder)["models"] if name in model_names()]
     kinds = [_checked_model(model)] if model else present
     selection = Selection(sitting, mode, split, Hints(rate_hz, _checked_unit(unit), stream))
-    takes = read_takes(_paths(data), selection, with_audio=bool({"voice", "sentences"} & {*kinds}))
-    with learning(folder):
-        return refit(takes, folder, kinds, _named(channels))
+    takes = read_takes(_paths(data), selection, with_audio=any(map(shares.uses_audio, kinds)))
+    bars = logging.getLogger("emgvoice").isEnabledFor(logging.INFO)
+    options = TrainingOptions(Start.PRESENT_MODEL, _named(channels), progress_bars=bars)
+    outcomes = workflow.train(folder, shares.by_text(folder, kinds, takes), options)
+    return {name: outcome.new_takes for name, outcome in outcomes.items()}
 
 
 def evaluate(
@@ -198,13 +203,13 @@ def evaluate(
     model = model or profiles.usual_model(folder)
     model, listed = _checked_model(model), _listed(phrases or vocabulary)
     selection = Selection(sitting, mode, split, Hints(rate_hz, _checked_unit(unit), stream))
-    if model != "voice":
+    if model != VOICE:
         takes = read_takes(_paths(data), selection, with_audio=False)
-        return recognisers.evaluate(takes, folder, model, listed, _named(channels))
+        return evaluation.score_recogniser(folder, model, takes, _named(channels), listed)
     profiles.load_voice(folder)  # fail before the takes are read
     takes, chosen = read_takes(_paths(data), selection), _named(channels)
-    return direct_voice.evaluate(
-        takes, folder, chosen, delay=delay, listener=listener, progress=progress
+    return evaluation.score_voice(
+        folder, takes, chosen, delay=delay, listener=listener, progress=progress
     )
 
 
@@ -217,8 +222,12 @@ def _named(channels: _Channels) -> list[str] | None:
 
 
 def _checked_model(model: str) -> str:
-    if model not in ("voice", *KINDS):
-        raise EmgvoiceError(f"'{model}' is not a model. Use one of: voice, {', '.join(KINDS)}.")
+    if model not in model_names():
+        raise EmgvoiceError(
+            "'{model}' is not a model.",
+            values={"model": model, "names": ", ".join(model_names())},
+            cure="Use one of: {names}.",
+        )
     return model
 
 
@@ -228,5 +237,9 @@ def _listed(path: _Path | None) -> Path | None:
 
 def _checked_unit(unit: str | None) -> str | None:
     if unit is not None and unit not in MICROVOLTS_PER:
-        raise EmgvoiceError(f"'{unit}' is not a unit. Use {', '.join(MICROVOLTS_PER)}.")
+        raise EmgvoiceError(
+            "'{unit}' is not a unit.",
+            values={"unit": unit, "names": ", ".join(MICROVOLTS_PER)},
+            cure="Use {names}.",
+        )
     return unit

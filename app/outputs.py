@@ -16,6 +16,7 @@ from emgvoice.app.profile.folder import owner_of
 from emgvoice.drivers.audio import wavfile
 from emgvoice.drivers.datasets import manifest
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
+from emgvoice.dsp.messages import N_
 
 log = logging.getLogger(__name__)
 
@@ -66,19 +67,24 @@ class OutputGuard:
         with file_errors("write", path):
             real = Path(os.path.realpath(path))
             if _identity(real) in self._inputs:
-                raise _refusal(f"Writing {path} would overwrite an input.")
+                raise _refusal(N_("Writing {path} would overwrite an input."), path=path)
             if profile := owner_of(real):
-                raise _refusal(f"{path} is a part of the profile {profile}.")
+                raise _refusal(
+                    N_("{path} is a part of the profile {profile}."), path=path, profile=profile
+                )
             # Nothing is lost in an empty file, a pipe or a device.
             if not (real.is_file() and real.stat().st_size):
                 return
             if any(
                 _identity(real) in self._listed_in(f) for f in real.parents[: _FOLDERS_ABOVE + 1]
             ):
-                raise _refusal(f"Writing {path} would overwrite a take that a manifest lists.")
+                raise _refusal(
+                    N_("Writing {path} would overwrite a take that a manifest lists."), path=path
+                )
             if not (self._kind.is_own(real) or self._kind.may_be_own(real)):
                 raise _refusal(
-                    f"Writing {path} would overwrite a file that is no earlier output of this kind."
+                    N_("Writing {path} would overwrite a file that is not an earlier output."),
+                    path=path,
                 )
 
     def clear(self, path: Path) -> Path:
@@ -110,5 +116,5 @@ def _identity(path: Path) -> object:
     return found.st_dev, found.st_ino
 
 
-def _refusal(cause: str) -> EmgvoiceError:
-    return EmgvoiceError(f"{cause} Choose another name or folder.")
+def _refusal(cause: str, **values: Path) -> EmgvoiceError:
+    return EmgvoiceError(cause, values=values, cure=N_("Choose another name or folder."))

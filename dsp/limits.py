@@ -1,6 +1,7 @@
 """How large an input may be. Each limit lies above real use, and is checked before the work."""
 
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.messages import N_, Message
 
 MB = 10**6
 
@@ -26,8 +27,18 @@ BACKUP, BACKUP_FILES = 200_000 * MB, 100_000
 BACKUP_RATIO = 300
 
 
-def check(name: object, amount: float, most: float, what: str, cure: str) -> None:
-    """Refuses, as in: a.npy has 5,000 channels, and the limit is 2,048. Cure."""
+def check(
+    name: object, amount: float, most: float, what: str, cure: str, terminal_cure: str = ""
+) -> None:
+    """Refuse an amount over the limit, as in: a.npy has 5,000 channels, and the limit is 2,048.
+
+    `what` and the cures are parts of a `Message`.
+    """
     if not amount <= most:
         found = f"{amount:,.0f}" if amount < 1e15 else f"{amount:.0e}"
-        raise EmgvoiceError(f"{name} has {found} {what}, and the limit is {most:,.0f}. {cure}")
+        raise EmgvoiceError(
+            N_("{name} has {found} {what}, and the limit is {most:,.0f}."),
+            values={"name": name, "found": found, "what": Message(what), "most": most},
+            cure=cure,
+            terminal_cure=terminal_cure,
+        )

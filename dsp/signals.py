@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
 
 MICROVOLTS_PER = {"uV": 1.0, "mV": 1e3, "V": 1e6}
 MODES = ("audible", "whispered", "silent")
@@ -42,8 +43,9 @@ class Layout:
     def known_rate_hz(self) -> float:
         if self.rate_hz is None:
             raise EmgvoiceError(
-                f"{self.name} does not state its sampling rate. "
-                "Give it with --rate HZ, or in a manifest's `rate` column."
+                N_("{name} does not state its sampling rate."),
+                values={"name": self.name},
+                terminal_cure="Give it with --rate HZ, or in a manifest's `rate` column.",
             )
         return self.rate_hz
 
@@ -53,7 +55,9 @@ class Layout:
             return list(range(self.channels))
         columns = [self._column(item) for item in wanted]
         if len(set(columns)) < len(columns) or not columns:
-            raise EmgvoiceError(f"Name each channel once, not as '{','.join(wanted)}'.")
+            raise EmgvoiceError(
+                N_("Name each channel once, not as '{names}'."), values={"names": ",".join(wanted)}
+            )
         return columns
 
     def _column(self, item: str) -> int:
@@ -63,8 +67,16 @@ class Layout:
         if item.casefold() in labels:
             return labels.index(item.casefold())
         raise EmgvoiceError(
-            f"{self.name} has no channel '{item}'. With --channels, choose numbers from 1 to "
-            f"{self.channels} or these labels: {', '.join(self.labels)}."
+            N_("{name} has no channel '{item}'."),
+            values={
+                "name": self.name,
+                "item": item,
+                "channels": self.channels,
+                "names": ", ".join(self.labels),
+            },
+            terminal_cure=(
+                "With --channels, choose numbers from 1 to {channels} or these labels: {names}."
+            ),
         )
 
 

@@ -9,14 +9,14 @@ from hypothesis import settings
 
 from emgvoice.app.cli.main import main
 from emgvoice.app.profile.bank import save_bank
-from emgvoice.app.profile.models import load_voice, save_model
+from emgvoice.app.profile.models import load_voice, save_recogniser
 from emgvoice.app.simulator import demo_speaker
 from emgvoice.drivers.downloads import hub
 from emgvoice.drivers.files.formats import read_signal
 from emgvoice.drivers.system import libraries
-from emgvoice.models.training.recognisers.trainer import enrol
 from support.fake_sound import FakeSound
 from support.mouthing import BANK, SENTENCES, WORDS, Face
+from support.recognisers import enrol
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 os.environ.pop("LSLAPICFG", None)  # keeps discovery on this machine
@@ -103,8 +103,8 @@ def sentences_model():
 def talking(tmp_path, phrases_model, words_model):
     """The simulated face's profile, with phrases and words."""
     folder = tmp_path / "talking"
-    save_model(folder, phrases_model)
-    save_model(folder, words_model)
+    save_recogniser(folder, phrases_model)
+    save_recogniser(folder, words_model)
     save_bank(folder, BANK)
     return folder
 

@@ -1,4 +1,4 @@
-"""The manual's commands, links and field reports. `support.manual` also runs the commands."""
+"""The manual's commands and links. `support.manual` also runs the commands."""
 
 import importlib.util
 import re
@@ -7,7 +7,7 @@ import shlex
 import pytest
 
 from emgvoice.app.cli.parser import build_parser
-from support.manual import PAGES, ROOT, examples
+from support.manual import PAGES, examples
 
 
 def anchors(page):
@@ -27,9 +27,3 @@ def test_commands_parse_and_links_lead_somewhere(page):
         target = page.parent / path if path else page
         assert target.exists(), path
         assert not anchor or anchor in anchors(target), anchor
-
-
-def test_each_field_report_has_a_test():
-    sources = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("tests/**/test_*.py"))
-    named = {word for name in re.findall(r"def test_(\w+)", sources) for word in name.split("_")}
-    assert {*(f"f{k}" for k in range(1, 35)), *(f"a{k}" for k in range(1, 11))} - named == set()

@@ -8,7 +8,7 @@ from contextlib import contextmanager, nullcontext
 from functools import partial
 
 from emgvoice.app.live.engines.base import Engine
-from emgvoice.app.live.engines.conversation import Event
+from emgvoice.app.live.engines.conversation import Event, EventKind
 from emgvoice.app.live.engines.text import TextEngine
 from emgvoice.app.recording import keyboard
 from emgvoice.drivers.system.background import in_background
@@ -33,13 +33,13 @@ def following(engine: Engine) -> Iterator[None]:
 
 def _show(typing: bool, event: Event) -> None:
     """Printed, never logged: a log must not hold what a person says."""
-    if event.kind == "said":
+    if event.kind is EventKind.SAID:
         print(event.texts[0], flush=True)
         return
     line = "(not understood)"
-    if event.kind == "spelt":
+    if event.kind is EventKind.SPELT:
         line = f"Spelt: {event.texts[0]}"
-    elif event.kind == "offered":
+    elif event.kind is EventKind.OFFERED:
         line = "Unsure. Type a number and Enter:" if typing else "Unsure:"
         line += "".join(f"  [{k}] {text}" for k, text in enumerate(event.texts, 1))
     print(line, file=sys.stderr, flush=True)

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from emgvoice.app.kinds import model_names
 from emgvoice.drivers.system.options import channels, number, option, positive, seed, whole
 from emgvoice.models.voice.delays import DELAYS
 
@@ -15,7 +16,7 @@ OPTIONS = {
     "destination": option("a new file, or a folder", "DEST"),
     "--profile": option("the person's profile folder", "DIR", type=Path, required=True),
     "--source": option("lsl:NAME, or a recording", "SOURCE", required=True),
-    "--model": option("the way of speaking", choices=["voice", "phrases", "words", "sentences"]),
+    "--model": option("the way of speaking", choices=model_names()),
     "--phrases": option("a phrase on each line, in place of the profile's bank", "F", type=Path),
     "--vocabulary": option("a word on each line, in place of the profile's", "F", type=Path),
     "--delay": option(

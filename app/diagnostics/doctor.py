@@ -28,22 +28,27 @@ def _voice() -> str:
     try:
         from emgvoice.app.profile.models import load_voice
     except ImportError as error:
-        raise EmgvoiceError(f"{error}. In emgvoice's source folder, run: pip install .") from error
+        raise EmgvoiceError(
+            "{error}.",
+            values={"error": error},
+            cure="In emgvoice's source folder, run: pip install .",
+        ) from error
     signal = read_signal(demo_speaker.SIGNAL)
     sound, _ = load_voice(demo_speaker.PROFILE).convert(
         Signal(signal.layout, signal.samples[:2000])
     )
     if not sound.any():
-        raise EmgvoiceError("The demo's voice is silent. Install emgvoice again.")
+        raise EmgvoiceError("The demo's voice is silent.", cure="Install emgvoice again.")
     return _versions("numba", "onnxruntime")
 
 
 def _synthetic_voice() -> str:
-    from emgvoice.models.tts.synthesiser import Synthesiser
+    from emgvoice.models.tts.espeak import EspeakSynthesiser
+    from emgvoice.models.tts.piper import PiperSynthesiser
 
     present = voices.installed()
     for file in present.values() or [None]:
-        Synthesiser(file, "en")("Hello")
+        (PiperSynthesiser(file) if file else EspeakSynthesiser("en")).sound("Hello")
     names = ", ".join(present) or "eSpeak only; 'emgvoice voices --download' gets a natural one"
     return f"{_versions('piper-tts')}; {names}"
 
@@ -57,8 +62,12 @@ def _streams() -> str:
         outlet.close()
     if not names <= found:
         raise EmgvoiceError(
-            f"Discovery found {len(names & found)} of 2 test streams. Allow ports 16571-16604 on "
-            "127.0.0.1; if LSLAPICFG is set, add 'KnownPeers = {127.0.0.1}' under [lab] there."
+            "Discovery found {count} of 2 test streams.",
+            values={"count": len(names & found)},
+            cure=(
+                "Allow ports 16571-16604 on 127.0.0.1; if LSLAPICFG is set, add 'KnownPeers = "
+                "{{127.0.0.1}}' under [lab] there."
+            ),
         )
     major, minor = divmod(pylsl().library_version(), 100)
     return f"liblsl {major}.{minor}; streams: {', '.join(sorted(found - names)) or 'none'}"

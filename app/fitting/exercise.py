@@ -3,18 +3,19 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
-from typing import NamedTuple
 
 import numpy as np
 
+from emgvoice.dsp.electrodes.quality import ElectrodeStatus
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
 
 GESTURES = {
-    "rest": "Relax your face and keep still.",
-    "pucker": "Push your lips forward, as for a kiss.",
-    "smile": "Smile widely.",
-    "open": "Open your mouth wide.",
-    "swallow": "Swallow once.",
+    "rest": N_("Relax your face and keep still."),
+    "pucker": N_("Push your lips forward, as for a kiss."),
+    "smile": N_("Smile widely."),
+    "open": N_("Open your mouth wide."),
+    "swallow": N_("Swallow once."),
 }
 # Each gesture is announced, and then held.
 READY_S, HOLD_S = 2.0, 3.0
@@ -26,7 +27,7 @@ _MOVED_DB, _SWAP_GAIN_DB = 5.0, 2.0
 @dataclass(frozen=True)
 class SiteResult:
     channel: str
-    status: str
+    status: ElectrodeStatus
     # For each gesture, in dB above 1 µV or one count.
     levels_db: tuple[float, ...]
     impedance: str = ""
@@ -37,7 +38,8 @@ class SiteResult:
         return max(self.levels_db[1:]) - self.levels_db[0]
 
 
-class Fitting(NamedTuple):
+@dataclass(frozen=True)
+class Fitting:
     when: str
     layout: str
     amplifier: str
@@ -55,7 +57,9 @@ def strengths(levels_db: Sequence[Floats]) -> Floats:
 
 def changes(before: Mapping[str, SiteResult], now: Mapping[str, SiteResult]) -> dict[str, str]:
     """Effort differs from day to day, but for all sites together; a move is one site's own."""
-    names = [n for n in now if n in before and now[n].status == before[n].status == "ok"]
+    names = [
+        n for n in now if n in before and now[n].status == before[n].status == ElectrodeStatus.OK
+    ]
     if len(names) < 2:
         return {}
     old, new = (np.array([each[n].levels_db[1:] for n in names]) for each in (before, now))

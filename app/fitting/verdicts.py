@@ -8,7 +8,7 @@ import numpy as np
 from emgvoice.drivers.streams.channels import listed
 from emgvoice.drivers.streams.description import Description
 from emgvoice.drivers.streams.recording import Recording, in_microvolts
-from emgvoice.dsp.electrodes.quality import SHORTEST_S, WINDOW_S, Quality, assess
+from emgvoice.dsp.electrodes.quality import SHORTEST_S, WINDOW_S, ElectrodeStatus, Quality, assess
 from emgvoice.dsp.kernel import Floats
 from emgvoice.models.inputs.adapter import usable_rate_hz
 
@@ -21,22 +21,30 @@ class Meaning(NamedTuple):
 
 
 MEANINGS = {
-    "flat": Meaning("No signal", "Check that its lead is plugged in and its input is on.", 0.5),
-    "railed": Meaning("Saturated", "Press it down or renew its gel, or lower the gain.", 0.15),
-    "mains": Meaning("Mains hum", "Check the reference electrode, and unplug chargers.", 0.3),
-    "loose": Meaning("Loose", "Replace it, and tape its lead so that nothing pulls.", 0.1),
-    "noisy": Meaning("Noisy", "Clean the skin, and use a fresh electrode.", 0.3),
-    "ok": Meaning("Good", "", 0.0),
+    ElectrodeStatus.FLAT: Meaning(
+        "No signal", "Check that its lead is plugged in and its input is on.", 0.5
+    ),
+    ElectrodeStatus.RAILED: Meaning(
+        "Saturated", "Press it down or renew its gel, or lower the gain.", 0.15
+    ),
+    ElectrodeStatus.MAINS: Meaning(
+        "Mains hum", "Check the reference electrode, and unplug chargers.", 0.3
+    ),
+    ElectrodeStatus.LOOSE: Meaning(
+        "Loose", "Replace it, and tape its lead so that nothing pulls.", 0.1
+    ),
+    ElectrodeStatus.NOISY: Meaning("Noisy", "Clean the skin, and use a fresh electrode.", 0.3),
+    ElectrodeStatus.OK: Meaning("Good", "", 0.0),
 }
 # A Cyton's at its usual gain, and so a sign of bad contact on any amplifier that states none.
 _USUAL_FULL_SCALE_UV = 187_500.0
 
 
-def overall(windows: Sequence[Sequence[str]]) -> list[str]:
+def overall(windows: Sequence[Sequence[ElectrodeStatus]]) -> list[ElectrodeStatus]:
     """From each window's statuses. A channel that is flat only now and then is loose."""
     seen = np.array(windows)
     shares = {status: (seen == status).mean(axis=0) for status in MEANINGS}
-    shares["loose"] += shares["flat"]
+    shares[ElectrodeStatus.LOOSE] += shares[ElectrodeStatus.FLAT]
     applies = [shares[status] >= meaning.share for status, meaning in MEANINGS.items()]
     return [list(MEANINGS)[k] for k in np.argmax(applies, axis=0)]
 
@@ -61,11 +69,11 @@ def windows_of(recording: Recording, about: Description | None = None) -> Iterat
                 yield assess(samples, rate_hz, in_uv=in_uv, full_scale=full_scale)
 
 
-def in_words(names: Sequence[str], statuses: Sequence[str]) -> str:
+def in_words(names: Sequence[str], statuses: Sequence[ElectrodeStatus]) -> str:
     """The faults alone, as in 'Loose (Masseter)'. Empty if there is none."""
     pairs = list(zip(names, statuses, strict=True))
     return "; ".join(
         f"{meaning.words} ({listed([name for name, own in pairs if own == status], 3)})"
         for status, meaning in MEANINGS.items()
-        if status != "ok" and status in statuses
+        if status != ElectrodeStatus.OK and status in statuses
     )

@@ -1,27 +1,33 @@
-"""The window's words: in the person's language, and with no talk of a terminal."""
+"""Puts the window's words into the person's language, through gettext.
 
-import re
-import tomllib
+The catalogues are `assets/locale/LANGUAGE/LC_MESSAGES/emgvoice.po`. A text gets there by being the
+literal first argument of `tr`, `N_` or `log.warning`, and then `python3 dev.py translations`.
+"""
+
+import gettext
 from functools import cache
 from pathlib import Path
 
 from emgvoice import assets
+from emgvoice.dsp.messages import Message
 
-# The alternative in a cure that only the command line offers.
-_FOR_TERMINAL = re.compile(r",? (or|else) [^.,]*(--[a-z]|'emgvoice )[^.]*| with --[a-z-]+\b( HZ)?")
+DOMAIN = "emgvoice"
+FOLDER = Path(assets.__file__).parent / "locale"
+
+
+class Translator:
+    """For one language. What has no translation stays in English."""
+
+    def __init__(self, language: str) -> None:
+        self._gettext = gettext.translation(DOMAIN, FOLDER, [language], fallback=True).gettext
+
+    def __call__(self, text: str | Message | None, **values: object) -> str:
+        """A text with a `{name}` for each value, or a whole message. None gives nothing."""
+        message = text if isinstance(text, Message) else Message(text or "", values)
+        return message.translated(self._gettext)
 
 
 @cache
-def translations(language: str) -> dict[str, str]:
-    file = Path(assets.__file__).parent / "text" / f"{language}.toml"
-    return tomllib.loads(file.read_text(encoding="utf-8")) if file.exists() else {}
-
-
-def translated(language: str, text: str) -> str:
-    """Sentence by sentence, so that a message keeps the parts that have no translation."""
-    known = translations(language)
-    return known.get(text) or " ".join(known.get(s, s) for s in re.split(r"(?<=\.) ", text))
-
-
-def for_window(message: str) -> str:
-    return _FOR_TERMINAL.sub("", message)
+def translator(language: str) -> Translator:
+    """Reads that language's catalogue once."""
+    return Translator(language)

@@ -11,6 +11,7 @@ from emgvoice.app.profile.models import load_voice
 from emgvoice.app.profile.settings import Settings, changed, load_settings
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
 from emgvoice.models.recognisers.sentences import SentenceRecogniser
 from emgvoice.models.voice import sentence
 from emgvoice.models.voice.clear import looking_ahead
@@ -26,8 +27,12 @@ def open_voice(folder: Path, delay: str | None = None) -> VoiceModel | SentenceV
         return model
     if "clear" not in model.graphs or not (model.sentences or settings.delay == "clear"):
         raise EmgvoiceError(
-            f"The voice in {folder} cannot speak with the delay '{settings.delay}'. Train it again "
-            "with the default recipe, on ten or more takes with their text; or choose 'instant'."
+            N_("The voice in {folder} cannot speak with the delay '{delay}'."),
+            values={"folder": folder, "delay": settings.delay},
+            cure=N_(
+                "Train it again with the default recipe, on ten or more takes with their text; or "
+                "choose 'instant'."
+            ),
         )
     with store.damage_in(folder):
         if settings.delay == "clear":
@@ -42,4 +47,4 @@ def open_voice(folder: Path, delay: str | None = None) -> VoiceModel | SentenceV
 def synthesiser(settings: Settings) -> Callable[[str], Floats]:
     """Loads the clear voice when it is first needed."""
     voice = cache(partial(SyntheticVoice, settings))
-    return lambda text: voice()(text)
+    return lambda text: voice().sound(text)

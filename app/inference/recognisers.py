@@ -1,46 +1,53 @@
 """Opens a profile's recognisers, with the phrases, words or language that they choose among."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
+from emgvoice.app.kinds import KINDS, Entries
 from emgvoice.app.profile import bank, language_resources, store
-from emgvoice.app.profile.models import load_model
+from emgvoice.app.profile.models import load_recogniser
 from emgvoice.app.profile.settings import load_settings
 from emgvoice.models.decoding.spelling import can_spell, plain_words
+from emgvoice.models.lm.vocabulary import LanguageResources
 from emgvoice.models.recognisers.base import Recogniser
-from emgvoice.models.recognisers.sentences import SentenceRecogniser
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 
 
 def open_recogniser(
     folder: Path, kind: str, listed: Path | None = None, *, spelling: bool = True
 ) -> Recogniser:
-    """`listed` is a file of entries to use in place of the profile's."""
-    model = load_model(folder, kind)
-    if kind == "sentences":
-        return for_sentences(folder, model, listed)
-    entries = entries_for(folder, kind, listed)
+    """Load the profile's model of that kind, ready to recognise.
+
+    Args:
+        folder: The profile.
+        kind: A key of `KINDS`.
+        listed: A file of entries to use in place of the profile's.
+        spelling: Whether trained words include the spelling alphabet and its commands.
+    """
+    model = load_recogniser(folder, kind)
+    resources = resources_for(folder, model, listed)
     if not spelling and can_spell(model.vocabulary):
-        entries = plain_words(model.vocabulary) or None
-    return with_entries(folder, model, entries)
+        words = plain_words(model.vocabulary) or model.vocabulary
+        resources = LanguageResources(words, resources.language)
+    return recogniser_for(folder, model, resources)
 
 
-def entries_for(folder: Path, kind: str, listed: Path | None) -> list[str] | None:
-    language = load_settings(folder).language
+def resources_for(
+    folder: Path, model: StoredRecogniser, listed: Path | None = None, *, rescoring: bool = True
+) -> LanguageResources:
+    """What the model chooses among in this profile. A neural model loads only for `rescoring`."""
+    entries, language = KINDS[model.spec.kind].entries, load_settings(folder).language
+    if entries is Entries.VOCABULARY:
+        return language_resources.load_resources(folder, listed, rescoring=rescoring)
     if listed:
-        return bank.read_list(listed, language)
-    return bank.load_bank(folder, language) if kind == "phrases" else None
+        return LanguageResources(bank.read_list(listed, language), language)
+    own = bank.load_bank(folder, language) if entries is Entries.BANK else model.vocabulary
+    return LanguageResources(own, language)
 
 
-def with_entries(
-    folder: Path, model: StoredRecogniser, entries: Sequence[str] | None
+def recogniser_for(
+    folder: Path, model: StoredRecogniser, resources: LanguageResources
 ) -> Recogniser:
-    settings = load_settings(folder)
+    """Make a model ready, with the profile's confidence setting. It need not be saved there."""
+    threshold = load_settings(folder).confidence
     with store.damage_in(folder):
-        return Recogniser(model, entries, settings.language, settings.confidence)
-
-
-def for_sentences(folder: Path, model: StoredRecogniser, listed: Path | None) -> SentenceRecogniser:
-    known, settings = language_resources.load_resources(folder, listed), load_settings(folder)
-    with store.damage_in(folder):
-        return SentenceRecogniser(model, known, settings.confidence)
+        return KINDS[model.spec.kind].recogniser(model, resources, threshold)

@@ -1,4 +1,4 @@
-"""A profile's clear voice, with its phrases made ahead of need."""
+"""A profile's synthetic voice, with its phrases made ahead of need."""
 
 import logging
 import threading
@@ -8,6 +8,8 @@ from emgvoice.app.profile.settings import Settings
 from emgvoice.drivers.downloads import voices
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
+from emgvoice.models.tts.espeak import EspeakSynthesiser
+from emgvoice.models.tts.piper import PiperSynthesiser
 from emgvoice.models.tts.synthesiser import Synthesiser
 
 log = logging.getLogger(__name__)
@@ -17,26 +19,26 @@ _MOST_AHEAD = 1000
 
 
 class SyntheticVoice:
-    """Whatever is wrong with the chosen voice, the person is not left without one."""
+    """The `Synthesiser` that the settings ask for, or eSpeak's if anything is wrong with that."""
 
     def __init__(self, settings: Settings) -> None:
-        manner = settings.language, settings.speech_rate, settings.pitch
+        manner = settings.speech_rate, settings.pitch
+        self._synthesiser: Synthesiser = EspeakSynthesiser(settings.language, *manner)
         try:
-            file = voices.find(settings.voice, settings.language)
-            self._synthesise = Synthesiser(file, *manner)
-            if file is None and settings.voice == "auto":
+            if file := voices.find(settings.voice, settings.language):
+                self._synthesiser = PiperSynthesiser(file, *manner)
+            elif settings.voice == "auto":
                 log.info("Using eSpeak's voice. For a natural one: emgvoice voices --download")
         except EmgvoiceError as error:
             log.warning("%s Using eSpeak's voice.", error)
-            self._synthesise = Synthesiser(None, *manner)
         self._ready: dict[str, Floats] = {}
-        self._synthesise("a")  # fail now if it cannot speak, not at the first phrase
+        self._synthesiser.sound("a")  # fail now if it cannot speak, not at the first phrase
 
     def prepare(self, texts: Sequence[str], stop: threading.Event) -> None:
-        """Kept in memory only, so that no sound of a person's phrases lies on the disk."""
+        """Synthesise ahead, in memory only, so that no sound of a person's phrases is on disk."""
         for text in texts[:_MOST_AHEAD]:
             if not stop.is_set():
-                self._ready[text] = self(text)
+                self._ready[text] = self.sound(text)
 
-    def __call__(self, text: str) -> Floats:
-        return self._ready[text] if text in self._ready else self._synthesise(text)
+    def sound(self, text: str) -> Floats:
+        return self._ready[text] if text in self._ready else self._synthesiser.sound(text)

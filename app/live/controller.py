@@ -5,10 +5,12 @@ import threading
 from collections.abc import Callable
 
 from emgvoice.app.live.engines.base import Engine
+from emgvoice.app.live.engines.status import EngineState
 from emgvoice.app.live.request import Request
 from emgvoice.app.live.speakers import Speakers
 from emgvoice.app.live.wiring import open_engine
 from emgvoice.dsp.errors import EmgvoiceError, explain
+from emgvoice.dsp.messages import Message
 
 log = logging.getLogger(__name__)
 
@@ -21,7 +23,7 @@ class Controller:
     ) -> None:
         self._speakers = speakers
         self.engine: Engine | None = None
-        self.error = ""
+        self.error: Message | None = None
         self._prepare, self._muted = prepare, False
         self._stop = threading.Event()
         self._thread: threading.Thread | None = None
@@ -36,19 +38,19 @@ class Controller:
             engine.muted = muted
 
     @property
-    def state(self) -> str:
+    def state(self) -> EngineState:
         engine = self.engine
         if not self.running:
-            return "Stopped"
+            return EngineState.STOPPED
         if engine is None:
-            return "Connecting…"
+            return EngineState.CONNECTING
         if engine.status.signal_lost:
-            return "Signal lost"
+            return EngineState.SIGNAL_LOST
         if engine.status.speaker_lost:
-            return "Speaker lost"
+            return EngineState.SPEAKER_LOST
         if self._muted:
-            return "Muted"
-        return "Speaking" if engine.status.speaking else "Listening"
+            return EngineState.MUTED
+        return EngineState.SPEAKING if engine.status.speaking else EngineState.LISTENING
 
     def start(self, request: Request) -> None:
         if not self.running:
@@ -69,12 +71,12 @@ class Controller:
         try:
             with open_engine(request, self._speakers, self._stop) as engine:
                 self._prepare(engine)
-                self.engine, self.error = engine, ""
+                self.engine, self.error = engine, None
                 engine.muted = self._muted
                 engine.run(self._stop, request.seconds)
         except Exception as error:
             log.debug("The engine failed.", exc_info=True)
             cancelled = isinstance(error, EmgvoiceError) and self._stop.is_set() and not self.engine
-            self.error = "" if cancelled else explain(error)
+            self.error = None if cancelled else explain(error)
         finally:
             self.engine = None

@@ -15,6 +15,7 @@ from emgvoice.drivers.audio.speaker import Speaker
 from emgvoice.drivers.system.background import TaskQueue
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
 from emgvoice.dsp.speech.frames import RATE_HZ
 from emgvoice.dsp.speech.level import CEILING
 
@@ -75,7 +76,9 @@ class Speakers:
             try:
                 while not (clip.done or stop.wait(_POLL_S)):
                     if not mixer.is_working():
-                        raise EmgvoiceError("The speaker was lost. Connect it, and say that again.")
+                        raise EmgvoiceError(
+                            N_("The speaker was lost."), cure=N_("Connect it, and say that again.")
+                        )
             finally:
                 clip.stop()
 

@@ -12,6 +12,7 @@ import numpy as np
 from emgvoice.app.inference.direct_voice import open_voice
 from emgvoice.app.inference.recognisers import open_recogniser
 from emgvoice.app.inference.synthetic_voice import SyntheticVoice
+from emgvoice.app.kinds import KINDS, VOICE, Entries
 from emgvoice.app.live.engines.base import Engine
 from emgvoice.app.live.engines.source import Source
 from emgvoice.app.live.engines.text import TextEngine
@@ -23,7 +24,7 @@ from emgvoice.app.profile.bank import load_bank
 from emgvoice.app.profile.models import usual_model
 from emgvoice.app.profile.settings import load_settings
 from emgvoice.app.simulator.demo_speaker import simulated_stream
-from emgvoice.app.training.recognisers import learn_from
+from emgvoice.app.training.workflow import learn_confirmed
 from emgvoice.drivers.audio.clocked import ClockedOutput
 from emgvoice.drivers.audio.mixer import CLIP_MARGIN_S, Mixer
 from emgvoice.drivers.audio.wavfile import WavFile
@@ -32,6 +33,7 @@ from emgvoice.drivers.lsl.discovery import PREFIX
 from emgvoice.drivers.lsl.inlet import Inlet
 from emgvoice.drivers.streams.player import Player
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.messages import N_
 from emgvoice.dsp.signals import Layout
 from emgvoice.models.decoding.spelling import Speller, can_spell
 from emgvoice.models.inputs.adapter import InputAdapter
@@ -49,7 +51,7 @@ def open_engine(request: Request, speakers: Speakers, cancel: threading.Event) -
     """The output is opened last, so that a mistake elsewhere overwrites no file."""
     kind = request.model or usual_model(request.profile)
     with ExitStack() as opened:
-        if kind != "voice":
+        if kind != VOICE:
             listening = open_recogniser(
                 request.profile, kind, request.listed, spelling=request.spelling
             )
@@ -69,7 +71,9 @@ def _voice_engine(
 ) -> Engine:
     if request.push_to_talk:
         raise EmgvoiceError(
-            "Push-to-talk is not for the direct voice. Leave it out, or choose another --model."
+            N_("Push-to-talk is not for the direct voice."),
+            cure=N_("Turn it off, or choose another way of speaking."),
+            terminal_cure="Leave it out, or choose another --model.",
         )
     source, adapter, length_s = _open_source(request, model.adapter, cancel, opened)
     with _compiling():
@@ -87,13 +91,13 @@ def _text_engine(
     opened: ExitStack,
 ) -> Engine:
     kind, settings, speller = recogniser.spec.kind, load_settings(request.profile), None
-    if kind == "words" and can_spell(recogniser.entries):
+    if KINDS[kind].entries is Entries.TRAINED_WORDS and can_spell(recogniser.entries):
         speller = Speller(settings.language, load_bank(request.profile, settings.language))
     voice = SyntheticVoice(settings)
     source, adapter, _ = _open_source(request, recogniser.spec.adapter, cancel, opened)
     with _compiling():
         second = np.zeros((round(adapter.rate_hz), source.layout.channels))
-        recogniser.judge(adapter(second), adapter.rate_hz)
+        recogniser.recognise_samples(adapter(second), adapter.rate_hz)
     # Learning comes last, once the devices are closed: it would starve the sound.
     learning = opened.enter_context(ExitStack())
     engine = TextEngine(
@@ -136,7 +140,7 @@ def _mixer(
 def _learn(profile: Path, kind: str, engine: TextEngine) -> None:
     if confirmed := engine.conversation.confirmed:
         log.info("Learning from %d confirmed utterances.", len(confirmed))
-        learn_from(profile, kind, [(*each, engine.adapter.rate_hz) for each in confirmed])
+        learn_confirmed(profile, kind, [(*each, engine.adapter.rate_hz) for each in confirmed])
 
 
 def _open_source(

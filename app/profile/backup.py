@@ -13,18 +13,21 @@ from emgvoice.app.profile import store
 from emgvoice.drivers.system.atomic import replacing, staged
 from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
+from emgvoice.dsp.messages import N_
 
 # Up to three plain names deep. Nothing that could lead out of the folder, on any system.
 _PART = r"(?!(?i:con|prn|aux|nul|com\d|lpt\d) *(\.|/|$))\w[\w .()-]{0,200}(?<![ .])"
 _NAME = re.compile(rf"({_PART}/){{0,2}}{_PART}")
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
-_OTHER = "Choose another file."
+_OTHER = N_("Choose another file.")
 
 
 def back_up(folder: Path, destination: Path) -> None:
     """Replaces `destination` only once the new backup is whole."""
     if folder.resolve() in destination.resolve().parents:
-        raise EmgvoiceError("A backup inside the profile would be lost with it. Save it elsewhere.")
+        raise EmgvoiceError(
+            N_("A backup inside the profile would be lost with it."), cure=N_("Save it elsewhere.")
+        )
     with (
         file_errors("write", destination),
         replacing(destination) as file,
@@ -66,7 +69,9 @@ def restore(backup: Path, folder: Path) -> None:
             store.read_index(stage / folder.name, backup)
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
         raise EmgvoiceError(
-            f"{backup} is damaged, or is not a backup of a profile ({error}). {_OTHER}"
+            N_("{backup} is damaged, or is not a backup of a profile ({error})."),
+            values={"backup": backup, "error": error},
+            cure=_OTHER,
         ) from error
 
 
@@ -74,23 +79,27 @@ class _Sipped(io.FileIO):
     """zipfile reads the list of files in one piece, and parses it all before any can be counted."""
 
     def read(self, size: int | None = -1, /) -> bytes:
-        limits.check(self.name, size or 0, limits.TEXT, "bytes in its list of files", _OTHER)
+        limits.check(self.name, size or 0, limits.TEXT, N_("bytes in its list of files"), _OTHER)
         return super().read(size)
 
 
 def _checked_files(archive: zipfile.ZipFile, backup: Path, free: int) -> list[zipfile.ZipInfo]:
     """Unpacking never gives more than a file's stated size."""
     files = [each for each in archive.infolist() if not each.filename.endswith("/")]
-    limits.check(backup, len(files), limits.BACKUP_FILES, "files", _OTHER)
+    limits.check(backup, len(files), limits.BACKUP_FILES, N_("files"), _OTHER)
     if not all(_NAME.fullmatch(f.filename) and f.compress_type in _METHODS for f in files):
         raise zipfile.BadZipFile("it holds files that no profile has")
     if store.INDEX not in archive.namelist():
         raise zipfile.BadZipFile(f"it holds no {store.INDEX}")
     size = sum(each.file_size for each in files)
     most = min(limits.BACKUP, max(limits.BACKUP_RATIO * backup.stat().st_size, limits.TEXT))
-    limits.check(backup, size, most, "bytes unpacked", _OTHER)
+    limits.check(backup, size, most, N_("bytes unpacked"), _OTHER)
     if size > free:
-        raise EmgvoiceError(f"The disk has no room for what {backup} holds. Make room.")
+        raise EmgvoiceError(
+            N_("The disk has no room for what {backup} holds."),
+            values={"backup": backup},
+            cure=N_("Make room."),
+        )
     return files
 
 

@@ -10,6 +10,7 @@ from emgvoice.app.profile import store
 from emgvoice.app.profile.folder import locked
 from emgvoice.drivers.files.text.encoding import is_plain, read_text
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.messages import N_
 from emgvoice.models.lexicon.lookalikes import lookalikes
 from emgvoice.models.lexicon.pronunciation import pronounce, tokens
 
@@ -64,10 +65,15 @@ def edited(old: Sequence[str], add: _Texts, remove: _Texts, language: str, name:
     entries = {identity(entry): entry for entry in old}
     for text in remove or ():
         if entries.pop(identity(text), None) is None:
-            raise EmgvoiceError(f"'{text}' is not in {name}. Nothing was changed.")
+            raise EmgvoiceError(
+                N_("'{text}' is not in {name}. Nothing was changed."),
+                values={"text": text, "name": name},
+            )
     for text in add or ():
         if not pronounce(text, language):
-            raise EmgvoiceError(f"'{text}' has nothing to pronounce. Nothing was changed.")
+            raise EmgvoiceError(
+                N_("'{text}' has nothing to pronounce. Nothing was changed."), values={"text": text}
+            )
         entry = " ".join(text.split())
         if (earlier := entries.get(identity(entry), entry)) != entry:
             named = {"on_screen": f"'{entry}' takes the place of '{earlier}'."}
@@ -85,8 +91,17 @@ def checked(
         entry = line.strip()
         if len(entry) > LONGEST_PHRASE or not is_plain(entry):
             raise EmgvoiceError(
-                f"{name}, line {number}, is not a {what}: it has over {LONGEST_PHRASE} letters, "
-                f"or is not plain text. Write one {what} on each line."
+                N_(
+                    "{name}, line {number}, is not a {what}: it has over {longest_phrase} "
+                    "letters, or is not plain text."
+                ),
+                values={
+                    "name": name,
+                    "number": number,
+                    "what": what,
+                    "longest_phrase": LONGEST_PHRASE,
+                },
+                cure=N_("Write one {what} on each line."),
             )
         if pronounce(entry, language):
             if kept.setdefault(identity(entry), entry) != entry:
@@ -94,9 +109,17 @@ def checked(
         elif entry:
             log.warning("%s, line %d, has nothing to pronounce: leaving it out.", name, number)
         if len(kept) > most:
-            raise EmgvoiceError(f"{name} has over {most} {what}s. Use a shorter list.")
+            raise EmgvoiceError(
+                N_("{name} has over {most} {what}s."),
+                values={"name": name, "most": most, "what": what},
+                cure=N_("Use a shorter list."),
+            )
     if not kept:
-        raise EmgvoiceError(f"{name} holds no {what}s. Write one on each line.")
+        raise EmgvoiceError(
+            N_("{name} holds no {what}s."),
+            values={"name": name, "what": what},
+            cure=N_("Write one on each line."),
+        )
     return list(kept.values())
 
 

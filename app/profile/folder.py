@@ -8,12 +8,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from emgvoice.app.kinds import model_names
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
+from emgvoice.dsp.messages import N_
 
 log = logging.getLogger(__name__)
 
 INDEX = "profile.json"
-MODEL_FILE = re.compile(r"(voice|phrases|words|sentences|language)-[0-9a-f]{16}\.(onnx|npz)")
+MODEL_FILE = re.compile(rf"({'|'.join(model_names())}|language)-[0-9a-f]{{16}}\.(onnx|npz)")
 # What is written only under the lock. Its unfinished copy has a dot in front, and a suffix.
 _GUARDED = rf"{MODEL_FILE.pattern}|profile\.json|(phrases|vocabulary|text)\.txt"
 _LEARNING = ".learning.lock"
@@ -43,8 +45,9 @@ def check_closed(folder: Path) -> None:
                     stat.S_ISREG(mode) or (stat.S_ISDIR(mode) and real in path.resolve().parents)
                 ):
                     raise EmgvoiceError(
-                        f"{path} is a link or a device, which a profile may not hold. Remove it, "
-                        "or put a copy of the file in its place."
+                        N_("{path} is a link or a device, which a profile may not hold."),
+                        values={"path": path},
+                        cure=N_("Remove it, or put a copy of the file in its place."),
                     )
 
 

@@ -15,6 +15,7 @@ from emgvoice.app.profile.settings import load_settings
 from emgvoice.drivers.downloads import hub
 from emgvoice.drivers.files.text.encoding import is_plain, read_text, unicode_encoding
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
+from emgvoice.dsp.messages import N_
 from emgvoice.models.lexicon.pronunciation import tokens
 from emgvoice.models.lm import arpa
 from emgvoice.models.lm.builtin import builtin_ngrams
@@ -52,7 +53,7 @@ def load_resources(
 def open_vocabulary_resources(folder: Path, *, rescoring: bool = True) -> LanguageResources:
     """For the direct voice, which must be able to say nearly anything."""
     own = load_resources(folder, rescoring=rescoring)
-    more = _common_and_own(own.model, OPEN_WORDS, own.text, own.language)
+    more = _common_and_own(own.ngrams, OPEN_WORDS, own.text, own.language)
     return replace(own, entries=[*own.entries, *more])
 
 
@@ -74,7 +75,11 @@ def read_vocabulary(path: Path, language: str) -> list[str]:
 def read_sentences(path: Path) -> list[str]:
     text = read_text(path)
     if not is_plain(text):
-        raise EmgvoiceError(f"{path} is not plain text. Save it as a .txt file.")
+        raise EmgvoiceError(
+            N_("{path} is not plain text."),
+            values={"path": path},
+            cure=N_("Save it as a .txt file."),
+        )
     return [" ".join(each.split()) for each in _SENTENCE_END.split(text) if tokens(each)]
 
 
@@ -86,7 +91,9 @@ def read_arpa(path: Path) -> Ngrams:
                 return arpa.parse(iter(lambda: lines.readline(4096), ""), str(path))
     except (UnicodeError, EOFError, zlib.error) as error:
         raise EmgvoiceError(
-            f"{path} is not an ARPA file in UTF-8, or is cut short ({error}). Copy it again."
+            N_("{path} is not an ARPA file in UTF-8, or is cut short ({error})."),
+            values={"path": path, "error": error},
+            cure=N_("Copy it again."),
         ) from error
 
 

@@ -1,15 +1,19 @@
 """A profile's voice and recognisers."""
 
 from collections.abc import Mapping
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from emgvoice.app.kinds import KINDS, VOICE, Entries, usual_kind
 from emgvoice.app.profile import store
+from emgvoice.drivers.files import stored_json
 from emgvoice.dsp.emg.frontend import FrontEnd
 from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.models.runtime.stored_recogniser import KINDS, RecogniserSpec, StoredRecogniser
+from emgvoice.dsp.messages import N_
+from emgvoice.models.runtime.stored_recogniser import RecogniserSpec, StoredRecogniser
 from emgvoice.models.voice.model import VoiceModel
 from emgvoice.models.voice.network import Network
 from emgvoice.models.voice.spec import VoiceSpec
@@ -23,11 +27,16 @@ def only_recogniser(folder: Path) -> str:
     kinds = recognisers(folder)
     if len(kinds) > 1:
         raise EmgvoiceError(
-            f"The profile {folder} has {' and '.join(kinds)}. Choose one with --model."
+            N_("The profile {folder} has {names}."),
+            values={"folder": folder, "names": " and ".join(kinds)},
+            terminal_cure="Choose one with --model.",
         )
     if not kinds:
         raise EmgvoiceError(
-            f"The profile {folder} recognises nothing yet. Run 'emgvoice train --model phrases'."
+            N_("The profile {folder} recognises nothing yet."),
+            values={"folder": folder},
+            cure=N_("Record first, then train."),
+            terminal_cure="Run 'emgvoice train --model phrases'.",
         )
     return kinds[0]
 
@@ -37,22 +46,33 @@ def implied_model(
 ) -> str | None:
     """The model that is named, or that a list or a delay is for."""
     if phrases and vocabulary:
-        raise EmgvoiceError(f"Give either {phrases} as phrases or {vocabulary} as a vocabulary.")
-    kind = model or ("phrases" if phrases else "sentences" if vocabulary else None)
-    if kind == "voice" and (phrases or vocabulary):
         raise EmgvoiceError(
-            f"A voice has no use for the list in {phrases or vocabulary}. Add --model "
-            f"{'phrases' if phrases else 'sentences'}."
+            N_("Give either {phrases} as phrases or {vocabulary} as a vocabulary."),
+            values={"phrases": phrases, "vocabulary": vocabulary},
         )
-    if delay and kind not in (None, "voice"):
-        raise EmgvoiceError(f"A delay is for the direct voice, not for {kind}. Leave out --delay.")
-    return "voice" if delay else kind
+    listed = None
+    if phrases or vocabulary:
+        listed = usual_kind(Entries.BANK if phrases else Entries.VOCABULARY)
+    kind = model or listed
+    if kind == VOICE and listed:
+        raise EmgvoiceError(
+            N_("A voice has no use for the list in {vocabulary}."),
+            values={"vocabulary": phrases or vocabulary, "listed": listed},
+            terminal_cure="Add --model {listed}.",
+        )
+    if delay and kind not in (None, VOICE):
+        raise EmgvoiceError(
+            N_("A delay is for the direct voice, not for {kind}."),
+            values={"kind": kind},
+            terminal_cure="Leave out --delay.",
+        )
+    return VOICE if delay else kind
 
 
 def usual_model(folder: Path) -> str:
     """The voice, or without one the only recogniser."""
-    if "voice" in store.read_index(folder)["models"] or not recognisers(folder):
-        return "voice"
+    if VOICE in store.read_index(folder)["models"] or not recognisers(folder):
+        return VOICE
     return only_recogniser(folder)
 
 
@@ -60,7 +80,7 @@ def load_voice(folder: Path, *, whole: bool = False) -> VoiceModel:
     """Unless `whole`, only what the delay 'instant' needs."""
     stored = _stored(folder, "voice")
     with store.damage_in(folder / store.INDEX):
-        spec, name = VoiceSpec.from_json(stored["settings"]), stored["network"]
+        spec, name = stored_json.convert(stored["settings"], VoiceSpec), stored["network"]
         width = FrontEnd(spec.front_end).width
     graph = store.read_file(folder, name)
     network = Network(graph, str(folder / name))
@@ -75,7 +95,7 @@ def load_voice(folder: Path, *, whole: bool = False) -> VoiceModel:
             more[part][own] = array
         graphs, sentences = {key: each.tobytes() for key, each in more["graphs"].items()}, None
         if more["sentences"]:
-            settings = RecogniserSpec.from_json(stored["sentences"])
+            settings = stored_json.convert(stored["sentences"], RecogniserSpec)
             sentences = StoredRecogniser.unpacked(settings, more["sentences"])
     return VoiceModel(spec, network, arrays, graphs, sentences, more["memory"])
 
@@ -84,7 +104,7 @@ def save_voice(folder: Path, model: VoiceModel) -> None:
     """Make the profile, or replace its voice and keep all else."""
     with store.changing(folder) as index:
         name = store.write_file(folder, "voice", ".onnx", model.network.graph)
-        stored = {"network": name, "settings": model.spec.to_json()}
+        stored: dict[str, Any] = {"network": name, "settings": asdict(model.spec)}
         if model.arrays:
             stored["arrays"] = store.write_arrays(folder, "voice", model.arrays)
         parts: dict[str, Mapping[str, Any]] = {
@@ -92,17 +112,17 @@ def save_voice(folder: Path, model: VoiceModel) -> None:
             "memory": model.memory,
         }
         if model.sentences:
-            stored["sentences"] = model.sentences.spec.to_json()
+            stored["sentences"] = asdict(model.sentences.spec)
             parts["sentences"] = model.sentences.packed()
         if more := {f"{part}:{k}": v for part, own in parts.items() for k, v in own.items()}:
             stored["more"] = store.write_arrays(folder, "voice", more)
         _replace(index, "voice", stored)
 
 
-def load_model(folder: Path, kind: str) -> StoredRecogniser:
+def load_recogniser(folder: Path, kind: str) -> StoredRecogniser:
     stored = _stored(folder, kind)
     with store.damage_in(folder / store.INDEX):
-        spec, name = RecogniserSpec.from_json(stored["settings"]), stored["arrays"]
+        spec, name = stored_json.convert(stored["settings"], RecogniserSpec), stored["arrays"]
         if spec.kind != kind:
             raise ValueError(f"its {kind} are {spec.kind}")
     arrays = store.read_arrays(folder, name, kind)
@@ -110,10 +130,10 @@ def load_model(folder: Path, kind: str) -> StoredRecogniser:
         return StoredRecogniser.unpacked(spec, arrays)
 
 
-def save_model(folder: Path, model: StoredRecogniser) -> None:
+def save_recogniser(folder: Path, model: StoredRecogniser) -> None:
     with store.changing(folder) as index:
         name = store.write_arrays(folder, model.spec.kind, model.packed())
-        _replace(index, model.spec.kind, {"arrays": name, "settings": model.spec.to_json()})
+        _replace(index, model.spec.kind, {"arrays": name, "settings": asdict(model.spec)})
 
 
 def restore_previous(folder: Path, kind: str) -> None:
@@ -131,8 +151,11 @@ def _replace(index: dict[str, Any], kind: str, stored: dict[str, Any]) -> None:
 def _stored(folder: Path, kind: str) -> Any:
     models = store.read_index(folder)["models"]
     if kind not in models:
-        others = f", or choose --model {' or '.join(models)}" if models else ""
+        train = "Run 'emgvoice train --model {kind}'"
         raise EmgvoiceError(
-            f"The profile {folder} has no {kind} yet. Run 'emgvoice train --model {kind}'{others}."
+            N_("The profile {folder} has no {kind} yet."),
+            values={"folder": folder, "kind": kind, "others": " or ".join(models)},
+            cure=N_("Record first, then train."),
+            terminal_cure=train + (", or choose --model {others}." if models else "."),
         )
     return models[kind]

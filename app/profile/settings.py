@@ -1,13 +1,15 @@
 """What a person has chosen about recognition and the clear voice."""
 
 import math
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from emgvoice.app.profile import store
+from emgvoice.drivers.files import stored_json
 from emgvoice.drivers.files.text.encoding import keyword
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.messages import N_
 from emgvoice.models.decoding.result import SPEAK_ABOVE
 from emgvoice.models.lexicon.pronunciation import LANGUAGES
 from emgvoice.models.voice.delays import DELAYS
@@ -36,8 +38,6 @@ class Settings:
             raise ValueError(f"the language must be {' or '.join(LANGUAGES)}")
         if self.delay not in DELAYS:
             raise ValueError(f"the delay must be one of {', '.join(DELAYS)}")
-        if [type(each) for each in (self.voice, self.rescore, self.learn)] != [str, str, bool]:
-            raise ValueError("voice and rescore must be names, and learn true or false")
         for name, (least, most) in _RANGES.items():
             if not least <= getattr(self, name) <= most:
                 raise ValueError(f"the {name.replace('_', ' ')} must be from {least:g} to {most:g}")
@@ -49,12 +49,14 @@ def load_settings(folder: Path) -> Settings:
         return Settings()
     stored = store.read_index(folder).get("settings", {})
     with store.damage_in(folder / store.INDEX):
-        known = {field.name: stored.get(field.name) for field in fields(Settings)}
+        given = {k: _as_meant(k, v) for k, v in stored.items() if v not in (None, "")}
     try:
-        return Settings(**{k: _as_meant(k, v) for k, v in known.items() if v not in (None, "")})
+        return stored_json.convert(given, Settings)
     except ValueError as error:
         raise EmgvoiceError(
-            f"In {folder / store.INDEX}, {error}. Correct that setting there, or remove it."
+            N_("In {folder}, {error}."),
+            values={"folder": folder / store.INDEX, "error": error},
+            cure=N_("Correct that setting there, or remove it."),
         ) from error
 
 
@@ -78,7 +80,7 @@ def changed(settings: Settings, **changes: Any) -> Settings:
     try:
         return replace(settings, **{k: v for k, v in changes.items() if v is not None})
     except ValueError as error:
-        raise EmgvoiceError(f"Nothing was changed: {error}.") from error
+        raise EmgvoiceError(N_("Nothing was changed: {error}."), values={"error": error}) from error
 
 
 def change_settings(folder: Path, **changes: Any) -> None:

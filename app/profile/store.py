@@ -24,10 +24,11 @@ from emgvoice.drivers.files.text.encoding import read_bytes
 from emgvoice.drivers.system.atomic import write_atomically
 from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
+from emgvoice.dsp.messages import N_
 
 FORMAT = 1
 _UNSAVED: dict[tuple[int, Path], dict[str, Any]] = {}
-_RESTORE = "Restore it from a backup, or train into a new folder."
+_RESTORE = N_("Restore it from a backup, or train into a new folder.")
 
 
 @contextmanager
@@ -43,7 +44,9 @@ def damage_in(path: Path) -> Iterator[None]:
         OverflowError,
         RecursionError,
     ) as error:
-        raise EmgvoiceError(f"{path} is damaged ({error}). {_RESTORE}") from error
+        raise EmgvoiceError(
+            N_("{path} is damaged ({error})."), values={"path": path, "error": error}, cure=_RESTORE
+        ) from error
 
 
 def read_file(folder: Path, name: Any) -> bytes:
@@ -52,19 +55,25 @@ def read_file(folder: Path, name: Any) -> bytes:
         if not MODEL_FILE.fullmatch(name):
             raise ValueError(f"'{name}' is not a model's file name")
     if (path := Path(folder, name)).exists() and not path.is_file():
-        raise EmgvoiceError(f"{path} is not a file. {_RESTORE}")
+        raise EmgvoiceError(N_("{path} is not a file."), values={"path": path}, cure=_RESTORE)
     return read_bytes(path, limits.MODEL)
 
 
 def check_content(folder: Path, name: str, content: bytes, fits: bool = True) -> None:
     if not fits or _digest(content) not in name:
-        raise EmgvoiceError(f"{folder / name} is damaged, or from another profile. {_RESTORE}")
+        raise EmgvoiceError(
+            N_("{folder} is damaged, or from another profile."),
+            values={"folder": folder / name},
+            cure=_RESTORE,
+        )
 
 
 def write_file(folder: Path, kind: str, suffix: str, content: bytes) -> str:
     """Within `changing`. Gives the name, for the index."""
     name = f"{kind}-{_digest(content)}{suffix}"
-    limits.check(f"The new {kind}", len(content), limits.MODEL, "bytes", "Train on fewer channels.")
+    limits.check(
+        f"The new {kind}", len(content), limits.MODEL, N_("bytes"), N_("Train on fewer channels.")
+    )
     write_atomically(folder / name, content)
     return name
 
@@ -76,7 +85,7 @@ def read_arrays(folder: Path, name: Any, kind: str) -> dict[str, Any]:
         try:
             with np.load(io.BytesIO(content), allow_pickle=False) as archive:
                 unpacked = sum(each.file_size for each in archive.zip.infolist())
-                limits.check(folder / name, unpacked, limits.MODEL, "bytes unpacked", _RESTORE)
+                limits.check(folder / name, unpacked, limits.MODEL, N_("bytes unpacked"), _RESTORE)
                 return dict(archive)
         except (BadZipFile, EOFError, MemoryError, RuntimeError, zlib.error) as error:
             raise ValueError(error) from error
@@ -110,8 +119,9 @@ def check_writable(folder: Path) -> None:
         nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not nearest.is_dir() or not os.access(nearest, os.W_OK | os.X_OK):
         raise EmgvoiceError(
-            f"The profile {folder} cannot be written: {nearest} is a file, or is read-only. "
-            "Choose another folder."
+            N_("The profile {folder} cannot be written: {nearest} is a file, or is read-only."),
+            values={"folder": folder, "nearest": nearest},
+            cure=N_("Choose another folder."),
         )
 
 
@@ -148,16 +158,22 @@ def read_index(folder: Path, origin: Path | None = None) -> dict[str, Any]:
     with file_errors("read", path):
         if not path.is_file():
             raise EmgvoiceError(
-                f"{folder} is not a profile: there is no {INDEX} in it. "
-                "Check the path, or make a profile with 'emgvoice train'."
+                N_("{folder} is not a profile: there is no {index} in it."),
+                values={"folder": folder, "index": INDEX},
+                cure=N_("Check the path."),
+                terminal_cure="Check the path, or make a profile with 'emgvoice train'.",
             )
     content = read_bytes(path, limits.TEXT)
     with damage_in(origin or path):
         index: dict[str, Any] = json.loads(content)
         if index["format"] > FORMAT:
             raise EmgvoiceError(
-                f"{origin or folder} is in profile format {index['format']}, and this emgvoice "
-                f"reads up to format {FORMAT}. Upgrade emgvoice."
+                N_(
+                    "{folder} is in profile format {index}, and this emgvoice reads up to format "
+                    "{format}."
+                ),
+                values={"folder": origin or folder, "index": index["format"], "format": FORMAT},
+                cure=N_("Upgrade emgvoice."),
             )
         if not all(isinstance(t, dict) for t in (index["models"], index.get("previous", {}))):
             raise TypeError("its models are not a table")

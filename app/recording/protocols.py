@@ -3,7 +3,7 @@
 import random
 import tomllib
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from emgvoice import assets
 from emgvoice.drivers.datasets.sitting import Prompt
 from emgvoice.drivers.files.text.encoding import is_plain, read_text
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.messages import N_
 from emgvoice.dsp.signals import MODES
 
 _ASSETS = Path(assets.__file__).parent
@@ -78,7 +79,9 @@ def read_protocol(path: Path) -> Protocol:
     if not path.exists():
         if str(path) not in shipped():
             raise EmgvoiceError(
-                f"There is no file {path}. Check the path, or name one of: {', '.join(shipped())}."
+                N_("There is no file {path}."),
+                values={"path": path, "names": ", ".join(shipped())},
+                cure=N_("Check the path, or name one of: {names}."),
             )
         path = shipped()[str(path)]
     if path.suffix.casefold() != ".toml":
@@ -89,15 +92,17 @@ def read_protocol(path: Path) -> Protocol:
     try:
         stored = tomllib.loads(read_text(path))
         parts = tuple(_part(dict(part), path) for part in stored.pop("part", ()))
+        _check_keys(stored, ("title", "about", "language"))
         protocol = Protocol(str(stored.pop("title", path.stem)), parts, **stored)
         if not 0 < sum(len(part.texts) * part.repeats for part in parts) <= MOST_PROMPTS:
             raise ValueError(f"it must have from 1 to {MOST_PROMPTS} prompts, in [[part]] tables")
         if protocol.language not in ("", "en", "es") or not isinstance(protocol.about, str):
             raise ValueError("language must be en or es, and about a text")
     except (TypeError, ValueError) as error:
-        cause = str(error).split("__init__() got an ")[-1].replace("keyword argument", "key")
         raise EmgvoiceError(
-            f"{path} is not a protocol ({cause}). Correct it, or use a list of one prompt a line."
+            N_("{path} is not a protocol ({error})."),
+            values={"path": path, "error": error},
+            cure=N_("Correct it, or use a list of one prompt a line."),
         ) from error
     return protocol
 
@@ -115,17 +120,25 @@ def _part(stored: dict[str, Any], path: Path) -> Part:
     for key, allowed in _CHOICES.items():
         if stored.get(key, allowed[0]) not in allowed:
             raise ValueError(f"{key} must be one of {', '.join(allowed)}")
+    _check_keys(stored, [each.name for each in fields(Part)][1:])
     part = Part(tuple(_checked(texts, path))[first - 1 : last], **stored)
     if not (isinstance(part.repeats, int) and part.repeats > 0 and isinstance(part.block, str)):
         raise ValueError("repeats must be a whole number above 0, and block a text")
     return part
 
 
+def _check_keys(stored: dict[str, Any], known: Sequence[str]) -> None:
+    if unknown := sorted(stored.keys() - known):
+        raise ValueError(f"unexpected key '{unknown[0]}'")
+
+
 def _lines(path: Path) -> list[str]:
     texts = list(_checked(read_text(path).splitlines(), path))
     if not 0 < len(texts) <= MOST_PROMPTS:
         raise EmgvoiceError(
-            f"{path} holds no prompts, or over {MOST_PROMPTS}. Write one on each line."
+            N_("{path} holds no prompts, or over {most_prompts}."),
+            values={"path": path, "most_prompts": MOST_PROMPTS},
+            cure=N_("Write one on each line."),
         )
     return texts
 
@@ -135,8 +148,12 @@ def _checked(lines: Sequence[str], path: Path) -> Iterator[str]:
         text = " ".join(line.split())
         if len(text) > _LONGEST_PROMPT or not is_plain(text):
             raise EmgvoiceError(
-                f"{path}, line {number}, is not a prompt: it has over {_LONGEST_PROMPT} letters, "
-                "or is not plain text. Write one prompt on each line."
+                N_(
+                    "{path}, line {number}, is not a prompt: it has over {longest_prompt} "
+                    "letters, or is not plain text."
+                ),
+                values={"path": path, "number": number, "longest_prompt": _LONGEST_PROMPT},
+                cure=N_("Write one prompt on each line."),
             )
         if text:
             yield text

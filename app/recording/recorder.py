@@ -15,7 +15,8 @@ from emgvoice.app.recording.feeds import Feed
 from emgvoice.drivers.files.writers.xdf import XdfWriter
 from emgvoice.drivers.streams.description import Batch
 from emgvoice.drivers.streams.timing import PAUSE_S
-from emgvoice.dsp.errors import EmgvoiceError, file_errors
+from emgvoice.dsp.errors import EmgvoiceError, explain, file_errors
+from emgvoice.dsp.messages import N_, Message
 
 log = logging.getLogger(__name__)
 
@@ -28,7 +29,6 @@ _QUEUED = 8
 _GRACE_S = 2.0
 # TCP waits at most two minutes before it sends lost packets again.
 _BACKLOG_S = 125.0
-_NOTHING = "Nothing was stored."
 
 
 class Recorder:
@@ -69,17 +69,24 @@ class Recorder:
         try:
             self._record(writer, stop)
         except (OSError, EmgvoiceError) as error:
-            cause = str(error)
+            cause = explain(error)
             if isinstance(error, OSError):
-                cause = f"Cannot write {self.path}: {error.strerror}. Make room on the disk."
-            kept = f"The first {self.seconds:.1f} s are kept in {self.path}."
-            raise EmgvoiceError(f"{cause} {kept if self.samples else _NOTHING}") from error
+                values = {"path": self.path, "reason": error.strerror}
+                cause = Message(
+                    N_("Cannot write {path}: {reason}."), values, N_("Make room on the disk.")
+                )
+            kept = N_("{cause} The first {seconds:.1f} s are kept in {path}.")
+            raise EmgvoiceError(
+                kept if self.samples else N_("{cause} Nothing was stored."),
+                values={"cause": cause, "seconds": self.seconds, "path": self.path},
+            ) from error
         finally:
             writer.close()
         if not self.samples:
             raise EmgvoiceError(
-                f"No samples came from '{self.description.name}'. {_NOTHING} "
-                "Check that the amplifier is on and sending."
+                N_("No samples came from '{name}'. Nothing was stored."),
+                values={"name": self.description.name},
+                cure=N_("Check that the amplifier is on and sending."),
             )
 
     def _record(self, writer: XdfWriter, stop: threading.Event) -> None:

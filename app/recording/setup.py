@@ -19,6 +19,7 @@ from emgvoice.drivers.lsl.tap import Tap
 from emgvoice.drivers.streams.player import Player
 from emgvoice.drivers.system.atomic import refuse_existing
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
+from emgvoice.dsp.messages import N_
 
 log = logging.getLogger(__name__)
 
@@ -45,15 +46,18 @@ class Plan:
 def new_path(destination: str) -> Path:
     """In a folder, the recording is named after the date and time."""
     if not destination.strip():
-        raise EmgvoiceError("The place to record to is blank. Name an .xdf file, or a folder.")
+        raise EmgvoiceError(
+            N_("The place to record to is blank."), cure=N_("Name an .xdf file, or a folder.")
+        )
     path = Path(destination)
     with file_errors("write", path):
         if path.is_dir() or destination.endswith(("/", "\\")):
             path /= f"{datetime.now():%Y-%m-%d_%H-%M-%S}.xdf"
     if path.suffix.lower() in _OTHER_FORMATS:
         raise EmgvoiceError(
-            f"Recordings are XDF files, so {path} would mislead. Record to "
-            f"{path.with_suffix('.xdf')}; 'emgvoice export' then writes other formats."
+            N_("Recordings are XDF files, so {path} would mislead."),
+            values={"path": path, "value": path.with_suffix(".xdf")},
+            terminal_cure="Record to {value}; 'emgvoice export' then writes other formats.",
         )
     refuse_existing(path)
     return path
@@ -99,6 +103,10 @@ def _check_room(path: Path, bytes_a_second: float, seconds: float | None) -> Non
         folder = next(parent for parent in path.absolute().parents if parent.exists())
         room_s = shutil.disk_usage(folder).free / bytes_a_second
     if room_s < 1:
-        raise EmgvoiceError(f"The disk that holds {folder} is full. Make room, or choose another.")
+        raise EmgvoiceError(
+            N_("The disk that holds {folder} is full."),
+            values={"folder": folder},
+            cure=N_("Make room, or choose another."),
+        )
     if room_s < (seconds or _USUAL_LENGTH_S):
         log.warning("The disk has room for only %.0f s of this recording.", room_s)

@@ -6,6 +6,7 @@ from html import escape
 from emgvoice.app.fitting.exercise import GESTURES, WEAK_BELOW_DB, Fitting
 from emgvoice.app.fitting.layouts import SAFETY, ElectrodeLayout
 from emgvoice.app.fitting.verdicts import MEANINGS
+from emgvoice.dsp.electrodes.quality import ElectrodeStatus
 
 # The name under which the page's reader must supply the drawing, and its width in pixels.
 DRAWING, DRAWING_WIDTH = "face.png", 200
@@ -13,7 +14,7 @@ DRAWING, DRAWING_WIDTH = "face.png", 200
 
 def remarks(fitting: Fitting, name: str) -> str:
     site = fitting.sites[name]
-    weak = site.status == "ok" and site.snr_db < WEAK_BELOW_DB
+    weak = site.status == ElectrodeStatus.OK and site.snr_db < WEAK_BELOW_DB
     parts = MEANINGS[site.status].cure, "Hardly rises above rest." * weak, fitting.changes.get(name)
     return " ".join(filter(None, parts))
 

@@ -19,7 +19,7 @@ from emgvoice.drivers.streams.description import Description
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Layout, numbered_labels
 from emgvoice.dsp.speech.frames import RATE_HZ
-from emgvoice.models.tts.synthesiser import Synthesiser
+from emgvoice.models.tts.espeak import EspeakSynthesiser
 
 _STEP = RATE_HZ // EMG_RATE_HZ
 _READING_S, _PACE = 0.3, 0.85
@@ -35,7 +35,7 @@ class AnsweringSpeaker:
         self._emg: Floats = np.zeros((0, CHANNELS))
         self._sound: Floats = np.zeros(0)
         self._rest: Floats = np.zeros((0, CHANNELS))
-        Synthesiser(None, "en")("a")  # loads eSpeak before the clock runs
+        EspeakSynthesiser("en").sound("a")  # loads eSpeak before the clock runs
         heard = (Channel("Microphone", kind="Audio"),)
         self._voice = Outlet(Description(voice_stream(name), "Audio", RATE_HZ, heard))
         layout = Layout(name, numbered_labels(CHANNELS), EMG_RATE_HZ, "uV", simulated=True)
@@ -45,7 +45,7 @@ class AnsweringSpeaker:
     def perform(self, text: str, language: str) -> None:
         """In place of whatever it was doing."""
         if language:
-            speech = 0.6 * Synthesiser(None, language, _PACE)(text)
+            speech = 0.6 * EspeakSynthesiser(language, _PACE).sound(text)
             self._sound = np.pad(speech, round(_READING_S * RATE_HZ))
             self._emg = noise_of(strengths_for(self._sound), self._rng)
             return

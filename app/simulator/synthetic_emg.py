@@ -16,6 +16,7 @@ from scipy import signal
 from emgvoice.drivers.files.binary.wav import read_audio
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
 from emgvoice.dsp.speech.frames import RATE_HZ
 
 EMG_RATE_HZ = 1000
@@ -28,7 +29,9 @@ _STRONG_UV = 400.0
 def synthesise(text: str, words_per_minute: int = 140, pause_s: float = 0.3) -> Floats:
     """espeak-ng's reading of the text, with silence on both sides."""
     if not shutil.which("espeak-ng"):
-        raise EmgvoiceError("espeak-ng is missing. Run 'sudo apt-get install espeak-ng'.")
+        raise EmgvoiceError(
+            N_("espeak-ng is missing."), cure=N_("Run 'sudo apt-get install espeak-ng'.")
+        )
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "speech.wav")
         command = ["espeak-ng", "-v", "en-us", "-s", str(words_per_minute), "-w", str(path)]

@@ -8,14 +8,14 @@ import numpy as np
 import soundfile
 
 from emgvoice.app.profile import bank
-from emgvoice.app.profile.models import save_model, save_voice
+from emgvoice.app.profile.models import save_recogniser, save_voice
 from emgvoice.app.profile.settings import Settings
 from emgvoice.app.simulator import demo_speaker
 from emgvoice.app.simulator.synthetic_emg import CHANNELS, EMG_RATE_HZ, emg_for, synthesise
-from emgvoice.app.training.direct_voice import training_config
+from emgvoice.app.training.workflow import TrainingOptions, voice_config
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Layout, Signal, Take, numbered_labels
-from emgvoice.models.training.recognisers.trainer import enrol
+from emgvoice.models.training.recognisers.phrases import PhraseTrainer
 from emgvoice.models.training.voice.trainer import train_voice
 
 _PACES = (125, 140, 155, 170)
@@ -36,7 +36,7 @@ def rebuild() -> None:
             heard = audio + rng.normal(0, 1e-4, len(audio))
             takes.append(Take(Signal(_LAYOUT, emg_for(audio, rng)), prompt, heard, "audible"))
     # The quick recipe, without what a refit would need, keeps the package small.
-    how = training_config(Settings(), None, progress=True)
+    how = voice_config(Settings(), TrainingOptions(progress_bars=True))
     model = replace(train_voice(takes, how, recipe_name="lstm", minutes=30), memory={})
     shutil.rmtree(demo_speaker.PROFILE)  # or the models before would be shipped too
     save_voice(demo_speaker.PROFILE, model)
@@ -55,7 +55,7 @@ def rebuild() -> None:
 
 def save_phrases(takes: list[Take], spoken: list[str]) -> None:
     """Without the takes that a refit would need, which would double the package's size."""
-    save_model(demo_speaker.PROFILE, replace(enrol(takes, "phrases", "en"), samples=()))
+    save_recogniser(demo_speaker.PROFILE, replace(PhraseTrainer().enrol(takes), takes=()))
     bank.save_bank(demo_speaker.PROFILE, [*spoken, *bank.load_bank(demo_speaker.PROFILE, "en")])
 
 

@@ -1,100 +1,116 @@
-"""Trains a recogniser on a sitting, and tries it on takes held aside."""
+"""Finds how well a new model will do, on takes that are held aside from a training like its own."""
 
 import logging
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
-from emgvoice.app.profile.bank import load_bank
-from emgvoice.app.profile.language_resources import load_resources
+from emgvoice.app.inference.recognisers import recogniser_for, resources_for
+from emgvoice.app.kinds import KINDS, Entries
+from emgvoice.app.profile.bank import identity
 from emgvoice.app.profile.settings import load_settings
+from emgvoice.app.training.outcome import ClosedSetTrial, SentenceTrial, Trial, VoiceTrial
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Take
-from emgvoice.models.evaluation.sentences import evaluate
 from emgvoice.models.lexicon.pronunciation import pronounce, tokens
-from emgvoice.models.recognisers.base import Recogniser
-from emgvoice.models.recognisers.sentences import SentenceRecogniser
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
-from emgvoice.models.training.recognisers.trainer import adapted, enrol
+from emgvoice.models.voice.model import VoiceModel
 
-_FOLDS = {"phrases": 4, "words": 3}
-_ENOUGH_TRIED = 20
+if TYPE_CHECKING:
+    from emgvoice.models.training.voice.trainer import VoiceTrainingConfig
 
+_SENTENCE_FOLDS = 4
+_WORD_FOLDS = 3  # the protocols have three repeats of a word
+_ENOUGH_TRIED = 20  # each further fold is another training to wait for
+_VOICE_EVERY = 12  # a voice is trained only once, so few takes are spared
 
-def fitted(
-    earlier: StoredRecogniser | None,
-    kind: str,
-    language: str,
-    chosen: list[str] | None,
-    takes: Sequence[Take],
-) -> StoredRecogniser:
-    """Builds on the earlier model's other sittings, if they were of the same kind of signal.
-
-    What it knew of this sitting is forgotten first, so that excluded takes are.
-    """
-    layout, sitting = takes[0].emg.layout, takes[0].sitting
-    samples = tuple(s for s in earlier.samples if s.sitting != sitting) if earlier else ()
-    if not (earlier and samples):
-        return enrol(takes, kind, language, chosen=chosen)
-    spec, own = earlier.spec, {take.emg.fingerprint() for take in takes}
-    before = spec.channels, spec.rate_hz, bool(spec.source.unit), spec.simulated
-    if before != (len(layout.columns(chosen)), layout.rate_hz, bool(layout.unit), layout.simulated):
-        return enrol(takes, kind, language, chosen=chosen)
-    source = replace(
-        spec.source, source_channels=layout.channels, chosen=tuple(chosen) if chosen else None
-    )
-    spec = replace(spec, source=source, seen=tuple(s for s in spec.seen if s not in own))
-    return adapted(replace(earlier, spec=spec, samples=samples), takes, language, chosen)
+_Fit = Callable[[Sequence[Take]], StoredRecogniser]
 
 
-def tried(
-    profile: Path,
+def of_recogniser(
+    folder: Path,
     kind: str,
     takes: Sequence[Take],
-    chosen: list[str] | None,
-    fit: Callable[[Sequence[Take]], StoredRecogniser],
+    chosen: Sequence[str] | None,
+    fit: _Fit,
     report: Callable[[float], None],
-) -> Iterator[str]:
-    """For each take held aside: right, wrong, offered or missed. Sentences join the bank."""
-    settings = load_settings(profile)
-    takes = [take for take in takes if pronounce(take.text, settings.language)]
-    folds = _folds(kind, takes)
-    for number, held in enumerate(folds, 1):
-        report(number / (len(folds) + 1))
+) -> Trial | None:
+    """Cross-validate `fit`, with the texts held aside added to the profile's list.
+
+    Returns:
+        None if the takes are too few to train without some of them.
+    """
+    language, entries = load_settings(folder).language, KINDS[kind].entries
+    takes = [take for take in takes if pronounce(take.text, language)]
+    folds = _folds(takes, repeats=entries is Entries.TRAINED_WORDS)
+    if entries is Entries.VOCABULARY:
+        report(0.8)
+        trainer, folds = KINDS[kind].trainer, folds[:1]
+        # A second network would double the wait.
+        recipe = trainer.QUICK_RECIPE
+        fit = partial(trainer.enrol, language=language, recipe=recipe, chosen=chosen)
+    counts: Counter[str] = Counter()
+    for number, numbers in enumerate(folds, 1):
+        held = [takes[k] for k in numbers]
         try:
             with _unadvised():
-                model = fit([take for k, take in enumerate(takes) if k not in held])
+                model = fit([take for k, take in enumerate(takes) if k not in numbers])
         except EmgvoiceError:  # too few are left
             continue
-        entries = None
-        if kind == "phrases":
-            texts = [*load_bank(profile, settings.language), *(takes[k].text for k in held)]
-            entries = list({tokens(text): text for text in texts}.values())
-        recogniser = Recogniser(model, entries, settings.language, settings.confidence)
-        for take in (takes[k] for k in held):
-            result, meant = recogniser.recognise(take.emg, chosen), tokens(take.text)
-            if result.text:
-                yield "right" if tokens(result.text) == meant else "wrong"
-            else:
-                yield "offered" if meant in map(tokens, result.offers) else "missed"
+        if entries is Entries.VOCABULARY:
+            return _of_sentences(folder, model, held, chosen)
+        counts.update(_of_closed_set(folder, model, held, chosen))
+        report(number / len(folds))
+    return ClosedSetTrial(**counts) if counts else None
 
 
-def tried_sentences(
-    profile: Path, takes: Sequence[Take], chosen: list[str] | None
-) -> dict[str, Any]:
-    """By the linear recipe, since a second network would double the wait."""
-    known = load_resources(profile, rescoring=False)
-    takes = [take for take in takes if pronounce(take.text, known.language)]
-    held = _folds("phrases", takes)[0]
-    others = [take for k, take in enumerate(takes) if k not in held]
-    with _unadvised():
-        model = enrol(others, "sentences", known.language, recipe="articulation", chosen=chosen)
-    words = [*known.entries, *(word for k in held for word in tokens(takes[k].text))]
-    recogniser = SentenceRecogniser(model, replace(known, entries=words))
-    return evaluate(recogniser, [takes[k] for k in held], chosen)
+def of_voice(
+    takes: Sequence[Take],
+    config: "VoiceTrainingConfig",
+    fit: "Callable[[Sequence[Take], VoiceTrainingConfig], VoiceModel]",
+) -> tuple[VoiceModel, VoiceTrial]:
+    """Train on all but a few takes, and score on those. The voice is the one to keep."""
+    from emgvoice.models.evaluation.voice import VoiceJudges, evaluate_voice
+
+    step = min(_VOICE_EVERY, len(takes) // 2)
+    aside = takes[step // 2 :: step]
+    voice = fit([take for take in takes if not any(take is each for each in aside)], config)
+    judges = VoiceJudges(config.synthesise)
+    scores = evaluate_voice(voice, aside, config.chosen, judges, progress=False)
+    return voice, VoiceTrial(
+        len(aside), *(scores[k]["dtw_mcd_db"] for k in ("voice", "mean_frame"))
+    )
+
+
+def _of_closed_set(
+    folder: Path, model: StoredRecogniser, held: Sequence[Take], chosen: Sequence[str] | None
+) -> Iterator[str]:
+    """For each take, the field of `ClosedSetTrial` that counts it."""
+    resources = resources_for(folder, model)
+    if KINDS[model.spec.kind].entries is Entries.BANK:
+        texts = [*resources.entries, *(take.text for take in held)]
+        resources = replace(resources, entries=list({identity(t): t for t in texts}.values()))
+    recogniser = recogniser_for(folder, model, resources)
+    for take in held:
+        result, meant = recogniser.recognise(take.emg, chosen), tokens(take.text)
+        if result.text:
+            yield "right" if tokens(result.text) == meant else "wrong"
+        else:
+            yield "offered" if meant in map(tokens, result.offers) else "missed"
+
+
+def _of_sentences(
+    folder: Path, model: StoredRecogniser, held: Sequence[Take], chosen: Sequence[str] | None
+) -> SentenceTrial:
+    known = resources_for(folder, model, rescoring=False)
+    words = [*known.entries, *(word for take in held for word in tokens(take.text))]
+    recogniser = recogniser_for(folder, model, replace(known, entries=words))
+    scores = KINDS[model.spec.kind].evaluator.evaluate(recogniser, held, chosen)
+    return SentenceTrial(scores["takes"], scores["entries"], scores["wer"])
 
 
 @contextmanager
@@ -107,15 +123,15 @@ def _unadvised() -> Iterator[None]:
         logging.disable(logging.NOTSET)
 
 
-def _folds(kind: str, takes: Sequence[Take]) -> list[list[int]]:
-    """A sentence is held aside with all its repeats; of a word, one repeat in three."""
-    folds: list[list[int]] = [[] for _ in range(_FOLDS[kind])]
+def _folds(takes: Sequence[Take], *, repeats: bool) -> list[list[int]]:
+    """A sentence is held aside with all its repeats; with `repeats`, one of them in three."""
+    folds: list[list[int]] = [[] for _ in range(_WORD_FOLDS if repeats else _SENTENCE_FOLDS)]
     numbers: dict[tuple[str, ...], int] = {}
-    repeats: Counter[tuple[str, ...]] = Counter()
+    seen: Counter[tuple[str, ...]] = Counter()
     for k, text in enumerate(tokens(take.text) for take in takes):
         number = numbers.setdefault(text, len(numbers))
-        folds[(number + repeats[text] * (kind == "words")) % len(folds)].append(k)
-        repeats[text] += 1
+        folds[(number + seen[text] * repeats) % len(folds)].append(k)
+        seen[text] += 1
     folds = [fold for fold in folds if fold]
     while sum(map(len, folds[:-1])) >= _ENOUGH_TRIED:
         folds.pop()

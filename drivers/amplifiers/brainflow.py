@@ -15,6 +15,7 @@ from emgvoice.drivers.amplifiers.serial_port import LATENCY_CURE
 from emgvoice.drivers.streams.channels import Channel
 from emgvoice.drivers.streams.description import Description, emg_channel
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
+from emgvoice.dsp.messages import N_
 from emgvoice.dsp.signals import numbered_labels
 
 _POLL_S = 0.004
@@ -39,7 +40,8 @@ def board_shim() -> Any:
         module.BoardShim.disable_board_logger()
     except (ImportError, OSError) as error:
         raise EmgvoiceError(
-            "BrainFlow did not load. In emgvoice's source folder, run: pip install '.[brainflow]'"
+            N_("BrainFlow did not load."),
+            cure=N_("In emgvoice's source folder, run: pip install '.[brainflow]'"),
         ) from error
     return module
 
@@ -84,8 +86,11 @@ class Driver(Amplifier):
         wanted = text if text in known else text.upper().replace("-", "_").removesuffix("_BOARD")
         if wanted not in known:
             raise EmgvoiceError(
-                f"BrainFlow has no board '{text}'. To play a file, give --file and the board that "
-                f"recorded it. Boards: {', '.join(names).lower().replace('_', '-')}."
+                N_("BrainFlow has no board '{text}'."),
+                values={"text": text, "value": ", ".join(names).lower().replace("_", "-")},
+                terminal_cure=(
+                    "To play a file, give --file and the board that recorded it. Boards: {value}."
+                ),
             )
         return known[wanted]
 
@@ -93,8 +98,9 @@ class Driver(Amplifier):
         whole = isinstance(getattr(self._parameters, key, ""), int)
         if key not in _SETTINGS or (whole and not value.isdecimal()):
             raise EmgvoiceError(
-                f"'{key}={value}' is no setting. Give --set KEY=VALUE, with one of: "
-                f"{', '.join(_SETTINGS)}."
+                N_("'{key}={value}' is no setting."),
+                values={"key": key, "value": value, "names": ", ".join(_SETTINGS)},
+                terminal_cure="Give --set KEY=VALUE, with one of: {names}.",
             )
         setattr(self._parameters, key, int(value) if whole else value)
 
@@ -104,8 +110,16 @@ class Driver(Amplifier):
             yield
         except self._library.BrainFlowError as error:
             raise EmgvoiceError(
-                f"BrainFlow's board '{self._title}' {problem} ({str(error).split(':')[0]}). Check "
-                "--board, --port and --set, that it is on, and that no other program uses it."
+                N_("BrainFlow's board '{title}' {problem} ({value})."),
+                values={
+                    "title": self._title,
+                    "problem": problem,
+                    "value": str(error).split(":")[0],
+                },
+                terminal_cure=(
+                    "Check --board, --port and --set, that it is on, and that no "
+                    "other program uses it."
+                ),
             ) from error
 
     def start(self) -> None:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from emgvoice.drivers.system.options import Option, option, positive, whole, wholes
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.messages import N_
 
 
 class DeviceKind(NamedTuple):
@@ -47,7 +48,10 @@ class DeviceKind(NamedTuple):
                 if value is None and each.get("required"):
                     raise ValueError("it is needed")
             except (ArgumentTypeError, ValueError) as error:
-                raise EmgvoiceError(f"Correct the amplifier's {flag[2:]}: {error}.") from error
+                raise EmgvoiceError(
+                    N_("Correct the amplifier's {flag}: {error}."),
+                    values={"flag": flag[2:], "error": error},
+                ) from error
             given[each.get("dest", flag[2:])] = value
         return {name: value for name, value in given.items() if value is not None}
 

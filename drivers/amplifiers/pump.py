@@ -19,6 +19,7 @@ from emgvoice.drivers.streams.description import Description
 from emgvoice.drivers.streams.markers import SAMPLES_LOST
 from emgvoice.drivers.streams.timing import PAUSE_S, SampleClock
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.messages import N_
 
 log = logging.getLogger(__name__)
 
@@ -57,7 +58,9 @@ class Pump:
             )
             if discovery.look_for(about.name):
                 raise EmgvoiceError(
-                    f"A stream named '{about.name}' is there already. Give another with --name."
+                    N_("A stream named '{name}' is there already."),
+                    values={"name": about.name},
+                    terminal_cure="Give another with --name.",
                 )
             self._outlet = Outlet(about, markers=True)
         except BaseException:
@@ -86,7 +89,7 @@ class Pump:
         deadline = time.perf_counter() + _FIRST_SAMPLES_S
         while not (first := self._amplifier.read()):
             if stop.is_set():
-                raise EmgvoiceError("Stopped while waiting for the amplifier's samples.")
+                raise EmgvoiceError(N_("Stopped while waiting for the amplifier's samples."))
             if time.perf_counter() > deadline:
                 raise EmgvoiceError(self._amplifier.why_silent())
         self._first, self._heard_at = first, time.perf_counter()
@@ -127,8 +130,8 @@ class Pump:
                 continue
             if (back.channels, back.rate_hz) != (self._whole.channels, self._whole.rate_hz):
                 raise EmgvoiceError(
-                    "The amplifier came back with other channels or another rate. "
-                    "Check its settings and start again."
+                    N_("The amplifier came back with other channels or another rate."),
+                    cure=N_("Check its settings and start again."),
                 )
             self._outlet.mark(time.perf_counter(), "amplifier back")
             log.warning("The amplifier is back.")

@@ -12,6 +12,7 @@ from serial.tools.list_ports import comports
 
 from emgvoice.drivers.amplifiers.base import READ_S
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.messages import N_
 
 if sys.platform != "win32":
     import fcntl
@@ -78,12 +79,13 @@ class SerialPort:
     @contextmanager
     def _in_use(self) -> Iterator[serial.Serial]:
         if self._port is None:
-            raise EmgvoiceError(f"The port {self.name} is not open.")
+            raise EmgvoiceError(N_("The port {name} is not open."), values={"name": self.name})
         try:
             yield self._port
         except OSError as error:
             raise EmgvoiceError(
-                f"{self.name} was unplugged, or is in use by another program."
+                N_("{name} was unplugged, or is in use by another program."),
+                values={"name": self.name},
             ) from error
 
     def read(self) -> bytes:

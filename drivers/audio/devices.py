@@ -8,6 +8,7 @@ from typing import Any
 from emgvoice.drivers.audio import pulse
 from emgvoice.drivers.system.libraries import sounddevice
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.messages import N_
 
 LOCK = threading.RLock()
 IN_USE: set[object] = set()
@@ -58,10 +59,15 @@ def choose(name: str | None, *, listening: bool = False) -> Device:
     """The device with that name, or with a name that holds it; for None, the default."""
     devices = present(listening=listening)
     if listening and not devices:
-        raise EmgvoiceError("There is no microphone. Connect one, or record without --microphone.")
+        raise EmgvoiceError(
+            N_("There is no microphone."),
+            terminal_cure="Connect one, or record without --microphone.",
+        )
     if not devices:
         raise EmgvoiceError(
-            "There is no sound device. Connect a speaker or headset, or write a file with --out."
+            N_("There is no sound device."),
+            cure=N_("Connect a speaker or headset."),
+            terminal_cure="Connect a speaker or headset, or write a file with --out.",
         )
     if name is None:
         return next((device for device in devices if device.is_default), devices[0])
@@ -73,7 +79,11 @@ def choose(name: str | None, *, listening: bool = False) -> Device:
     if len(found) != 1:
         listed = "; ".join(f"'{device.name}'" for device in found or devices)
         problem = "Several sound devices match" if found else "No sound device is named"
-        raise EmgvoiceError(f"{problem} '{name}'. Choose one of: {listed}.")
+        raise EmgvoiceError(
+            N_("{problem} '{name}'."),
+            values={"problem": problem, "name": name, "listed": listed},
+            cure=N_("Choose one of: {listed}."),
+        )
     return found[0]
 
 
@@ -96,8 +106,13 @@ def start(user: object, device: Device, *, listening: bool = False, **options: A
     except library.PortAudioError as error:
         release(user, stream)
         raise EmgvoiceError(
-            f"The sound device '{device.name}' does not open ({error}). Close other programs that "
-            f"use it, or choose another with --{'microphone' if listening else 'output-device'}."
+            N_("The sound device '{name}' does not open ({error})."),
+            values={
+                "name": device.name,
+                "error": error,
+                "value": "microphone" if listening else "output-device",
+            },
+            cure=N_("Close other programs that use it, or choose another with --{value}."),
         ) from error
     return stream
 

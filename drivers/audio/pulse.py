@@ -11,8 +11,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.messages import N_
 
-NAME = "Virtual microphone for calls"
+NAME = N_("Virtual microphone for calls")
 _SINK, _SOURCE = "emgvoice_output", "emgvoice"
 
 
@@ -25,8 +26,8 @@ def _pactl(*words: str) -> str:
         done = subprocess.run(["pactl", *words], capture_output=True, timeout=5, check=True)
     except (OSError, subprocess.SubprocessError) as error:
         raise EmgvoiceError(
-            "The sound server would not make the virtual microphone. Restart PulseAudio or "
-            "PipeWire, or choose another speaker."
+            N_("The sound server would not make the virtual microphone."),
+            cure=N_("Restart PulseAudio or PipeWire, or choose another speaker."),
         ) from error
     return done.stdout.decode(errors="replace")
 

@@ -17,6 +17,7 @@ from emgvoice.drivers.files.hints import Hints
 from emgvoice.drivers.files.stored_json import damaged, read_object
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
 from emgvoice.dsp.speech.frames import RATE_HZ as SOUND_HZ
 
 log = logging.getLogger(__name__)
@@ -79,7 +80,11 @@ def _open(path: Path, hints: Hints, text: str, silent: bool) -> Opened:
     first = max(round((start / RATE_HZ - lead_s) * SOUND_HZ), 0)
     length = min(emg.length - start, int((len(sound) - first) * RATE_HZ / SOUND_HZ))
     if length <= 0:
-        raise EmgvoiceError(f"{sounds[0]} holds no sound for its take. Copy it again.")
+        raise EmgvoiceError(
+            N_("{sounds} holds no sound for its take."),
+            values={"sounds": sounds[0]},
+            cure=N_("Copy it again."),
+        )
     audio = partial(_speech, sounds[0], first, first + round(length * SOUND_HZ / RATE_HZ))
     return Opened(emg.part(start, start + length), text, audio)
 

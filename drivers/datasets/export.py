@@ -14,6 +14,7 @@ from emgvoice.drivers.streams.markers import SIMULATED
 from emgvoice.drivers.streams.recording import Marker, Recording, in_microvolts
 from emgvoice.drivers.system.atomic import staged
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
+from emgvoice.dsp.messages import N_
 
 log = logging.getLogger(__name__)
 
@@ -29,15 +30,16 @@ def export(found: Found, destination: str, change: _Change) -> Path:
     """Each signal passes through `change`. Nothing is overwritten, or left half written."""
     path = Path(destination)
     if not destination.strip():
-        raise EmgvoiceError("The destination is blank. Name a file or a folder.")
+        raise EmgvoiceError(N_("The destination is blank."), cure=N_("Name a file or a folder."))
     if path.name == sheets.MANIFEST:
         return _as_folder(found, path.parent, change)
     if destination.endswith(("/", "\\")) or not path.suffix or path.is_dir():
         return _as_folder(found, path, change)
     if path.suffix.lower() not in WRITERS:
         raise EmgvoiceError(
-            f"{path} is no format that export writes. End the name with {', '.join(WRITERS)}, "
-            "or with / for a manifest folder."
+            N_("{path} is no format that export writes."),
+            values={"path": path, "names": ", ".join(WRITERS)},
+            cure=N_("End the name with {names}, or with / for a manifest folder."),
         )
     with file_errors("write", path), staged(path.parent, [path.name]) as folder:
         recording = in_microvolts(change(found.joined()))

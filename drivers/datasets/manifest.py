@@ -16,6 +16,7 @@ from emgvoice.drivers.files.text.encoding import is_plain, keyword, likely_encod
 from emgvoice.drivers.files.text.table import read_table
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
 from emgvoice.dsp.signals import MODES, parse_unit
 
 LABEL_SEPARATOR = "|"
@@ -43,13 +44,19 @@ def entries(path: Path, hints: Hints) -> list[Entry]:
         mode = keyword(row.get("mode", "")) or ("audible" if row.get("audio") else "silent")
         if mode not in MODES:
             raise EmgvoiceError(
-                f"{path}, line {line}: '{mode}' is not a mode. Use {', '.join(MODES)}."
+                N_("{path}, line {line}: '{mode}' is not a mode."),
+                values={"path": path, "line": line, "mode": mode, "names": ", ".join(MODES)},
+                cure=N_("Use {names}."),
             )
         split = keyword(row.get("split", ""))
         opened, sitting = partial(_open, path, line, row, hints), row.get("sitting", "")
         found.append(Entry(opened, mode, sitting, split if split in _SPLITS else ""))
     if not found:
-        raise EmgvoiceError(f"{path} lists no takes. Add a row for each under the header.")
+        raise EmgvoiceError(
+            N_("{path} lists no takes."),
+            values={"path": path},
+            cure=N_("Add a row for each under the header."),
+        )
     return found
 
 
@@ -64,7 +71,9 @@ def _in_row(path: Path, line: int) -> Iterator[None]:
     try:
         yield
     except EmgvoiceError as error:
-        raise EmgvoiceError(f"{path}, line {line}: {error}") from error
+        raise EmgvoiceError(
+            N_("{path}, line {line}: {error}"), values={"path": path, "line": line, "error": error}
+        ) from error
 
 
 def _open(path: Path, line: int, row: dict[str, str], hints: Hints) -> Opened:
@@ -74,17 +83,24 @@ def _open(path: Path, line: int, row: dict[str, str], hints: Hints) -> Opened:
 
     with _in_row(path, line):
         if not is_plain(text := " ".join(row.get("text", "").split())):
-            raise EmgvoiceError("The text holds control characters. Type it again.")
+            raise EmgvoiceError(N_("The text holds control characters."), cure=N_("Type it again."))
         if not row.get("emg"):
-            raise EmgvoiceError("The emg cell is empty. Name a file, or remove the row.")
+            raise EmgvoiceError(
+                N_("The emg cell is empty."), cure=N_("Name a file, or remove the row.")
+            )
         rate_hz = _rate(row["rate"]) if row.get("rate") else hints.rate_hz
         unit = _unit(row["unit"]) if row.get("unit") else hints.unit
         emg = open_recording(_beside(path, row["emg"]), Hints(rate_hz, unit, hints.stream))
         labels = row["labels"].split(LABEL_SEPARATOR) if row.get("labels") else emg.layout.labels
         if len(labels) != emg.layout.channels:
             raise EmgvoiceError(
-                f"There are {len(labels)} labels for {emg.layout.channels} channels. "
-                f"Give one for each, with {LABEL_SEPARATOR} between them."
+                N_("There are {count} labels for {channels} channels."),
+                values={
+                    "count": len(labels),
+                    "channels": emg.layout.channels,
+                    "label_separator": LABEL_SEPARATOR,
+                },
+                cure=N_("Give one for each, with {label_separator} between them."),
             )
     simulated = emg.layout.simulated or row.get("simulated", "").casefold() in ("yes", "true", "1")
     emg = replace(emg, layout=replace(emg.layout, labels=tuple(labels), simulated=simulated))
@@ -93,7 +109,9 @@ def _open(path: Path, line: int, row: dict[str, str], hints: Hints) -> Opened:
 
 def _beside(manifest: Path, cell: str) -> Path:
     if "\0" in cell:
-        raise EmgvoiceError("A file name holds a zero byte. Save the manifest as 'CSV UTF-8'.")
+        raise EmgvoiceError(
+            N_("A file name holds a zero byte."), cure=N_("Save the manifest as 'CSV UTF-8'.")
+        )
     path = manifest.parent / cell.replace("\\", "/")
     with suppress(OSError):
         return _as_spelt(path)
@@ -116,11 +134,19 @@ def _rate(cell: str) -> float:
         rate_hz = float(plain[1].replace(",", "."))
         if rate_hz > 0:
             return rate_hz
-    raise EmgvoiceError(f"'{cell}' is not a clear rate. Write it in Hz, such as 2048.")
+    raise EmgvoiceError(
+        N_("'{cell}' is not a clear rate."),
+        values={"cell": cell},
+        cure=N_("Write it in Hz, such as 2048."),
+    )
 
 
 def _unit(cell: str) -> str | None:
     unit = parse_unit(cell)
     if unit is None and cell.casefold() != "counts":
-        raise EmgvoiceError(f"'{cell}' is not a unit. Use uV, mV, V or counts.")
+        raise EmgvoiceError(
+            N_("'{cell}' is not a unit."),
+            values={"cell": cell},
+            cure=N_("Use uV, mV, V or counts."),
+        )
     return unit

@@ -11,12 +11,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from emgvoice.drivers.datasets.listing import Entry, cut
+from emgvoice.drivers.files import stored_json
 from emgvoice.drivers.files.formats import open_recording
 from emgvoice.drivers.files.hints import Hints
-from emgvoice.drivers.files.stored_json import damaged, read_object
 from emgvoice.drivers.streams.markers import takes_in
 from emgvoice.drivers.system.atomic import write_atomically
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
+from emgvoice.dsp.messages import N_
 
 log = logging.getLogger(__name__)
 
@@ -63,19 +64,7 @@ class Recorded(NamedTuple):
 
 
 def load(folder: Path) -> Sitting:
-    stored = read_object(folder / INDEX)
-    try:
-        if stored["format"] > FORMAT:
-            raise EmgvoiceError(f"{folder} is from a newer emgvoice. Upgrade emgvoice.")
-        return Sitting(
-            {str(site): str(channel) for site, channel in stored["sites"].items()},
-            [Prompt(*map(str, prompt)) for prompt in stored["prompts"]],
-            str(stored["protocol"]),
-            int(stored["protocol_from"]),
-            [str(name) for name in stored["excluded"]],
-        )
-    except (KeyError, TypeError, AttributeError, ValueError, OverflowError) as error:
-        raise damaged(folder / INDEX, repr(error)) from error
+    return stored_json.read(folder / INDEX, Sitting, FORMAT)
 
 
 def save(folder: Path, sitting: Sitting) -> None:
@@ -120,4 +109,8 @@ def entries(folder: Path, hints: Hints) -> list[Entry]:
         return []
     if takes := included(folder, load(folder)):
         return [take.entry for take in takes]
-    raise EmgvoiceError(f"The sitting {folder} has no takes, or all are excluded. Record some.")
+    raise EmgvoiceError(
+        N_("The sitting {folder} has no takes, or all are excluded."),
+        values={"folder": folder},
+        cure=N_("Record some."),
+    )

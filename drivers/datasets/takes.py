@@ -14,6 +14,7 @@ from emgvoice.drivers.streams.markers import TAKE_END, take_start, takes_in
 from emgvoice.drivers.streams.recording import Marker, Recording, joined
 from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
+from emgvoice.dsp.messages import N_
 from emgvoice.dsp.signals import Take, alike
 
 CORPORA = {"a sitting": sitting, "EMG-UKA": uka, "CSL-EMG_Array": csl, "Gaddy and Klein": gaddy}
@@ -42,8 +43,12 @@ class Found(NamedTuple):
         parts = [_marked(entry) for entry in self.entries]
         if not alike(part.layout for part in parts):
             raise EmgvoiceError(
-                f"The takes, from {parts[0].layout.name} on, differ in channels, rate or unit, so "
-                "they cannot be joined into one signal. Choose one sitting with --sitting."
+                N_(
+                    "The takes, from {name} on, differ in channels, rate or unit, so they cannot "
+                    "be joined into one signal."
+                ),
+                values={"name": parts[0].layout.name},
+                terminal_cure="Choose one sitting with --sitting.",
             )
         return joined(parts)
 
@@ -53,7 +58,11 @@ def find_takes(paths: Sequence[Path], selection: Selection) -> Found:
     entries = every = [entry for each in found for entry in each.entries]
     where = ", ".join(map(str, paths))
     if not entries:
-        raise EmgvoiceError(f"There are no takes in {where}. Copy the data again.")
+        raise EmgvoiceError(
+            N_("There are no takes in {where}."),
+            values={"where": where},
+            cure=N_("Copy the data again."),
+        )
     split = None if selection.split == "all" else selection.split
     for key, wanted, passes in (
         ("sitting", selection.sitting, ()),
@@ -121,6 +130,7 @@ def _in_folder(folder: Path, hints: Hints) -> list[Entry]:
     if recordings := [path for path in files if path.suffix.casefold() == ".xdf"]:
         return [entry for path in recordings for entry in _found(path, hints).entries]
     raise EmgvoiceError(
-        f"{folder} is not a corpus ({', '.join(CORPORA)}), and holds no manifest.csv and no XDF "
-        "recordings. Name a recording, or list the folder's takes in a manifest."
+        N_("{folder} is not a corpus ({names}), and holds no manifest.csv and no XDF recordings."),
+        values={"folder": folder, "names": ", ".join(CORPORA)},
+        cure=N_("Name a recording, or list the folder's takes in a manifest."),
     )

@@ -9,6 +9,7 @@ from emgvoice.drivers.files.binary.wav import read_audio
 from emgvoice.drivers.files.formats import open_recording
 from emgvoice.drivers.files.hints import Hints
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
+from emgvoice.dsp.messages import N_
 from emgvoice.dsp.signals import MODES, HeardPhone
 
 _TAKE = re.compile(r"emg_(\d+)-(\d+)-(\d+)")
@@ -43,12 +44,20 @@ def _open(root: Path, parts: tuple[str, ...], mode: str, hints: Hints) -> Opened
     offsets = root / "offset" / folder / f"offset_{name}.txt"
     numbers = _text(offsets).split()
     if len(numbers) != 4 or not all(number.isdecimal() for number in numbers):
-        raise EmgvoiceError(f"{offsets} should hold two lines of two numbers. Copy it again.")
+        raise EmgvoiceError(
+            N_("{offsets} should hold two lines of two numbers."),
+            values={"offsets": offsets},
+            cure=N_("Copy it again."),
+        )
     audio_start, audio_stop, start, stop = map(int, numbers)
     if not start < stop <= emg.length:
         raise EmgvoiceError(
-            f"{emg.layout.name} is cut short: it has {emg.length} samples, and its take "
-            f"lies from {start} to {stop}. Copy it again."
+            N_(
+                "{name} is cut short: it has {length} samples, and its take lies from {start} to "
+                "{stop}."
+            ),
+            values={"name": emg.layout.name, "length": emg.length, "start": start, "stop": stop},
+            cure=N_("Copy it again."),
         )
     audio = None
     if mode != "silent":

@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.messages import N_
 
 _PROBE = "from PyQt6.QtWidgets import QApplication; QApplication([])"
 _DEBIAN_PACKAGES = (
@@ -22,7 +23,8 @@ def check_display() -> None:
         return
     if not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
         raise EmgvoiceError(
-            "There is no display for the window. Run this on a desktop, or use 'emgvoice speak'."
+            N_("There is no display for the window."),
+            terminal_cure="Run this on a desktop, or use 'emgvoice speak'.",
         )
     if subprocess.run([sys.executable, "-c", _PROBE], capture_output=True).returncode:
         raise EmgvoiceError(_why_qt_fails())

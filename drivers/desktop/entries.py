@@ -14,6 +14,7 @@ import platformdirs
 
 from emgvoice.drivers.system.atomic import write_atomically
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
+from emgvoice.dsp.messages import N_
 
 # The paths come through the environment, which spares them PowerShell's quoting.
 _SHORTCUT = (
@@ -91,7 +92,11 @@ def _shortcut(path: Path, command: list[str], png: bytes) -> None:
     environment["EMGVOICE_ARGUMENTS"] = subprocess.list2cmdline(command[1:])
     shell = ["powershell", "-NoProfile", "-NonInteractive", "-Command", _SHORTCUT]
     if subprocess.run(shell, env=environment, capture_output=True).returncode:
-        raise EmgvoiceError(f"PowerShell would not make {path}. Make a shortcut to emgvoice there.")
+        raise EmgvoiceError(
+            N_("PowerShell would not make {path}."),
+            values={"path": path},
+            cure=N_("Make a shortcut to emgvoice there."),
+        )
 
 
 def _bundle(contents: Path, command: list[str], png: bytes) -> None:

@@ -11,6 +11,7 @@ import sys
 from collections.abc import Callable
 
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.messages import N_
 
 KEYS = ("F8", "F9")
 _MAC_CODES = {"F8": 100, "F9": 101}
@@ -30,14 +31,16 @@ def key_watcher() -> Callable[[], set[str]]:
 
 def _x11_watcher() -> Callable[[], set[str]]:
     if os.environ.get("WAYLAND_DISPLAY"):
-        raise EmgvoiceError("Wayland shows keys only to the window in front. Log in with X11.")
+        raise EmgvoiceError(
+            N_("Wayland shows keys only to the window in front."), cure=N_("Log in with X11.")
+        )
     try:
         x11 = ctypes.CDLL("libX11.so.6")
     except OSError as error:
-        raise EmgvoiceError("libX11 is missing. Install it.") from error
+        raise EmgvoiceError(N_("libX11 is missing."), cure=N_("Install it.")) from error
     x11.XOpenDisplay.restype, x11.XKeysymToKeycode.restype = ctypes.c_void_p, ctypes.c_ubyte
     if not (display := ctypes.c_void_p(x11.XOpenDisplay(None))):
-        raise EmgvoiceError("No X11 display answers. Check DISPLAY.")
+        raise EmgvoiceError(N_("No X11 display answers."), cure=N_("Check DISPLAY."))
     codes = {k: x11.XKeysymToKeycode(display, x11.XStringToKeysym(k.encode())) for k in KEYS}
     bits = (ctypes.c_ubyte * 32)()
 

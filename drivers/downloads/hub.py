@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.messages import N_
 
 log = logging.getLogger(__name__)
 
@@ -27,14 +28,18 @@ def present(name: str, models: _Models = RESCORERS) -> Path:
     if name not in models:
         if not Path(name).is_dir():
             raise EmgvoiceError(
-                f"'{name}' is neither a model's folder nor one of: {', '.join(models)}."
+                N_("'{name}' is neither a model's folder nor one of: {names}."),
+                values={"name": name, "names": ", ".join(models)},
             )
         return Path(name)
     if folder := _cached(*models[name]):
         return folder
     raise EmgvoiceError(
-        f"{models[name][0]} is not on this machine. Get it with 'emgvoice vocabulary --rescore "
-        f"{name}', or do without: '--rescore none'."
+        N_("{models} is not on this machine."),
+        values={"models": models[name][0], "name": name},
+        terminal_cure=(
+            "Get it with 'emgvoice vocabulary --rescore {name}', or do without: '--rescore none'."
+        ),
     )
 
 
@@ -45,8 +50,9 @@ def download(name: str, models: _Models = RESCORERS) -> Path:
             return _fetch(*models[name], offline=False)
         except Exception as error:  # the client's errors, and its transport's, share no base class
             raise EmgvoiceError(
-                f"{models[name][0]} could not be downloaded ({type(error).__name__}). Check the "
-                "connection and the room on the disk."
+                N_("{models} could not be downloaded ({name})."),
+                values={"models": models[name][0], "name": type(error).__name__},
+                cure=N_("Check the connection and the room on the disk."),
             ) from error
     return present(name, models)
 

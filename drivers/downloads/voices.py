@@ -7,6 +7,7 @@ from pathlib import Path
 import platformdirs
 
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
+from emgvoice.dsp.messages import N_
 
 REPOSITORY = "rhasspy/piper-voices"
 # The first of a language is its default.
@@ -48,8 +49,12 @@ def find(voice: str, language: str) -> Path | None:
     if voice.endswith(".onnx") and Path(voice).is_file():
         return Path(voice)
     raise EmgvoiceError(
-        f"The voice '{voice}' is not on this machine. 'emgvoice voices' lists those that are, "
-        "and 'emgvoice voices --download NAME' gets another."
+        N_("The voice '{voice}' is not on this machine."),
+        values={"voice": voice},
+        terminal_cure=(
+            "'emgvoice voices' lists those that are, and 'emgvoice voices --download "
+            "NAME' gets another."
+        ),
     )
 
 
@@ -64,7 +69,9 @@ def download(name: str) -> Path:
 
     if not (parts := _NAME.fullmatch(name)):
         raise EmgvoiceError(
-            f"'{name}' is not a Piper voice's name. Try one of: {', '.join(SUGGESTED)}."
+            N_("'{name}' is not a Piper voice's name."),
+            values={"name": name, "names": ", ".join(SUGGESTED)},
+            cure=N_("Try one of: {names}."),
         )
     locale, language, speaker, quality = parts.groups()
     remote = f"{language}/{locale}/{speaker}/{quality}/{name}.onnx"
@@ -75,8 +82,11 @@ def download(name: str) -> Path:
             hf_hub_download(REPOSITORY, file, local_dir=folder())
     except Exception as error:  # the client's errors, and its transport's, share no base class
         raise EmgvoiceError(
-            f"The voice {name} could not be downloaded from {REPOSITORY} "
-            f"({type(error).__name__}). Check its name, the connection and the room on the disk. "
-            "Until then, eSpeak's voice speaks."
+            N_("The voice {name} could not be downloaded from {repository} ({other_name})."),
+            values={"name": name, "repository": REPOSITORY, "other_name": type(error).__name__},
+            cure=N_(
+                "Check its name, the connection and the room on the disk. Until then, eSpeak's "
+                "voice speaks."
+            ),
         ) from error
     return folder() / remote

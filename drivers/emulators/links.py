@@ -12,6 +12,7 @@ from typing import Protocol
 
 from emgvoice.drivers.system.atomic import refuse_existing
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
+from emgvoice.dsp.messages import N_
 
 LOOPBACK = "127.0.0.1"
 _MOST_BYTES = 1 << 16
@@ -51,8 +52,9 @@ class Tcp:
             self._server = socket.create_server((LOOPBACK, self._port))
         except OSError as error:
             raise EmgvoiceError(
-                f"Cannot listen on port {self._port}: {os.strerror(error.errno or 0)}. "
-                "Give another with --port."
+                N_("Cannot listen on port {port}: {value}."),
+                values={"port": self._port, "value": os.strerror(error.errno or 0)},
+                terminal_cure="Give another with --port.",
             ) from error
         self._server.setblocking(False)
         self._port = self._server.getsockname()[1]
@@ -94,7 +96,10 @@ class Terminal:
 
     def __init__(self, path: Path | None) -> None:
         if sys.platform == "win32":
-            raise EmgvoiceError("Windows has no pseudo-terminals. Use 'emgvoice replay' instead.")
+            raise EmgvoiceError(
+                N_("Windows has no pseudo-terminals."),
+                terminal_cure="Use 'emgvoice replay' instead.",
+            )
         if path is None:
             self._folder = tempfile.TemporaryDirectory(prefix="emgvoice-")
             path = Path(self._folder.name, "port")

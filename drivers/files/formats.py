@@ -12,6 +12,7 @@ from emgvoice.drivers.files.text.sheet import sheet_of
 from emgvoice.drivers.streams.markers import SIMULATED
 from emgvoice.drivers.streams.recording import Recording
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
+from emgvoice.dsp.messages import N_
 from emgvoice.dsp.signals import Signal
 
 # The first that matches reads the file.
@@ -31,12 +32,16 @@ def reader_of(path: Path) -> Callable[[Hints], Recording] | None:
         with path.open("rb") as file:
             head = file.read(_HEAD_BYTES)
         if not head:
-            raise EmgvoiceError(f"{path} is empty. Copy or record it again.")
+            raise EmgvoiceError(
+                N_("{path} is empty."), values={"path": path}, cure=N_("Copy or record it again.")
+            )
         if module := next((each for each in BINARY if each.matches(path, head)), None):
             return partial(module.read, path)
         for magic, problem in _PACKED.items():
             if head.startswith(magic):
-                raise EmgvoiceError(f"{path} {problem}.")
+                raise EmgvoiceError(
+                    N_("{path} {problem}."), values={"path": path, "problem": problem}
+                )
         sheet = sheet_of(path, head)
     if sheet is None:
         return None
@@ -47,9 +52,12 @@ def open_recording(path: Path, hints: Hints) -> Recording:
     read = reader_of(path)
     if read is None:
         raise EmgvoiceError(
-            f"{path} is damaged, holds no samples, or is in no format that emgvoice reads. "
-            "Save it as XDF, EDF, BDF, WAV, NumPy, or CSV with a column for each channel. "
-            "A manifest needs the columns emg and text."
+            N_("{path} is damaged, holds no samples, or is in no format that emgvoice reads."),
+            values={"path": path},
+            cure=N_(
+                "Save it as XDF, EDF, BDF, WAV, NumPy, or CSV with a column for each channel. A "
+                "manifest needs the columns emg and text."
+            ),
         )
     with file_errors("read", path):
         recording = read(hints)

@@ -10,6 +10,7 @@ from emgvoice.drivers.streams.recording import Recording, check_length
 from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
 from emgvoice.dsp.signals import Layout, numbered_labels
 
 log = logging.getLogger(__name__)
@@ -35,7 +36,11 @@ class Hints:
     ) -> Recording:
         """The signals among those channels, all of which `read` gives."""
         if not length or not channels:
-            raise EmgvoiceError(f"{path} holds no samples. Copy or record it again.")
+            raise EmgvoiceError(
+                N_("{path} holds no samples."),
+                values={"path": path},
+                cure=N_("Copy or record it again."),
+            )
         check_channels(path, len(channels))
         if (used_hz := rate_hz or self.rate_hz) is not None:
             _check_times(path, used_hz, length)
@@ -50,7 +55,11 @@ class Hints:
             with file_errors("read", path):
                 samples = read(start, stop)
             if len(samples) != stop - start:
-                raise EmgvoiceError(f"{path} became shorter while it was read. Start again.")
+                raise EmgvoiceError(
+                    N_("{path} became shorter while it was read."),
+                    values={"path": path},
+                    cure=N_("Start again."),
+                )
             return signals(samples)
 
         return Recording(layout, length, read_signals)
@@ -64,8 +73,17 @@ def check_channels(path: Path, count: int) -> None:
 def _check_times(path: Path, rate_hz: float, length: int) -> None:
     if not limits.SLOWEST_HZ <= rate_hz <= limits.FASTEST_HZ:
         raise EmgvoiceError(
-            f"{path} has a rate of {rate_hz:g} Hz, and the limits are {limits.SLOWEST_HZ:g} and "
-            f"{limits.FASTEST_HZ:,.0f} Hz. Check its header, or --rate."
+            N_(
+                "{path} has a rate of {rate_hz:g} Hz, and the limits are {slowest_hz:g} and "
+                "{fastest_hz:,.0f} Hz."
+            ),
+            values={
+                "path": path,
+                "rate_hz": rate_hz,
+                "slowest_hz": limits.SLOWEST_HZ,
+                "fastest_hz": limits.FASTEST_HZ,
+            },
+            terminal_cure="Check its header, or --rate.",
         )
     check_length(path, length / rate_hz)
 

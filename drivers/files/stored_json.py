@@ -1,15 +1,20 @@
-"""Reads JSON that a program stored, which may be damaged or edited by hand."""
+"""The one reader of stored JSON, which may be damaged or edited by hand."""
 
 import json
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
+
+import msgspec
 
 from emgvoice.drivers.files.text.encoding import read_text
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.messages import N_
+
+_Stored = TypeVar("_Stored")
 
 
 def read_object(path: Path) -> dict[str, Any]:
-    """A JSON file of a corpus."""
+    """A file's top-level object, in whatever encoding an editor has saved it."""
     try:
         content = json.loads(read_text(path))
     except (ValueError, RecursionError) as error:
@@ -19,5 +24,43 @@ def read_object(path: Path) -> dict[str, Any]:
     return content
 
 
+def convert(stored: object, kind: type[_Stored]) -> _Stored:
+    """Fill a dataclass from JSON values, and check each against its field's type.
+
+    Unknown keys are passed over, and a number may be written as text or with a needless `.0`.
+
+    Raises:
+        ValueError: It names the key whose value does not fit.
+    """
+    if isinstance(stored, dict):
+        stored = {
+            k: int(v) if type(v) is float and v.is_integer() else v for k, v in stored.items()
+        }
+    try:
+        return msgspec.convert(stored, kind, strict=False)
+    except msgspec.MsgspecError as error:
+        raise ValueError(error) from error
+
+
+def read(path: Path, kind: type[_Stored], newest_format: int | None = None) -> _Stored:
+    """`convert` a whole file. With `newest_format`, one whose key `format` is higher is refused."""
+    stored = read_object(path)
+    try:
+        if newest_format and convert(stored.get("format"), int) > newest_format:
+            raise EmgvoiceError(
+                N_("{path} is from a newer emgvoice."),
+                values={"path": path},
+                cure=N_("Upgrade emgvoice."),
+            )
+        return convert(stored, kind)
+    except ValueError as error:
+        raise damaged(path, str(error)) from error
+
+
 def damaged(path: Path, cause: str) -> EmgvoiceError:
-    return EmgvoiceError(f"{path} is cut short or damaged ({cause}). Copy it again.")
+    """The error for a file that cannot be what it should."""
+    return EmgvoiceError(
+        N_("{path} is cut short or damaged ({cause})."),
+        values={"path": path, "cause": cause},
+        cure=N_("Copy it again."),
+    )

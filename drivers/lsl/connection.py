@@ -14,6 +14,7 @@ from emgvoice.drivers.streams.description import Description
 from emgvoice.drivers.system.libraries import pylsl
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
 
 log = logging.getLogger(__name__)
 
@@ -47,8 +48,9 @@ class Connection:
             self.description = self._connect(stream)
         except self._failures as error:
             raise EmgvoiceError(
-                f"The stream '{stream.name()}' is visible but does not answer. Restart its "
-                "sender, and check that no firewall blocks ports 16572-16604."
+                N_("The stream '{name}' is visible but does not answer."),
+                values={"name": stream.name()},
+                cure=N_("Restart its sender, and check that no firewall blocks ports 16572-16604."),
             ) from error
         self._nothing = np.empty((0, len(self.description.channels))), np.empty(0)
 
@@ -61,8 +63,9 @@ class Connection:
             description = Description.from_xml(inlet.info(_CONNECT_S).as_xml())
         except ValueError as error:
             raise EmgvoiceError(
-                f"The stream '{stream.name()}' describes itself wrongly ({error}). "
-                "Check its sender's settings."
+                N_("The stream '{name}' describes itself wrongly ({error})."),
+                values={"name": stream.name(), "error": error},
+                cure=N_("Check its sender's settings."),
             ) from error
         self._inlet, self._uid, self._opened = inlet, stream.uid(), False
         return description
@@ -79,9 +82,12 @@ class Connection:
         if len(streams) == 1 and _form(new := self._connect(streams[0])) != _form(old):
             self.close()
             raise EmgvoiceError(
-                f"The stream '{old.name}' came back with other channels, rate or unit "
-                f"({len(new.channels)} channels at {new.rate_hz:g} Hz). "
-                "Check the sender's settings and start again."
+                N_(
+                    "The stream '{name}' came back with other channels, rate or unit ({count} "
+                    "channels at {rate_hz:g} Hz)."
+                ),
+                values={"name": old.name, "count": len(new.channels), "rate_hz": new.rate_hz},
+                cure=N_("Check the sender's settings and start again."),
             )
 
     def open(self) -> None:

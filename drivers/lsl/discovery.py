@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from emgvoice.drivers.streams.description import Description
 from emgvoice.drivers.system.libraries import pylsl
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.messages import N_
 
 PREFIX = "lsl:"
 PATIENCE_S = 5.0
@@ -88,13 +89,19 @@ def _named(name: str, cancel: threading.Event, patience_s: float = PATIENCE_S) -
     deadline = time.monotonic() + patience_s
     while not (named := look_for(name)):
         if cancel.is_set():
-            raise EmgvoiceError(f"The search for the stream '{name}' was cancelled.")
+            raise EmgvoiceError(
+                N_("The search for the stream '{name}' was cancelled."), values={"name": name}
+            )
         if time.monotonic() > deadline:
             others = ", ".join(f"'{other}'" for other in signal_names()) or "none"
             raise EmgvoiceError(
-                f"No LSL stream is named '{name}' (visible streams: {others}). Check the name, "
-                "and that the sender is running. A sender on another computer needs LSLAPICFG "
-                "set to an LSL configuration, and a firewall that lets ports 16571-16604 through."
+                N_("No LSL stream is named '{name}' (visible streams: {others})."),
+                values={"name": name, "others": others},
+                cure=N_(
+                    "Check the name, and that the sender is running. A sender on another computer "
+                    "needs LSLAPICFG set to an LSL configuration, and a firewall that lets ports "
+                    "16571-16604 through."
+                ),
             )
     return named
 
@@ -102,7 +109,11 @@ def _named(name: str, cancel: threading.Event, patience_s: float = PATIENCE_S) -
 def find_events(name: str, cancel: threading.Event) -> list[Any]:
     events = [stream for stream in _named(name, cancel) if outline(stream).is_events]
     if not events:
-        raise EmgvoiceError(f"The stream '{name}' carries a signal. Name a stream of markers.")
+        raise EmgvoiceError(
+            N_("The stream '{name}' carries a signal."),
+            values={"name": name},
+            cure=N_("Name a stream of markers."),
+        )
     return events
 
 
@@ -113,13 +124,15 @@ def find(name: str, cancel: threading.Event, patience_s: float = PATIENCE_S) -> 
     if not signals:
         content = "text or events" if outline(named[0]).is_events else "quality or motion values"
         raise EmgvoiceError(
-            f"The stream '{name}' (type '{named[0].type()}') carries {content}, not a signal. "
-            "Choose the amplifier's own stream."
+            N_("The stream '{name}' (type '{type}') carries {content}, not a signal."),
+            values={"name": name, "type": named[0].type(), "content": content},
+            cure=N_("Choose the amplifier's own stream."),
         )
     if len(signals) > 1:
         senders = ", ".join(f"'{s.source_id()}' on {s.hostname()}" for s in signals)
         raise EmgvoiceError(
-            f"{len(signals)} streams are named '{name}': {senders}. Stop or rename all but one, "
-            f"or give its source id after '{PREFIX}'."
+            N_("{count} streams are named '{name}': {senders}."),
+            values={"count": len(signals), "name": name, "senders": senders, "prefix": PREFIX},
+            cure=N_("Stop or rename all but one, or give its source id after '{prefix}'."),
         )
     return signals[0]

@@ -10,6 +10,7 @@ from emgvoice.drivers.streams.description import Description
 from emgvoice.drivers.system.libraries import pylsl
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
 
 # Closing discards what listeners have not yet taken. Worse, liblsl can crash the process if an
 # outlet goes while one of its threads is still sending. So closing waits this long after a push.
@@ -23,7 +24,7 @@ class Outlet:
 
     def __init__(self, description: Description, *, markers: bool = False) -> None:
         if not description.name.strip():
-            raise EmgvoiceError("A stream needs a name. Give one with --name.")
+            raise EmgvoiceError(N_("A stream needs a name."), terminal_cure="Give one with --name.")
         # First, so that whoever has found the signal also finds its markers.
         self._markers = _published(description.companion()) if markers else None
         self._signal = _published(description)
@@ -68,8 +69,9 @@ def _published(about: Description) -> Any:
         return lsl.StreamOutlet(info, max_buffered=BUFFER_S)
     except RuntimeError as error:
         raise EmgvoiceError(
-            f"The stream '{about.name}' could not be published. Check its rate and channel count, "
-            "and run 'emgvoice doctor'."
+            N_("The stream '{name}' could not be published."),
+            values={"name": about.name},
+            terminal_cure="Check its rate and channel count, and run 'emgvoice doctor'.",
         ) from error
 
 

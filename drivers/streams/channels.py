@@ -10,6 +10,7 @@ import numpy as np
 
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
 from emgvoice.dsp.signals import MICROVOLTS_PER, Layout, parse_unit
 
 log = logging.getLogger(__name__)
@@ -141,8 +142,9 @@ def pick_signals(name: str, channels: Sequence[Channel], given_unit: str | None)
     stated = {column: parse_unit(channels[column].unit) for column in signal_columns(channels)}
     if not stated:
         raise EmgvoiceError(
-            f"{name} holds no signal, only counters, clocks, markers or gauges "
-            f"({listed([channel.label for channel in channels])}). Choose the raw EMG instead."
+            N_("{name} holds no signal, only counters, clocks, markers or gauges ({value})."),
+            values={"name": name, "value": listed([channel.label for channel in channels])},
+            cure=N_("Choose the raw EMG instead."),
         )
     if all(is_envelope(channels[column]) for column in stated):
         log.warning("%s holds a slow envelope, not raw EMG. Use the sensor's RAW output.", name)

@@ -12,6 +12,7 @@ from emgvoice.drivers.streams.channels import Channel, Role, role_of, words_of
 from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
 from emgvoice.dsp.signals import Layout, numbered_labels
 
 NUMBER_TYPES = {"float32": "<f4", "double64": "<f8", "int8": "i1", "int16": "<i2"}
@@ -60,8 +61,12 @@ class Description:
         if rate_hz := self.rate_hz or given_hz:
             return rate_hz
         raise EmgvoiceError(
-            f"The stream '{self.name}' states no steady rate. If it is a signal, give its rate "
-            "with --rate HZ; otherwise choose the amplifier's own stream."
+            N_("The stream '{name}' states no steady rate."),
+            values={"name": self.name},
+            terminal_cure=(
+                "If it is a signal, give its rate with --rate HZ; otherwise choose "
+                "the amplifier's own stream."
+            ),
         )
 
     @property

@@ -10,6 +10,7 @@ from emgvoice.drivers.streams.recording import Marker, Recording
 from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
 
 _MOST_RATIO = 1000
 _RESAMPLING_MARGIN = 200  # samples of the lower rate; longer than half of soxr's filter
@@ -34,8 +35,15 @@ def resampled(source: Recording, rate_hz: float) -> Recording:
         return source
     if not 1 / _MOST_RATIO <= ratio <= _MOST_RATIO or rate_hz > limits.FASTEST_HZ:
         raise EmgvoiceError(
-            f"{source.layout.name} cannot be taken from {source.layout.rate_hz:g} to {rate_hz:g} "
-            f"Hz. Choose a rate within {_MOST_RATIO} times its own, up to {limits.FASTEST_HZ:,.0f}."
+            N_("{name} cannot be taken from {rate_hz:g} to {other_rate_hz:g} Hz."),
+            values={
+                "name": source.layout.name,
+                "rate_hz": source.layout.rate_hz,
+                "other_rate_hz": rate_hz,
+                "most_ratio": _MOST_RATIO,
+                "fastest_hz": limits.FASTEST_HZ,
+            },
+            cure=N_("Choose a rate within {most_ratio} times its own, up to {fastest_hz:,.0f}."),
         )
     up, down = ratio.numerator, ratio.denominator
     margin = round(_RESAMPLING_MARGIN * max(down / up, 1))

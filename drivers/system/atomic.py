@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import IO
 
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.messages import N_
 
 _PATIENT_TRIES = 40
 
@@ -50,7 +51,11 @@ def _rename(new: Path, path: Path) -> None:
 
 def refuse_existing(path: Path) -> None:
     if os.path.lexists(path):
-        raise EmgvoiceError(f"{path} exists already. Choose another name, or remove it first.")
+        raise EmgvoiceError(
+            N_("{path} exists already."),
+            values={"path": path},
+            cure=N_("Choose another name, or remove it first."),
+        )
 
 
 def claim(new: Path, path: Path) -> None:

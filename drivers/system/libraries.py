@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.messages import N_
 
 # Without KnownPeers, liblsl finds only one of several outlets on the same machine. It asks the
 # known peers only after MulticastMinRTT, which by default is half a second.
@@ -35,15 +36,21 @@ def pylsl() -> Any:
     config = os.environ.get("LSLAPICFG")
     if config and not Path(config).is_file():
         # liblsl would only log this, and then search the whole network.
-        raise EmgvoiceError(f"LSLAPICFG names {config}, which is not a file. Correct or unset it.")
+        raise EmgvoiceError(
+            N_("LSLAPICFG names {config}, which is not a file."),
+            values={"config": config},
+            cure=N_("Correct or unset it."),
+        )
     try:
         module = importlib.import_module("pylsl")
         if not config:
             module.set_config_content(LOCAL_LSL_CONFIG)
     except (ImportError, OSError, RuntimeError) as error:
         raise EmgvoiceError(
-            "liblsl, the streaming library, is missing or older than 1.17.7. Run "
-            "'pip install --force-reinstall pylsl', or set PYLSL_LIB to a copy of liblsl."
+            N_("liblsl, the streaming library, is missing or older than 1.17.7."),
+            cure=N_(
+                "Run 'pip install --force-reinstall pylsl', or set PYLSL_LIB to a copy of liblsl."
+            ),
         ) from error
     return module
 
@@ -57,9 +64,13 @@ def sounddevice() -> Any:
         if sys.platform == "linux":
             cure = "sudo apt-get install libportaudio2"
         raise EmgvoiceError(
-            f"PortAudio, the sound library, is missing. Run '{cure}', or write a file with --out."
+            N_("PortAudio, the sound library, is missing."),
+            values={"cure": cure},
+            terminal_cure="Run '{cure}', or write a file with --out.",
         ) from error
     except Exception as error:  # PortAudioError, whose class is lost with the failed import
         raise EmgvoiceError(
-            f"The sound system did not start ({error}). Restart it, or write a file with --out."
+            N_("The sound system did not start ({error})."),
+            values={"error": error},
+            terminal_cure="Restart it, or write a file with --out.",
         ) from error

@@ -5,14 +5,26 @@ muscle by their shape. Each window is judged alone, with no memory of a healthy 
 """
 
 from dataclasses import dataclass
+from enum import StrEnum
 
 import numpy as np
 from numpy.typing import NDArray
 
 from emgvoice.dsp.kernel import Floats
 
-# Of these, the first that applies is a channel's status.
-STATUSES = ("flat", "railed", "mains", "loose", "noisy", "ok")
+
+class ElectrodeStatus(StrEnum):
+    """A channel has the first of these that applies. Fittings store the values."""
+
+    FLAT = "flat"
+    RAILED = "railed"
+    MAINS = "mains"
+    LOOSE = "loose"
+    NOISY = "noisy"
+    OK = "ok"
+
+
+STATUSES = tuple(ElectrodeStatus)
 WINDOW_S = 1.6
 SHORTEST_S = 0.4
 MUSCLE_FROM_HZ = 20.0
@@ -35,7 +47,7 @@ _NOISY_UV, _NOISY_TIMES = (25.0, 150.0), (2.0, 8.0)
 
 @dataclass(frozen=True)
 class Quality:
-    statuses: tuple[str, ...]
+    statuses: tuple[ElectrodeStatus, ...]
     # (channels,): the signal's level in its quietest moments, in µV or counts.
     floor: Floats
     # (channels,): 50 or 60, whichever is the stronger.

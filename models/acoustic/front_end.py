@@ -3,22 +3,100 @@
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
+import numpy as np
+
+from emgvoice.dsp.emg.utterance import HOP_S
 from emgvoice.dsp.kernel import Floats
+from emgvoice.models.acoustic import vad
+from emgvoice.models.inputs.normaliser import FeatureNormaliser
+from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
+
+_LEAST_SPEECH_S = 0.1  # anything shorter is a twitch
+_LEAD_FRAMES = 20  # 400 ms of rest are kept before the mouthing
+_TAIL_FRAMES = 25  # and 500 ms after it, since a face relaxes slowly
 
 
 @dataclass(frozen=True)
 class PcaVadWeights:
-    """What turns scaled frames into those that a model sees, and finds the mouthing in them."""
+    """Reduces normalised features to frames, and detects voice activity in those."""
 
     STORED_AS: ClassVar[str] = "front"
 
+    # (channels × kinds, width)
     reduction: Floats
+    # The weights of `vad.speech_posterior`.
     activity: Floats
 
 
 class Utterance(NamedTuple):
-    """The same stretch as scaled frames, and raw."""
+    """One utterance, raw and as frames of 20 ms. Long rest at either end has no frames."""
 
-    frames: Floats
+    # (samples, channels), uncut.
     samples_uv: Floats
     rate_hz: float
+    # Where in the samples the first frame begins.
+    start_s: float
+    # (frames, channels × kinds): features on the person's usual scale.
+    normalised: Floats
+    # (frames, width): the same after PCA.
+    frames: Floats
+    # False if the face hardly moved, or too many electrodes have failed.
+    is_usable: bool
+
+    @property
+    def framed_samples_uv(self) -> Floats:
+        """The samples that the frames stand for."""
+        first = round(self.start_s / HOP_S)
+        edges = first, first + len(self.frames)
+        return self.samples_uv[slice(*(round(k * HOP_S * self.rate_hz) for k in edges))]
+
+
+class UtteranceFrontEnd:
+    """A stored model's features, normaliser, PCA and VAD. Each step sees the whole utterance.
+
+    Every method takes unfiltered EMG in µV, as (samples, channels), and its rate.
+    """
+
+    def __init__(self, model: StoredRecogniser) -> None:
+        self._extract = model.extract
+        self._normaliser, self._weights = model.part(FeatureNormaliser), model.part(PcaVadWeights)
+        # A recogniser and its acoustic model both ask for the same utterance.
+        self._last: Utterance | None = None
+
+    def __call__(self, samples_uv: Floats, rate_hz: float) -> Utterance:
+        """Frame the mouthing, with a little rest around it. Under 40 ms give no frames."""
+        last = self._last
+        if last and last.rate_hz == rate_hz and np.array_equal(last.samples_uv, samples_uv):
+            return last
+        features = self._extract(samples_uv, rate_hz)
+        normalised, start, is_usable = self._normaliser(features), 0, False
+        if len(features):
+            moving = np.flatnonzero(self._speech_posterior(normalised) > 0.5)
+            if len(moving):
+                start = max(int(moving[0]) - _LEAD_FRAMES, 0)
+                normalised = normalised[start : moving[-1] + _TAIL_FRAMES]
+            normalised = self._normaliser.evened(normalised)
+            is_usable = len(moving) * HOP_S >= _LEAST_SPEECH_S and self._normaliser.usable(features)
+        frames = normalised @ self._weights.reduction
+        self._last = last = Utterance(
+            samples_uv, rate_hz, start * HOP_S, normalised, frames, is_usable
+        )
+        return last
+
+    def uncut(self, samples_uv: Floats, rate_hz: float) -> Utterance:
+        """Frame all of a take, rest included, as forced alignment needs."""
+        normalised = self._normaliser.evened(self._normaliser(self._extract(samples_uv, rate_hz)))
+        frames = normalised @ self._weights.reduction
+        return Utterance(samples_uv, rate_hz, 0.0, normalised, frames, True)
+
+    def speech_posterior(self, samples_uv: Floats, rate_hz: float) -> Floats:
+        """Estimate, for each 20 ms frame, whether the face is mouthing a word: (frames,)."""
+        return self._speech_posterior(self._normaliser(self._extract(samples_uv, rate_hz)))
+
+    def has_failed_channel(self, samples_uv: Floats, rate_hz: float) -> bool:
+        """Whether a flat or wild channel is being filled in from the others."""
+        features = self._extract(samples_uv, rate_hz)
+        return bool(self._normaliser.failed(features).any()) and self._normaliser.usable(features)
+
+    def _speech_posterior(self, normalised: Floats) -> Floats:
+        return vad.speech_posterior(normalised @ self._weights.reduction, self._weights.activity)

@@ -1,10 +1,16 @@
 """The acoustic model that each recipe for sentences is run by."""
 
+from collections.abc import Callable
+
 from emgvoice.models.acoustic.articulatory import ArticulatoryModel
+from emgvoice.models.acoustic.front_end import UtteranceFrontEnd
 from emgvoice.models.acoustic.model import AcousticModel
 from emgvoice.models.acoustic.wand.acoustic_model import WandModel
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 
-
-def acoustic_model_for(model: StoredRecogniser) -> AcousticModel:
-    return WandModel(model) if model.spec.recipe == "wand" else ArticulatoryModel(model)
+# By the recipe that a stored model names. Its training is in `training.recognisers.sentences`.
+ACOUSTIC_MODELS: dict[str, Callable[[StoredRecogniser, UtteranceFrontEnd], AcousticModel]] = {
+    "network": ArticulatoryModel,
+    "articulation": ArticulatoryModel,
+    "wand": WandModel,
+}

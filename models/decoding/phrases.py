@@ -9,13 +9,9 @@ from emgvoice.dsp.kernel import Floats, Ints
 from emgvoice.models.acoustic import hmm, states
 from emgvoice.models.acoustic.regression import ArticulatoryRegression
 from emgvoice.models.acoustic.subspace import log_likelihoods
+from emgvoice.models.decoding.calibration import PhraseCalibration
 from emgvoice.models.decoding.result import Scores
 
-# Log likelihoods to log odds; docs/recognition.md says how these were fitted. A free run of
-# phones can bend to the noise, so it has a handicap for each frame that is not rest. The more a
-# person's right phrases usually gain, the more is asked of one.
-_SHARPNESS, _LOSS_WEIGHT, _OFFSET = 0.1, 0.5, 5.7
-_HANDICAP, _NEEDED, _USUAL_GAINS = 0.32, 0.75, (0.0, 0.45)
 # The fit held for this many phrases and moving frames or more. Fewer must not make a twitch speak.
 _LEAST_PHRASES, _LEAST_FRAMES = 50, 35
 # Of a frame's log likelihood in its nearest state, for each dimension.
@@ -63,10 +59,12 @@ class PhraseDecoder:
         is_speech = bool(nearest.mean() > _NOT_SPEECH_BELOW * points.shape[1])
         return Fit(so_far[:, -1], losses, moving, is_speech)
 
-    def __call__(self, scaled: Floats, reduction: Floats, *_: object) -> Scores:
-        fit = self.fit(scaled @ reduction)
-        handicap = _HANDICAP - _NEEDED * np.clip(self._regression.usual_gain, *_USUAL_GAINS)
-        evidence = fit.gains - _LOSS_WEIGHT * fit.worst_losses + handicap * fit.moving_frames
-        odds = _SHARPNESS * evidence + _OFFSET * min(fit.moving_frames / _LEAST_FRAMES, 1)
+    def scores(self, frames: Floats, calibration: PhraseCalibration) -> Scores:
+        """Each phrase's log odds, for an utterance's (frames, width)."""
+        fit, c = self.fit(frames), calibration
+        usual_gain = np.clip(self._regression.usual_gain, 0.0, c.most_usual_gain)
+        handicap = c.handicap - c.needed_share * usual_gain
+        evidence = fit.gains - c.loss_weight * fit.worst_losses + handicap * fit.moving_frames
+        odds = c.sharpness * evidence + c.offset * min(fit.moving_frames / _LEAST_FRAMES, 1)
         odds -= np.log(max(len(odds), _LEAST_PHRASES))
         return Scores(odds) if fit.is_speech else Scores(odds).ruled_out()

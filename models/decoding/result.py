@@ -1,12 +1,13 @@
 """What a recogniser makes of an utterance: say it, offer the best three, or stay silent."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from emgvoice.dsp.kernel import Floats
+from emgvoice.models.decoding.hypothesis import Hypothesis
 
 SPEAK_ABOVE = 0.8
 OFFERED = 3
@@ -27,9 +28,23 @@ class Scores(NamedTuple):
 
 @dataclass(frozen=True)
 class RecognitionResult:
+    """The n-best list of a finished utterance, and whether the best is sure enough to say."""
+
+    # The whole list of phrases or words, or the best few sentences.
     entries: tuple[str, ...]
     scores: Scores
+    # The least confidence at which the best is spoken.
     threshold: float
+    # The best entry, word by word. Empty if the utterance had no frames.
+    hypothesis: Hypothesis = field(default_factory=Hypothesis)
+    # (frames, dimensions) from the acoustic model, if a search can be run on them again.
+    emissions: Floats | None = None
+
+    @classmethod
+    def of_nothing(cls, entries: tuple[str, ...], threshold: float) -> "RecognitionResult":
+        """For an utterance that is too short to have frames."""
+        entries = entries or ("",)
+        return cls(entries, Scores(np.zeros(len(entries))).ruled_out(), threshold)
 
     @cached_property
     def posteriors(self) -> Floats:

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.messages import N_
 from emgvoice.dsp.signals import Take
 from emgvoice.models.decoding.result import RecognitionResult, Scores
 from emgvoice.models.lexicon.pronunciation import tokens
-from emgvoice.models.recognisers.base import Recogniser
+from emgvoice.models.recognisers.closed_set import ClosedSetRecogniser
 from emgvoice.models.runtime.stored_recogniser import RecogniserSpec
 
 log = logging.getLogger(__name__)
@@ -30,8 +31,9 @@ def unseen(spec: RecogniserSpec, takes: Sequence[Take]) -> list[Take]:
     kept = [take for take in takes if tokens(take.text) and take.emg.fingerprint() not in seen]
     if not kept:
         raise EmgvoiceError(
-            f"Training saw all of these takes, or they have no text (the first is "
-            f"{takes[0].emg.layout.name}). Evaluate on other takes, with their text."
+            N_("Training saw all of these takes, or they have no text (the first is {name})."),
+            values={"name": takes[0].emg.layout.name},
+            cure=N_("Evaluate on other takes, with their text."),
         )
     if left := len(takes) - len(kept):
         log.warning("Leaving out %d takes that training saw, or that have no text.", left)
@@ -39,7 +41,7 @@ def unseen(spec: RecogniserSpec, takes: Sequence[Take]) -> list[Take]:
 
 
 def evaluate(
-    recogniser: Recogniser, takes: Sequence[Take], chosen: Sequence[str] | None = None
+    recogniser: ClosedSetRecogniser, takes: Sequence[Take], chosen: Sequence[str] | None = None
 ) -> dict[str, Any]:
     """A phrase's take is also tried with that phrase out of the bank."""
     numbers = {tokens(entry): k for k, entry in enumerate(recogniser.entries)}
@@ -55,7 +57,7 @@ def evaluate(
         found["spoken_right"].append(result.text == entry)
         found["spoken_wrong"].append(result.text not in ("", entry))
         found["offered_right"].append(entry in result.offers)
-        if recogniser.spec.kind == "phrases" and len(numbers) > 1:
+        if recogniser.scores_entries_apart and len(numbers) > 1:
             found["outside_spoken"].append(bool(_without(result, number).text))
     return {
         "model": recogniser.spec.kind,

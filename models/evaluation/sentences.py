@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from emgvoice.dsp.signals import Take
 from emgvoice.models.lexicon.pronunciation import tokens
@@ -27,9 +28,10 @@ def evaluate(
     recogniser: SentenceRecogniser, takes: Sequence[Take], chosen: Sequence[str] | None = None
 ) -> dict[str, Any]:
     recogniser.recognise(takes[0].emg, chosen)  # loads the kernels
-    began_s = time.process_time()
-    results = [recogniser.recognise(take.emg, chosen) for take in takes]
-    spent_s = time.process_time() - began_s
+    with threadpool_limits(1):
+        began_s = time.process_time()
+        results = [recogniser.recognise(take.emg, chosen) for take in takes]
+        spent_s = time.process_time() - began_s
     meant = [tokens(take.text) for take in takes]
     errors = np.array([wrong_words(v.guess, t.text) for v, t in zip(results, takes, strict=True)])
     words, spoken = np.array(list(map(len, meant))), np.array([bool(v.text) for v in results])
@@ -37,7 +39,7 @@ def evaluate(
     rates_hz = (take.emg.layout.rate_hz or recogniser.spec.rate_hz for take in takes)
     seconds = sum(len(take.emg.samples) / hz for take, hz in zip(takes, rates_hz, strict=True))
     return {
-        "model": "sentences",
+        "model": recogniser.spec.kind,
         "takes": len(takes),
         "words": int(words.sum()),
         "entries": len(recogniser.decoder.vocabulary.words),
@@ -48,5 +50,5 @@ def evaluate(
         "spoken_wer": float(errors[spoken].sum() / words[spoken].sum()) if spoken.any() else None,
         "outside_vocabulary": float(np.mean([w not in known for each in meant for w in each])),
         "real_time": spent_s / seconds,
-        "perplexity": perplexity(recogniser.resources.model, meant),
+        "perplexity": perplexity(recogniser.resources.ngrams, meant),
     }

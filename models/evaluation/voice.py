@@ -13,6 +13,7 @@ from tqdm import tqdm
 from emgvoice.dsp import metrics
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
 from emgvoice.dsp.signals import Take
 from emgvoice.dsp.speech.analysis import analyse, at_full_level, mel_cepstra
 from emgvoice.dsp.speech.frames import HOP, RATE_HZ, WINDOW
@@ -76,7 +77,11 @@ def evaluate_voice(
         if len(take.emg.samples) < WINDOW / RATE_HZ * (
             take.emg.layout.rate_hz or spec.front_end.rate_hz
         ):
-            raise EmgvoiceError(f"{take.emg.layout.name} is too short to score. Leave it out.")
+            raise EmgvoiceError(
+                N_("{name} is too short to score."),
+                values={"name": take.emg.layout.name},
+                cure=N_("Leave it out."),
+            )
         sound, frames = voice.convert(take.emg, chosen)
         own = audio if _is_spoken(take) and not spec.synthetic and frames is not None else None
         frames = analyse(sound) if frames is None else frames
@@ -131,8 +136,12 @@ def _unseen(spec: VoiceSpec, takes: Sequence[Take]) -> list[Take]:
     unseen = [take for take in takes if take.emg.fingerprint() not in spec.seen]
     if not unseen:
         raise EmgvoiceError(
-            f"The profile was trained on every take given, such as {takes[0].emg.layout.name}, "
-            "so a score would flatter it. Evaluate on other takes, such as a corpus's --split test."
+            N_(
+                "The profile was trained on every take given, such as {name}, so a score would "
+                "flatter it."
+            ),
+            values={"name": takes[0].emg.layout.name},
+            terminal_cure="Evaluate on other takes, such as a corpus's --split test.",
         )
     if len(unseen) < len(takes):
         log.warning("Leaving out %d takes that training saw.", len(takes) - len(unseen))
@@ -156,8 +165,9 @@ def _with_references(
             pairs.append((take, audio))
     if not pairs:
         raise EmgvoiceError(
-            f"No take has audio or text to compare with, among them {takes[0].emg.layout.name}. "
-            "List them in a manifest with an `audio` or `text` column."
+            N_("No take has audio or text to compare with, among them {name}."),
+            values={"name": takes[0].emg.layout.name},
+            cure=N_("List them in a manifest with an `audio` or `text` column."),
         )
     if len(pairs) < len(takes):
         log.warning("Leaving out %d takes with no audio or text.", len(takes) - len(pairs))

@@ -10,6 +10,7 @@ import numpy as np
 from emgvoice.dsp.emg.frontend import HIGHEST_RATE_HZ, LOWEST_RATE_HZ
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats, Ints, block, kernel
+from emgvoice.dsp.messages import N_
 from emgvoice.dsp.signals import MICROVOLTS_PER, Layout
 from emgvoice.models.inputs.spec import InputSpec
 
@@ -49,8 +50,14 @@ def usable_rate_hz(layout: Layout) -> float:
     rate_hz = layout.known_rate_hz()
     if not LOWEST_RATE_HZ <= rate_hz <= HIGHEST_RATE_HZ:
         raise EmgvoiceError(
-            f"{layout.name} is sampled at {rate_hz:g} Hz. Use raw EMG at "
-            f"{LOWEST_RATE_HZ:g} to {HIGHEST_RATE_HZ:g} Hz."
+            N_("{name} is sampled at {rate_hz:g} Hz."),
+            values={
+                "name": layout.name,
+                "rate_hz": rate_hz,
+                "lowest_rate_hz": LOWEST_RATE_HZ,
+                "highest_rate_hz": HIGHEST_RATE_HZ,
+            },
+            cure=N_("Use raw EMG at {lowest_rate_hz:g} to {highest_rate_hz:g} Hz."),
         )
     return rate_hz
 
@@ -81,8 +88,12 @@ def _columns(
         if chosen is not None:
             found += f", of which {len(columns)} are chosen"
         raise EmgvoiceError(
-            f"{layout.name} {found}, but the profile needs {needed}. Use the set-up that it was "
-            "trained with, choose channels with --channels, or train a new profile."
+            N_("{name} {found}, but the profile needs {needed}."),
+            values={"name": layout.name, "found": found, "needed": needed},
+            terminal_cure=(
+                "Use the set-up that it was trained with, choose channels with "
+                "--channels, or train a new profile."
+            ),
         )
     return columns
 
@@ -115,9 +126,17 @@ def _rate_hz(layout: Layout, learnt: InputSpec, needs: Needs) -> float:
         return needs.rate_hz
     if layout.rate_hz / 2 < learnt.band_hz:
         raise EmgvoiceError(
-            f"{layout.name} is sampled at {layout.rate_hz:g} Hz, so it holds nothing above "
-            f"{layout.rate_hz / 2:g} Hz, but the profile learnt from a band up to "
-            f"{learnt.band_hz:g} Hz. Sample at {2 * learnt.band_hz:g} Hz or more, "
-            "or train a profile at this rate."
+            N_(
+                "{name} is sampled at {rate_hz:g} Hz, so it holds nothing above {other_rate_hz:g} "
+                "Hz, but the profile learnt from a band up to {band_hz:g} Hz."
+            ),
+            values={
+                "name": layout.name,
+                "rate_hz": layout.rate_hz,
+                "other_rate_hz": layout.rate_hz / 2,
+                "band_hz": learnt.band_hz,
+                "other_band_hz": 2 * learnt.band_hz,
+            },
+            cure=N_("Sample at {other_band_hz:g} Hz or more, or train a profile at this rate."),
         )
     return usable_rate_hz(layout)

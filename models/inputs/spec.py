@@ -1,7 +1,6 @@
 """What a model remembers of the signal that it learnt from."""
 
 from dataclasses import dataclass
-from typing import Any
 
 
 @dataclass(frozen=True)
@@ -20,7 +19,3 @@ class InputSpec:
     def __post_init__(self) -> None:
         if self.chosen is not None and {type(self.chosen), *map(type, self.chosen)} != {tuple, str}:
             raise ValueError("the chosen channels are not a list of texts")
-
-
-def with_tuples(stored: dict[str, Any]) -> dict[str, Any]:
-    return {key: tuple(v) if isinstance(v, list) else v for key, v in stored.items()}

@@ -12,6 +12,7 @@ from emgvoice.dsp.emg.filters import Cleaner
 from emgvoice.dsp.emg.frontend import FrontEndSettings
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
 from emgvoice.dsp.signals import MICROVOLTS_PER, Take
 from emgvoice.models.inputs.adapter import usable_rate_hz
 from emgvoice.models.inputs.spec import InputSpec
@@ -35,13 +36,20 @@ def describe(
     for layout in (take.emg.layout for take in takes):
         if layout.channels != first.channels:
             raise EmgvoiceError(
-                f"{layout.name} has {layout.channels} channels, but {first.name} has "
-                f"{first.channels}. Train on takes from one electrode set-up."
+                N_("{name} has {channels} channels, but {other_name} has {other_channels}."),
+                values={
+                    "name": layout.name,
+                    "channels": layout.channels,
+                    "other_name": first.name,
+                    "other_channels": first.channels,
+                },
+                cure=N_("Train on takes from one electrode set-up."),
             )
         if bool(layout.unit) != bool(first.unit):
             raise EmgvoiceError(
-                f"Only one of {layout.name} and {first.name} has a unit. Give the other's with "
-                "--unit, or in the manifest's `unit` column."
+                N_("Only one of {name} and {other_name} has a unit."),
+                values={"name": layout.name, "other_name": first.name},
+                terminal_cure="Give the other's with --unit, or in the manifest's `unit` column.",
             )
     rate_hz = min(usable_rate_hz(take.emg.layout) for take in takes)
     columns = first.columns(chosen)
@@ -57,8 +65,9 @@ def describe(
     alive = spread > 1e-12
     if not alive.any():
         raise EmgvoiceError(
-            f"Every channel is flat or not a number, as in {first.name}. Check the electrodes "
-            "and record again."
+            N_("Every channel is flat or not a number, as in {name}."),
+            values={"name": first.name},
+            cure=N_("Check the electrodes and record again."),
         )
     scale = MICROVOLTS_PER[first.unit] if first.unit else _TYPICAL_UV / np.median(spread[alive])
     if first.unit and not 0.5 < scale * np.median(spread[alive]) < 20_000:

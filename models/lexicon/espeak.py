@@ -11,6 +11,7 @@ import numpy as np
 
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
 
 VOICES = {"en": "en-us", "es": "es-419"}
 NORMAL_WORDS_PER_MINUTE = 165
@@ -36,7 +37,9 @@ def _phonemizer() -> Any:
         return EspeakPhonemizer()
     except (ImportError, RuntimeError) as error:
         raise EmgvoiceError(
-            f"Piper's eSpeak NG did not load ({error}). Install emgvoice again, under a short path."
+            N_("Piper's eSpeak NG did not load ({error})."),
+            values={"error": error},
+            cure=N_("Install emgvoice again, under a short path."),
         ) from error
 
 
@@ -56,8 +59,11 @@ def _synthesiser() -> tuple[ctypes.CDLL, int]:
             if rate_hz > 0:
                 return library, rate_hz
     raise EmgvoiceError(
-        "There is no voice to speak with. Download one with 'emgvoice voices --download', or "
-        "install eSpeak NG and put its library on the path."
+        N_("There is no voice to speak with."),
+        terminal_cure=(
+            "Download one with 'emgvoice voices --download', or install eSpeak NG and "
+            "put its library on the path."
+        ),
     )
 
 

@@ -6,10 +6,11 @@ import re
 import unicodedata
 from functools import cache, lru_cache
 
+from emgvoice.dsp.messages import N_
 from emgvoice.models.lexicon import espeak
 from emgvoice.models.lexicon.phones import VOWELS, Phone, Word
 
-LANGUAGES = {"en": "English", "es": "Spanish"}
+LANGUAGES = {"en": N_("English"), "es": N_("Spanish")}
 # With its sign, separators and ending. A hyphen or a point that follows a word belongs to that.
 _NUMBER = r"(?:(?<![\w.%-])-)?[$€£]?(?:(?<![\w.])\.)?\d+(?:[.,:]\d+)*(?:st|nd|rd|th)?"
 # A number, a word with its apostrophes, or a symbol that is said.

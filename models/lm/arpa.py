@@ -9,6 +9,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.messages import N_
 from emgvoice.models.lm.ngrams import BITS, END, MASK, ORDER, START, Level, Ngrams
 
 log = logging.getLogger(__name__)
@@ -32,7 +33,11 @@ def parse(lines: Iterable[str], name: str) -> Ngrams:
         elif not order and (count := _COUNT.fullmatch(line)):
             promised[int(count[1])] = int(count[2])
             if sum(n for k, n in promised.items() if k <= ORDER) > MOST_NGRAMS:
-                raise EmgvoiceError(f"{name} has over {MOST_NGRAMS:,} n-grams. Prune it first.")
+                raise EmgvoiceError(
+                    N_("{name} has over {most_ngrams:,} n-grams."),
+                    values={"name": name, "most_ngrams": MOST_NGRAMS},
+                    cure=N_("Prune it first."),
+                )
         elif line and 0 < order <= ORDER:
             try:
                 key, logs = _entry(line.lower().split(), order, numbers)
@@ -40,14 +45,24 @@ def parse(lines: Iterable[str], name: str) -> Ngrams:
                     raise ValueError("the header counts fewer")
             except (ValueError, KeyError) as error:
                 raise EmgvoiceError(
-                    f"{name}, line {number}, is not one of its {order}-grams ({error}). {_CURE}"
+                    N_("{name}, line {number}, is not one of its {order}-grams ({error})."),
+                    values={"name": name, "number": number, "order": order, "error": error},
+                    cure=_CURE,
                 ) from error
             keys[order - 1].append(key)
             values[order - 1].extend(logs)
     if not numbers or any(len(keys[k]) != promised.get(k + 1, 0) for k in range(ORDER)):
-        raise EmgvoiceError(f"{name} is not a language model, or is cut short. {_CURE}")
+        raise EmgvoiceError(
+            N_("{name} is not a language model, or is cut short."),
+            values={"name": name},
+            cure=_CURE,
+        )
     if not {START, END} <= numbers.keys():
-        raise EmgvoiceError(f"{name} lacks {START} or {END}, so it knows no sentences. {_CURE}")
+        raise EmgvoiceError(
+            N_("{name} lacks {start} or {end}, so it knows no sentences."),
+            values={"name": name, "start": START, "end": END},
+            cure=_CURE,
+        )
     if max(promised) > ORDER:
         log.warning("%s has n-grams of more than three words: leaving those out.", name)
     levels = []

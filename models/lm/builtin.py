@@ -9,6 +9,7 @@ import numpy as np
 
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 from emgvoice.dsp.kernel import Floats, Ints
+from emgvoice.dsp.messages import N_
 from emgvoice.models.lm.ngrams import BITS, Level, Ngrams
 
 _MAGIC = b"Trie Language Model\x03"
@@ -27,14 +28,16 @@ def builtin_ngrams(language: str) -> Ngrams:
     package = find_spec("pocketsphinx")
     cure = "Run: pip install --force-reinstall 'pocketsphinx>=5,<6'"
     if not (package and package.origin):
-        raise EmgvoiceError(f"English sentences need the package pocketsphinx. {cure}")
+        raise EmgvoiceError(N_("English sentences need the package pocketsphinx."), cure=cure)
     path = Path(package.origin).parent / "model" / "en-us" / "en-us.lm.bin"
     with file_errors("read", path):
         content = path.read_bytes()
     try:
         return _from_trie(content)
     except (ValueError, IndexError, struct.error) as error:
-        raise EmgvoiceError(f"{path} is damaged ({error}). {cure}") from error
+        raise EmgvoiceError(
+            N_("{path} is damaged ({error})."), values={"path": path, "error": error}, cure=cure
+        ) from error
 
 
 def _from_trie(content: bytes) -> Ngrams:

@@ -15,6 +15,7 @@ from tokenizers import Tokenizer
 
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
 
 _ENDINGS = (".", "?", "!")
 _BEFORE = "<|endoftext|>"
@@ -37,8 +38,9 @@ class Gpt2:
             self(["a"])
         except Exception as error:  # these libraries' errors share no base class
             raise EmgvoiceError(
-                f"{folder} does not hold a whole GPT-2 ({error}). Download it again with "
-                "'emgvoice vocabulary --rescore gpt2'."
+                N_("{folder} does not hold a whole GPT-2 ({error})."),
+                values={"folder": folder, "error": error},
+                terminal_cure="Download it again with 'emgvoice vocabulary --rescore gpt2'.",
             ) from error
 
     def __call__(self, sentences: Sequence[str]) -> Floats:

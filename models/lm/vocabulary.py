@@ -7,6 +7,7 @@ import numpy as np
 
 from emgvoice.dsp.kernel import Floats
 from emgvoice.models.lexicon.pronunciation import pronounce, tokens
+from emgvoice.models.lm.builtin import builtin_ngrams
 from emgvoice.models.lm.ngrams import Ngrams
 
 # A word is compared with those from this many times rarer to this many times commoner.
@@ -16,15 +17,22 @@ _MOST_BONUS = 8.0
 
 @dataclass(frozen=True)
 class LanguageResources:
-    """What is known of a person's language."""
+    """What a recogniser chooses among, and what is known of the person's language."""
 
+    # Phrases or words, as they are written.
     entries: Sequence[str]
-    language: str
-    model: Ngrams
+    language: str = "en"
+    # A language model of the person's choosing. None is the one that comes with the language.
+    model: Ngrams | None = None
     # Sentences of their own.
     text: Sequence[str] = ()
     # Gives the logs of whole sentences' probabilities.
     rescorer: Callable[[Sequence[str]], Floats] | None = None
+
+    @property
+    def ngrams(self) -> Ngrams:
+        """The language model in use. The built-in one takes a second to load."""
+        return self.model or builtin_ngrams(self.language)
 
 
 class Vocabulary:
@@ -36,11 +44,11 @@ class Vocabulary:
         self.words = sorted(filter(said.get, said), key=lambda word: (said[word], word))
         self.entries = [written[word] for word in self.words]
         self.pronunciations = [said[word] for word in self.words]
-        general = resources.model.over(self.words)
+        general = resources.ngrams.over(self.words)
         numbers = {word: k for k, word in enumerate(self.words)}
         own = [[numbers.get(word, -1) for word in tokens(each)] for each in resources.text]
         self.model = general.with_text([sentence for sentence in own if sentence])
-        self.bonus = np.append(_chosen(self.model, resources.model), (0, 0))
+        self.bonus = np.append(_chosen(self.model, resources.ngrams), (0, 0))
 
     def text(self, numbers: Sequence[int]) -> str:
         return " ".join(self.entries[k] for k in numbers)

@@ -1,7 +1,7 @@
-"""Finds utterances in a running signal, from its past alone, and has each one judged.
+"""Finds utterances in a running signal, from its past alone, and has each one recognised.
 
 A pause may be the end or only a breath. So a short pause brings a trial, which ends the utterance
-only if the recogniser is sure; a long one ends it whatever the verdict.
+only if the recogniser is sure; a long one ends it whatever the result.
 """
 
 import logging
@@ -12,30 +12,38 @@ import numpy as np
 from emgvoice.dsp.emg.utterance import HOP_S
 from emgvoice.dsp.kernel import Floats
 from emgvoice.models.acoustic import vad
+from emgvoice.models.decoding.hypothesis import Hypothesis
 from emgvoice.models.decoding.result import RecognitionResult
-from emgvoice.models.recognisers.base import Recogniser
+from emgvoice.models.recognisers.base import Recogniser, RecognitionStream
 
 log = logging.getLogger(__name__)
 
-# All of these count frames.
-_STEP, _WINDOW = 2, 40
-_SMOOTHING = 4
-_LEAD = 25
-_TRIALS, _END = (10, 20), 32
-_LONGEST = 750
+# All of these count frames of 20 ms.
+_STEP = 2  # the VAD runs this often
+_WINDOW = 40  # on this much of the past
+_SMOOTHING = 4  # most of so many must be speech
+_LEAD = 25  # an utterance begins this long before its onset is seen
+_EARLY_ENDPOINTS = (10, 20)  # pauses of 200 and 400 ms end an utterance if the result is sure
+_ENDPOINT = 32  # a pause of 640 ms always does
+_LONGEST = 750  # 15 s without a pause are not speech
 
 
 @dataclass(frozen=True)
 class RecognisedUtterance:
+    """What the endpointer cut out, as (samples, channels), and what it was recognised as."""
+
     result: RecognitionResult
     samples_uv: Floats
-    # Since the listener's first sample.
+    # Since the endpointer's first sample.
     began_s: float
     decided_s: float
 
 
 class Endpointer:
-    """With `manual`, an utterance is what lies between `press` and `release`."""
+    """Cuts a running signal into utterances, and feeds each to a `RecognitionStream`.
+
+    With `manual`, an utterance is what lies between `press` and `release`.
+    """
 
     def __init__(self, recogniser: Recogniser, rate_hz: float, *, manual: bool = False) -> None:
         self._recogniser, self._rate_hz, self._manual = recogniser, rate_hz, manual
@@ -43,63 +51,78 @@ class Endpointer:
         self._first_kept = self._samples = 0
         self._recent = [0.0] * _SMOOTHING
         self._frame = self._quiet = self._free_from = 0
-        self._began: int | None = None
+        # Of the utterance under way: its stream, its first frame, and the next sample it needs.
+        self._stream: RecognitionStream | None = None
+        self._began = self._fed_until = 0
+        # Its words so far, if the recogniser can tell.
+        self.hypothesis: Hypothesis | None = None
 
     @property
     def mouthing(self) -> bool:
-        return self._began is not None
+        """Whether an utterance is under way."""
+        return self._stream is not None
 
     def press(self) -> None:
-        self._began = max(self._frames() - _LEAD, 0)
+        """Begin an utterance, a little before now."""
+        self._begin(max(self._frames() - _LEAD, 0))
 
     def release(self) -> list[RecognisedUtterance]:
-        """Also for the end of a recording, which may come before a pause does."""
-        heard = [] if self._began is None else [self._judged(self._began, self._frames())]
-        self._began = None
+        """End the utterance, if any. Also for the end of a recording, before a pause has come."""
+        heard = [self._finish(self._stream, self._frames())] if self._stream else []
+        self._stream = self.hypothesis = None
         return heard
 
     def push(self, samples_uv: Floats) -> list[RecognisedUtterance]:
+        """Take the next (samples, channels), and give the utterances that have ended in them."""
         self._blocks.append(samples_uv)
         self._samples += len(samples_uv)
         heard = []
-        while self._frame + _STEP + vad.AHEAD <= self._frames():
-            now = self._frame + _STEP + vad.AHEAD
+        while (now := self._frame + _STEP + vad.AHEAD) <= self._frames():
             if not self._manual:
-                window = self._between(max(now - _WINDOW, 0), now)
-                posteriors = self._recogniser.speech_posterior(window, self._rate_hz)
-                for chance in posteriors[-_STEP - vad.AHEAD : -vad.AHEAD]:
-                    heard += self._step(chance, now)
+                window = self._between(self._sample(max(now - _WINDOW, 0)), now)
+                posteriors = self._recogniser.front_end.speech_posterior(window, self._rate_hz)
+                for posterior in posteriors[-_STEP - vad.AHEAD : -vad.AHEAD]:
+                    heard += self._step(posterior, now)
             self._frame += _STEP
-            if self._began is not None and now - self._began > _LONGEST:
+            if self._stream and now - self._began > _LONGEST:
                 log.warning("No pause in %.0f s of movement: starting afresh.", _LONGEST * HOP_S)
-                self._began = None
-        self._forget(
-            min(self._frame - _WINDOW, self._frame if self._began is None else self._began)
-        )
+                self._stream = self.hypothesis = None
+            elif self._stream:
+                self._feed(self._stream, now)
+        self._forget(min(self._frame - _WINDOW, self._began if self._stream else self._frame))
         return heard
 
-    def _step(self, chance: float, now: int) -> list[RecognisedUtterance]:
-        self._recent = [*self._recent[1:], chance]
+    def _step(self, posterior: float, now: int) -> list[RecognisedUtterance]:
+        self._recent = [*self._recent[1:], posterior]
         if sum(self._recent) > _SMOOTHING / 2:
             self._quiet = 0
-            if self._began is None:
-                self._began = max(now - _LEAD, self._free_from)
+            if self._stream is None:
+                self._begin(max(now - _LEAD, self._free_from))
             return []
         self._quiet += 1
-        trials = _TRIALS if self._recogniser.ends_early else ()
-        if self._began is None or self._quiet not in (*trials, _END):
+        trials = _EARLY_ENDPOINTS if self._recogniser.may_end_early else ()
+        if self._stream is None or self._quiet not in (*trials, _ENDPOINT):
             return []
-        heard = self._judged(self._began, now)
-        text = heard.result.text
-        if self._quiet < _END and (not text or text in self._recogniser.openings):
+        heard = self._finish(self._stream, now)
+        if self._quiet < _ENDPOINT and not self._recogniser.is_complete(heard.result):
             return []
-        self._began, self._free_from = None, now - self._quiet
+        self._stream = self.hypothesis = None
+        self._free_from = now - self._quiet
         return [heard]
 
-    def _judged(self, start: int, stop: int) -> RecognisedUtterance:
-        samples = self._between(start, stop)
-        result = self._recogniser.judge(samples, self._rate_hz)
-        return RecognisedUtterance(result, samples, start * HOP_S, stop * HOP_S)
+    def _begin(self, frame: int) -> None:
+        self._stream, self.hypothesis = self._recogniser.stream(self._rate_hz), None
+        self._began, self._fed_until = frame, self._sample(frame)
+
+    def _feed(self, stream: RecognitionStream, until: int) -> None:
+        samples = self._between(self._fed_until, until)
+        self._fed_until += len(samples)
+        self.hypothesis = stream.push(samples) or self.hypothesis
+
+    def _finish(self, stream: RecognitionStream, stop: int) -> RecognisedUtterance:
+        self._feed(stream, stop)
+        samples = self._between(self._sample(self._began), stop)
+        return RecognisedUtterance(stream.finish(), samples, self._began * HOP_S, stop * HOP_S)
 
     def _frames(self) -> int:
         return int((self._samples - 2) / self._rate_hz / HOP_S)
@@ -107,9 +130,9 @@ class Endpointer:
     def _sample(self, frame: int) -> int:
         return max(int(frame * HOP_S * self._rate_hz), self._first_kept)
 
-    def _between(self, start: int, stop: int) -> Floats:
-        """One sample more than the frames take, so that rounding cannot cost the last of them."""
-        first, last, at, parts = self._sample(start), self._sample(stop) + 2, self._samples, []
+    def _between(self, first: int, stop: int) -> Floats:
+        """From a sample up to a frame, and a little more, lest rounding cost the last frame."""
+        last, at, parts = self._sample(stop) + 2, self._samples, []
         for block in reversed(self._blocks):
             at -= len(block)
             parts.append(block[max(first - at, 0) : max(last - at, 0)])

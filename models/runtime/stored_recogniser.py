@@ -1,8 +1,9 @@
 """A trained recogniser as plain data, with the takes that a refit needs."""
 
 import json
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, fields
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, ClassVar, Protocol, TypeVar
 
 import numpy as np
@@ -10,13 +11,21 @@ import numpy as np
 from emgvoice.dsp import limits
 from emgvoice.dsp.emg import utterance
 from emgvoice.dsp.emg.frontend import HIGHEST_RATE_HZ, LOWEST_RATE_HZ
+from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
 from emgvoice.dsp.signals import MICROVOLTS_PER, Layout
 from emgvoice.models.inputs.adapter import InputAdapter, adapter_for
-from emgvoice.models.inputs.spec import InputSpec, with_tuples
+from emgvoice.models.inputs.spec import InputSpec
 from emgvoice.models.inputs.takes import TakeFeatures
 
-KINDS = ("phrases", "words", "sentences")
+# What a model has if it names no features.
+FORMAT_1_FEATURES = "utterance-bands"
+# From (samples in µV, their rate, the top of the band) to features. Stored models depend on what
+# each computes, so add a set rather than change one.
+FEATURE_SETS: dict[str, Callable[[Floats, float, float], Floats]] = {
+    FORMAT_1_FEATURES: utterance.features,
+}
 
 
 class StoredPart(Protocol):
@@ -31,6 +40,8 @@ _Part = TypeVar("_Part", bound=StoredPart)
 
 @dataclass(frozen=True)
 class RecogniserSpec:
+    """What `profile.json` says of a recogniser: its kind and recipe, and what it learnt from."""
+
     kind: str
     recipe: str
     # Its `band_hz` is the top of the features' bands.
@@ -46,8 +57,7 @@ class RecogniserSpec:
     def __post_init__(self) -> None:
         source = self.source
         if not (
-            self.kind in KINDS
-            and source.unit in (None, *MICROVOLTS_PER)
+            source.unit in (None, *MICROVOLTS_PER)
             and min(source.uv_per_unit, source.band_hz) > 0
             and self.channels in range(1, limits.MODEL_CHANNELS + 1)
             and LOWEST_RATE_HZ <= self.rate_hz <= HIGHEST_RATE_HZ
@@ -55,59 +65,79 @@ class RecogniserSpec:
             raise ValueError("the recogniser's settings contradict each other")
 
     def adapter(self, layout: Layout, chosen: Sequence[str] | None = None) -> InputAdapter:
+        """What turns a source of that layout into this recogniser's channels, in µV."""
         return adapter_for(layout, self.source, self, chosen)
-
-    def features(self, samples_uv: Floats, rate_hz: float) -> Floats:
-        return utterance.features(samples_uv, rate_hz, self.source.band_hz)
-
-    def to_json(self) -> dict[str, Any]:
-        return asdict(self)
-
-    @classmethod
-    def from_json(cls, stored: dict[str, Any]) -> "RecogniserSpec":
-        """Raises KeyError, TypeError, AttributeError or ValueError for damaged settings."""
-        source: Any = InputSpec(**with_tuples(stored["source"]))
-        return cls(**with_tuples(stored) | {"source": source})
 
 
 @dataclass(frozen=True)
 class StoredRecogniser:
+    """All that a profile holds of one recogniser. It runs nothing: a `Recogniser` does."""
+
     spec: RecogniserSpec
-    # By `part.field`.
-    arrays: Mapping[str, Floats]
+    # Its key in FEATURE_SETS.
+    features: str
+    # Of its `StoredPart`s, by `part.field`.
+    arrays: Mapping[str, Floats] = field(default_factory=dict)
     # ONNX graphs, by name.
-    networks: Mapping[str, bytes]
-    samples: tuple[TakeFeatures, ...]
-    # A words model's own entries.
+    networks: Mapping[str, bytes] = field(default_factory=dict)
+    takes: tuple[TakeFeatures, ...] = ()
+    # The entries that it was trained on, if it knows no others.
     vocabulary: tuple[str, ...] = ()
 
+    def extract(self, samples_uv: Floats, rate_hz: float) -> Floats:
+        """From (samples, channels) to this model's features: (frames, channels, kinds)."""
+        return FEATURE_SETS[self.features](samples_uv, rate_hz, self.spec.source.band_hz)
+
     def part(self, kind: type[_Part]) -> _Part:
-        prefix = f"{kind.STORED_AS}."
-        own = {k.removeprefix(prefix): v for k, v in self.arrays.items() if k.startswith(prefix)}
-        return kind(**own)
+        """Build that dataclass from its stored arrays. Raises TypeError if one is missing."""
+        return kind(**self._arrays_of(kind))
+
+    def numbers(self, default: _Part) -> _Part:
+        """A part that holds single numbers, or `default` for a model stored without it."""
+        own = {name: float(value) for name, value in self._arrays_of(type(default)).items()}
+        if not all(map(math.isfinite, own.values())):
+            raise ValueError(f"its {default.STORED_AS} is not a number")
+        return type(default)(**own) if own else default
+
+    def with_parts(self, *parts: StoredPart) -> "StoredRecogniser":
+        """A copy that also holds these, in place of any of their kind."""
+        added = {
+            f"{part.STORED_AS}.{each.name}": np.asarray(getattr(part, each.name))
+            for part in parts
+            for each in fields(part)
+        }
+        return replace(self, arrays={**self.arrays, **added})
 
     def packed(self) -> dict[str, Any]:
         """All but the spec, as plain arrays."""
         stored: dict[str, Any] = dict(self.arrays)
         labels = {
+            "features": self.features,
             "vocabulary": self.vocabulary,
-            "takes": [(each.text, each.language, each.sitting) for each in self.samples],
-            "modes": [each.mode for each in self.samples],
+            "takes": [(each.text, each.language, each.sitting) for each in self.takes],
+            "modes": [each.mode for each in self.takes],
         }
         blobs = {f"onnx/{name}": graph for name, graph in self.networks.items()}
         for name, blob in (blobs | {"json/labels": json.dumps(labels).encode()}).items():
             stored[name] = np.frombuffer(blob, np.uint8)
-        for k, sample in enumerate(self.samples):
-            stored[f"features/{k}"], stored[f"waveform/{k}"] = sample.features, sample.waveform
-            if len(sample.heard):
-                stored[f"heard/{k}"] = sample.heard.astype(np.uint8)
+        for k, take in enumerate(self.takes):
+            stored[f"features/{k}"], stored[f"waveform/{k}"] = take.features, take.waveform
+            if len(take.heard):
+                stored[f"heard/{k}"] = take.heard.astype(np.uint8)
         return stored
 
     @classmethod
     def unpacked(cls, spec: RecogniserSpec, stored: Mapping[str, Any]) -> "StoredRecogniser":
+        """The reverse of `packed`. Damage raises LookupError, TypeError or ValueError."""
         labels = json.loads(stored["json/labels"].tobytes())
+        if (features := labels.get("features", FORMAT_1_FEATURES)) not in FEATURE_SETS:
+            raise EmgvoiceError(
+                N_("The profile's {kind} model reads features that this emgvoice does not know."),
+                values={"kind": spec.kind},
+                cure=N_("Upgrade emgvoice."),
+            )
         modes = labels.get("modes", ["silent"] * len(labels["takes"]))
-        samples = tuple(
+        takes = tuple(
             TakeFeatures(
                 text,
                 language,
@@ -121,13 +151,8 @@ class StoredRecogniser:
         )
         arrays = {name: array for name, array in stored.items() if "/" not in name}
         networks = {k[5:]: array.tobytes() for k, array in stored.items() if k.startswith("onnx/")}
-        return cls(spec, arrays, networks, samples, tuple(labels["vocabulary"]))
+        return cls(spec, features, arrays, networks, takes, tuple(labels["vocabulary"]))
 
-
-def arrays_of(*parts: StoredPart) -> dict[str, Floats]:
-    """The fields of dataclasses, named so that `Model.part` finds them again."""
-    return {
-        f"{part.STORED_AS}.{field.name}": getattr(part, field.name)
-        for part in parts
-        for field in fields(part)
-    }
+    def _arrays_of(self, kind: type[StoredPart]) -> dict[str, Floats]:
+        prefix = f"{kind.STORED_AS}."
+        return {k.removeprefix(prefix): v for k, v in self.arrays.items() if k.startswith(prefix)}

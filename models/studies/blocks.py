@@ -12,6 +12,7 @@ from scipy import linalg
 from emgvoice.dsp.emg.frontend import FrontEnd
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
 from emgvoice.dsp.metrics import distortion_db, warped_distortion_db
 from emgvoice.dsp.signals import Take
 from emgvoice.models.inputs.adapter import adapter_for
@@ -20,7 +21,7 @@ from emgvoice.models.lexicon.pronunciation import tokens
 from emgvoice.models.studies import material
 from emgvoice.models.studies.findings import Chart, Curve, Findings, Row
 from emgvoice.models.studies.material import LEAST_TAKES, StudyData
-from emgvoice.models.training.recognisers.trainer import adapted
+from emgvoice.models.training.recognisers.sentences import SentenceTrainer
 from emgvoice.models.training.voice.targets.analysis import speech_frames
 
 _LATER_BLOCKS = 3
@@ -54,8 +55,16 @@ def run(given: StudyData) -> Findings:
     takes = given.with_text()
     if len(takes) < 3 * LEAST_TAKES:
         raise EmgvoiceError(
-            f"Drift shows only over {3 * LEAST_TAKES} takes with their text or more, and the takes "
-            f"from {given.takes[0].emg.layout.name} on hold {len(takes)}. Give a whole sitting."
+            N_(
+                "Drift shows only over {least_takes} takes with their text or more, and the takes "
+                "from {name} on hold {count}."
+            ),
+            values={
+                "least_takes": 3 * LEAST_TAKES,
+                "name": given.takes[0].emg.layout.name,
+                "count": len(takes),
+            },
+            cure=N_("Give a whole sitting."),
         )
     training, blocks = _blocks(takes)
     work = [partial(_recognised, language=given.language)]
@@ -152,7 +161,7 @@ def _recognised(
         row["wer_percent"] = material.wer_percent(model, tried, language, chosen)
         row["wer_refitted_percent"] = None
         if refit_takes:
-            refitted = adapted(
+            refitted = SentenceTrainer().refit(
                 model, [replace(t, sitting="") for t in refit_takes], language, chosen
             )
             row["wer_refitted_percent"] = material.wer_percent(refitted, tried, language, chosen)

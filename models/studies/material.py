@@ -14,6 +14,7 @@ from tqdm import tqdm
 from emgvoice.dsp.emg import td, utterance
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats, Ints
+from emgvoice.dsp.messages import N_
 from emgvoice.dsp.signals import Take
 from emgvoice.models.acoustic import states, subspace
 from emgvoice.models.inputs.adapter import adapter_for
@@ -23,12 +24,11 @@ from emgvoice.models.inputs.takes import LONGEST_S, TrainingSegment
 from emgvoice.models.lexicon.forced_alignment import heard_phones
 from emgvoice.models.lexicon.pronunciation import pronounce, tokens
 from emgvoice.models.lexicon.word_errors import wrong_words
-from emgvoice.models.lm.builtin import builtin_ngrams
 from emgvoice.models.lm.vocabulary import LanguageResources
 from emgvoice.models.recognisers.sentences import SentenceRecogniser
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 from emgvoice.models.training.recognisers.em import EmTrainer
-from emgvoice.models.training.recognisers.trainer import enrol
+from emgvoice.models.training.recognisers.sentences import SentenceTrainer
 
 log = logging.getLogger(__name__)
 
@@ -84,8 +84,15 @@ class StudyData:
         enough = [each for each in groups if len(each.takes) >= LEAST_TAKES and each.test]
         if not enough:
             raise EmgvoiceError(
-                f"A study needs at least {LEAST_TAKES} takes with their text, of one sitting and "
-                f"mode. The {len(self.takes)} from {self.takes[0].emg.layout.name} on have fewer."
+                N_(
+                    "A study needs at least {least_takes} takes with their text, of one sitting "
+                    "and mode. The {count} from {name} on have fewer."
+                ),
+                values={
+                    "least_takes": LEAST_TAKES,
+                    "count": len(self.takes),
+                    "name": self.takes[0].emg.layout.name,
+                },
             )
         for name in {each.name for each in groups} - {each.name for each in enough}:
             log.warning("Leaving out %s: it has too few takes.", name)
@@ -117,7 +124,7 @@ def grid(
 
 def _quietly(work: Callable[..., _Result], *case: Any) -> _Result:
     """Advice to a person who enrols is no use to a study, which enrols badly on purpose."""
-    advice = logging.getLogger("emgvoice.models.training.recognisers.trainer")
+    advice = logging.getLogger("emgvoice.models.training.recognisers")
     level = advice.level
     advice.setLevel(logging.ERROR)
     try:
@@ -168,15 +175,13 @@ def phone_labels(
 
 
 def trained(takes: Sequence[Take], language: str, chosen: Sequence[str] | None) -> StoredRecogniser:
-    return enrol(takes, "sentences", language, recipe="articulation", chosen=chosen)
+    return SentenceTrainer().enrol(takes, language, recipe="articulation", chosen=chosen)
 
 
 def wer_percent(
     model: StoredRecogniser, takes: Sequence[Take], language: str, chosen: Sequence[str] | None
 ) -> float:
     words = [word for take in takes for word in tokens(take.text)]
-    recogniser = SentenceRecogniser(
-        model, LanguageResources(sorted(set(words)), language, builtin_ngrams(language))
-    )
+    recogniser = SentenceRecogniser(model, LanguageResources(sorted(set(words)), language))
     errors = (wrong_words(recogniser.recognise(t.emg, chosen).guess, t.text) for t in takes)
     return 100 * sum(errors) / len(words)

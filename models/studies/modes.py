@@ -10,6 +10,7 @@ from emgvoice.dsp.emg import td
 from emgvoice.dsp.emg.utterance import BANDS
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats, Ints
+from emgvoice.dsp.messages import N_
 from emgvoice.dsp.signals import MODES
 from emgvoice.models.acoustic.wand import bundling, mapping, states
 from emgvoice.models.acoustic.wand.model import LdaTransform, classes
@@ -45,8 +46,12 @@ def run(given: StudyData) -> Findings:
     pairs = [(loudest[each.sitting], each) for each in groups if each is not loudest[each.sitting]]
     if not pairs:
         raise EmgvoiceError(
-            f"No sitting, from {given.takes[0].emg.layout.name} on, has takes in two modes. Record "
-            "the same sitting aloud and silently, name each take's mode, and leave out --mode."
+            N_("No sitting, from {name} on, has takes in two modes."),
+            values={"name": given.takes[0].emg.layout.name},
+            terminal_cure=(
+                "Record the same sitting aloud and silently, name each take's mode, "
+                "and leave out --mode."
+            ),
         )
     findings = Findings("How does silent speech differ from audible speech?", _METHOD)
     cases = ((*pair, given.language, given.chosen) for pair in pairs)

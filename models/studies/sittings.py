@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.messages import N_
 from emgvoice.models.studies import material
 from emgvoice.models.studies.findings import Findings, Matrix
 from emgvoice.models.studies.material import Group, StudyData
@@ -19,8 +20,11 @@ def run(given: StudyData) -> Findings:
     groups = given.groups()
     if len(groups) < 2:
         raise EmgvoiceError(
-            f"The takes from {given.takes[0].emg.layout.name} on are all of one sitting and mode. "
-            "Give several, name each take's sitting in the manifest, and leave out --sitting."
+            N_("The takes from {name} on are all of one sitting and mode."),
+            values={"name": given.takes[0].emg.layout.name},
+            terminal_cure=(
+                "Give several, name each take's sitting in the manifest, and leave out --sitting."
+            ),
         )
     tests = [group._replace(training=[], test=group.test[:_MOST_TRIED]) for group in groups]
     cases = ((group, tests, given.language, given.chosen) for group in groups)

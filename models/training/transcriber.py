@@ -11,6 +11,7 @@ from transformers.models.whisper import english_normalizer
 
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
 from emgvoice.dsp.speech.analysis import at_full_level
 from emgvoice.dsp.speech.frames import RATE_HZ
 from emgvoice.models.lexicon.pronunciation import tokens
@@ -33,8 +34,9 @@ class Transcriber:
             self._processor = library.AutoProcessor.from_pretrained(folder)
         except Exception as error:  # these libraries' errors share no base class
             raise EmgvoiceError(
-                f"{folder} does not hold a whole speech recogniser ({error}). Delete it, and "
-                "evaluate again; or add --listener none."
+                N_("{folder} does not hold a whole speech recogniser ({error})."),
+                values={"folder": folder, "error": error},
+                terminal_cure="Delete it, and evaluate again; or add --listener none.",
             ) from error
         normalisers: Any = english_normalizer
         self._language = language

@@ -14,6 +14,7 @@ import onnxruntime
 
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats, checked_kernel, within
+from emgvoice.dsp.messages import N_
 from emgvoice.dsp.speech.frames import WIDTH
 from emgvoice.dsp.speech.gate import RestGate
 from emgvoice.models.runtime.sessions import open_session
@@ -32,7 +33,11 @@ class Network:
         self.session = open_session(graph, name)
         ports = self.session.get_inputs() + self.session.get_outputs()
         if tuple(port.name for port in ports) != INPUTS + OUTPUTS or not _shapes_fit(ports):
-            raise EmgvoiceError(f"{name} is not an emgvoice network. Train the profile again.")
+            raise EmgvoiceError(
+                N_("{name} is not an emgvoice network."),
+                values={"name": name},
+                cure=N_("Train the profile again."),
+            )
         self.graph = graph
         self.hops: int = ports[0].shape[-2]
         self.width: int = ports[0].shape[-1]

@@ -28,7 +28,7 @@ class SentenceVoice:
         """The sound has a length of its own, and no frames behind it."""
         adapter = self.recogniser.spec.adapter(signal.layout, chosen)
         if len(signal.samples) <= LONGEST_S * adapter.rate_hz:
-            results = [self.recogniser.judge(adapter(signal.samples), adapter.rate_hz)]
+            results = [self.recogniser.recognise_samples(adapter(signal.samples), adapter.rate_hz)]
         else:
             endpointer, second = (
                 Endpointer(self.recogniser, adapter.rate_hz),

@@ -1,15 +1,14 @@
 """Everything that a trained voice is, beside its network's weights."""
 
 import math
-from dataclasses import asdict, astuple, dataclass
-from typing import Any
+from dataclasses import astuple, dataclass
 
 from emgvoice.dsp.emg.drift import Levels
 from emgvoice.dsp.emg.frontend import FrontEndSettings
 from emgvoice.dsp.signals import MICROVOLTS_PER
 from emgvoice.dsp.speech.frames import WIDTH
 from emgvoice.dsp.speech.gate import GateSettings
-from emgvoice.models.inputs.spec import InputSpec, with_tuples
+from emgvoice.models.inputs.spec import InputSpec
 
 
 @dataclass(frozen=True)
@@ -50,15 +49,3 @@ class VoiceSpec:
             and {len(each) for each in astuple(self.levels)} == {self.front_end.channels}
             and all(math.isfinite(sum(each)) for each in astuple(self.levels))
         )
-
-    def to_json(self) -> dict[str, Any]:
-        return asdict(self)
-
-    @classmethod
-    def from_json(cls, stored: dict[str, Any]) -> "VoiceSpec":
-        """Raises KeyError, TypeError, AttributeError or ValueError for damaged settings."""
-        parts = {"source": InputSpec, "front_end": FrontEndSettings, "gate": GateSettings}
-        if stored.get("levels"):
-            parts["levels"] = Levels
-        built = {name: part(**with_tuples(stored[name])) for name, part in parts.items()}
-        return cls(**with_tuples(stored) | built)

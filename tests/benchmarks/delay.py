@@ -14,6 +14,7 @@ import numpy as np
 
 from benchmarks import uka
 from emgvoice.app.inference.synthetic_voice import SyntheticVoice
+from emgvoice.app.live.engines.conversation import EventKind
 from emgvoice.app.live.engines.text import TextEngine
 from emgvoice.app.profile.settings import Settings
 from emgvoice.drivers.audio.clocked import ClockedOutput
@@ -21,8 +22,7 @@ from emgvoice.drivers.audio.mixer import CLIP_MARGIN_S, Mixer
 from emgvoice.drivers.lsl.broadcast import broadcasting
 from emgvoice.drivers.lsl.inlet import Inlet
 from emgvoice.drivers.streams.player import Player
-from emgvoice.models.recognisers.base import Recogniser
-from emgvoice.models.training.recognisers.trainer import enrol
+from support.recognisers import enrol, opened
 
 
 class Timed(Inlet):
@@ -66,7 +66,7 @@ class Brief:
 def delays_s(root, sitting, voice):
     training, test = (uka.takes(root, sitting, "silent", split) for split in ("train", "test"))
     bank = uka.bank(root, test, training, 400)
-    recogniser = Recogniser(enrol(training, "phrases", "en"), bank)
+    recogniser = opened(enrol(training, "phrases", "en"), bank)
     recogniser.recognise(training[0].emg)
     voice.prepare(bank, threading.Event())
     files = {take.text: file for take in test if (file := uka.uncut(take))}
@@ -88,7 +88,7 @@ def delays_s(root, sitting, voice):
         )
 
         def report(event):
-            if event.kind == "said":
+            if event.kind is EventKind.SAID:
                 said.append(event.texts[0])
                 out.listen()
 

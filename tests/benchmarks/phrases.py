@@ -9,9 +9,8 @@ import numpy as np
 from benchmarks import uka
 from emgvoice.app.profile.bank import load_bank
 from emgvoice.models.evaluation.closed_set import MEASURES, evaluate
-from emgvoice.models.recognisers.base import Recogniser
 from emgvoice.models.recognisers.endpointer import Endpointer
-from emgvoice.models.training.recognisers.trainer import enrol
+from support.recognisers import enrol, opened
 
 FOLDS = 4
 # Samples on either side of the words that do not count as rest.
@@ -21,7 +20,7 @@ GUARD = 90
 def scored(root, training, held, sizes):
     model = enrol(training, "phrases", "en")
     banks = (uka.bank(root, held, training, size) for size in sizes)
-    return [evaluate(Recogniser(model, bank), held) for bank in banks]
+    return [evaluate(opened(model, bank), held) for bank in banks]
 
 
 def accuracies(root, sizes=(100, 400)):
@@ -50,7 +49,7 @@ def false_activations(root):
     for sitting, mode in (*((each, "silent") for each in uka.SITTINGS), ("002-101", "audible")):
         training = uka.takes(root, sitting, mode, "train")[:40]
         began = time.perf_counter()
-        recogniser = Recogniser(enrol(training, "phrases", "en"), starter)
+        recogniser = opened(enrol(training, "phrases", "en"), starter)
         print(f"{sitting}: enrolled in {time.perf_counter() - began:.1f} s")
         names = {take.emg.layout.name for take in training}
         others = [

@@ -11,16 +11,15 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import uka
-from emgvoice.app.profile.models import load_model, load_voice, save_model, save_voice
+from emgvoice.app.profile.models import load_recogniser, load_voice, save_recogniser, save_voice
 from emgvoice.app.profile.settings import Settings
-from emgvoice.app.training.direct_voice import training_config
 from emgvoice.app.training.refit import refit
+from emgvoice.app.training.workflow import TrainingOptions, voice_config
 from emgvoice.dsp.metrics import distortion_db
 from emgvoice.models.evaluation.closed_set import evaluate
-from emgvoice.models.recognisers.base import Recogniser
-from emgvoice.models.training.recognisers.trainer import enrol
 from emgvoice.models.training.voice.targets.analysis import speech_frames
 from emgvoice.models.training.voice.trainer import train_voice
+from support.recognisers import enrol, opened
 
 SITTINGS = "008-001", "008-002", "008-004", "008-005", "008-006"
 
@@ -31,8 +30,8 @@ def takes(root, sitting, split):
 
 def trained(folder, lesson):
     if not folder.exists():
-        save_voice(folder, train_voice(lesson, training_config(Settings(), None)))
-        save_model(folder, enrol(lesson, "phrases", "en"))
+        save_voice(folder, train_voice(lesson, voice_config(Settings(), TrainingOptions())))
+        save_recogniser(folder, enrol(lesson, "phrases", "en"))
     return folder
 
 
@@ -44,7 +43,7 @@ def mcd_db(voice, test):
 
 
 def scores(root, folder, test):
-    recogniser = Recogniser(load_model(folder, "phrases"), uka.bank(root, test, [], 400))
+    recogniser = opened(load_recogniser(folder, "phrases"), uka.bank(root, test, [], 400))
     found = evaluate(recogniser, test)
     return (
         f"MCD {mcd_db(load_voice(folder), test):.2f} dB; best guess right {found['accuracy']:.0%}, "

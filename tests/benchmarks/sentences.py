@@ -12,6 +12,7 @@ from emgvoice.app.profile.language_resources import read_vocabulary
 from emgvoice.drivers.downloads import hub
 from emgvoice.dsp.emg import td
 from emgvoice.dsp.signals import MODES
+from emgvoice.models.acoustic.recipes import ACOUSTIC_MODELS as RECIPES
 from emgvoice.models.acoustic.wand.mapping import SpectralMapping
 from emgvoice.models.evaluation.sentences import evaluate
 from emgvoice.models.lexicon.pronunciation import tokens
@@ -20,9 +21,7 @@ from emgvoice.models.lm.gpt2 import Gpt2
 from emgvoice.models.lm.ngrams import BITS, perplexity
 from emgvoice.models.lm.vocabulary import LanguageResources
 from emgvoice.models.recognisers.sentences import SentenceRecogniser
-from emgvoice.models.runtime.stored_recogniser import arrays_of
-from emgvoice.models.training.recognisers.sentences import RECIPES
-from emgvoice.models.training.recognisers.trainer import enrol
+from support.recognisers import enrol
 
 LARGE = "002-101"
 AUDIBLE_ONLY = LARGE, "008-001", "008-004", "008-005", "008-006"
@@ -83,9 +82,7 @@ def crossed(root, sitting, learnt, tried):
         for mode in (learnt, tried)
         for signals in [[in_microvolts(model, take) for take in training(root, sitting, mode)]]
     ]
-    mapped = replace(
-        model, arrays={**model.arrays, **arrays_of(SpectralMapping(np.vstack(spectra)))}
-    )
+    mapped = model.with_parts(SpectralMapping(np.vstack(spectra)))
     return sitting, {
         (f"wand, trained on {learnt}{note}", tried): scored(root, each, sitting, tried)
         for note, each in (("", model), (", mapped", mapped))

@@ -10,6 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
+from emgvoice.app.live.engines.status import EngineState
+
 from emgvoice.app.gui.main.application import prepare  # isort: skip
 
 from PyQt6.QtCore import QEvent, QObject, QTimer
@@ -53,7 +55,7 @@ def plotting(folder, seconds):
         setup = {"source": "stream", "options": {"name": name}, "safety_checked": True}
         user.open(folder / "wide", way="voice", layout="array", **setup)
         user.press(user.page.start)
-        user.until(lambda: user.profile_state.speak.state == "Speaking")
+        user.until(lambda: user.profile_state.speak.state is EngineState.SPEAKING)
         user.pause(3)
         for plotted in (False, True):
             user.app_state.preferences.change(signals=plotted)
@@ -131,7 +133,7 @@ def actions(folder):
     do.press(user.page.exclude)
     do.press(user.page.replay, lambda: user.profile_state.source_state.flowing)
     do.go("speak")
-    do.press(user.page.start, lambda: user.profile_state.speak.state == "Listening")
+    do.press(user.page.start, lambda: user.profile_state.speak.state is EngineState.LISTENING)
     user.page.typed.setText("Good morning.")
     for name in ("show_signals", "say", "mute", "mute", "alarm", "alarm", "edit"):
         do.press(getattr(user.page, name))

@@ -14,9 +14,8 @@ from emgvoice.drivers.datasets.takes import Selection, read_takes
 from emgvoice.models.acoustic.words import classifiers
 from emgvoice.models.decoding import spelling
 from emgvoice.models.lexicon.pronunciation import tokens
-from emgvoice.models.recognisers.base import Recogniser
 from emgvoice.models.recognisers.endpointer import Endpointer
-from emgvoice.models.training.recognisers.trainer import adapted, enrol
+from support.recognisers import adapted, enrol, opened
 
 DAYS = ("sess3", "sess4", "sess6"), ("sess7", "sess8"), ("sess9", "sess10")
 # No setting was chosen by how these scored.
@@ -34,7 +33,7 @@ def by_repeat(takes):
 
 
 def judged(takes, *models):
-    return [[(t, Recogniser(model).recognise(t.emg)) for t in takes] for model in models]
+    return [[(t, opened(model).recognise(t.emg)) for t in takes] for model in models]
 
 
 def within(training, test, recipe=None):
@@ -60,7 +59,7 @@ def live(own):
     test, training = ([t for t, k in by_repeat(own) if (k == 0) == held] for held in (True, False))
     model = enrol(training, "words", "en")
     adapter = model.spec.adapter(test[0].emg.layout)
-    endpointer = Endpointer(Recogniser(model), adapter.rate_hz)
+    endpointer = Endpointer(opened(model), adapter.rate_hz)
     heard = (
         endpointer.push(adapter(np.concatenate([t.emg.samples for t in test])))
         + endpointer.release()

@@ -9,7 +9,8 @@ from support.signals import bursts, cuts, pieces, rms, tone
 
 @pytest.mark.parametrize("to_hz", [16_000, 44_100, 48_000])
 @pytest.mark.parametrize("hz", [220, 6000])
-def test_f21_pitch_and_duration_survive(to_hz, hz):
+@pytest.mark.field_report("F21")
+def test_pitch_and_duration_survive(to_hz, hz):
     resampler = Resampler(16_000, to_hz, 1)
     out = resampler(tone(hz, 16_000)[:, None])[:, 0]
     ideal = np.sin(2 * np.pi * hz * (np.arange(len(out)) / to_hz - resampler.delay_s))

@@ -24,7 +24,7 @@ from emgvoice.app.inference.direct_voice import open_voice
 from emgvoice.app.inference.recognisers import open_recogniser
 from emgvoice.app.profile import language_resources
 from emgvoice.app.profile.backup import restore
-from emgvoice.app.profile.models import load_model, load_voice, restore_previous
+from emgvoice.app.profile.models import load_recogniser, load_voice, restore_previous
 from emgvoice.drivers.datasets.takes import Selection, read_takes
 from emgvoice.dsp.errors import EmgvoiceError
 from support.mouthing import BANK, SENTENCES, Face, write_takes
@@ -109,7 +109,7 @@ def test_a_refit_goes_on_from_the_stored_weights_and_phones(recipes, takes, tmp_
     folder = recipes / f"sentences-{recipe}"
     new = write_takes(tmp_path / "new", Face(seed=3).takes(SENTENCES[:3]))
     assert api.adapt(new, folder) == {"sentences": 3}
-    assert sum(len(take.heard) > 0 for take in load_model(folder, "sentences").samples) == 4
+    assert sum(len(take.heard) > 0 for take in load_recogniser(folder, "sentences").takes) == 4
     result = open_recogniser(folder, "sentences").recognise(takes[0].emg)
     assert result.text == "could I have some water"
 
@@ -143,7 +143,7 @@ def test_settings_lists_fittings_and_sittings_are_whole(profile, caplog):
     assert last_fitting(profile).sites["EMG1"].snr_db == 20
     assert [take.text for take in read_takes([profile / SITTING], Selection())] == [PHRASE, WORD]
     restore_previous(profile, "words")
-    assert load_model(profile, "words").vocabulary == ("hotel", "echo", "lima")
+    assert load_recogniser(profile, "words").vocabulary == ("hotel", "echo", "lima")
     assert not caplog.text
 
 
@@ -151,7 +151,7 @@ def test_settings_lists_fittings_and_sittings_are_whole(profile, caplog):
 def test_it_can_be_refitted(profile, tmp_path, kind):
     new = write_takes(tmp_path / "new", Face(seed=3).takes(SENTENCES[:3]))
     assert api.adapt(new, profile, model=kind) == {kind: 3}
-    assert len(load_model(profile, kind).samples) == 17
+    assert len(load_recogniser(profile, kind).takes) == 17
 
 
 @pytest.mark.parametrize("name", ["profile.json", f"{SITTING}/sitting.json", f"{SITTING}/0001.xdf"])

@@ -14,7 +14,7 @@ from emgvoice.app import api
 from emgvoice.app.gui.state.jobs import Jobs
 from emgvoice.app.gui.state.stored.person import Person
 from emgvoice.app.profile.bank import load_bank
-from emgvoice.app.profile.models import load_model
+from emgvoice.app.profile.models import load_recogniser
 from emgvoice.app.profile.settings import load_settings
 from emgvoice.drivers.system.atomic import claim
 from emgvoice.dsp.errors import EmgvoiceError
@@ -56,7 +56,7 @@ def test_two_programs_that_change_one_profile_at_once_both_count(talking):
 
 
 def test_two_refits_at_once_are_both_learnt(talking, tmp_path):
-    before, together = len(load_model(talking, "phrases").spec.seen), threading.Barrier(2)
+    before, together = len(load_recogniser(talking, "phrases").spec.seen), threading.Barrier(2)
 
     def refit(seed):
         takes = write_takes(tmp_path / str(seed), Face(seed=seed).takes(SENTENCES[:3]))
@@ -65,7 +65,7 @@ def test_two_refits_at_once_are_both_learnt(talking, tmp_path):
 
     with ThreadPoolExecutor() as pool:
         assert list(pool.map(refit, (5, 6))) == [{"phrases": 3}] * 2
-    assert len(load_model(talking, "phrases").spec.seen) == before + 6
+    assert len(load_recogniser(talking, "phrases").spec.seen) == before + 6
 
 
 def test_the_window_keeps_what_a_command_did_to_the_bank_meanwhile(cli, talking):
@@ -92,7 +92,7 @@ def test_a_phrase_whose_save_failed_is_saved_with_the_next(talking, monkeypatch)
         patch.setattr("os.fsync", lambda _: (talking / "no room").stat())
         person.change_bank(["First", *person.bank])
         until(lambda: jobs.tick() or not jobs.busy())
-    assert "Cannot write" in jobs.error
+    assert "Cannot write" in str(jobs.error)
     person.change_bank(["Second", *person.bank])
     until(lambda: jobs.tick() or not jobs.busy())
     jobs.close()

@@ -15,7 +15,7 @@ from emgvoice.app.gui.state.stored import profiles
 from emgvoice.app.gui.state.stored.autosaved import Setup
 from emgvoice.app.profile import store
 from emgvoice.app.profile.backup import back_up, restore
-from emgvoice.app.profile.models import load_model, load_voice
+from emgvoice.app.profile.models import load_recogniser, load_voice
 from emgvoice.app.profile.settings import change_settings
 from emgvoice.app.simulator.demo_speaker import PROFILE
 from emgvoice.drivers.files.stored_json import read_object
@@ -44,7 +44,7 @@ def test_a_pickle_in_a_profile_is_never_run(talking, tmp_path):
         arrays = {"json/labels": np.array([trap], object)}
         index["models"]["phrases"]["arrays"] = store.write_arrays(talking, "phrases", arrays)
     with pytest.raises(EmgvoiceError, match="damaged"):
-        load_model(talking, "phrases")
+        load_recogniser(talking, "phrases")
     assert not trap.path.exists()
 
 
@@ -53,7 +53,7 @@ def test_a_profile_can_name_no_file_outside_it(talking, name):
     with store.changing(talking) as index:
         index["models"]["phrases"]["arrays"] = name
     with pytest.raises(EmgvoiceError, match=r"profile\.json is damaged"):
-        load_model(talking, "phrases")
+        load_recogniser(talking, "phrases")
 
 
 @pytest.mark.parametrize("name", [".lock", "phrases.txt", "sittings", "fittings/a/b.json"])

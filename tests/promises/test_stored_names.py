@@ -19,6 +19,11 @@ from emgvoice.models.acoustic.wand.mapping import SpectralMapping
 from emgvoice.models.acoustic.wand.model import BundledFeatures, LdaTransform
 from emgvoice.models.acoustic.words.gmm_hmm import WordGmmHmm
 from emgvoice.models.acoustic.words.templates import WordTemplates
+from emgvoice.models.decoding.calibration import (
+    PhraseCalibration,
+    SentenceCalibration,
+    WordCalibration,
+)
 from emgvoice.models.inputs.normaliser import FeatureNormaliser
 from emgvoice.models.inputs.spec import InputSpec
 from emgvoice.models.lm.ngrams import Level
@@ -36,6 +41,11 @@ ARRAYS = {
     SpectralMapping: "mapping: spectra",
     LdaTransform: "discriminant: mean spread reduction projection",
     BundledFeatures: "bundles: splits components",
+    PhraseCalibration: "phrase_calibration: sharpness offset loss_weight handicap needed_share "
+    "most_usual_gain",
+    WordCalibration: "word_calibration: sharpness offset needed_share",
+    SentenceCalibration: "sentence_calibration: language_weight word_bonus rescorer_share "
+    "rescorer_word_bonus n_best_sharpness offset disagreement gain fluency",
 }
 KEYS = {
     Settings: "language voice speech_rate pitch confidence learn rescore delay",

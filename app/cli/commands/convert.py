@@ -44,7 +44,8 @@ def _targets(files: list[Path], folder: Path, guard: OutputGuard) -> dict[Path, 
         guard.check(target)
         if targets.setdefault(target, path) != path:
             raise EmgvoiceError(
-                f"{targets[target]} and {path} would both become {target}. "
-                "Convert them into different folders."
+                "{targets} and {path} would both become {target}.",
+                values={"targets": targets[target], "path": path, "target": target},
+                cure="Convert them into different folders.",
             )
     return targets

@@ -27,6 +27,7 @@ from emgvoice.drivers.files.formats import read_signal
 from emgvoice.drivers.lsl.discovery import PREFIX
 from emgvoice.drivers.system.background import in_background
 from emgvoice.dsp.errors import EmgvoiceError, explain
+from emgvoice.dsp.messages import Message
 
 log = logging.getLogger(__name__)
 
@@ -40,10 +41,18 @@ def speak(args: Namespace) -> None:
     request = replace(request, delay=args.delay)
     if args.record is not None:
         if not args.source.startswith(PREFIX):
-            raise EmgvoiceError(f"{args.source} is a recording already. Leave out --record.")
+            raise EmgvoiceError(
+                "{source} is a recording already.",
+                values={"source": args.source},
+                cure="Leave out --record.",
+            )
         recording = new_path(args.record)
         if args.out and args.out.resolve() == recording.resolve():
-            raise EmgvoiceError(f"--out and --record both name {recording}. Give each its own.")
+            raise EmgvoiceError(
+                "--out and --record both name {recording}.",
+                values={"recording": recording},
+                cure="Give each its own.",
+            )
     _run(request, args.record)
 
 
@@ -56,7 +65,11 @@ def demo(args: Namespace) -> None:
             devices.choose(None)
         except EmgvoiceError as error:
             request = replace(request, out=_unused_name())
-            log.warning("%s Writing %s instead.", str(error).split(". ")[0] + ".", request.out)
+            log.warning(
+                "%s Writing %s instead.",
+                Message(error.message.text, error.message.values),
+                request.out,
+            )
     if request.out:  # the window would only show this, and go on
         OutputGuard(SPEECH, [simulated.SIGNAL]).check(request.out)
     windowed = not args.no_gui

@@ -5,9 +5,8 @@ from argparse import Namespace
 from typing import Any
 
 from emgvoice.app import api
+from emgvoice.app.kinds import KINDS, VOICE, Entries
 from emgvoice.app.profile.models import implied_model
-from emgvoice.models.evaluation import closed_set as recognition
-from emgvoice.models.evaluation import sentences
 
 
 def _data_options(args: Namespace, default_split: str) -> dict[str, Any]:
@@ -23,7 +22,7 @@ def _data_options(args: Namespace, default_split: str) -> dict[str, Any]:
 
 
 def train(args: Namespace) -> None:
-    model = implied_model(args.model, args.phrases, args.vocabulary) or "voice"
+    model = implied_model(args.model, args.phrases, args.vocabulary) or VOICE
     result = api.train(
         args.data,
         args.profile,
@@ -42,15 +41,18 @@ def train(args: Namespace) -> None:
     )
     kind = "simulated takes" if result["simulated"] else "takes"
     how = f"({result['recipe']}) on {result['takes']} {kind} into {args.profile}."
-    if model == "voice":
+    if model == VOICE:
         mcd_db = result["held_aside_mcd_db"]
         print(f"Trained a voice {how} MCD on those held aside: {mcd_db:.2f} dB.")
-    elif model == "words":
-        print(f"Trained {result['entries']} words {how}")
-    elif model == "sentences":
-        print(f"Trained sentences {how} 'emgvoice vocabulary' edits its {result['entries']} words.")
-    else:
-        print(f"Trained phrases {how} 'emgvoice phrases' edits its bank of {result['entries']}.")
+        return
+    entries = result["entries"]
+    match KINDS[model].entries:
+        case Entries.TRAINED_WORDS:
+            print(f"Trained {entries} {model} {how}")
+        case Entries.VOCABULARY:
+            print(f"Trained {model} {how} 'emgvoice vocabulary' edits its {entries} words.")
+        case Entries.BANK:
+            print(f"Trained {model} {how} 'emgvoice phrases' edits its bank of {entries}.")
 
 
 def adapt(args: Namespace) -> None:
@@ -68,18 +70,18 @@ def evaluate(args: Namespace) -> None:
         print(json.dumps(scores))
     elif "voice" in scores:
         _print_voice(title, scores)
-    elif scores["model"] == "sentences":
+    elif KINDS[scores["model"]].entries is Entries.VOCABULARY:
         print(f"{title}, {scores['words']} words, a vocabulary of {scores['entries']}")
-        _print_shares(sentences.MEASURES, scores)
+        _print_shares(scores)
         print(f"{'Perplexity of their text':30}{scores['perplexity']:8.1f}")
     else:
         listed = f"{scores['entries']} {scores['model']}"
         print(f"{title}, {scores['takes_in_list']} of them among the {listed}")
-        _print_shares(recognition.MEASURES, scores)
+        _print_shares(scores)
 
 
-def _print_shares(measures: dict[str, str], scores: dict[str, Any]) -> None:
-    for key, name in measures.items():
+def _print_shares(scores: dict[str, Any]) -> None:
+    for key, name in KINDS[scores["model"]].evaluator.MEASURES.items():
         print(f"{name:30}{'-' if scores[key] is None else f'{100 * scores[key]:.1f} %':>8}")
 
 

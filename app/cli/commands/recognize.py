@@ -6,6 +6,7 @@ from pathlib import Path
 
 from emgvoice.app.cli.commands.shared import hints
 from emgvoice.app.inference.recognisers import open_recogniser
+from emgvoice.app.kinds import VOICE
 from emgvoice.app.profile.models import implied_model, only_recogniser
 from emgvoice.drivers.files.formats import read_signal
 from emgvoice.dsp.errors import EmgvoiceError
@@ -32,7 +33,7 @@ def recognize(args: Namespace) -> int:
 
 
 def _kind(args: Namespace) -> str:
-    if args.model == "voice":
-        raise EmgvoiceError("A voice makes sound, not text. Use 'emgvoice convert'.")
+    if args.model == VOICE:
+        raise EmgvoiceError("A voice makes sound, not text.", cure="Use 'emgvoice convert'.")
     kind = implied_model(args.model, args.phrases, args.vocabulary)
     return kind or only_recogniser(args.profile)

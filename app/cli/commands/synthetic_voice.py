@@ -30,9 +30,9 @@ def say(args: Namespace) -> None:
     if args.profile:
         store.read_index(args.profile)
     text = " ".join(args.text)
-    sound = SyntheticVoice(load_settings(args.profile) if args.profile else Settings())(text)
+    sound = SyntheticVoice(load_settings(args.profile) if args.profile else Settings()).sound(text)
     if not len(sound):
-        raise EmgvoiceError("The text has nothing to pronounce. Give some words.")
+        raise EmgvoiceError("The text has nothing to pronounce.", cure="Give some words.")
     if args.out:
         with closing(WavFile(OutputGuard(SPEECH).clear(args.out))) as file:
             file.write(sound)

@@ -25,7 +25,11 @@ def vocabulary(args: Namespace) -> None:
     if _is_file(args.text):
         text = language_resources.read_sentences(Path(args.text))
         if not text:
-            raise EmgvoiceError(f"{args.text} holds no text. To do without, give '{_DEFAULT}'.")
+            raise EmgvoiceError(
+                "{text} holds no text.",
+                values={"text": args.text, "default": _DEFAULT},
+                cure="To do without, give '{default}'.",
+            )
     if _is_file(args.language_model):
         model = language_resources.read_arpa(Path(args.language_model))
     rescorer = args.rescore and _rescorer(args.rescore, language)
@@ -59,7 +63,7 @@ def _rescorer(name: str, language: str) -> str:
         return name
     if language != "en":
         raise EmgvoiceError(
-            "GPT-2 knows only English. Give a language model with --language-model."
+            "GPT-2 knows only English.", cure="Give a language model with --language-model."
         )
     from emgvoice.models.lm.gpt2 import Gpt2
 

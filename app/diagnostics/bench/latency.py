@@ -35,7 +35,9 @@ def time_delay(model: VoiceModel, signal: Signal, seconds: float) -> dict[str, A
         engine.muted = True
         engine.run(threading.Event(), seconds)
         if not output.delays_s:
-            raise EmgvoiceError("The sound device took no sound. Check it with 'emgvoice doctor'.")
+            raise EmgvoiceError(
+                "The sound device took no sound.", cure="Check it with 'emgvoice doctor'."
+            )
         return {
             "latency_p50_ms": engine.delay_ms(50),
             "latency_p99_ms": engine.delay_ms(99),

@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING
 
 import platformdirs
 
+from emgvoice.app.gui.main.job import WindowJob
 from emgvoice.app.gui.workers.worker import Worker
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
+from emgvoice.dsp.messages import N_
 
 if TYPE_CHECKING:
     from emgvoice.app.live.request import Request
@@ -29,13 +31,13 @@ def keep_window_open(stop: threading.Event) -> None:
         with FileLock(home / ".window.lock", timeout=0):
             _supervise(home, stop)
     except Timeout as error:
-        raise EmgvoiceError("The window is open already. Use that one.") from error
+        raise EmgvoiceError(N_("The window is open already."), cure=N_("Use that one.")) from error
 
 
 def _supervise(home: Path, stop: threading.Event) -> None:
     crashes = 0
     while True:
-        window, began = Worker("emgvoice.app.gui.main.process", home, crashes), time.monotonic()
+        window, began = Worker(WindowJob(home, crashes)), time.monotonic()
         while window.running and not stop.wait(0.1):
             pass
         window.close()
@@ -44,7 +46,11 @@ def _supervise(home: Path, stop: threading.Event) -> None:
             return
         crashes = crashes + 1 if time.monotonic() - began < _SOON_S else 1
         if crashes == _MOST_CRASHES:
-            raise EmgvoiceError(f"The window keeps failing. {window.error} Run 'emgvoice doctor'.")
+            raise EmgvoiceError(
+                N_("The window keeps failing. {error}"),
+                values={"error": window.error},
+                terminal_cure="Run 'emgvoice doctor'.",
+            )
 
 
 def show_demo(stop: threading.Event, request: "Request", *, close_at_end: bool) -> None:

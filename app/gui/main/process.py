@@ -1,15 +1,17 @@
 """The window's own process, which the command starts again if it crashes."""
 
-from pathlib import Path
+from typing import Never
 
 from emgvoice.app.gui.main.application import run
+from emgvoice.app.gui.main.job import WindowJob
 from emgvoice.app.gui.state.app_state import AppState
 from emgvoice.app.gui.workers.link import Link
+from emgvoice.dsp.messages import N_, Message
 
 
-def serve(link: Link, home: Path, crashes: int) -> None:
+def serve(link: Link[Never, Never], job: WindowJob) -> None:
     """After two crashes in a row, the newest settings are suspect."""
-    app_state = AppState(home, cautious=crashes > 1)
-    if crashes == 1:
-        app_state.jobs.tell("emgvoice stopped unexpectedly, and has started again.")
+    app_state = AppState(job.home, cautious=job.crashes > 1)
+    if job.crashes == 1:
+        app_state.jobs.tell(Message(N_("emgvoice stopped unexpectedly, and has started again.")))
     run(app_state, link.closed)

@@ -19,9 +19,10 @@ from emgvoice.app.gui.state.stored import profiles
 from emgvoice.app.gui.state.stored.autosaved import AutosavedSettings, Preferences
 from emgvoice.app.gui.state.stored.person import Person
 from emgvoice.app.gui.state.stored.sittings import Sittings
-from emgvoice.app.gui.workers.messages import SIMULATED, DesiredSpeechState
+from emgvoice.app.gui.workers.messages import SIMULATED, DesiredSpeechState, Hush
 from emgvoice.app.outputs import BACKUP, OutputGuard
 from emgvoice.app.profile import backup
+from emgvoice.dsp.messages import N_, Message
 
 # Settings that have worked for this long are the ones to fall back on.
 GOOD_AFTER_S = 20.0
@@ -63,8 +64,10 @@ class ProfileState:
     def wait(self) -> None:
         """After `close`."""
         self.record.wait()
-        for process in filter(None, (self.train.process, self.source_state.process)):
-            process.wait()
+        if self.train.process:
+            self.train.process.wait()
+        if self.source_state.process:
+            self.source_state.process.wait()
 
 
 class AppState:
@@ -111,13 +114,15 @@ class AppState:
 
     def close(self) -> None:
         """The only method that waits."""
-        monitor = self.profile_state and self.profile_state.source_state.monitor
+        monitor = self.profile_state.source_state.monitor if self.profile_state else None
         self._approve()
         self._leave()
         self.sound.process.close()
-        for part in (*self._left, self.sound.process, monitor):
-            if part:
-                part.wait()
+        for left in self._left:
+            left.wait()
+        self.sound.process.wait()
+        if monitor:
+            monitor.wait()
         self.jobs.close()
 
     def open(self, folder: Path, **setup: Any) -> None:
@@ -137,7 +142,7 @@ class AppState:
         self._open(partial(profiles.restore, self.root, file, with_devices=with_devices), "speak")
 
     def back_up(self, folder: Path, file: Path) -> None:
-        done = f"{folder.name} is backed up in {file}."
+        done = Message(N_("{name} is backed up in {file}."), {"name": folder.name, "file": file})
 
         def work() -> None:
             backup.back_up(folder, OutputGuard(BACKUP).clear(file))
@@ -184,8 +189,8 @@ class AppState:
         if self.profile_state:
             self.profile_state.close()
             self._left, self.profile_state = [*self._left[-3:], self.profile_state], None
-            self.sound.do("forget")
-            self.sound.wish(DesiredSpeechState(revision=-1))
+            self.sound.send(Hush(forget=True))
+            self.sound.desire(DesiredSpeechState(revision=-1))
 
     def _list(self) -> None:
         work = partial(profiles.listed, self.root, self.preferences.now.opened)

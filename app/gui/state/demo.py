@@ -11,6 +11,7 @@ from pathlib import Path
 from emgvoice.app.fitting.layouts import OWN
 from emgvoice.app.gui.state.app_state import AppState
 from emgvoice.app.gui.workers.messages import RECORDING
+from emgvoice.app.kinds import VOICE
 from emgvoice.app.live.request import Request
 from emgvoice.app.simulator.demo_speaker import SIGNAL
 from emgvoice.dsp.errors import EmgvoiceError
@@ -26,7 +27,7 @@ def demo_state(request: Request) -> Iterator[AppState]:
         folder.chmod(0o700)
         app_state = AppState(Path(home))
         source = {"source": RECORDING, "options": {"name": str(SIGNAL)}}
-        app_state.open(folder, way=request.model or "voice", layout=OWN, **source)
+        app_state.open(folder, way=request.model or VOICE, layout=OWN, **source)
         while app_state.jobs.busy("opening"):
             time.sleep(0.01)
             app_state.jobs.tick()

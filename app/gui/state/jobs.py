@@ -10,6 +10,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from emgvoice.dsp.errors import explain
+from emgvoice.dsp.messages import Message
 
 log = logging.getLogger(__name__)
 
@@ -22,26 +23,26 @@ class Jobs(logging.Handler):
 
     def __init__(self) -> None:
         super().__init__(logging.WARNING)
-        self.error = ""
-        self._notice = "", 0.0
+        self.error: Message | None = None
+        self._notice: tuple[Message | None, float] = None, 0.0
         self._in_turn = ThreadPoolExecutor(1, "jobs")
         self._finished: deque[Callable[[], object]] = deque()
         self._open: list[str] = []
         logging.getLogger("emgvoice").addHandler(self)
 
     def emit(self, record: logging.LogRecord) -> None:
-        self.tell(record.getMessage())
+        self.tell(Message.of_record(record))
 
-    def tell(self, text: str) -> None:
-        self._notice = text, time.monotonic() + _NOTICE_S
+    def tell(self, message: Message) -> None:
+        self._notice = message, time.monotonic() + _NOTICE_S
 
     @property
-    def notice(self) -> str:
-        text, until = self._notice
-        return text if time.monotonic() < until else ""
+    def notice(self) -> Message | None:
+        message, until = self._notice
+        return message if time.monotonic() < until else None
 
     def dismiss(self) -> None:
-        self.error, self._notice = "", ("", 0.0)
+        self.error, self._notice = None, (None, 0.0)
 
     def busy(self, name: str | None = None) -> bool:
         """With a job of that name, or with any."""
@@ -75,7 +76,7 @@ class Jobs(logging.Handler):
 
     def fail(self, error: BaseException) -> None:
         log.debug("A job failed.", exc_info=error)
-        self.error = explain(error) if isinstance(error, Exception) else repr(error)
+        self.error = explain(error)
 
     def tick(self) -> None:
         while self._finished:

@@ -5,17 +5,18 @@ from collections.abc import Callable
 from emgvoice.app.gui.state.screens.speak import SpeakState
 from emgvoice.drivers.desktop.keys import key_watcher
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.messages import Message
 
 
 class GlobalKeys:
     def __init__(self) -> None:
-        self.obstacle = ""
+        self.obstacle: Message | None = None
         self._watch: Callable[[], set[str]] = set
         self._down: set[str] = set()
         try:
             self._watch = key_watcher()
         except EmgvoiceError as error:
-            self.obstacle = str(error)
+            self.obstacle = error.message
 
     def tick(self, speak: SpeakState, *, elsewhere: bool) -> None:
         """The window hears its own keys. One that goes up elsewhere still ends the utterance."""

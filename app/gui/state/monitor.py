@@ -17,9 +17,10 @@ from emgvoice.drivers.lsl.tap import Tap
 from emgvoice.drivers.streams.markers import samples_lost
 from emgvoice.drivers.system.background import in_background
 from emgvoice.dsp.electrodes.levels import LEVEL_S, Blocks, Levels, outline
-from emgvoice.dsp.electrodes.quality import SHORTEST_S, WINDOW_S, Quality, assess
+from emgvoice.dsp.electrodes.quality import SHORTEST_S, WINDOW_S, ElectrodeStatus, Quality, assess
 from emgvoice.dsp.errors import EmgvoiceError, explain
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import Message
 from emgvoice.dsp.signals import MICROVOLTS_PER, Layout
 from emgvoice.models.inputs.adapter import usable_rate_hz
 
@@ -36,7 +37,7 @@ class Monitor:
 
     def __init__(self, name: str, mains_hz: float) -> None:
         self.layout: Layout | None = None
-        self.error = ""
+        self.error: Message | None = None
         self.measured_rate_hz: float | None = None
         # None if the sender does not tell.
         self.lost: int | None = None
@@ -46,7 +47,7 @@ class Monitor:
         self.traces: Floats | None = None
         # Each with its `time.perf_counter`: (channels,) in dB; and the channels' statuses.
         self.levels: deque[tuple[float, Floats]] = deque(maxlen=round(_REMEMBERED_S / LEVEL_S))
-        self.statuses: deque[tuple[float, tuple[str, ...]]] = deque(
+        self.statuses: deque[tuple[float, tuple[ElectrodeStatus, ...]]] = deque(
             maxlen=round(_REMEMBERED_S / JUDGE_EVERY_S)
         )
         self._name, self._mains_hz, self._heard_at = name, mains_hz, 0.0
@@ -62,7 +63,7 @@ class Monitor:
     def levels_between(self, start: float, stop: float) -> Floats:
         return np.array([row for at, row in self.levels.copy() if start < at <= stop])
 
-    def statuses_since(self, start: float) -> list[tuple[str, ...]]:
+    def statuses_since(self, start: float) -> list[tuple[ElectrodeStatus, ...]]:
         return [row for at, row in self.statuses.copy() if at > start]
 
     def close(self) -> None:
@@ -87,7 +88,7 @@ class Monitor:
             if self.layout not in (None, layout):
                 self.levels.clear()
                 self.statuses.clear()
-            self.layout, self.error, self.quality = layout, "", None
+            self.layout, self.error, self.quality = layout, None, None
             self._raw.clear()
             judging = opened.enter_context(in_background("judge", lambda s: self._judge(inlet, s)))
             self._levels = Levels(rate_hz, layout.channels, self._mains_hz)

@@ -9,18 +9,22 @@ from emgvoice.app.gui.state.monitor import Monitor
 from emgvoice.app.gui.state.stored.autosaved import Setup
 from emgvoice.app.gui.state.stored.person import Person
 from emgvoice.app.gui.workers import messages
-from emgvoice.app.gui.workers.messages import Impedance, Mouth, Source, Trouble
+from emgvoice.app.gui.workers.messages import Impedance, Mouth, Source, SourceJob, Trouble
 from emgvoice.app.gui.workers.worker import Worker
 from emgvoice.drivers.amplifiers.catalogue import AMPLIFIERS
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import Message
 from emgvoice.dsp.signals import Layout
+
+SourceWorker = Worker[Mouth, Trouble | Impedance]
 
 
 class SourceState:
-    def __init__(self, person: Person, after: Worker | None = None) -> None:
+    def __init__(self, person: Person, after: SourceWorker | None = None) -> None:
         self._person = person
-        self.source, self.name, self.trouble = Source(), "", ""
-        self.process: Worker | None = after
+        self.source, self.name = Source(), ""
+        self.trouble: Message | None = None
+        self.process: SourceWorker | None = after
         self.monitor: Monitor | None = None
         # By channel label, its worse electrode's, in ohms.
         self.impedances: dict[str, float] = {}
@@ -52,15 +56,13 @@ class SourceState:
 
     def use(self, source: Source, measuring: bool = False) -> None:
         self.close()
-        self.source, self.trouble, self.measuring = source, "", measuring
+        self.source, self.trouble, self.measuring = source, None, measuring
         self.name, self.impedances, self._has_worked = "", {}, False
         if source.kind == messages.STREAM:
             self.name = dict(source.options).get("name", "")
         elif source.kind:
             self.name = f"emgvoice {source.kind} {secrets.token_hex(2)}"
-            self.process = Worker(
-                "emgvoice.app.gui.workers.source", source, self.name, measuring, after=self.process
-            )
+            self.process = Worker(SourceJob(source, self.name, measuring), after=self.process)
 
     def refilter(self) -> None:
         """After the mains frequency has changed."""
@@ -79,14 +81,12 @@ class SourceState:
                 worst = max(message.ohms, self.impedances.get(message.label, 0))
                 self.impedances[message.label] = worst
             elif isinstance(message, Trouble):
-                self.trouble, self.measuring = message.text, False
+                self.trouble, self.measuring = message.message, False
         if not self.process.running:
             self.trouble, self.measuring = self.process.error, False
             if self._has_worked:  # so it has crashed, and is not just set up wrongly
                 self._has_worked = False
-                self.process = Worker(
-                    "emgvoice.app.gui.workers.source", self.source, self.name, False
-                )
+                self.process = Worker(SourceJob(self.source, self.name))
 
     def close(self) -> None:
         self.refilter()
@@ -98,12 +98,12 @@ class SourceState:
         return self.monitor is not None and self.monitor.flowing
 
     @property
-    def problem(self) -> str:
+    def problem(self) -> Message | None:
         """Why nothing flows, if that is known."""
         if self.flowing:
-            return ""
+            return None
         ours = self.source.kind != messages.STREAM and not self._stream
-        return self.trouble or ("" if ours or not self.monitor else self.monitor.error)
+        return self.trouble or (None if ours or not self.monitor else self.monitor.error)
 
     @property
     def labels(self) -> tuple[str, ...]:

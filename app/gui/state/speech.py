@@ -6,7 +6,15 @@ import time
 import numpy as np
 
 from emgvoice.app.gui.state.monitor import COLUMNS
-from emgvoice.app.gui.workers.messages import DesiredSpeechState, Do, Sound, SpeechReport
+from emgvoice.app.gui.workers.messages import (
+    DesiredSpeechState,
+    FindDevices,
+    SetAlarm,
+    Sound,
+    SpeechCommand,
+    SpeechJob,
+    SpeechReport,
+)
 from emgvoice.app.gui.workers.worker import Worker
 from emgvoice.dsp.spectrogram import FLOOR_DB, spectrogram_db
 from emgvoice.dsp.speech.frames import HOP
@@ -28,23 +36,23 @@ class SpeechClient:
         self._start()
 
     def _start(self) -> None:
-        self.process, self._started_at = Worker("emgvoice.app.gui.workers.speech"), time.monotonic()
-        self._wish: DesiredSpeechState | None = None
-        self._wishes = self._silent_ticks = 0
-        self.do("find_devices")
+        self.process, self._started_at = Worker(SpeechJob()), time.monotonic()
+        self._desired: DesiredSpeechState | None = None
+        self._desired_count = self._silent_ticks = 0
+        self.send(FindDevices())
 
-    def wish(self, wish: DesiredSpeechState) -> None:
-        if wish != self._wish:
-            self._wish, self._wishes = wish, self._wishes + 1
-            self.process.send(wish)
+    def desire(self, desired: DesiredSpeechState) -> None:
+        if desired != self._desired:
+            self._desired, self._desired_count = desired, self._desired_count + 1
+            self.process.send(desired)
 
     @property
     def is_current(self) -> bool:
-        """Whether `now` answers the last wish."""
-        return self.now.wishes == self._wishes > 0
+        """Whether `now` answers the last desired state."""
+        return self.now.desired_count == self._desired_count > 0
 
-    def do(self, method: str, *arguments: object) -> None:
-        self.process.send(Do(method, arguments))
+    def send(self, command: SpeechCommand) -> None:
+        self.process.send(command)
 
     def tick(self) -> None:
         self._silent_ticks += 1
@@ -60,7 +68,7 @@ class SpeechClient:
             self._waiting = self._waiting[len(new) * HOP :]
             self.spectra_db = np.concatenate([self.spectra_db, new])[-COLUMNS:]
         if not self.process.running and time.monotonic() - self._started_at > _RESTART_EVERY_S:
-            log.warning("%s Speech is starting again.", self.process.error)
+            log.warning("%s Speech is starting again.", self.process.error or "")
             ringing, self.now = self.now.alarm, SpeechReport()
             self._start()
-            self.do("alarm", ringing)
+            self.send(SetAlarm(ringing))

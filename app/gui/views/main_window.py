@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from PyQt6.QtCore import QByteArray, Qt, QTimer
 from PyQt6.QtGui import QCloseEvent, QGuiApplication, QKeySequence, QShortcut, QShowEvent
 from PyQt6.QtWidgets import QApplication, QStackedWidget, QWidget
 
-from emgvoice.app.gui.i18n import for_window, translated
+from emgvoice.app.gui.i18n import translator
 from emgvoice.app.gui.state.app_state import AppState
 from emgvoice.app.gui.views.access.scanner import Scanner
 from emgvoice.app.gui.views.access.shortcuts import Shortcuts
@@ -21,15 +21,26 @@ from emgvoice.app.gui.views.pages.train import TrainPage
 from emgvoice.app.gui.views.widgets import theme
 from emgvoice.app.gui.views.widgets.controls import Button, Label, column, group, row
 from emgvoice.app.gui.views.widgets.page import Page
+from emgvoice.dsp.messages import N_
 
 REFRESH_MS = 33
-PAGES: dict[str, Callable[[AppState, Any], Page]] = {
-    "speak": SpeakPage,
-    "fit": FitPage,
-    "record": RecordPage,
-    "train": TrainPage,
-    "review": ReviewPage,
-    "profiles": ProfilesPage,
+
+
+class Screen(NamedTuple):
+    """A tab's title, and what builds its page from the `AppState` and the `ProfileState`."""
+
+    title: str
+    page: Callable[[AppState, Any], Page]
+
+
+# In the order of the tabs. The key is what `AppState.go` takes.
+PAGES = {
+    "speak": Screen(N_("Speak"), SpeakPage),
+    "fit": Screen(N_("Fit"), FitPage),
+    "record": Screen(N_("Record"), RecordPage),
+    "train": Screen(N_("Train"), TrainPage),
+    "review": Screen(N_("Review"), ReviewPage),
+    "profiles": Screen(N_("Profiles"), ProfilesPage),
 }
 _BREATH_MS = 3
 _SIZE = 1180, 800
@@ -100,6 +111,8 @@ class MainWindow(QWidget):
             app_state.keys.tick(profile_state.speak, elsewhere=QApplication.activeWindow() is None)
         self.scanner.pace(preferences.scan_ms)
         self.scanner.language = app_state.language
+        if app_state.page and app_state.page not in PAGES:  # stored by another version
+            app_state.go("speak")
         self._refresh_frame()
         if self._prepare(app_state.page):
             QTimer.singleShot(_BREATH_MS, self.refresh)
@@ -136,7 +149,7 @@ class MainWindow(QWidget):
             self.setStyleSheet(theme.apply(colours))
         elif name not in self._pages:
             self._pages[name] = (
-                PAGES[name](app_state, app_state.profile_state) if name else Page("Opening")
+                PAGES[name].page(app_state, app_state.profile_state) if name else Page("Opening")
             )
         elif self._stack.indexOf(self._pages[name]) < 0:
             self._stack.addWidget(self._pages[name])
@@ -148,32 +161,29 @@ class MainWindow(QWidget):
         return True
 
     def _refresh_frame(self) -> None:
-        app_state, profile_state, tr = (
-            self.app_state,
-            self.app_state.profile_state,
-            partial(translated, self.app_state.language),
-        )
+        app_state, profile_state = self.app_state, self.app_state.profile_state
+        tr = translator(app_state.language)
         self.setWindowTitle(
             f"{profile_state.person.name} – emgvoice" if profile_state else "emgvoice"
         )
         self._bar.setVisible(bool(profile_state) and not app_state.preferences.now.locked)
         for name, tab in self.tabs.items():
-            tab.caption(tr(name.capitalize()))
+            tab.caption(tr(PAGES[name].title))
             tab.setChecked(name == app_state.page)
         self.who.setText(
             profile_state.person.name[:24] if profile_state and self.width() > 760 else ""
         )
         replaying = bool(profile_state and profile_state.source_state.replaying)
-        labels = ["Simulated speaker: this signal is not from a person."] * bool(
+        labels = [tr("Simulated speaker: this signal is not from a person.")] * bool(
             profile_state and profile_state.simulated
         )
-        labels += ["A recording is playing in place of the amplifier."] * replaying
-        self.source.setText(tr(" ".join(labels)))
+        labels += [tr("A recording is playing in place of the amplifier.")] * replaying
+        self.source.setText(" ".join(labels))
         self._source.setVisible(bool(labels))
         self.end_replay.caption(tr("End the replay"))
         self.end_replay.setVisible(replaying)
         message = app_state.jobs.error or app_state.jobs.notice
-        self.message.setText(tr(for_window(message)))
+        self.message.setText(tr(message))
         self.dismiss.caption(tr("Close"))
         self._message.setVisible(bool(message))
         if (role := "bad" if app_state.jobs.error else "card") != self._message.property("role"):

@@ -1,4 +1,4 @@
-"""The far end of a Remote. It ends when its pipe closes, so it never outlives the window."""
+"""The far end of a `Worker`. It ends when its pipe closes, so it never outlives the window."""
 
 import importlib
 import logging
@@ -9,38 +9,40 @@ import signal
 import sys
 import threading
 from contextlib import suppress
-from typing import IO, Any
+from typing import IO, Any, Generic
 
-from emgvoice.app.gui.workers.worker import Failed, Warned
+from emgvoice.app.gui.workers.worker import Command, Failed, Report, Warned
 from emgvoice.dsp.errors import explain
+from emgvoice.dsp.messages import Message
 
 log = logging.getLogger("emgvoice")
 
 
-class Link(logging.Handler):
-    """Warnings are passed on to the window."""
+class Link(logging.Handler, Generic[Command, Report]):
+    """A worker's pipe to the window. As a handler, it passes the worker's warnings on."""
 
     def __init__(self, incoming: IO[bytes], outgoing: IO[bytes]) -> None:
         super().__init__(logging.WARNING)
         self.closed = threading.Event()
-        self._commands: queue.Queue[Any] = queue.Queue()
+        self._commands: queue.Queue[Command] = queue.Queue()
         self._outgoing, self._sending = outgoing, threading.Lock()
         threading.Thread(target=self._read, args=(incoming,), daemon=True).start()
 
-    def command(self, timeout_s: float) -> Any:
+    def command(self, timeout_s: float) -> Command | None:
         """None if none has come by then."""
         try:
             return self._commands.get(timeout=timeout_s)
         except queue.Empty:
             return None
 
-    def send(self, message: object) -> None:
+    def send(self, report: Report | Warned | Failed) -> None:
+        """From any thread."""
         with self._sending, suppress(OSError):  # the window has gone, and `closed` will tell
-            pickle.dump(message, self._outgoing)
+            pickle.dump(report, self._outgoing)
             self._outgoing.flush()
 
     def emit(self, record: logging.LogRecord) -> None:
-        self.send(Warned(record.getMessage()))
+        self.send(Warned(Message.of_record(record)))
 
     def _read(self, incoming: IO[bytes]) -> None:
         try:
@@ -58,11 +60,12 @@ def _serve(name: str) -> int:
     for each in ("SIGINT", "SIGHUP", "SIGBREAK"):  # the command answers these, by closing the pipe
         signal.signal(getattr(signal, each, signal.SIGINT), signal.SIG_IGN)
     module = importlib.import_module(name)
-    arguments, link = pickle.load(incoming), Link(incoming, outgoing)
+    job = pickle.load(incoming)
+    link: Link[Any, Any] = Link(incoming, outgoing)
     signal.signal(signal.SIGTERM, lambda *_: threading.Thread(target=link.closed.set).start())
     log.addHandler(link)
     try:
-        module.serve(link, *arguments)
+        module.serve(link, job)
     except Exception as error:
         if os.environ.get("EMGVOICE_DEBUG"):
             sys.excepthook(type(error), error, error.__traceback__)

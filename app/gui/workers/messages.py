@@ -1,17 +1,28 @@
-"""What the window and its processes tell each other."""
+"""What the window and its worker processes tell each other. Each is pickled through a pipe.
+
+A job starts a worker, and its type says which commands that takes and which reports it gives.
+"""
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import Never
 
+from emgvoice.app.gui.workers.worker import Job
+from emgvoice.app.live.engines.status import Advice, EngineState
 from emgvoice.app.live.request import Request
 from emgvoice.app.profile.settings import Settings
+from emgvoice.app.training.outcome import Outcome
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import Message
 
-SIMULATED, RECORDING, STREAM = "simulated", "recording", "stream"
+# The sources that are no amplifier. A person's set-up stores these names.
+SIMULATED = "simulated"
+RECORDING = "recording"
+STREAM = "stream"
 
 
-class Source(NamedTuple):
+@dataclass(frozen=True)
+class Source:
     """`kind` is an amplifier's name, one of the three above, or empty for none.
 
     An amplifier's `options` are those of `emgvoice stream`, by flag. The others have a `name`.
@@ -21,51 +32,114 @@ class Source(NamedTuple):
     options: tuple[tuple[str, str], ...] = ()
 
 
-class Mouth(NamedTuple):
-    """To the simulated speaker: a text, or with no language a gesture of the exercise."""
+@dataclass(frozen=True)
+class Mouth:
+    """Has the simulated speaker mouth a text, or with no language make a gesture."""
 
     text: str
     language: str = ""
 
 
-class Trouble(NamedTuple):
-    """From a source: why it is not sending. Empty once it is."""
+@dataclass(frozen=True)
+class Trouble:
+    """Why a source is not sending. None once it is."""
 
-    text: str
+    message: Message | None
 
 
-class Impedance(NamedTuple):
+@dataclass(frozen=True)
+class Impedance:
+    """Of one electrode of the channel with that label; infinite for no contact."""
+
     label: str
     ohms: float
 
 
 @dataclass(frozen=True)
-class DesiredSpeechState:
-    """To speech: how things should be. A new `revision` starts the engine afresh."""
+class SourceJob(Job[Mouth, Trouble | Impedance]):
+    """Put a source on LSL under `name`. With `measuring`, a Cyton's impedances come first."""
 
+    MODULE = "emgvoice.app.gui.workers.source"
+
+    source: Source
+    name: str
+    measuring: bool = False
+
+
+@dataclass(frozen=True)
+class DesiredSpeechState:
+    """How things should be, so that a new worker can be told again after a crash."""
+
+    # None is not listening.
     request: Request | None = None
     muted: bool = False
     speaker: str | None = None
     settings: Settings = field(default_factory=Settings)
+    # A new one starts the engine afresh.
     revision: int = 0
 
 
-class Do(NamedTuple):
-    """To speech: call this method of its service."""
+@dataclass(frozen=True)
+class Say:
+    """Speak typed or touched text. A preview does not count as what the person said."""
 
-    method: str
-    arguments: tuple[object, ...] = ()
+    text: str
+    is_preview: bool = False
+
+
+@dataclass(frozen=True)
+class PlayTake:
+    """Play a stored take: through the profile's `model`, or without one as it was heard."""
+
+    profile: Path
+    sitting: Path
+    prompt: int
+    model: str | None
+    channels: list[str] | None
+
+
+@dataclass(frozen=True)
+class Hush:
+    """Cut all speech short. With `forget`, also drop the last text, since another person comes."""
+
+    forget: bool = False
+
+
+@dataclass(frozen=True)
+class SetAlarm:
+    """Start or stop the ringing."""
+
+    on: bool
+
+
+@dataclass(frozen=True)
+class Choose:
+    """Take up one of the texts on offer."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Hold:
+    """The push-to-talk key has gone down, or up."""
+
+    held: bool
+
+
+@dataclass(frozen=True)
+class FindDevices:
+    """List the speakers and microphones again."""
 
 
 @dataclass(frozen=True)
 class SpeechReport:
-    """From speech: how things are."""
+    """How things are, sent many times a second."""
 
-    # How many wishes it has been sent.
-    wishes: int = 0
-    state: str = "Stopped"
-    error: str = ""
-    # Whether it ran to the end of its time.
+    # How many desired states the worker has been sent.
+    desired_count: int = 0
+    state: EngineState = EngineState.STOPPED
+    error: Message | None = None
+    # Whether the engine ran to the end of its time.
     ended: bool = False
     said: str = ""
     spelt: str = ""
@@ -73,7 +147,7 @@ class SpeechReport:
     # Whether the last utterance was not understood, and how many have been spoken.
     missed: bool = False
     spoken: int = 0
-    advice: str = ""
+    advice: Advice | None = None
     seconds: float = 0.0
     # Whether typed text or a take is playing.
     playing: bool = False
@@ -85,25 +159,47 @@ class SpeechReport:
     microphones: tuple[str, ...] = ()
 
 
-class Sound(NamedTuple):
-    """From speech, for the spectrogram."""
+@dataclass(frozen=True)
+class Sound:
+    """The engine's newest sound at 16 kHz, for the spectrogram."""
 
     samples: Floats
 
 
-class Take(NamedTuple):
-    profile: Path
-    sitting: Path
-    prompt: int
+SpeechCommand = DesiredSpeechState | Say | PlayTake | Hush | SetAlarm | Choose | Hold | FindDevices
 
 
-class Progress(NamedTuple):
-    share: float
-    doing: str
+@dataclass(frozen=True)
+class SpeechJob(Job[SpeechCommand, SpeechReport | Sound]):
+    """Make all the window's sound."""
+
+    MODULE = "emgvoice.app.gui.workers.speech"
 
 
-class Result(NamedTuple):
-    """From training, once a model is saved."""
+@dataclass(frozen=True)
+class Progress:
+    """The share of all training that is done, and the model in hand."""
+
+    share: float = 0.0
+    model: str | None = None
+
+
+@dataclass(frozen=True)
+class Trained:
+    """A model is saved. A message in place of its figures says why it was not refitted."""
 
     model: str
-    words: str
+    outcome: Outcome | Message
+
+
+@dataclass(frozen=True)
+class TrainingJob(Job[Never, Progress | Trained]):
+    """Train every model that a sitting can serve, or with `refit` only those that there are."""
+
+    MODULE = "emgvoice.app.gui.workers.training"
+
+    profile: Path
+    sitting: Path
+    mains_hz: float
+    refit: bool
+    voice_wanted: bool

@@ -6,7 +6,15 @@ from contextlib import closing
 from pathlib import Path
 
 from emgvoice.app.gui.workers.link import Link
-from emgvoice.app.gui.workers.messages import RECORDING, SIMULATED, Impedance, Source, Trouble
+from emgvoice.app.gui.workers.messages import (
+    RECORDING,
+    SIMULATED,
+    Impedance,
+    Mouth,
+    Source,
+    SourceJob,
+    Trouble,
+)
 from emgvoice.drivers.amplifiers.catalogue import AMPLIFIERS
 from emgvoice.drivers.amplifiers.cyton import impedance
 from emgvoice.drivers.amplifiers.pump import Pump
@@ -18,8 +26,12 @@ from emgvoice.dsp.errors import EmgvoiceError
 _RETRY_S = 2.0
 
 
-def serve(link: Link, source: Source, name: str, measuring: bool) -> None:
-    """With `measuring`, a Cyton's impedances come first."""
+_Link = Link[Mouth, Trouble | Impedance]
+
+
+def serve(link: _Link, job: SourceJob) -> None:
+    """Run until the link closes."""
+    source, name = job.source, job.name
     if source.kind == SIMULATED:
         _simulate(link, name)
     elif source.kind == RECORDING:
@@ -28,20 +40,20 @@ def serve(link: Link, source: Source, name: str, measuring: bool) -> None:
     else:
         # The window shows saturated electrodes itself, and only those that are in use.
         logging.getLogger("emgvoice.drivers.amplifiers.watch.rails").disabled = True
-        _pump(link, source, name, measuring)
+        _pump(link, source, name, job.measuring)
 
 
-def _simulate(link: Link, name: str) -> None:
+def _simulate(link: _Link, name: str) -> None:
     from emgvoice.app.simulator.answering import AnsweringSpeaker  # slow to import
 
     with closing(AnsweringSpeaker(name)) as speaker:
         while not link.closed.is_set():
             if asked := link.command(0.005):
-                speaker.perform(*asked)
+                speaker.perform(asked.text, asked.language)
             speaker.send()
 
 
-def _pump(link: Link, source: Source, name: str, measuring: bool) -> None:
+def _pump(link: _Link, source: Source, name: str, measuring: bool) -> None:
     kind = AMPLIFIERS[source.kind]
     settings = kind.typed(dict(source.options))
     while not link.closed.is_set():
@@ -53,9 +65,9 @@ def _pump(link: Link, source: Source, name: str, measuring: bool) -> None:
                 measuring = False
             pump = Pump(amplifier, name)
             pump.open(link.closed)
-            link.send(Trouble(""))
+            link.send(Trouble(None))
             pump.run(link.closed)
             return
         except EmgvoiceError as error:
-            link.send(Trouble(str(error)))
+            link.send(Trouble(error.message))
             link.closed.wait(_RETRY_S)

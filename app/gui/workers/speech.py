@@ -6,16 +6,31 @@ import threading
 import time
 from contextlib import closing
 from functools import partial
+from typing import assert_never
 
 import numpy as np
 
 from emgvoice.app.gui.workers.link import Link
-from emgvoice.app.gui.workers.messages import DesiredSpeechState, Sound, SpeechReport, Take
+from emgvoice.app.gui.workers.messages import (
+    Choose,
+    DesiredSpeechState,
+    FindDevices,
+    Hold,
+    Hush,
+    PlayTake,
+    Say,
+    SetAlarm,
+    Sound,
+    SpeechCommand,
+    SpeechJob,
+    SpeechReport,
+)
 from emgvoice.app.gui.workers.take_sound import converted, original
 from emgvoice.app.inference.synthetic_voice import SyntheticVoice
 from emgvoice.app.live.controller import Controller
 from emgvoice.app.live.engines.base import Engine
-from emgvoice.app.live.engines.conversation import Event
+from emgvoice.app.live.engines.conversation import Event, EventKind
+from emgvoice.app.live.engines.status import EngineState
 from emgvoice.app.live.engines.text import TextEngine
 from emgvoice.app.live.speakers import Speakers
 from emgvoice.app.profile.settings import Settings
@@ -31,7 +46,8 @@ _RETRY_S = 1.0
 _SLEPT_S = 10.0
 
 
-def serve(link: Link) -> None:
+def serve(link: Link[SpeechCommand, SpeechReport | Sound], _: SpeechJob) -> None:
+    """Obey commands and report, until the link closes."""
     # Synthesis and reporting may keep the interpreter from the audio callback for this long.
     sys.setswitchinterval(0.0005)
     with closing(SpeechService()) as service:
@@ -39,13 +55,11 @@ def serve(link: Link) -> None:
         while not link.closed.is_set():
             command = link.command(_REPORT_S)
             if watch.has_slept():  # typed text that was waiting its turn is stale
-                service.hush()
-            if isinstance(command, DesiredSpeechState):
-                service.wish(command)
-            elif command:
-                getattr(service, command.method)(*command.arguments)
-            service.follow_wish()
-            link.send(service.speech())
+                service.obey(Hush())
+            if command:
+                service.obey(command)
+            service.follow_desired()
+            link.send(service.report())
             if sound := service.sound():
                 link.send(sound)
 
@@ -55,8 +69,8 @@ class SpeechService:
         self._outputs = Speakers()
         self._controller = Controller(self._outputs, self._prepare)
         self._voice_line, self._alarm_line, self._lister = TaskQueue(), TaskQueue(), TaskQueue()
-        self._wish, self._wishes = DesiredSpeechState(), 0
-        # Whether the engine was started for this wish, and when it may start again after a failure.
+        self._desired, self._desired_count = DesiredSpeechState(), 0
+        # Whether the engine was started for this state, and when it may start again after failing.
         self._serving = False
         self._retry_at = 0.0
         self._voice: tuple[Settings, SyntheticVoice] | None = None
@@ -64,18 +78,51 @@ class SpeechService:
         self._speakers: tuple[str, ...] = ()
         self._microphones: tuple[str, ...] = ()
 
-    def wish(self, wish: DesiredSpeechState) -> None:
-        before, self._wish, self._wishes = self._wish, wish, self._wishes + 1
-        self._controller.set_muted(wish.muted)
-        if (wish.request, wish.revision) != (before.request, before.revision):
+    def obey(self, command: SpeechCommand) -> None:
+        """Return at once: whatever takes time is queued."""
+        engine = self._controller.engine
+        match command:
+            case DesiredSpeechState():
+                self._desire(command)
+            case Say(text, is_preview):
+                if not is_preview:
+                    self._said, self._missed = text, False
+                self._voice_line.add(partial(self._say, text))
+            case PlayTake():
+                self.obey(Hush())
+                self._voice_line.add(partial(self._play, command))
+            case Hush(forget):
+                self._voice_line.hush()
+                self._outputs.hush()
+                if forget:
+                    self._said, self._voice = "", None
+            case SetAlarm(on):
+                self._alarm_line.hush()
+                if on:
+                    self._alarm_line.add(partial(self._outputs.ring, self._desired.speaker))
+            case Choose(text):
+                if isinstance(engine, TextEngine):
+                    engine.choose(text)
+            case Hold(held):
+                if isinstance(engine, TextEngine):
+                    engine.hold(held)
+            case FindDevices():
+                self._lister.add(lambda _: self._list())
+            case _:
+                assert_never(command)
+
+    def _desire(self, desired: DesiredSpeechState) -> None:
+        before, self._desired, self._desired_count = self._desired, desired, self._desired_count + 1
+        self._controller.set_muted(desired.muted)
+        if (desired.request, desired.revision) != (before.request, before.revision):
             self._controller.stop()
-            self._serving, self._retry_at, self._controller.error = False, 0.0, ""
-        if self._voice is None or wish.settings != before.settings:
+            self._serving, self._retry_at, self._controller.error = False, 0.0, None
+        if self._voice is None or desired.settings != before.settings:
             self._lister.add(lambda _: self._synthetic_voice())
 
-    def follow_wish(self) -> None:
+    def follow_desired(self) -> None:
         """An engine that has failed is started again: the person may be unable to."""
-        controller, request = self._controller, self._wish.request
+        controller, request = self._controller, self._desired.request
         if controller.running:
             self._retry_at = time.monotonic() + _RETRY_S * self._serving
         elif request and time.monotonic() >= self._retry_at and not self._ended:
@@ -86,13 +133,13 @@ class SpeechService:
     def _ended(self) -> bool:
         return self._serving and not (self._controller.running or self._controller.error)
 
-    def speech(self) -> SpeechReport:
+    def report(self) -> SpeechReport:
         controller, engine = self._controller, self._controller.engine
         current = engine if self._serving else None
         talk = current.conversation if isinstance(current, TextEngine) else None
         return SpeechReport(
-            wishes=self._wishes,
-            state=controller.state if self._serving else "Stopped",
+            desired_count=self._desired_count,
+            state=controller.state if self._serving else EngineState.STOPPED,
             error=controller.error,
             ended=self._ended,
             said=self._said,
@@ -100,7 +147,7 @@ class SpeechService:
             offers=talk.offers if talk else (),
             missed=self._missed and talk is not None,
             spoken=self._spoken if current else 0,
-            advice=current.status.advice if current else "",
+            advice=current.status.advice if current else None,
             seconds=current.status.seconds if current else 0.0,
             playing=self._voice_line.busy,
             alarm=self._alarm_line.busy,
@@ -128,66 +175,26 @@ class SpeechService:
             engine.conversation.report = self._note
 
     def _note(self, event: Event) -> None:
-        self._missed = event.kind == "missed"
-        if event.kind == "said":
+        self._missed = event.kind is EventKind.MISSED
+        if event.kind is EventKind.SAID:
             self._spoken += 1
-            if not (self._wish.request and self._wish.request.rehearsal):
+            if not (self._desired.request and self._desired.request.rehearsal):
                 self._said = event.texts[0]
 
     def _synthetic_voice(self) -> SyntheticVoice:
-        settings, voice = self._wish.settings, self._voice
+        settings, voice = self._desired.settings, self._voice
         if voice is None or voice[0] != settings:
             self._voice = voice = settings, SyntheticVoice(settings)
         return voice[1]
 
-    # What follows is called by name, through `Do`.
+    def _say(self, text: str, stop: threading.Event) -> None:
+        sound = self._synthetic_voice().sound(text)
+        self._outputs.say(text, sound, self._desired.speaker, stop)
 
-    def say(self, text: str) -> None:
-        self._said, self._missed = text, False
-        self.preview(text)
-
-    def preview(self, text: str) -> None:
-        def work(stop: threading.Event) -> None:
-            self._outputs.say(text, self._synthetic_voice()(text), self._wish.speaker, stop)
-
-        self._voice_line.add(work)
-
-    def hear(self, take: Take, way: str, channels: list[str] | None) -> None:
-        """`way` is a model's name, or empty for what the microphone heard."""
-
-        def work(stop: threading.Event) -> None:
-            sound = (
-                converted(take, way, channels, self._synthetic_voice()) if way else original(take)
-            )
-            self._outputs.play(sound, self._wish.speaker, stop)
-
-        self.hush()
-        self._voice_line.add(work)
-
-    def hush(self) -> None:
-        self._voice_line.hush()
-        self._outputs.hush()
-
-    def alarm(self, on: bool) -> None:
-        self._alarm_line.hush()
-        if on:
-            self._alarm_line.add(partial(self._outputs.ring, self._wish.speaker))
-
-    def choose(self, text: str) -> None:
-        if isinstance(engine := self._controller.engine, TextEngine):
-            engine.choose(text)
-
-    def hold(self, held: bool) -> None:
-        if isinstance(engine := self._controller.engine, TextEngine):
-            engine.hold(held)
-
-    def find_devices(self) -> None:
-        self._lister.add(lambda _: self._list())
-
-    def forget(self) -> None:
-        """Another person has come."""
-        self.hush()
-        self._said, self._voice = "", None
+    def _play(self, take: PlayTake, stop: threading.Event) -> None:
+        model = take.model
+        sound = converted(take, model, self._synthetic_voice()) if model else original(take)
+        self._outputs.play(sound, self._desired.speaker, stop)
 
     def _list(self) -> None:
         try:

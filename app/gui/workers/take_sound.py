@@ -1,32 +1,32 @@
 """A recorded take as sound: as it was spoken, or as the profile would say it."""
 
-from collections.abc import Sequence
-
-from emgvoice.app.gui.workers.messages import Take
+from emgvoice.app.gui.workers.messages import PlayTake
 from emgvoice.app.inference.direct_voice import open_voice
 from emgvoice.app.inference.recognisers import open_recogniser
 from emgvoice.app.inference.synthetic_voice import SyntheticVoice
+from emgvoice.app.kinds import VOICE
 from emgvoice.drivers.datasets import sitting as sittings
 from emgvoice.drivers.datasets.listing import Entry
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
 
 
-def _entry(take: Take) -> Entry:
+def _entry(take: PlayTake) -> Entry:
     return sittings.recorded(take.sitting, sittings.load(take.sitting))[take.prompt].entry
 
 
-def original(take: Take) -> Floats:
+def original(take: PlayTake) -> Floats:
     if (audio := _entry(take).read(with_audio=True).audio) is None:
-        raise EmgvoiceError("This take has no sound. Record aloud, with a microphone.")
+        raise EmgvoiceError(
+            N_("This take has no sound."), cure=N_("Record aloud, with a microphone.")
+        )
     return audio.clip(-1, 1)
 
 
-def converted(
-    take: Take, kind: str, channels: Sequence[str] | None, voice: SyntheticVoice
-) -> Floats:
+def converted(take: PlayTake, model: str, voice: SyntheticVoice) -> Floats:
     """A recogniser's best guess is said, however unsure it is."""
     emg = _entry(take).read(with_audio=False).emg
-    if kind == "voice":
-        return open_voice(take.profile).convert(emg, channels)[0]
-    return voice(open_recogniser(take.profile, kind).recognise(emg, channels).guess)
+    if model == VOICE:
+        return open_voice(take.profile).convert(emg, take.channels)[0]
+    return voice.sound(open_recogniser(take.profile, model).recognise(emg, take.channels).guess)

@@ -1,4 +1,4 @@
-"""A function of this package, running in a process of its own."""
+"""The window's end of a worker process."""
 
 import logging
 import pickle
@@ -8,45 +8,66 @@ import sys
 import threading
 from collections import deque
 from contextlib import suppress
-from typing import IO, Any, NamedTuple
+from dataclasses import dataclass
+from typing import IO, Any, ClassVar, Generic, TypeVar
+
+from emgvoice.dsp.messages import N_, Message
 
 log = logging.getLogger(__name__)
 
 _PATIENCE_S = 20.0
 
 
-class Warned(NamedTuple):
-    text: str
+Command = TypeVar("Command")
+Report = TypeVar("Report")
 
 
-class Failed(NamedTuple):
-    text: str
+class Job(Generic[Command, Report]):
+    """What a worker is started with. `serve(link, job)` of the module named here does the work."""
+
+    # By name, so that the window need not import it.
+    MODULE: ClassVar[str]
 
 
-class Worker:
-    """Runs `serve(link, *arguments)` of that module. No method blocks but `wait`.
+@dataclass(frozen=True)
+class Warned:
+    """A warning that was logged in a worker."""
 
-    It starts once the process `after` has ended, which may hold a device that it needs.
+    message: Message
+
+
+@dataclass(frozen=True)
+class Failed:
+    """Why a worker is ending."""
+
+    message: Message
+
+
+class Worker(Generic[Command, Report]):
+    """Runs a job in a process of its own. No method blocks but `wait`.
+
+    It starts once the worker `after` has ended, which may hold a device that it needs.
     """
 
-    def __init__(self, module: str, *arguments: object, after: "Worker | None" = None) -> None:
-        self.error = ""
-        self._received: deque[Any] = deque(maxlen=1000)
+    def __init__(self, job: Job[Command, Report], after: "Worker[Any, Any] | None" = None) -> None:
+        # Why it ended, unless that was in order.
+        self.error: Message | None = None
+        self._received: deque[Report] = deque(maxlen=1000)
         self._commands: queue.Queue[object] = queue.Queue()
-        self._commands.put(arguments)
+        self._commands.put(job)
         self._process: subprocess.Popen[bytes] | None = None
         self._closing = False
-        self._thread = threading.Thread(target=self._run, args=(module, after), daemon=True)
+        self._thread = threading.Thread(target=self._run, args=(job.MODULE, after), daemon=True)
         self._thread.start()
 
     @property
     def running(self) -> bool:
         return self._thread.is_alive()
 
-    def send(self, command: object) -> None:
+    def send(self, command: Command) -> None:
         self._commands.put(command)
 
-    def received(self) -> list[Any]:
+    def received(self) -> list[Report]:
         return [self._received.popleft() for _ in range(len(self._received))]
 
     def close(self) -> None:
@@ -65,7 +86,7 @@ class Worker:
         if self._process:
             self._process.kill()
 
-    def _run(self, module: str, after: "Worker | None") -> None:
+    def _run(self, module: str, after: "Worker[Any, Any] | None") -> None:
         if after:
             after.wait()
         if self._closing:
@@ -78,7 +99,11 @@ class Worker:
             pipe = subprocess.PIPE
             process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=errors)
         except OSError as error:
-            self.error = f"A part of emgvoice could not start ({error}). Close other programs."
+            self.error = Message(
+                N_("A part of emgvoice could not start ({error})."),
+                {"error": error},
+                N_("Close other programs."),
+            )
             return
         self._process = process
         assert process.stdin is not None
@@ -89,15 +114,18 @@ class Worker:
                 self._take(pickle.load(process.stdout))
         self._commands.put(None)
         if process.wait() and not (self.error or self._closing):
-            self.error = f"A part of emgvoice stopped unexpectedly (status {process.returncode})."
+            self.error = Message(
+                N_("A part of emgvoice stopped unexpectedly (status {status})."),
+                {"status": process.returncode},
+            )
 
-    def _take(self, message: object) -> None:
-        if isinstance(message, Warned):
-            log.warning("%s", message.text)
-        elif isinstance(message, Failed):
-            self.error = message.text
+    def _take(self, report: Any) -> None:
+        if isinstance(report, Warned):
+            log.warning(report.message)
+        elif isinstance(report, Failed):
+            self.error = report.message
         else:
-            self._received.append(message)
+            self._received.append(report)
 
     def _write(self, pipe: IO[bytes]) -> None:
         with suppress(OSError), pipe:  # the reader reports a process that has gone

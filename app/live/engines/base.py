@@ -10,7 +10,7 @@ from abc import ABC, abstractmethod
 from emgvoice.app.live.engines.rate import RateMeter
 from emgvoice.app.live.engines.recovery import Recovery
 from emgvoice.app.live.engines.source import LOST_AFTER_S, Source
-from emgvoice.app.live.engines.status import FAILED, REFIT_DUE, Status
+from emgvoice.app.live.engines.status import Advice, Status
 from emgvoice.drivers.audio.output import Output
 from emgvoice.drivers.system import sleep
 from emgvoice.dsp.kernel import Floats
@@ -34,7 +34,8 @@ class Engine(ABC):
         self.simulated = source.layout.simulated or simulated
         self.status = Status()
         self.muted = False
-        self._source, self._advised = source, {""}
+        self._source = source
+        self._advised: set[Advice] = set()
         # Of the present unbroken stretch of signal; None between stretches.
         self._meter: RateMeter | None = None
         self._heard_at = self._covered_until = 0.0
@@ -121,17 +122,19 @@ class Engine(ABC):
 
     def _advise(self, *, failed: bool, due: bool) -> None:
         """Each is logged once: a level near its limit would otherwise repeat it."""
-        self.status.advice = advice = FAILED if failed else REFIT_DUE if due else ""
-        if advice not in self._advised:
+        advice = Advice.ELECTRODE_FAILED if failed else Advice.REFIT_DUE if due else None
+        self.status.advice = advice
+        if advice and advice not in self._advised:
             self._advised.add(advice)
-            log.warning("%s", advice)
+            log.warning(advice.value)
 
     def _watch_speaker(self) -> None:
         lost = not self.output.is_working()
         if lost != self.status.speaker_lost:
-            log.warning(
-                "Speaker lost: waiting for it to come back." if lost else "The speaker is back."
-            )
+            if lost:
+                log.warning("Speaker lost: waiting for it to come back.")
+            else:
+                log.warning("The speaker is back.")
             self.status.speaker_lost = lost
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
@@ -23,10 +24,19 @@ class Offer:
     until: float
 
 
-class Event(NamedTuple):
-    """`kind` is said, offered, spelt or missed."""
+class EventKind(Enum):
+    """What came of an utterance."""
 
-    kind: str
+    SAID = auto()
+    OFFERED = auto()
+    SPELT = auto()
+    MISSED = auto()
+
+
+class Event(NamedTuple):
+    """One outcome, with the text that was said or spelt, or the texts on offer."""
+
+    kind: EventKind
     texts: tuple[str, ...] = ()
 
 
@@ -61,13 +71,13 @@ class Conversation:
             self._show(self._speller)
         elif not (result.text or result.offers):
             # An offer stands: reaching for a key moves the face too.
-            self.report(Event("missed"))
+            self.report(Event(EventKind.MISSED))
         elif result.text:
             self._offer = None
             self._act(result.text)
         else:
             self._offer = Offer(result.offers, heard.samples_uv, sleep.elapsed_s() + OFFERED_FOR_S)
-            self.report(Event("offered", result.offers))
+            self.report(Event(EventKind.OFFERED, result.offers))
 
     def choose(self, text: str) -> None:
         """Take up an offer. One that no longer stands is ignored."""
@@ -88,10 +98,10 @@ class Conversation:
         if text:
             self._say(text)
             self.said = text
-            self.report(Event("said", (text,)))
+            self.report(Event(EventKind.SAID, (text,)))
 
     def _show(self, speller: spelling.Speller) -> None:
         letters, text = speller.letters, speller.text
         self.spelt = text if text == letters else f"{text} ({letters})"
         if self.spelt:
-            self.report(Event("spelt", (self.spelt,)))
+            self.report(Event(EventKind.SPELT, (self.spelt,)))

@@ -2,11 +2,32 @@
 
 from collections import deque
 from dataclasses import dataclass, field
+from enum import Enum, auto
 
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
 
-FAILED = "An electrode has failed. Speech goes on without it; check it soon."
-REFIT_DUE = "The signal has changed since training. A refit is due."
+
+class EngineState(Enum):
+    """What live speech is doing. The window has the words for each."""
+
+    STOPPED = auto()
+    CONNECTING = auto()
+    SIGNAL_LOST = auto()
+    SPEAKER_LOST = auto()
+    MUTED = auto()
+    LISTENING = auto()
+    SPEAKING = auto()
+    # Only the window knows these: it cannot start, or it waits for push-to-talk.
+    NOT_WORKING = auto()
+    READY = auto()
+
+
+class Advice(Enum):
+    """What the person should see to, while speech goes on."""
+
+    ELECTRODE_FAILED = N_("An electrode has failed. Speech goes on without it; check it soon.")
+    REFIT_DUE = N_("The signal has changed since training. A refit is due.")
 
 
 @dataclass
@@ -20,7 +41,6 @@ class Status:
     measured_rate_hz: float | None = None
     dropped_samples: int = 0
     bad_frames: int = 0
-    # One of the above, or nothing.
-    advice: str = ""
+    advice: Advice | None = None
     # The newest sound, for display. Bounded, so a slow viewer costs nothing.
     recent: deque[Floats] = field(default_factory=lambda: deque(maxlen=200))

@@ -185,7 +185,9 @@ class TextEngine(Engine):
             self._misses = 0
         elif heard.decided_s - heard.began_s > _UTTERANCE_S:
             self._misses += 1
-        failed = self._recogniser.has_failed_channel(heard.samples_uv, self.adapter.rate_hz)
+        failed = self._recogniser.front_end.has_failed_channel(
+            heard.samples_uv, self.adapter.rate_hz
+        )
         self._advise(failed=failed, due=self._misses >= _MISSES_FOR_A_REFIT)
 
     @property
@@ -193,7 +195,7 @@ class TextEngine(Engine):
         return sleep.elapsed_s() - self._job_began_at > _TOO_LATE_S
 
     def _say(self, text: str) -> None:
-        sound = self._voice(text)
+        sound = self._voice.sound(text)
         if not self._too_late:
             waiting = [clip for clip in self._clips if not clip.done]
             self._clips = [*waiting, self._mixer.play(sound)]

@@ -14,6 +14,7 @@ from emgvoice.drivers.amplifiers.serial_port import LATENCY_CURE, SerialPort
 from emgvoice.drivers.streams.description import Description, emg_channel
 from emgvoice.drivers.streams.markers import SIMULATED
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.messages import N_
 from emgvoice.dsp.signals import Layout, numbered_labels
 
 log = logging.getLogger(__name__)
@@ -55,8 +56,8 @@ class Driver(Amplifier):
         self.labels = numbered_labels(16 if daisy else 8)
         if len(gain) not in (1, len(self.labels)) or not set(gain) <= set(wire.GAINS):
             raise EmgvoiceError(
-                f"Give --gain once, or once for each of the {len(self.labels)} channels, from: "
-                f"{', '.join(map(str, wire.GAINS))}."
+                N_("Give --gain once, or once for each of the {count} channels, from: {names}."),
+                values={"count": len(self.labels), "names": ", ".join(map(str, wire.GAINS))},
             )
         self.used = Layout("The Cyton", self.labels, None, None).columns(channels)
         self.daisy, self.simulated = daisy, False
@@ -79,7 +80,10 @@ class Driver(Amplifier):
         self._found, self.simulated = True, SIMULATED in greeting
         self._firmware = greeting.partition("Firmware: ")[2].split("$")[0].strip()
         if self.daisy and "On Daisy" not in greeting:
-            raise EmgvoiceError("This Cyton reports no Daisy. Press it on, or leave out --daisy.")
+            raise EmgvoiceError(
+                N_("This Cyton reports no Daisy."),
+                terminal_cure="Press it on, or leave out --daisy.",
+            )
         if "On Daisy" in greeting and not self.daisy:
             log.info("Reading 8 channels at 250 Hz. With --daisy it would be 16 at 125 Hz.")
             self.command(b"c", "removed")
@@ -110,8 +114,11 @@ class Driver(Amplifier):
         reply = self._port.read_until(wire.END_OF_REPLY, _REPLY_S).decode("latin-1")
         if confirmation not in reply:
             raise EmgvoiceError(
-                f"The Cyton did not confirm the setting '{letters.decode()}' (it said "
-                f"{reply[:60]!r}). Bring it closer to its dongle, and check the battery."
+                N_(
+                    "The Cyton did not confirm the setting '{decode}' (it said {reply}). Bring it "
+                    "closer to its dongle, and check the battery."
+                ),
+                values={"decode": letters.decode(), "reply": repr(reply[:60])},
             )
 
     def go(self) -> None:

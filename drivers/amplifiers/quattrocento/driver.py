@@ -12,6 +12,7 @@ from emgvoice.drivers.amplifiers.quattrocento import wire
 from emgvoice.drivers.streams.channels import Channel
 from emgvoice.drivers.streams.description import Description, emg_channel
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.messages import N_
 
 _CONNECT_S = 3.0
 _DRAIN_S = 1.0
@@ -39,9 +40,12 @@ class Driver(Amplifier):
             self._socket.sendall(self._setup.command(go=True))
         except (OSError, UnicodeError) as error:
             raise EmgvoiceError(
-                f"No Quattrocento answers at {self._where} "
-                f"({getattr(error, 'strerror', None) or error}). Check that it is on, that its "
-                "display shows this address, and that this computer is on the same network."
+                N_("No Quattrocento answers at {where} ({error})."),
+                values={"where": self._where, "error": getattr(error, "strerror", None) or error},
+                cure=N_(
+                    "Check that it is on, that its display shows this address, and that this "
+                    "computer is on the same network."
+                ),
             ) from error
 
     def _halt(self, link: socket.socket) -> None:
@@ -63,8 +67,9 @@ class Driver(Amplifier):
             content = b""
         if not content:
             raise EmgvoiceError(
-                f"The Quattrocento at {self._where} closed the connection. Check its cable and "
-                "battery, and that no other program uses it."
+                N_("The Quattrocento at {where} closed the connection."),
+                values={"where": self._where},
+                cure=N_("Check its cable and battery, and that no other program uses it."),
             )
         self._read_at, self._heard, blocks = time.perf_counter(), True, []
         for frames, lost in self._decoder.push(content):

@@ -15,6 +15,7 @@ from emgvoice.drivers.streams.timing import tidy_rate_hz
 from emgvoice.dsp.emg.frontend import LOWEST_RATE_HZ
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
 from emgvoice.dsp.signals import MICROVOLTS_PER
 
 log = logging.getLogger(__name__)
@@ -68,7 +69,7 @@ def survey(lines: Sequence[Line], rate_hz: float, told: Told) -> Columns:
     found = [_kind(label, table[:, k]) for k, label in enumerate(_labels(lines, width))]
     measured = [k for k, channel in enumerate(found) if role_of(channel) in _MEASURED]
     if not measured:
-        raise EmgvoiceError("The sketch prints only counters or clocks. Have it print the EMG.")
+        raise EmgvoiceError(N_("The sketch prints only counters or clocks. Have it print the EMG."))
     converter = _converter(table[:, measured], told)
     half = np.inf if told.unit else 2.0 ** (converter.bits - 1)
     scale = MICROVOLTS_PER[told.unit] if told.unit else converter.uv_per_count
@@ -111,7 +112,11 @@ def _converter(counts: Floats, told: Told) -> Converter:
     top = float(np.quantile(np.abs(counts), 0.99, axis=0).max())
     bits = told.bits or next((bits for bits in _USUAL_BITS if top < 2**bits), _USUAL_BITS[-1])
     if top >= 2**bits and not told.unit:
-        raise EmgvoiceError(f"The sketch prints {top:.0f}, too much for {bits} bits. Check --bits.")
+        raise EmgvoiceError(
+            N_("The sketch prints {top:.0f}, too much for {bits} bits."),
+            values={"top": top, "bits": bits},
+            terminal_cure="Check --bits.",
+        )
     converter = Converter(bits, gain=told.gain)
     return replace(converter, volts=told.volts or (converter.volts if bits <= 10 else 3.3))
 

@@ -9,6 +9,7 @@ from emgvoice.drivers.streams.channels import Channel
 from emgvoice.drivers.streams.recording import Recording
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
 
 _CHANNELS = (*numbered(6, "uV"), Channel("Marker"))
 _ROW = np.dtype(("<i2", len(_CHANNELS)))
@@ -23,13 +24,19 @@ def matches(path: Path, head: bytes) -> bool:
 def read(path: Path, hints: Hints) -> Recording:
     if path.with_name(f"{path.name}.npy").exists():
         raise EmgvoiceError(
-            f"{path} is the clipped copy that the CSL recorder makes. Give {path.name}.npy instead."
+            N_("{path} is the clipped copy that the CSL recorder makes."),
+            values={"path": path, "name": path.name},
+            cure=N_("Give {name}.npy instead."),
         )
     size = path.stat().st_size
     if size % _ROW.itemsize:
         raise EmgvoiceError(
-            f"{path} is cut short or not from EMG-UKA: its {size} bytes are not whole "
-            f"rows of {len(_CHANNELS)} 16-bit values. Copy it again."
+            N_(
+                "{path} is cut short or not from EMG-UKA: its {size} bytes are not whole rows of "
+                "{count} 16-bit values."
+            ),
+            values={"path": path, "size": size, "count": len(_CHANNELS)},
+            cure=N_("Copy it again."),
         )
 
     def rows(start: int, stop: int) -> Floats:

@@ -17,6 +17,7 @@ from emgvoice.drivers.streams.markers import Edges
 from emgvoice.drivers.streams.recording import Marker, Recording, with_pauses
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
 
 log = logging.getLogger(__name__)
 
@@ -75,8 +76,12 @@ def _streams(path: Path, header: Header) -> dict[str, list[Track]]:
     if unscaled := [track.channel.label for track in tracks if math.isnan(track.gain)]:
         if len(unscaled) == len(tracks):
             raise EmgvoiceError(
-                f"No signal in {path} can be scaled: the header's ranges are empty or not "
-                "numbers. Export it again."
+                N_(
+                    "No signal in {path} can be scaled: the header's ranges are empty or not "
+                    "numbers."
+                ),
+                values={"path": path},
+                cure=N_("Export it again."),
             )
         log.warning("Skipping %s in %s: the header gives no usable range.", listed(unscaled), path)
     tracks = [track for track in tracks if not math.isnan(track.gain)]
@@ -90,7 +95,11 @@ def _streams(path: Path, header: Header) -> dict[str, list[Track]]:
 
 def _choose(path: Path, streams: dict[str, list[Track]], wanted: str | None) -> list[Track]:
     if not streams:
-        raise EmgvoiceError(f"{path} holds no samples. Copy or record it again.")
+        raise EmgvoiceError(
+            N_("{path} holds no samples."),
+            values={"path": path},
+            cure=N_("Copy or record it again."),
+        )
     if wanted is None:
         if len(streams) > 1:
             log.warning(
@@ -105,7 +114,9 @@ def _choose(path: Path, streams: dict[str, list[Track]], wanted: str | None) -> 
         if title.startswith(f"{wanted}:") or wanted.casefold() in labels:
             return tracks
     raise EmgvoiceError(
-        f"{path} has no stream '{wanted}'. Give --stream a number from: {'; '.join(streams)}."
+        N_("{path} has no stream '{wanted}'."),
+        values={"path": path, "wanted": wanted, "names": "; ".join(streams)},
+        terminal_cure="Give --stream a number from: {names}.",
     )
 
 
@@ -212,6 +223,10 @@ class _Timeline:
 
     def untimed(self) -> EmgvoiceError:
         return EmgvoiceError(
-            f"{self._path} is marked as having pauses (EDF+D), but record {self._record + 1} does "
-            "not say when it starts. Export it again, or as continuous EDF."
+            N_(
+                "{path} is marked as having pauses (EDF+D), but record {record} does not say when "
+                "it starts."
+            ),
+            values={"path": self._path, "record": self._record + 1},
+            cure=N_("Export it again, or as continuous EDF."),
         )

@@ -8,6 +8,7 @@ from emgvoice.drivers.files.hints import check_channels
 from emgvoice.drivers.streams.channels import Channel
 from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.messages import N_
 
 BDF_MAGIC = b"\xffBIOSEMI"
 # Marks where the signal stops, inside a last record that had to be filled up.
@@ -74,7 +75,11 @@ def read_header(path: Path) -> Header:
         at_byte += samples * value_bytes
     record_s, records = _number(fields["record_s"]), _number(fields["records"])
     if not at_byte or all(track.is_text for track in tracks):
-        raise EmgvoiceError(f"{path} holds no signals. Choose the file that has the recording.")
+        raise EmgvoiceError(
+            N_("{path} holds no signals."),
+            values={"path": path},
+            cure=N_("Choose the file that has the recording."),
+        )
     limits.check(path, at_byte, limits.CHUNK, "bytes in a record", "Export it with shorter ones.")
     if not record_s > 0:
         raise _damaged(path, "duration of a record", fields["record_s"])
@@ -85,7 +90,11 @@ def read_header(path: Path) -> Header:
 
 def _split(path: Path, block: bytes, widths: dict[str, int], count: int) -> list[dict[str, str]]:
     if len(block) < _PART * count:
-        raise EmgvoiceError(f"{path} is cut short inside its header. Copy it again.")
+        raise EmgvoiceError(
+            N_("{path} is cut short inside its header."),
+            values={"path": path},
+            cure=N_("Copy it again."),
+        )
     entries: list[dict[str, str]] = [{} for _ in range(count)]
     at = 0
     for name, width in widths.items():
@@ -122,5 +131,7 @@ def _whole(path: Path, text: str, what: str) -> int:
 
 def _damaged(path: Path, what: str, text: str) -> EmgvoiceError:
     return EmgvoiceError(
-        f"{path} has a damaged header: it gives '{text}' as the {what}. Copy or export it again."
+        N_("{path} has a damaged header: it gives '{text}' as the {what}."),
+        values={"path": path, "text": text, "what": what},
+        cure=N_("Copy or export it again."),
     )

@@ -11,6 +11,7 @@ from emgvoice.drivers.streams.channels import Channel
 from emgvoice.drivers.streams.recording import Recording
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
 
 
 def matches(path: Path, head: bytes) -> bool:
@@ -39,13 +40,15 @@ def mapped(path: Path) -> Floats:
             array: Floats = np.load(path, mmap_mode="r", allow_pickle=False)
     except (ValueError, EOFError, SyntaxError, TokenError, TypeError, OverflowError) as error:
         raise EmgvoiceError(
-            f"{path} is cut short, damaged or not an array of numbers ({error}). "
-            "Copy or save it again."
+            N_("{path} is cut short, damaged or not an array of numbers ({error})."),
+            values={"path": path, "error": error},
+            cure=N_("Copy or save it again."),
         ) from error
     if array.dtype.kind not in "iuf" or array.ndim not in (1, 2):
         raise EmgvoiceError(
-            f"{path} holds {array.dtype} values of shape {array.shape}. "
-            "Save real numbers as (samples, channels)."
+            N_("{path} holds {dtype} values of shape {shape}."),
+            values={"path": path, "dtype": array.dtype, "shape": array.shape},
+            cure=N_("Save real numbers as (samples, channels)."),
         )
     if array.ndim == 1:
         array = array[:, None]
@@ -53,7 +56,11 @@ def mapped(path: Path) -> Floats:
         check_channels(path, array.shape[1])
     else:
         raise EmgvoiceError(
-            f"{path} has {len(array)} samples of {array.shape[1]} channels. If it is "
-            "(channels, samples), save it transposed; otherwise it is too short to use."
+            N_("{path} has {count} samples of {shape} channels."),
+            values={"path": path, "count": len(array), "shape": array.shape[1]},
+            cure=N_(
+                "If it is (channels, samples), save it transposed; otherwise it is too short to "
+                "use."
+            ),
         )
     return array

@@ -18,6 +18,7 @@ from emgvoice.drivers.streams.recording import Recording
 from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
 from emgvoice.dsp.signals import MICROVOLTS_PER
 from emgvoice.dsp.speech.frames import RATE_HZ
 
@@ -56,7 +57,11 @@ def read_audio(path: Path, start: int = 0, stop: int | None = None) -> Floats:
         samples = file.read(always_2d=True, dtype="float32")
     sound = np.ascontiguousarray(samples[start:stop, 0], dtype=np.float32)
     if not len(sound) or not np.isfinite(sound).all():
-        raise EmgvoiceError(f"{path} holds no usable sound. Record it again or leave it out.")
+        raise EmgvoiceError(
+            N_("{path} holds no usable sound."),
+            values={"path": path},
+            cure=N_("Record it again or leave it out."),
+        )
     return sound if rate_hz == RATE_HZ else np.asarray(soxr.resample(sound, rate_hz, RATE_HZ))
 
 
@@ -69,8 +74,11 @@ def _opened(path: Path) -> Iterator[soundfile.SoundFile]:
                 yield sound
         except soundfile.LibsndfileError as error:
             raise EmgvoiceError(
-                f"{path} is empty, damaged or not a sound file ({error.error_string}) "
-                "Copy it again, or save it as WAV."
+                N_(
+                    "{path} is empty, damaged or not a sound file ({error_string}) Copy it again, "
+                    "or save it as WAV."
+                ),
+                values={"path": path, "error_string": error.error_string},
             ) from error
 
 
@@ -85,8 +93,9 @@ def _refuse_if_cut(path: Path) -> None:
             if name == b"data":
                 if size - file.tell() < length < _SIZE_UNKNOWN:
                     raise EmgvoiceError(
-                        f"{path} is cut short: it has {size - file.tell()} of {length} bytes "
-                        "of samples. Copy or record it again."
+                        N_("{path} is cut short: it has {size} of {length} bytes of samples."),
+                        values={"path": path, "size": size - file.tell(), "length": length},
+                        cure=N_("Copy or record it again."),
                     )
                 return
             file.seek(length + length % 2, 1)

@@ -17,6 +17,7 @@ from emgvoice.drivers.streams.recording import LONGEST_PAUSE_S, Marker, Recordin
 from emgvoice.drivers.streams.timing import pauses_in, tidy_rate_hz
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
 from emgvoice.dsp.speech.frames import RATE_HZ
 
 log = logging.getLogger(__name__)
@@ -77,7 +78,11 @@ def _choose(path: Path, streams: Sequence[Stream], wanted: str | None, damage: s
         cause = "holds no samples of a signal"
         if damage:
             cause = f"is cut short or damaged before its first sample ({damage})"
-        raise EmgvoiceError(f"{path} {cause}. Record it again.")
+        raise EmgvoiceError(
+            N_("{path} {cause}."),
+            values={"path": path, "cause": cause},
+            cure=N_("Record it again."),
+        )
     if wanted is None:
         signals = [stream for stream in streams if _is_signal(stream)]
         chosen = [s for s in signals if s.description.kind.casefold() == "emg"] or signals
@@ -94,8 +99,9 @@ def _choose(path: Path, streams: Sequence[Stream], wanted: str | None, damage: s
         problem = f"has {len(chosen) or 'no'} streams called '{wanted}'"
     if len(chosen) != 1:
         raise EmgvoiceError(
-            f"{path} {problem}. Give --stream the id of one of these: "
-            f"{'; '.join(map(_title, streams))}."
+            N_("{path} {problem}."),
+            values={"path": path, "problem": problem, "names": "; ".join(map(_title, streams))},
+            terminal_cure="Give --stream the id of one of these: {names}.",
         )
     return chosen[0]
 

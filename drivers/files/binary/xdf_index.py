@@ -17,6 +17,7 @@ from emgvoice.drivers.streams.timing import PAUSE_S
 from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats, Ints
+from emgvoice.dsp.messages import N_
 
 
 class Stream:
@@ -133,8 +134,16 @@ def _note(path: Path, piece: Piece, streams: dict[bytes, Stream]) -> None:
             version = re.search(rb"<emgvoice_format>(\d{1,9})<", piece.content)
             if version and int(version[1]) > FORMAT_VERSION:
                 raise EmgvoiceError(
-                    f"{path} was recorded by a newer emgvoice (format {int(version[1])}; this one "
-                    f"reads up to {FORMAT_VERSION}). Upgrade emgvoice."
+                    N_(
+                        "{path} was recorded by a newer emgvoice (format {version}; this one "
+                        "reads up to {format_version})."
+                    ),
+                    values={
+                        "path": path,
+                        "version": int(version[1]),
+                        "format_version": FORMAT_VERSION,
+                    },
+                    cure=N_("Upgrade emgvoice."),
                 )
         case Tag.STREAM_HEADER if key not in streams:
             limits.check(path, len(streams) + 1, limits.STREAMS, "streams or more", "Save fewer.")

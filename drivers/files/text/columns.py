@@ -18,6 +18,7 @@ from emgvoice.drivers.streams.timing import pauses_in
 from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
 
 log = logging.getLogger(__name__)
 
@@ -93,7 +94,11 @@ def read_columns(
         count += len(rows)
         limits.check(sheet.path, count * len(signals), limits.TAKE_VALUES, "values or more", _SPLIT)
     if not parts:
-        raise EmgvoiceError(f"{sheet.path} holds no whole row of samples. Copy or record it again.")
+        raise EmgvoiceError(
+            N_("{path} holds no whole row of samples."),
+            values={"path": sheet.path},
+            cure=N_("Copy or record it again."),
+        )
     notes += [marker for edges in triggers.values() for marker in edges.markers()]
     channels, samples = _without_empty(sheet, list(signals.values()), np.concatenate(parts))
     return Columns(sheet, channels, samples, np.concatenate(times) if times else None, notes)

@@ -9,6 +9,7 @@ from emgvoice.drivers.streams.channels import Channel, Role, role_of
 from emgvoice.drivers.streams.recording import Recording
 from emgvoice.drivers.streams.timing import rate_from
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.messages import N_
 
 # A site of the 10-20 system and its extensions.
 _SENSOR = re.compile(r"(eeg\.)?(fp|af|f[ct]?|c|cp|tp?|po?|o|i|a|m)(\d\d?h?|z)", re.IGNORECASE)
@@ -30,7 +31,11 @@ def read(sheet: Sheet, hints: Hints) -> Recording:
     folded = [name.casefold() for name in names]
     signals = {k: Channel(name, "uV") for k, name in enumerate(names) if _is_sensor(name)}
     if not signals:
-        raise EmgvoiceError(f"{sheet.path} holds no sensor's signal. Export it with the raw EEG.")
+        raise EmgvoiceError(
+            N_("{path} holds no sensor's signal."),
+            values={"path": sheet.path},
+            cure=N_("Export it with the raw EEG."),
+        )
     markers = [column for column, name in enumerate(folded) if name in _MARKERS]
     if "markerindex" in folded and "markervalueint" in folded:
         index, value = folded.index("markerindex"), folded.index("markervalueint")

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
+from emgvoice.dsp.messages import N_
 
 # What a spreadsheet would run as a formula, or turn into a date, a truth value or another number.
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
@@ -69,8 +70,13 @@ def read_text(path: Path) -> str:
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise EmgvoiceError(
-            f"{path}, line {line}, is not UTF-8 text. Save the file as "
-            f"'{'CSV UTF-8' if path.suffix.lower() == '.csv' else 'UTF-8'}'."
+            N_("{path}, line {line}, is not UTF-8 text."),
+            values={
+                "path": path,
+                "line": line,
+                "value": "CSV UTF-8" if path.suffix.lower() == ".csv" else "UTF-8",
+            },
+            cure=N_("Save the file as '{value}'."),
         ) from error
 
 

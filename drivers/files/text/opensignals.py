@@ -12,6 +12,7 @@ from emgvoice.drivers.files.text.sheet import Sheet
 from emgvoice.drivers.streams.channels import Channel
 from emgvoice.drivers.streams.recording import Recording
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.messages import N_
 
 # The span of the EMG sensor in mV: the supply over the gain.
 _SPAN_MV = {"bitalino_rev": 3.3 / 1.009, "bitalino": 3.3 / 1.008, "biosignalsplux": 3.0}
@@ -36,7 +37,9 @@ def read(sheet: Sheet, hints: Hints) -> Recording:
         rate_hz = float(devices[0]["sampling rate"])
     except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError) as error:
         raise EmgvoiceError(
-            f"{sheet.path} has a damaged OpenSignals header ({error!r}). Copy or export it again."
+            N_("{path} has a damaged OpenSignals header ({error})."),
+            values={"path": sheet.path, "error": repr(error)},
+            cure=N_("Copy or export it again."),
         ) from error
     analog = {column: each for column, each in enumerate(inputs) if each}
     emg = {column: each for column, each in analog.items() if "EMG" in each.channel.kind}
@@ -45,7 +48,11 @@ def read(sheet: Sheet, hints: Hints) -> Recording:
         c: i for c, i in analog.items() if not i.channel.kind.startswith(_OTHER_SENSORS)
     }
     if not chosen or not 0 < rate_hz < np.inf:
-        raise EmgvoiceError(f"{sheet.path} holds no EMG or raw input. Choose another recording.")
+        raise EmgvoiceError(
+            N_("{path} holds no EMG or raw input."),
+            values={"path": sheet.path},
+            cure=N_("Choose another recording."),
+        )
     labels = [each.channel.label for each in chosen.values()]
     signals = {
         column: Channel(

@@ -28,6 +28,7 @@ from emgvoice.drivers.streams.channels import (
 from emgvoice.drivers.streams.recording import Recording
 from emgvoice.drivers.streams.timing import likely_tick_s, rate_from
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.messages import N_
 from emgvoice.dsp.signals import numbered_labels, parse_unit
 
 log = logging.getLogger(__name__)
@@ -57,8 +58,9 @@ def read(sheet: Sheet, hints: Hints) -> Recording:
     signals = {column: channels[column] for column in signal_columns(usable)}
     if not signals:
         raise EmgvoiceError(
-            f"{sheet.path} holds no signal, only text, counters, clocks or markers "
-            f"({listed([channel.label for channel in channels])}). Choose the raw EMG instead."
+            N_("{path} holds no signal, only text, counters, clocks or markers ({value})."),
+            values={"path": sheet.path, "value": listed([channel.label for channel in channels])},
+            cure=N_("Choose the raw EMG instead."),
         )
     clock = _finest(sheet, columns_with(Role.CLOCK, channels))
     markers = columns_with(Role.MARKER, channels)

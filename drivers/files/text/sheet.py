@@ -13,6 +13,7 @@ from emgvoice.drivers.files.hints import check_channels
 from emgvoice.drivers.files.text.encoding import likely_encoding
 from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.messages import N_
 
 COMMENT = ("#", "%", "//")
 SHEET_ERRORS = ("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!")
@@ -71,7 +72,10 @@ class Sheet:
                     yield row
 
     def problem(self, line: int, text: str) -> EmgvoiceError:
-        return EmgvoiceError(f"{self.path}, line {line}: {text}")
+        return EmgvoiceError(
+            N_("{path}, line {line}: {text}"),
+            values={"path": self.path, "line": line, "text": text},
+        )
 
 
 def is_numberlike(cell: str) -> bool:
@@ -114,8 +118,9 @@ def _lines(path: Path, file: TextIO) -> Iterator[str]:
     for number, line in enumerate(iter(lambda: file.readline(limits.SHEET_LINE + 1), ""), 1):
         if len(line) > limits.SHEET_LINE and line.strip("\0"):
             raise EmgvoiceError(
-                f"{path}, line {number}, has over {limits.SHEET_LINE:,} letters. Save it with a "
-                "row for each sample and a column for each channel."
+                N_("{path}, line {number}, has over {sheet_line:,} letters."),
+                values={"path": path, "number": number, "sheet_line": limits.SHEET_LINE},
+                cure=N_("Save it with a row for each sample and a column for each channel."),
             )
         yield line
 
@@ -137,7 +142,8 @@ def _split(path: Path, lines: Iterable[str], delimiter: str, skipped: int) -> It
             line = skipped + reader.line_num + 1
     except csv.Error as error:
         raise EmgvoiceError(
-            f"{path}, line {line}: {error}. Look for a quote that is not closed."
+            N_("{path}, line {line}: {error}. Look for a quote that is not closed."),
+            values={"path": path, "line": line, "error": error},
         ) from error
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from emgvoice.drivers.files.text.encoding import read_text, unguarded
 from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.messages import N_
 
 _HEADER_WITHIN_ROWS = 20
 
@@ -24,27 +25,40 @@ def read_table(path: Path, required: tuple[str, ...]) -> list[tuple[int, dict[st
                 if any(cells := [cell.strip() for cell in row]):
                     rows.append((reader.line_num, cells))
                 if len(rows) > limits.TAKES + _HEADER_WITHIN_ROWS:
-                    raise EmgvoiceError(f"{path} has over {limits.TAKES:,} rows. Split it.")
+                    raise EmgvoiceError(
+                        N_("{path} has over {takes:,} rows."),
+                        values={"path": path, "takes": limits.TAKES},
+                        cure=N_("Split it."),
+                    )
         except csv.Error as error:
             broken = f"{path}, after line {rows[-1][0] if rows else 0}: {error}."
         for index, (_, cells) in enumerate(rows[:_HEADER_WITHIN_ROWS]):
             names = [cell.casefold() for cell in cells]
             if set(required) <= set(names):
                 if broken:
-                    raise EmgvoiceError(f"{broken} Look for a quote that is not closed.")
+                    raise EmgvoiceError(
+                        N_("{broken} Look for a quote that is not closed."),
+                        values={"broken": broken},
+                    )
                 if twice := [name for name, times in Counter(names).items() if name and times > 1]:
-                    raise EmgvoiceError(f"{path} has two columns '{twice[0]}'. Remove one.")
+                    raise EmgvoiceError(
+                        N_("{path} has two columns '{twice}'."),
+                        values={"path": path, "twice": twice[0]},
+                        cure=N_("Remove one."),
+                    )
                 return [(n, _named(path, n, names, row)) for n, row in rows[index + 1 :]]
     raise EmgvoiceError(
-        f"{path} has no header row with the columns {' and '.join(required)}. "
-        "Add one, and separate the columns with commas."
+        N_("{path} has no header row with the columns {names}."),
+        values={"path": path, "names": " and ".join(required)},
+        cure=N_("Add one, and separate the columns with commas."),
     )
 
 
 def _named(path: Path, line: int, names: list[str], cells: list[str]) -> dict[str, str]:
     if any(cells[len(names) :]):
         raise EmgvoiceError(
-            f"{path}, line {line}, has more cells than the header. "
-            "Put double quotes around text that holds the separator."
+            N_("{path}, line {line}, has more cells than the header."),
+            values={"path": path, "line": line},
+            cure=N_("Put double quotes around text that holds the separator."),
         )
     return dict(zip(names, map(unguarded, cells), strict=False))

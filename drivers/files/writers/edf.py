@@ -16,6 +16,7 @@ from emgvoice.drivers.streams.recording import Recording
 from emgvoice.drivers.streams.resampling import mended
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
 from emgvoice.dsp.signals import numbered_labels
 
 log = logging.getLogger(__name__)
@@ -80,7 +81,11 @@ def _short(value: float, rounded: str = "") -> str:
         text = f"{_ROUNDINGS[rounded](value * 10**digits) / 10**digits:.{digits}f}"
         if len(text) <= 8:
             return text.rstrip("0").rstrip(".") if digits else text
-    raise EmgvoiceError(f"EDF and BDF cannot hold the value {value:g}. Check --unit, or use CSV.")
+    raise EmgvoiceError(
+        N_("EDF and BDF cannot hold the value {value:g}."),
+        values={"value": value},
+        terminal_cure="Check --unit, or use CSV.",
+    )
 
 
 def _ranges(recording: Recording) -> tuple[list[str], list[str]]:
@@ -127,5 +132,7 @@ def _labels(labels: Sequence[str]) -> list[str]:
 def _fields(widths: Mapping[str, int], entries: Sequence[Mapping[str, object]]) -> bytes:
     cells = [(str(entry.get(name, "")), size) for name, size in widths.items() for entry in entries]
     if any(len(text) > size for text, size in cells):
-        raise EmgvoiceError("The recording is too large for EDF or BDF. Choose fewer channels.")
+        raise EmgvoiceError(
+            N_("The recording is too large for EDF or BDF."), cure=N_("Choose fewer channels.")
+        )
     return "".join(text.ljust(size) for text, size in cells).encode("latin-1")

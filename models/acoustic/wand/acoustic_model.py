@@ -1,8 +1,11 @@
 """The system of Wand, Janke and Schultz (2014) as an acoustic model."""
 
+from functools import partial
+
 from emgvoice.dsp.emg import td
 from emgvoice.dsp.kernel import Floats, Ints
-from emgvoice.models.acoustic.front_end import Utterance
+from emgvoice.models.acoustic.front_end import Utterance, UtteranceFrontEnd
+from emgvoice.models.acoustic.model import Encoder, Scorer, Topology, WholeUtteranceEncoder
 from emgvoice.models.acoustic.wand import states as thirds
 from emgvoice.models.acoustic.wand.mapping import SpectralMapping
 from emgvoice.models.acoustic.wand.model import BundledFeatures, LdaTransform
@@ -10,16 +13,24 @@ from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 
 
 class WandModel:
-    chain, junction = staticmethod(thirds.chain), staticmethod(thirds.junction)
+    """An `AcousticModel` with three states a phone, which reads TD features from the samples."""
 
-    def __init__(self, model: StoredRecogniser) -> None:
-        self._mapping, self._discriminant = model.part(SpectralMapping), model.part(LdaTransform)
-        bundles = model.part(BundledFeatures)
-        self.targets, self.scores = bundles.targets, bundles.scores
+    frame_s = 0.01
+    look_ahead_s: float | None = None
+    topology = Topology(
+        thirds.chain, thirds.junction, lambda distinct, which: thirds.arcs(distinct[which])
+    )
 
-    def arcs(self, distinct: Ints, which: Ints) -> Floats:
-        return thirds.arcs(distinct[which])
+    def __init__(self, model: StoredRecogniser, front_end: UtteranceFrontEnd) -> None:
+        self._front_end, self._bundles = front_end, model.part(BundledFeatures)
+        self._mapping, self._lda = model.part(SpectralMapping), model.part(LdaTransform)
 
-    def points(self, utterance: Utterance) -> Floats:
-        x = td.at_rate(utterance.samples_uv, utterance.rate_hz)
-        return self._discriminant(td.features(self._mapping(x)))
+    def encoder(self, rate_hz: float) -> Encoder:
+        return WholeUtteranceEncoder(self._front_end, self._encode, rate_hz)
+
+    def scorer(self, rows: Ints) -> Scorer:
+        return partial(self._bundles.scores, targets=self._bundles.targets(rows))
+
+    def _encode(self, utterance: Utterance) -> Floats:
+        x = td.at_rate(utterance.framed_samples_uv, utterance.rate_hz)
+        return self._lda(td.features(self._mapping(x)))

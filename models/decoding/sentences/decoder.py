@@ -4,6 +4,7 @@ The beam search proposes sentences. They then form a small bank, in which each p
 of its neighbours, and are scored as phrases are.
 """
 
+from difflib import SequenceMatcher
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +14,10 @@ from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.metrics import word_errors
 from emgvoice.models.acoustic import hmm, states
 from emgvoice.models.acoustic.front_end import Utterance
-from emgvoice.models.acoustic.recipes import acoustic_model_for
+from emgvoice.models.acoustic.model import AcousticModel
 from emgvoice.models.acoustic.regression import ArticulatoryRegression
+from emgvoice.models.decoding.calibration import FORMAT_1_SENTENCES
+from emgvoice.models.decoding.hypothesis import TimedWord, word_times
 from emgvoice.models.decoding.phrases import PhraseDecoder
 from emgvoice.models.decoding.result import OFFERED, Scores
 from emgvoice.models.decoding.sentences import beam, lattice, prefix_tree
@@ -23,14 +26,11 @@ from emgvoice.models.lm.vocabulary import LanguageResources, Vocabulary
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 
 # Chosen by cross-validation on training takes; docs/sentences.md has the method.
-_LANGUAGE_WEIGHT, _EACH_WORD = 3.4, -3.0
-_BEAM, _MOST_TOKENS = 40.0, 6000
-_PROPOSED, _RESCORED = 100, 24
-_RESCORER_SHARE, _RESCORER_EACH_WORD = 0.7, 0.7
-# Scores to chances among the proposed sentences.
-_SHARPNESS = 0.1
-# The log odds that a word is right: a constant, then for each of `Doubts`.
-_CALIBRATION = (3.85, -3.8, 2.85, 0.16)
+_BEAM = 40.0
+_MOST_TOKENS = 6000
+_PROPOSED = 100
+_RESCORED = 24  # a neural language model is too slow for all that are proposed
+_RUNNER_UP_ODDS = -30.0  # only the best sentence is ever spoken unasked
 
 
 class ConfidenceFeatures(NamedTuple):
@@ -43,82 +43,99 @@ class ConfidenceFeatures(NamedTuple):
 
 
 class NBestList(NamedTuple):
-    """The best sentences, best first."""
+    """Sentences as word numbers, best first, with their posteriors among themselves."""
 
-    texts: tuple[str, ...]
-    features: ConfidenceFeatures
-    is_speech: bool
+    sentences: list[lattice.Sentence]
+    posteriors: Floats
 
 
 class SentenceDecoder:
-    def __init__(self, model: StoredRecogniser, resources: LanguageResources) -> None:
+    """Searches one vocabulary. It keeps nothing from one utterance to the next."""
+
+    def __init__(
+        self, model: StoredRecogniser, acoustic_model: AcousticModel, resources: LanguageResources
+    ) -> None:
         self.vocabulary = vocabulary = Vocabulary(resources)
-        self._acoustic_model, self._rescorer = acoustic_model_for(model), resources.rescorer
+        self._acoustic_model, self._rescorer = acoustic_model, resources.rescorer
         self._regression = model.part(ArticulatoryRegression)
-        grown, rows = prefix_tree.grow(vocabulary.pronunciations, self._acoustic_model.junction)
+        self._calibration = c = model.numbers(FORMAT_1_SENTENCES)
+        tree, rows = prefix_tree.grow(vocabulary.pronunciations, acoustic_model.topology.junction)
         distinct, which = hmm.distinct(rows)
-        arcs = np.log(np.maximum(self._acoustic_model.arcs(distinct, which), 1e-300))
-        self._targets = self._acoustic_model.targets(distinct)
-        self._bonus = _LANGUAGE_WEIGHT * vocabulary.bonus
-        self._bonus[:-2] += _EACH_WORD
-        language = compile_ngrams(vocabulary.model, grown, _LANGUAGE_WEIGHT, self._bonus)
-        self._space = beam.SearchSpace(which, arcs, grown, language, _BEAM, _MOST_TOKENS)
+        arcs = np.log(np.maximum(acoustic_model.topology.arcs(distinct, which), 1e-300))
+        self._scorer = acoustic_model.scorer(distinct)
+        self._bonus = c.language_weight * vocabulary.bonus
+        self._bonus[:-2] += c.word_bonus
+        ngrams = compile_ngrams(vocabulary.model, tree, c.language_weight, self._bonus)
+        self._space = beam.SearchSpace(which, arcs, tree, ngrams, _BEAM, _MOST_TOKENS)
 
-    def __call__(self, utterance: Utterance) -> tuple[tuple[str, ...], Scores]:
-        """The best sentence's chance is the share of its words that are expected to be right."""
-        texts, features, is_speech = self.read(utterance)
-        odds = np.full(len(texts), -30.0)
-        odds[0] = np.dot(_CALIBRATION, (1, *features))
-        scores = Scores(odds, -np.arange(len(texts), dtype=float))
-        return texts, scores if is_speech else scores.ruled_out()
-
-    def read(self, utterance: Utterance) -> NBestList:
-        points = self._acoustic_model.points(utterance)
-        sentences = self._proposed(points)
+    def search(self, emissions: Floats) -> NBestList:
+        """The likeliest sentences for (frames, dimensions); none if no word fits into them."""
+        sentences = self._proposed(emissions)
         if not sentences:
-            return NBestList(("",), ConfidenceFeatures(1, 0, 0), False)
-        scores = self._fits(points, sentences) + [self._language(each) for each in sentences]
+            return NBestList([], np.zeros(0))
+        scores = self._fits(emissions, sentences) + [self._language(each) for each in sentences]
         order = np.argsort(-scores, kind="stable")[: _RESCORED if self._rescorer else None]
         sentences, scores = [sentences[k] for k in order], scores[order]
         if self._rescorer:
             scores += self._rescored(sentences)
-        best = [sentences[k] for k in np.argsort(-scores, kind="stable")[:OFFERED]]
-        errors = [word_errors(np.array(best[0]), np.array(each)) for each in sentences]
-        disagreement = min(special.softmax(_SHARPNESS * scores) @ errors / len(best[0]), 1.0)
-        chain = states.chain([self.vocabulary.pronunciations[k] for k in best[0]])
+        order = np.argsort(-scores, kind="stable")
+        posteriors = special.softmax(self._calibration.n_best_sharpness * scores[order])
+        return NBestList([sentences[k] for k in order], posteriors)
+
+    def words(self, n_best: NBestList, emissions: Floats, start_s: float) -> tuple[TimedWord, ...]:
+        """The best sentence's words. A word's posterior is that of the sentences that share it."""
+        if not n_best.sentences:
+            return ()
+        best, vocabulary = n_best.sentences[0], self.vocabulary
+        shares, matcher = np.zeros(len(best)), SequenceMatcher(None, best, best)
+        for sentence, posterior in zip(*n_best, strict=True):
+            matcher.set_seq1(sentence)
+            for _, start, count in matcher.get_matching_blocks():
+                shares[start : start + count] += posterior
+        said = [vocabulary.pronunciations[k] for k in best]
+        times = word_times(self._acoustic_model, emissions, said, start_s)
+        return tuple(
+            TimedWord(vocabulary.entries[k], *own, min(float(share), 1.0))
+            for k, own, share in zip(best, times, shares, strict=True)
+        )
+
+    def scores(self, n_best: NBestList, utterance: Utterance) -> Scores:
+        """For the first OFFERED. The best one's posterior is the expected share of right words."""
+        best, c = n_best.sentences[0], self._calibration
+        errors = [word_errors(np.array(best), np.array(each)) for each in n_best.sentences]
+        disagreement = min(float(n_best.posteriors @ np.array(errors)) / len(best), 1.0)
+        chain = states.chain([self.vocabulary.pronunciations[k] for k in best])
         fit = PhraseDecoder(self._regression, [chain]).fit(utterance.frames)
         gain = max(fit.gains[0] / max(fit.moving_frames, 1), -2.0)
-        features = ConfidenceFeatures(
-            disagreement**0.5, gain, self._language(best[0]) / len(best[0])
-        )
-        texts = tuple(map(self.vocabulary.text, best))
-        return NBestList(texts, features, fit.is_speech)
+        features = ConfidenceFeatures(disagreement**0.5, gain, self._language(best) / len(best))
+        odds = np.full(len(n_best.sentences[:OFFERED]), _RUNNER_UP_ODDS)
+        odds[0] = c.offset + np.dot((c.disagreement, c.gain, c.fluency), features)
+        scores = Scores(odds, -np.arange(len(odds), dtype=float))
+        return scores if fit.is_speech else scores.ruled_out()
 
-    def _proposed(self, points: Floats) -> list[lattice.Sentence]:
-        scores = self._acoustic_model.scores(points, self._targets)
+    def _proposed(self, emissions: Floats) -> list[lattice.Sentence]:
+        scores = self._scorer(emissions)
         scores = hmm.floored(scores, scores.max(axis=1)).astype(np.float32, copy=False)
         return lattice.best_sentences(*beam.search(scores, self._space), _PROPOSED)
 
-    def _fits(self, points: Floats, sentences: list[lattice.Sentence]) -> Floats:
-        acoustic_model, said = self._acoustic_model, self.vocabulary.pronunciations
-        chains = [acoustic_model.chain([said[k] for k in sentence]) for sentence in sentences]
+    def _fits(self, emissions: Floats, sentences: list[lattice.Sentence]) -> Floats:
+        topology, said = self._acoustic_model.topology, self.vocabulary.pronunciations
+        chains = [topology.chain([said[k] for k in sentence]) for sentence in sentences]
         distinct, which = hmm.distinct(np.concatenate(chains))
-        scores = acoustic_model.scores(points, acoustic_model.targets(distinct)).astype(float)
-        likely, starts = (
-            hmm.relative(scores, scores.max(axis=1)),
-            np.cumsum([0, *map(len, chains)]),
-        )
-        steps = hmm.chain_steps(likely, which, acoustic_model.arcs(distinct, which), starts)
+        scores = self._acoustic_model.scorer(distinct)(emissions).astype(float)
+        likely = hmm.relative(scores, scores.max(axis=1))
+        starts = np.cumsum([0, *map(len, chains)])
+        steps = hmm.chain_steps(likely, which, topology.arcs(distinct, which), starts)
         return np.asarray(steps.sum(axis=1))
 
     def _language(self, sentence: lattice.Sentence) -> float:
         own = self.vocabulary.model.sentence_log(sentence)
-        return float(_LANGUAGE_WEIGHT * own + self._bonus[list(sentence)].sum())
+        return float(self._calibration.language_weight * own + self._bonus[list(sentence)].sum())
 
     def _rescored(self, sentences: list[lattice.Sentence]) -> Floats:
         """What changes when the rescorer takes its share of the language's weight."""
         assert self._rescorer
-        words, model = self.vocabulary.words, self.vocabulary.model
+        words, model, c = self.vocabulary.words, self.vocabulary.model, self._calibration
         new = self._rescorer([" ".join(words[k] for k in each) for each in sentences])
-        old = [model.sentence_log(each) - _RESCORER_EACH_WORD * len(each) for each in sentences]
-        return _LANGUAGE_WEIGHT * _RESCORER_SHARE * (new - old)
+        old = [model.sentence_log(each) - c.rescorer_word_bonus * len(each) for each in sentences]
+        return c.language_weight * c.rescorer_share * (new - old)

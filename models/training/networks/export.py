@@ -1,16 +1,35 @@
-"""torch to ONNX, checked frame by frame before anything is saved."""
+"""torch to ONNX, and the check of that before anything is saved."""
 
 import io
 import warnings
 from collections.abc import Sequence
 
+import numpy as np
 import onnx
 import torch
+
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
 
 # Fixed, so that a profile trained with a newer onnx still opens in an older runtime.
 OPSET = 17
 IR_VERSION = 8
 TOLERANCE = 2e-3
+
+
+def check_export(exported: Floats, trained: Floats) -> None:
+    """Refuse a graph whose outputs, a row for each frame or take, differ from torch's."""
+    worst = np.abs(exported - trained).max(axis=1)
+    if len(wrong := np.flatnonzero(~(worst <= TOLERANCE))):
+        raise EmgvoiceError(
+            N_(
+                "The exported network differs from the trained one by {worst:.3g} at frame "
+                "{wrong}, so it was not saved."
+            ),
+            values={"worst": worst[wrong[0]], "wrong": wrong[0]},
+            cure=N_("Install the tested versions of torch and onnx: pip install '.[train]'"),
+        )
 
 
 def graph_of(

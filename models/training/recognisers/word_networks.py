@@ -7,11 +7,10 @@ import numpy as np
 import torch
 from torch import nn
 
-from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats, Ints
 from emgvoice.models.acoustic.words import classifiers
 from emgvoice.models.runtime.sessions import open_session
-from emgvoice.models.training.networks.export import TOLERANCE, graph_of
+from emgvoice.models.training.networks.export import check_export, graph_of
 
 _BATCH = 32
 
@@ -70,12 +69,5 @@ def train_network(name: str, takes: Sequence[Floats], words: Ints, seed: int) ->
     graph = graph_of(whole, (inputs[:1],), ["features"], ["probabilities"])
     with torch.no_grad():
         expected = whole(inputs[-1:])[0].numpy()
-    if (
-        not np.abs(classifiers.run(open_session(graph, name), takes[-1]) - expected).max()
-        <= TOLERANCE
-    ):
-        raise EmgvoiceError(
-            f"The exported {name} differs from the trained one, so it was not saved. Install the "
-            "tested versions of torch and onnx: pip install '.[train]'"
-        )
+    check_export(classifiers.run(open_session(graph, name), takes[-1])[None], expected[None])
     return graph

@@ -1,4 +1,4 @@
-"""Learns a words model: its templates, and the thesis's classifiers if the recipe has any."""
+"""Trains the recogniser of words: its templates, and the recipe's classifiers if it has any."""
 
 import logging
 from collections import Counter
@@ -8,48 +8,86 @@ from dataclasses import replace
 import numpy as np
 
 from emgvoice.dsp.errors import EmgvoiceError, train_extra
+from emgvoice.dsp.kernel import Floats, Ints
+from emgvoice.dsp.messages import N_
 from emgvoice.models.acoustic.words import classifiers, gmm_hmm, templates
-from emgvoice.models.inputs.takes import TrainingSegment
+from emgvoice.models.decoding.calibration import (
+    FORMAT_1_WORDS,
+)
+from emgvoice.models.inputs.takes import TakeFeatures
 from emgvoice.models.lexicon.pronunciation import tokens
-from emgvoice.models.runtime.stored_recogniser import RecogniserSpec, StoredRecogniser, arrays_of
+from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
+from emgvoice.models.training.recognisers.trainer import MOST_TAKES, RecogniserTrainer, TrainingData
 
 log = logging.getLogger(__name__)
 
 
-def learn_words(spec: RecogniserSpec, segments: Sequence[TrainingSegment]) -> StoredRecogniser:
-    vocabulary, numbers = _numbered([segment.text for segment in segments])
-    once = [vocabulary[k] for k, repeats in Counter(numbers).items() if repeats == 1]
-    if len(vocabulary) < 2 or len(once) == len(vocabulary):
-        raise EmgvoiceError(
-            f"Words need at least two different texts, each mouthed a few times, but these "
-            f"{len(segments)} takes have {len(vocabulary)}, such as '{vocabulary[0]}'. For "
-            "sentences said once, use --model phrases."
-        )
-    if once:
-        named = {"on_screen": f"Mouthed only once, so hard to recognise: {', '.join(once)}."}
-        log.warning("Words mouthed only once, so hard to recognise: %d.", len(once), extra=named)
-    learnt = templates.learn(segments, np.array(numbers))
-    return StoredRecogniser(spec, arrays_of(learnt), {}, (), vocabulary)
+class WordTrainer(RecogniserTrainer):
+    """Learns each different text among the takes as one word, from its repeats."""
+
+    KIND = "words"
+    RECIPES = tuple(classifiers.RECIPES)
+    CALIBRATION = FORMAT_1_WORDS
+
+    def span(self, levels: Floats) -> slice:
+        return templates.word_span(levels)
+
+    def waveform(self, recipe: str, samples_uv: Floats, rate_hz: float) -> Floats:
+        is_read = bool(classifiers.RECIPES[recipe])
+        return classifiers.waveform(samples_uv, rate_hz) if is_read else np.zeros(0)
+
+    def newest(self, takes: Sequence[TakeFeatures]) -> list[TakeFeatures]:
+        """A word's last take stays however old it is, or the word would be forgotten."""
+        last = {tokens(each.text): k for k, each in enumerate(takes)}
+        kept = {*last.values(), *range(len(takes) - MOST_TAKES, len(takes))}
+        return [takes[k] for k in sorted(kept)]
+
+    def fit(
+        self, model: StoredRecogniser, data: TrainingData
+    ) -> tuple[StoredRecogniser, list[Floats]]:
+        vocabulary, numbers = _numbered(model.takes)
+        once = [vocabulary[k] for k, repeats in Counter(numbers.tolist()).items() if repeats == 1]
+        if len(vocabulary) < 2 or len(once) == len(vocabulary):
+            raise EmgvoiceError(
+                N_(
+                    "Words need at least two different texts, each mouthed a few times, but these "
+                    "{count} takes have {other_count}, such as '{vocabulary}'."
+                ),
+                values={
+                    "count": len(numbers),
+                    "other_count": len(vocabulary),
+                    "vocabulary": vocabulary[0],
+                },
+                terminal_cure="For sentences said once, use --model phrases.",
+            )
+        if once:
+            named = {"on_screen": f"Mouthed only once, so hard to recognise: {', '.join(once)}."}
+            log.warning(
+                "Words mouthed only once, so hard to recognise: %d.", len(once), extra=named
+            )
+        spoken: list[Floats] = [np.zeros(len(levels)) for levels in data.levels]
+        for marks, levels in zip(spoken, data.levels, strict=True):
+            marks[templates.word_span(levels, (0, 1))] = 1
+        model = model.with_parts(templates.learn(data.segments, numbers))
+        return replace(model, vocabulary=vocabulary), spoken
+
+    def finished(self, model: StoredRecogniser, seed: int) -> StoredRecogniser:
+        for name in classifiers.RECIPES[model.spec.recipe]:
+            features = [classifiers.features(each.waveform) for each in model.takes]
+            _, words = _numbered(model.takes)
+            if name == "gmm-hmm":
+                model = model.with_parts(gmm_hmm.learn(features, words, seed))
+            else:
+                with train_extra(f"The recipe {model.spec.recipe}"):
+                    from emgvoice.models.training.recognisers.word_networks import train_network
+                graph = train_network(name, features, words, seed)
+                model = replace(model, networks={**model.networks, name: graph})
+        return model
 
 
-def _numbered(texts: Sequence[str]) -> tuple[tuple[str, ...], list[int]]:
-    """Each different text as it was first written, and every text's place among those."""
+def _numbered(takes: Sequence[TakeFeatures]) -> tuple[tuple[str, ...], Ints]:
+    """Each different text as it was first written, and every take's place among those."""
     first: dict[tuple[str, ...], str] = {}
-    written = [first.setdefault(tokens(text), text) for text in texts]
+    written = [first.setdefault(tokens(take.text), take.text) for take in takes]
     vocabulary = tuple(first.values())
-    return vocabulary, [vocabulary.index(text) for text in written]
-
-
-def with_thesis(model: StoredRecogniser, seed: int) -> StoredRecogniser:
-    for name in classifiers.RECIPES.get(model.spec.recipe, ()):
-        features = [classifiers.features(each.waveform) for each in model.samples]
-        words = np.array(_numbered([each.text for each in model.samples])[1], np.int64)
-        if name == "gmm-hmm":
-            learnt = arrays_of(gmm_hmm.learn(features, words, seed))
-            model = replace(model, arrays={**model.arrays, **learnt})
-        else:
-            with train_extra(f"The recipe {model.spec.recipe}"):
-                from emgvoice.models.training.recognisers.word_networks import train_network
-            graph = train_network(name, features, words, seed)
-            model = replace(model, networks={**model.networks, name: graph})
-    return model
+    return vocabulary, np.array([vocabulary.index(text) for text in written], np.int64)

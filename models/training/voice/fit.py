@@ -13,6 +13,7 @@ from tqdm import tqdm
 
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
 from emgvoice.dsp.metrics import distortion_db
 from emgvoice.models.training.voice.recipes.base import Recipe
 from emgvoice.models.training.voice.streaming import predict
@@ -82,7 +83,8 @@ def fit(
         bar.update(100 - bar.n)
     if best is None:
         raise EmgvoiceError(
-            "Training produced only invalid numbers. Check the takes with 'emgvoice info'."
+            N_("Training produced only invalid numbers."),
+            terminal_cure="Check the takes with 'emgvoice info'.",
         )
     if done == 1 and step < steps and not refit_rate:
         log.warning("Training ended at its time limit. A longer --minutes may do better.")

@@ -9,10 +9,12 @@ import torch
 from emgvoice.dsp.emg.drift import Levels
 from emgvoice.dsp.emg.frontend import FrontEnd
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.messages import N_
 from emgvoice.dsp.signals import Take
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 from emgvoice.models.training.networks.weights import restore
-from emgvoice.models.training.recognisers.trainer import adapted, not_yet_learnt
+from emgvoice.models.training.recognisers.sentences import SentenceTrainer
+from emgvoice.models.training.recognisers.trainer import not_yet_learnt
 from emgvoice.models.training.voice import memory
 from emgvoice.models.training.voice.examples import Example
 from emgvoice.models.training.voice.export import export
@@ -83,14 +85,18 @@ def _targets(
     model, speaker = voice.sentences, voice.graphs.get("speaker")
     takes = builder.with_phones(takes) if model else takes
     if model and len(texts := list(filter(builder.has_text, takes))) >= 3:
-        model = adapted(model, texts, builder.language, builder.chosen)
+        model = SentenceTrainer().refit(model, texts, builder.language, builder.chosen)
     audible = [] if voice.spec.synthetic else builder.audible(takes, labelled=bool(model))
     silent = [t for t in takes if builder.has_text(t) and (t.audio is None or voice.spec.synthetic)]
     targets = audible + (builder.silent(silent, model, audible, speaker) if model else [])
     if not targets:
         needed = "text" if model else "audio"
         raise EmgvoiceError(
-            f"This voice is refitted from takes with their {needed}, and none from "
-            f"{takes[0].emg.layout.name} on can serve. Give such takes, or choose another --model."
+            N_(
+                "This voice is refitted from takes with their {needed}, and none from {name} on "
+                "can serve."
+            ),
+            values={"needed": needed, "name": takes[0].emg.layout.name},
+            terminal_cure="Give such takes, or choose another --model.",
         )
     return targets, model

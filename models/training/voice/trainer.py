@@ -11,12 +11,13 @@ from emgvoice.dsp.emg.drift import Levels
 from emgvoice.dsp.emg.frontend import FrontEnd, FrontEndSettings
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
 from emgvoice.dsp.signals import Take
 from emgvoice.dsp.speech.gate import GateSettings
 from emgvoice.models.inputs.adapter import adapter_for
 from emgvoice.models.inputs.survey import describe
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
-from emgvoice.models.training.recognisers.trainer import enrol
+from emgvoice.models.training.recognisers.sentences import SentenceTrainer
 from emgvoice.models.training.voice import memory, recipes
 from emgvoice.models.training.voice.examples import Example
 from emgvoice.models.training.voice.export import export
@@ -51,7 +52,9 @@ def recipe_named(name: str | None) -> tuple[str, type[recipes.Recipe]]:
     name = recipes.DEFAULT if name is None or name == "default" else name
     if name not in recipes.RECIPES:
         raise EmgvoiceError(
-            f"There is no voice recipe '{name}'. Choose from: {', '.join(recipes.RECIPES)}."
+            N_("There is no voice recipe '{name}'."),
+            values={"name": name, "names": ", ".join(recipes.RECIPES)},
+            cure=N_("Choose from: {names}."),
         )
     return name, recipes.RECIPES[name]
 
@@ -128,8 +131,12 @@ def train_voice(
 def _with_audio(takes: Sequence[Take], name: str) -> list[Take]:
     if len(audible := [take for take in takes if take.audio is not None]) < 2:
         raise EmgvoiceError(
-            f"The recipe '{name}' plays pieces of recorded sound, and the takes from "
-            f"{takes[0].emg.layout.name} on have too little. Leave out --recipe."
+            N_(
+                "The recipe '{name}' plays pieces of recorded sound, and the takes from "
+                "{other_name} on have too little."
+            ),
+            values={"name": name, "other_name": takes[0].emg.layout.name},
+            terminal_cure="Leave out --recipe.",
         )
     return audible
 
@@ -146,13 +153,14 @@ def _targets(
     takes = builder.with_phones(takes)
     audible, silent = builder.audible(takes, labelled=True), [t for t in takes if t.audio is None]
     texts = list(filter(builder.has_text, takes))
-    model = enrol(texts, "sentences", config.language, chosen=config.chosen, seed=seed)
+    model = SentenceTrainer().enrol(texts, config.language, chosen=config.chosen, seed=seed)
     speaker = speaker_of(audible)
     targets = audible + builder.silent(silent, model, audible, speaker)
     if len(targets) < 2:
         raise EmgvoiceError(
-            f"The texts of the takes from {takes[0].emg.layout.name} on do not fit them. Check "
-            "--rate, and that each text belongs to its take."
+            N_("The texts of the takes from {name} on do not fit them."),
+            values={"name": takes[0].emg.layout.name},
+            terminal_cure="Check --rate, and that each text belongs to its take.",
         )
     return targets, model, speaker or speaker_of(targets, 1), bool(silent) and not speaker
 

@@ -147,7 +147,8 @@ def test_the_whole_path_through_portaudio_sounds_like_convert(emg, tmp_path):
     assert result["median_match_backwards"] < 0.8, result
 
 
-def test_f27_bench_reports_each_stage_and_the_worst_case(cli):
+@pytest.mark.field_report("F27")
+def test_bench_reports_each_stage_and_the_worst_case(cli):
     result = json.loads(cli("bench", "--json", "--seconds", 1).out)
     surface.assert_keys("bench", result)
     assert 0 < result["hop_us"] <= result["hop_worst_us"]
@@ -156,7 +157,8 @@ def test_f27_bench_reports_each_stage_and_the_worst_case(cli):
     assert 9 < result["latency_p99_ms"] <= result["latency_worst_ms"]  # a hop is in the count
 
 
-def test_f29_doctor_names_missing_libraries_and_their_cures(cli, monkeypatch):
+@pytest.mark.field_report("F29")
+def test_doctor_names_missing_libraries_and_their_cures(cli, monkeypatch):
     for module in ("sounddevice", "pylsl"):
         monkeypatch.setitem(sys.modules, module, None)
     libraries.pylsl.cache_clear()
@@ -182,7 +184,8 @@ sys.exit(main())
     return subprocess.run(command, capture_output=True, text=True)
 
 
-def test_f29_f30_help_and_files_need_no_system_library_and_no_compiler(take, tmp_path):
+@pytest.mark.field_report("F29", "F30")
+def test_help_and_files_need_no_system_library_and_no_compiler(take, tmp_path):
     absent = "pylsl sounddevice PyQt6 torch onnx pysptk pyworld pystoi joblib pkg_resources"
     assert "convert" in without(f"{absent} numpy", "--help").stdout
     assert without(absent, "convert", take, "--profile", PROFILE, "--out", tmp_path).returncode == 0
@@ -192,7 +195,8 @@ def test_f29_f30_help_and_files_need_no_system_library_and_no_compiler(take, tmp
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Qt's start is probed on Linux only")
-def test_f29_a_window_that_cannot_open_is_explained_not_aborted():
+@pytest.mark.field_report("F29")
+def test_a_window_that_cannot_open_is_explained_not_aborted():
     environment = os.environ | {"QT_QPA_PLATFORM": "no-such-platform"}
     done = subprocess.run(EMGVOICE, env=environment, capture_output=True, text=True)
     assert (done.returncode, len(done.stderr.splitlines())) == (2, 1)

@@ -9,7 +9,7 @@ import pytest
 import soundfile
 
 from emgvoice.app.profile.bank import load_bank
-from emgvoice.app.profile.models import load_model
+from emgvoice.app.profile.models import load_recogniser
 from emgvoice.drivers.downloads import voices
 from emgvoice.models.lexicon.lookalikes import lookalikes
 from support.mouthing import BANK, SENTENCES, WORDS, Face, write_takes
@@ -124,7 +124,7 @@ def test_adapt_gives_each_model_its_own_takes_and_evaluate_leaves_them_out(cli, 
     result = cli("adapt", lesson, "--profile", talking)
     assert "phrases in" in result.out.splitlines()[0]
     assert [line.split()[-3] for line in result.out.splitlines()] == ["15", "18"]
-    assert load_model(talking, "words").vocabulary == tuple(WORDS)
+    assert load_recogniser(talking, "words").vocabulary == tuple(WORDS)
     assert "already" in cli("adapt", lesson, "--profile", talking).err
     scores = json.loads(
         cli("evaluate", test, "--profile", talking, "--model", "phrases", "--json").out

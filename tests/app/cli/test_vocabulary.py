@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from emgvoice.app.profile.models import save_model
+from emgvoice.app.profile.models import save_recogniser
 from support.mouthing import ARPA, BANK, SENTENCES, write_takes
 from support.signals import rms
 
@@ -14,7 +14,7 @@ SAID = "could I have some good water"
 
 @pytest.fixture
 def profile(talking, sentences_model, monkeypatch):
-    save_model(talking, sentences_model)
+    save_recogniser(talking, sentences_model)
     monkeypatch.chdir(talking.parent)
     return "--profile", talking
 

@@ -73,7 +73,7 @@ def test_a_fitting_is_kept_and_its_report_shows_text_as_text(tmp_path, caplog):
     save_fitting(tmp_path, fitting)
     (tmp_path / "fittings/2027.json").write_text("{}")
     assert last_fitting(tmp_path) == fitting
-    assert "2027.json is damaged" in caplog.text
+    assert "2027.json is cut short or damaged" in caplog.text
     page = report("<script>", fitting, layouts()["own"])
     assert not any(markup in page for markup in ("<i>", "<hr>", "<script>", "A&B"))
     assert all(words in page for words in ("Simulated", "Hardly rises", "stoma", "12 kΩ"))

@@ -1,13 +1,9 @@
-import ast
-from pathlib import Path
-
+import pytest
 from PyQt6.QtCore import QModelIndex, Qt
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication, QHeaderView
 
-from emgvoice.app.gui.i18n import for_window, translations
 from emgvoice.app.gui.state import keys
-from emgvoice.app.gui.views import pages
 from emgvoice.app.gui.views.access.targets import CONTROLS, targets
 
 # 1366×768 at 200 %, less a title bar and a task bar.
@@ -89,7 +85,8 @@ def test_one_switch_says_a_phrase_types_a_word_and_changes_a_setting(start, talk
     assert QApplication.activePopupWidget() is None
 
 
-def test_a5_keys_work_while_another_program_has_the_focus(start, talking, monkeypatch):
+@pytest.mark.field_report("A5")
+def test_keys_work_while_another_program_has_the_focus(start, talking, monkeypatch):
     down = set()
     monkeypatch.setattr(keys, "key_watcher", lambda: down.copy)
     monkeypatch.setattr(QApplication, "activeWindow", lambda: None)
@@ -101,23 +98,3 @@ def test_a5_keys_work_while_another_program_has_the_focus(start, talking, monkey
     down.clear()
     user.pause(0.2)
     assert (user.profile_state.speak.muted, user.profile_state.speak.held) == (True, False)
-
-
-def test_the_speak_screen_has_no_text_without_its_spanish():
-    folder = Path(pages.__file__).parents[1]
-    files = "pages/speak.py", "dialogs/bank.py", "dialogs/settings.py", "access/keyboard.py"
-    texts = {
-        node.value
-        for file in files
-        for call in ast.walk(ast.parse((folder / file).read_text(encoding="utf-8")))
-        if isinstance(call, ast.Call) and ast.unparse(call.func).endswith(("tr", "_button"))
-        for node in ast.walk(call.args[0])
-        if isinstance(node, ast.Constant) and isinstance(node.value, str)
-    }
-    assert len(texts) > 40
-    assert texts <= set(translations("es"))
-
-
-def test_cures_that_need_a_terminal_are_left_out():
-    said = "There is no sound device. Connect a speaker or headset, or write a file with --out."
-    assert for_window(said) == "There is no sound device. Connect a speaker or headset."

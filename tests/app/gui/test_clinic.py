@@ -8,7 +8,7 @@ import pytest
 
 from emgvoice.app.gui.state.screens import fit, prompted_recording
 from emgvoice.app.gui.views.widgets.plots import Traces
-from emgvoice.app.profile.models import load_model
+from emgvoice.app.profile.models import load_recogniser
 from emgvoice.drivers.datasets import sitting
 from emgvoice.drivers.lsl.broadcast import broadcasting
 from emgvoice.drivers.streams.player import Player
@@ -16,9 +16,8 @@ from support.mouthing import BANK, signal
 from support.whole_path import EMGVOICE, running
 
 
-def test_a10_f33_a_cyton_waits_for_safety_then_shows_its_losses(
-    start, talking, tmp_path, monkeypatch
-):
+@pytest.mark.field_report("A10", "F33")
+def test_a_cyton_waits_for_safety_then_shows_its_losses(start, talking, tmp_path, monkeypatch):
     listed = threading.Event()
     monkeypatch.setattr(fit, "comports", lambda: listed.wait(60) and [])
     user = start()
@@ -108,17 +107,18 @@ def test_faults_redo_pause_and_resume_after_a_crash(
     user.press(user.page.replay)
     user.until(lambda: user.profile_state.source_state.flowing)
     assert user.window.end_replay.isVisible()
-    before = load_model(crashed, "phrases").spec
+    before = load_recogniser(crashed, "phrases").spec
     user.go("train")
     user.press(user.page.start)
     user.press(user.page.cancel)
     user.until(lambda: user.page.start.isEnabled() and "Cancelled" in user.page.state.text())
     user.press(user.page.start)
     user.until(lambda: "too few takes" in user.page.error.text())
-    assert load_model(crashed, "phrases").spec == before
+    assert load_recogniser(crashed, "phrases").spec == before
 
 
-def test_a8_back_up_restore_and_delete(start, talking, tmp_path):
+@pytest.mark.field_report("A8")
+def test_back_up_restore_and_delete(start, talking, tmp_path):
     user = start()
     user.open(talking, speaker="USB headset", way="words")
     user.go("profiles")
@@ -148,7 +148,8 @@ def test_a8_back_up_restore_and_delete(start, talking, tmp_path):
 
 
 @pytest.mark.parametrize("saved", ['{"theme": "da', '{"theme": 3}', '{"theme": "light"}'])
-def test_f34_bad_settings_give_way_to_the_last_good_ones(start, tmp_path, saved):
+@pytest.mark.field_report("F34")
+def test_bad_settings_give_way_to_the_last_good_ones(start, tmp_path, saved):
     (tmp_path / "home").mkdir()
     (tmp_path / "home/window.json").write_text(saved)
     (tmp_path / "home/window.good.json").write_text(json.dumps({"theme": "dark"}))
@@ -157,7 +158,8 @@ def test_f34_bad_settings_give_way_to_the_last_good_ones(start, tmp_path, saved)
     assert "last good" in user.window.message.text()
 
 
-def test_f32_a_gap_is_drawn_as_a_gap_in_its_own_trace_alone(qtbot):
+@pytest.mark.field_report("F32")
+def test_a_gap_is_drawn_as_a_gap_in_its_own_trace_alone(qtbot):
     traces = Traces("Traces")
     qtbot.addWidget(traces)
     traces.show()

@@ -2,6 +2,7 @@ import subprocess
 import sys
 
 import psutil
+import pytest
 import soundfile
 
 from support.signals import rms, until
@@ -13,7 +14,8 @@ def test_the_demos_window_closes_when_its_time_is_up(tmp_path):
     assert rms(soundfile.read(tmp_path / "x.wav")[0]) > 0.01
 
 
-def test_a9_a_killed_window_comes_back_and_leaves_no_process_behind(sounded):
+@pytest.mark.field_report("A9")
+def test_a_killed_window_comes_back_and_leaves_no_process_behind(sounded):
     def family():
         return psutil.Process(command.pid).children(recursive=True)
 
@@ -31,7 +33,8 @@ def test_a9_a_killed_window_comes_back_and_leaves_no_process_behind(sounded):
     until(lambda: not speech.is_running() or speech.status() == psutil.STATUS_ZOMBIE)
 
 
-def test_f31_onnxruntime_loads_before_qt():
+@pytest.mark.field_report("F31")
+def test_onnxruntime_loads_before_qt():
     script = """
 import sys
 order = []

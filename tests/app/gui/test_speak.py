@@ -6,7 +6,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtTest import QTest
 
 from emgvoice.app.profile.bank import load_bank
-from emgvoice.app.profile.models import load_model, save_model
+from emgvoice.app.profile.models import load_recogniser, save_recogniser
 from emgvoice.app.profile.settings import change_settings, load_settings
 from emgvoice.app.simulator.demo_speaker import PROFILE
 from emgvoice.drivers.lsl.broadcast import broadcasting
@@ -34,7 +34,8 @@ def key(user, which, action=QTest.KeyAction.Click):
     QTest.keyEvent(action, user.window.windowHandle(), which)
 
 
-def test_a1_typing_quick_phrases_repeat_and_alarm_need_no_amplifier(start, sounded):
+@pytest.mark.field_report("A1")
+def test_typing_quick_phrases_repeat_and_alarm_need_no_amplifier(start, sounded):
     user = start()
     user.page.name.setText("Ana")
     user.press(user.page.create_new)
@@ -68,9 +69,8 @@ def test_a1_typing_quick_phrases_repeat_and_alarm_need_no_amplifier(start, sound
     user.until(lambda: page.alarm.text() == "Alarm")
 
 
-def test_a2_the_direct_voice_plots_mutes_and_outlives_its_process(
-    listening, emg, sounded, tmp_path
-):
+@pytest.mark.field_report("A2")
+def test_the_direct_voice_plots_mutes_and_outlives_its_process(listening, emg, sounded, tmp_path):
     with listening(shutil.copytree(PROFILE, tmp_path / "demo"), emg, way="voice") as user:
         page = user.page
         user.press(page.show_signals)
@@ -106,11 +106,11 @@ def test_offers_are_said_when_chosen_and_learnt_from(listening, talking, face, s
         user.until(lambda: page.said.text() == twins[0])
         user.until(sounded)
         user.leave()
-    assert load_model(talking, "phrases").samples[-1].text == twins[0]
+    assert load_recogniser(talking, "phrases").takes[-1].text == twins[0]
 
 
 def test_sentences_are_a_way_of_speaking(listening, talking, sentences_model, face, sounded):
-    save_model(talking, sentences_model)
+    save_recogniser(talking, sentences_model)
     said = "could I have some good water"
     with listening(talking, signal(face.mouth(said, 1.2)), way="sentences") as user:
         assert user.page.way.currentText() == "Sentences"
@@ -118,7 +118,8 @@ def test_sentences_are_a_way_of_speaking(listening, talking, sentences_model, fa
         user.until(sounded)
 
 
-def test_push_to_talk_and_a6_counting_false_alarms(listening, talking, face, sounded):
+@pytest.mark.field_report("A6")
+def test_push_to_talk_and_counting_false_alarms(listening, talking, face, sounded):
     source = signal(face.mouth(BANK[2], 1.2))
     with listening(talking, source, push_to_talk=True) as user:
         user.until(lambda: user.page.state.text() == "Ready")
@@ -156,7 +157,8 @@ def test_the_banks_editor(start, talking):
     assert load_bank(talking, "en") == [BANK[3], "Bay the mill", "Pay the bill", *BANK[:3]]
 
 
-def test_a7_it_reopens_as_it_was_left_and_unlocks_in_two_steps(start, talking, tmp_path):
+@pytest.mark.field_report("A7")
+def test_it_reopens_as_it_was_left_and_unlocks_in_two_steps(start, talking, tmp_path):
     user = start()
     user.open(talking, source="simulated", way="words")
     user.press(user.page.settings)

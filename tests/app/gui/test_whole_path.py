@@ -1,5 +1,5 @@
 from emgvoice.app.gui.state.screens import fit
-from emgvoice.app.profile.models import load_model
+from emgvoice.app.profile.models import load_recogniser
 from emgvoice.app.recording.protocols import sentences
 
 PHRASE = "Could I have some water?"
@@ -49,8 +49,8 @@ def test_first_start_fit_record_train_speak(start, sounded, tmp_path, monkeypatc
         lambda: "phrases" in profile_state.person.models and not profile_state.train.running, 120
     )
     assert "Of 12 takes held aside" in user.page.results["phrases"].text()
-    model = load_model(profile_state.person.folder, "phrases")
-    assert [sample.text for sample in model.samples] == sentences("en")[1:13]
+    model = load_recogniser(profile_state.person.folder, "phrases")
+    assert [sample.text for sample in model.takes] == sentences("en")[1:13]
     assert (model.spec.channels, model.spec.simulated) == (7, True)
     assert '"takes": 12' in cli("info", profile_state.sittings.newest.folder, "--json").out
 
@@ -61,7 +61,7 @@ def test_first_start_fit_record_train_speak(start, sounded, tmp_path, monkeypatc
         ),
         120,
     )
-    assert (set(profile_state.person.models), profile_state.train.error) == ({"phrases"}, "")
+    assert (set(profile_state.person.models), profile_state.train.error) == ({"phrases"}, None)
 
     user.press(user.page.next)
     user.press(user.page.start)

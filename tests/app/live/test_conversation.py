@@ -11,9 +11,9 @@ from emgvoice.app.live.engines.conversation import Conversation
 from emgvoice.app.live.request import Request
 from emgvoice.app.live.speakers import Speakers
 from emgvoice.models.decoding.result import RecognitionResult, Scores
-from emgvoice.models.recognisers.base import Recogniser
 from emgvoice.models.recognisers.endpointer import Endpointer, RecognisedUtterance
 from support.mouthing import BANK, RATE_HZ
+from support.recognisers import opened
 from support.signals import rms, until
 
 
@@ -82,7 +82,7 @@ def test_an_old_offer_cannot_be_taken_up(monkeypatch):
 
 
 def test_push_to_talk_hears_only_while_held(phrases_model, face):
-    endpointer = Endpointer(Recogniser(phrases_model, BANK), RATE_HZ, manual=True)
+    endpointer = Endpointer(opened(phrases_model, BANK), RATE_HZ, manual=True)
     assert not endpointer.push(face.mouth(BANK[0], 1)) + endpointer.release()
     endpointer.press()
     assert not endpointer.push(face.mouth(BANK[1], 1))
@@ -98,4 +98,4 @@ def test_a_failure_in_the_recognisers_thread_is_reported(talking, tmp_path, face
     with closing(Controller(Speakers())) as controller:
         controller.start(Request(source, talking, model="words"))
         until(lambda: not controller.running)
-    assert "broken" in controller.error
+    assert "broken" in str(controller.error)

@@ -10,7 +10,7 @@ from emgvoice.app.inference.synthetic_voice import SyntheticVoice
 from emgvoice.app.live import controller as controlling
 from emgvoice.app.live.controller import Controller
 from emgvoice.app.live.engines import text as text_engine
-from emgvoice.app.live.engines.status import REFIT_DUE
+from emgvoice.app.live.engines.status import Advice, EngineState
 from emgvoice.app.live.engines.text import TextEngine
 from emgvoice.app.live.engines.voice import VoiceEngine
 from emgvoice.app.live.request import Request
@@ -22,8 +22,8 @@ from emgvoice.drivers.audio.wavfile import WavFile
 from emgvoice.drivers.lsl.broadcast import broadcasting
 from emgvoice.drivers.streams.player import Player
 from emgvoice.dsp.signals import Chunk, Signal
-from emgvoice.models.recognisers.base import Recogniser
 from support.mouthing import BANK, LAYOUT, SENTENCES, Face
+from support.recognisers import opened
 from support.scripted import Script, chunks, heard
 from support.signals import first, rms, until
 
@@ -40,12 +40,12 @@ def started(request):
     assert not controller.error
 
 
-@pytest.mark.parametrize(("misses", "advice"), [(4, ""), (5, REFIT_DUE)])
+@pytest.mark.parametrize(("misses", "advice"), [(4, None), (5, Advice.REFIT_DUE)])
 def test_a_refit_is_due_after_five_utterances_in_a_row_were_missed(
     phrases_model, tmp_path, monkeypatch, misses, advice
 ):
     monkeypatch.setattr(text_engine, "_STALE_S", 600)  # the signal comes faster than it could
-    recogniser, moved = Recogniser(phrases_model, BANK), Face(placing=3)
+    recogniser, moved = opened(phrases_model, BANK), Face(placing=3)
     samples = np.vstack([moved.mouth(text, 0.8) for text in SENTENCES[:misses]])
     source = Script(LAYOUT, chunks(samples, rate_hz=600))
     adapter, path = recogniser.spec.adapter(LAYOUT), tmp_path / "a.wav"
@@ -56,7 +56,8 @@ def test_a_refit_is_due_after_five_utterances_in_a_row_were_missed(
     assert engine.status.advice == advice
 
 
-def test_f4_after_a_drop_the_voice_starts_fresh_and_keeps_time(model, emg, tmp_path, caplog):
+@pytest.mark.field_report("F4")
+def test_after_a_drop_the_voice_starts_fresh_and_keeps_time(model, emg, tmp_path, caplog):
     later = Signal(emg.layout, emg.samples[6000:7000])
     steps = [
         *chunks(emg.samples[:1000]),
@@ -71,7 +72,8 @@ def test_f4_after_a_drop_the_voice_starts_fresh_and_keeps_time(model, emg, tmp_p
     np.testing.assert_allclose(sound[96_160:112_160], model.convert(later)[0], atol=1e-4)
 
 
-def test_f6_the_measured_rate_is_shown(model, emg, tmp_path):
+@pytest.mark.field_report("F6")
+def test_the_measured_rate_is_shown(model, emg, tmp_path):
     engine = scripted(model, emg, chunks(emg.samples[:3000], rate_hz=1001.2), tmp_path / "x.wav")
     heard(engine, tmp_path / "x.wav")
     assert engine.status.measured_rate_hz == pytest.approx(1001.2)
@@ -96,23 +98,25 @@ def test_mute_silences_the_next_hop_and_the_voice_runs_on(model, emg, tmp_path):
     np.testing.assert_allclose(sound[24_320:32_000], unmuted[24_320:], atol=1e-4)
 
 
-def test_f3_a_lost_stream_says_so_and_resumes_with_fresh_state(model, emg, name, tmp_path, caplog):
+@pytest.mark.field_report("F3")
+def test_a_lost_stream_says_so_and_resumes_with_fresh_state(model, emg, name, tmp_path, caplog):
     with started(Request(f"lsl:{name}", PROFILE, out=tmp_path / "x.wav")) as controller:
         with broadcasting(Player(emg), name):
-            until(lambda: controller.state == "Speaking")
-        until(lambda: controller.state == "Signal lost")
+            until(lambda: controller.state is EngineState.SPEAKING)
+        until(lambda: controller.state is EngineState.SIGNAL_LOST)
         assert "Signal lost" in caplog.text
         time.sleep(1)
         with broadcasting(Player(first(emg, 1.5)), name):
-            until(lambda: controller.state == "Speaking")
-            until(lambda: controller.state == "Signal lost")
+            until(lambda: controller.state is EngineState.SPEAKING)
+            until(lambda: controller.state is EngineState.SIGNAL_LOST)
     sound, fresh = soundfile.read(tmp_path / "x.wav")[0], model.convert(first(emg, 1.5))[0]
     start = int(np.argmax(np.convolve(sound, fresh[::-1], "valid")[16_000:])) + 16_000
     assert not sound[start - 16_000 : start].any()
     np.testing.assert_allclose(sound[start : start + len(fresh)], fresh, atol=1e-4)
 
 
-def test_f7_twenty_starts_all_yield_data_and_leave_no_threads(emg, name):
+@pytest.mark.field_report("F7")
+def test_twenty_starts_all_yield_data_and_leave_no_threads(emg, name):
     counts = []
     with broadcasting(Player(emg, loop=True), name):
         for _ in range(20):
@@ -123,18 +127,20 @@ def test_f7_twenty_starts_all_yield_data_and_leave_no_threads(emg, name):
         until(lambda: psutil.Process().num_threads() <= counts[0])
 
 
-def test_f22_a_lost_speaker_is_shown_and_speech_returns(sound):
+@pytest.mark.field_report("F22")
+def test_a_lost_speaker_is_shown_and_speech_returns(sound):
     with started(Request(None, PROFILE, "USB")) as controller:
-        until(lambda: controller.state == "Speaking")
+        until(lambda: controller.state is EngineState.SPEAKING)
         rate_hz = sound.plugged.pop("USB headset")
-        until(lambda: controller.state == "Speaker lost")
+        until(lambda: controller.state is EngineState.SPEAKER_LOST)
         sound.plugged["USB headset"] = rate_hz
         until(lambda: len(sound.streams) > 1 and np.any(sound.streams[-1].played[-1:]))
 
 
-def test_f1_stop_cancels_a_search_without_an_error(name):
+@pytest.mark.field_report("F1")
+def test_stop_cancels_a_search_without_an_error(name):
     with started(Request(f"lsl:{name}", PROFILE)) as controller:
-        assert controller.state == "Connecting…"
+        assert controller.state is EngineState.CONNECTING
 
 
 def test_no_thread_dies_silently(monkeypatch):
@@ -142,4 +148,4 @@ def test_no_thread_dies_silently(monkeypatch):
     with closing(Controller(Speakers())) as controller:
         controller.start(Request(None, PROFILE))
         until(lambda: not controller.running)
-    assert "ZeroDivisionError" in controller.error
+    assert "ZeroDivisionError" in str(controller.error)

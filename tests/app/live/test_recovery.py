@@ -10,15 +10,17 @@ import soundfile
 
 from emgvoice.app.gui.state import speech as sound_link
 from emgvoice.app.inference.synthetic_voice import SyntheticVoice
+from emgvoice.app.live.engines.conversation import EventKind
 from emgvoice.app.live.engines.text import TextEngine
 from emgvoice.app.live.engines.voice import VoiceEngine
 from emgvoice.app.profile.settings import Settings
 from emgvoice.drivers.audio.mixer import Mixer
 from emgvoice.drivers.audio.wavfile import WavFile
 from emgvoice.drivers.system import sleep
-from emgvoice.models.recognisers.base import Recogniser
+from emgvoice.models.recognisers.phrases import PhraseRecogniser
 from emgvoice.models.voice.model import VoiceStream
 from support.mouthing import BANK, LAYOUT
+from support.recognisers import opened
 from support.scripted import Script, chunks, heard
 from support.signals import rms, until
 
@@ -39,7 +41,8 @@ def failing(monkeypatch, owner, name, calls):
 
 
 @pytest.mark.parametrize("calls", [[50], range(50, 999)])
-def test_a9_the_voice_starts_again_after_a_fault_unless_it_lasts(
+@pytest.mark.field_report("A9")
+def test_the_voice_starts_again_after_a_fault_unless_it_lasts(
     model, emg, tmp_path, monkeypatch, caplog, calls
 ):
     failing(monkeypatch, VoiceStream, "__call__", calls)
@@ -55,7 +58,7 @@ def test_a9_the_voice_starts_again_after_a_fault_unless_it_lasts(
 
 
 def text_engine(phrases_model, face, path):
-    recogniser = Recogniser(phrases_model, BANK)
+    recogniser = opened(phrases_model, BANK)
     samples = np.vstack([face.mouth(text, 0.9) for text in BANK[:2]])
     source, adapter = Script(LAYOUT, chunks(samples, rate_hz=600)), recogniser.spec.adapter(LAYOUT)
     engine, said = (
@@ -66,20 +69,21 @@ def text_engine(phrases_model, face, path):
     return engine, said
 
 
-def test_a9_recognition_goes_on_after_a_fault(phrases_model, face, tmp_path, monkeypatch):
+@pytest.mark.field_report("A9")
+def test_recognition_goes_on_after_a_fault(phrases_model, face, tmp_path, monkeypatch):
     monkeypatch.setattr("emgvoice.app.live.engines.text._STALE_S", 600)
-    failing(monkeypatch, Recogniser, "judge", [0])
+    failing(monkeypatch, PhraseRecogniser, "score", [0])
     engine, said = text_engine(phrases_model, face, tmp_path / "a.wav")
     assert heard(engine, tmp_path / "a.wav").any()
-    assert [event.texts for event in said if event.kind == "said"] == [(BANK[1],)]
+    assert [event.texts for event in said if event.kind is EventKind.SAID] == [(BANK[1],)]
 
 
 def test_what_was_being_judged_when_the_computer_slept_is_not_said(
     phrases_model, face, tmp_path, monkeypatch, doze
 ):
-    judge = Recogniser.judge
+    score = PhraseRecogniser.score
     monkeypatch.setattr("emgvoice.app.live.engines.text._STALE_S", 6000)
-    monkeypatch.setattr(Recogniser, "judge", lambda *given: doze() or judge(*given))
+    monkeypatch.setattr(PhraseRecogniser, "score", lambda *given: doze() or score(*given))
     engine, said = text_engine(phrases_model, face, tmp_path / "a.wav")
     assert not heard(engine, tmp_path / "a.wav").any()
     assert not said
@@ -94,7 +98,8 @@ def test_a_sentence_is_not_finished_after_a_sleep(tmp_path, doze):
     assert soundfile.read(tmp_path / "a.wav")[0][-1] == 0
 
 
-def test_a3_a_speech_process_that_hangs_is_replaced(monkeypatch, caplog):
+@pytest.mark.field_report("A3")
+def test_a_speech_process_that_hangs_is_replaced(monkeypatch, caplog):
     link = sound_link.SpeechClient()
     until(lambda: link.process._process)
     hung = link.process

@@ -118,7 +118,8 @@ def test_prompts_become_takes_and_a_repeated_one_counts_once(source, tmp_path):
     assert [take.text for take in takes] == ["sí", "no"]
 
 
-def test_f14_a_kill_leaves_a_file_that_opens_with_all_that_was_on_disk(source, emg, tmp_path):
+@pytest.mark.field_report("F14")
+def test_a_kill_leaves_a_file_that_opens_with_all_that_was_on_disk(source, emg, tmp_path):
     path = tmp_path / "a.xdf"
     with running([*EMGVOICE, "record", "--source", source, path], **PIPES):
         until(lambda: size_of(path) > 150_000)
@@ -128,7 +129,8 @@ def test_f14_a_kill_leaves_a_file_that_opens_with_all_that_was_on_disk(source, e
     assert open_recording(path, Hints()).length == len(kept)
 
 
-def test_f19_a_full_disk_is_said_at_once_and_what_was_written_is_kept(source, emg, tmp_path):
+@pytest.mark.field_report("F19")
+def test_a_full_disk_is_said_at_once_and_what_was_written_is_kept(source, emg, tmp_path):
     command = [*EMGVOICE, "record", "--source", source, tmp_path / "a.xdf"]
     result = subprocess.run(command, preexec_fn=small_disk, **PIPES)
     kept = streams_of(tmp_path / "a.xdf")["EMG"]["time_series"]
@@ -137,7 +139,8 @@ def test_f19_a_full_disk_is_said_at_once_and_what_was_written_is_kept(source, em
     assert f"Make room on the disk. The first {len(kept) / 1000:.1f} s are kept" in result.stderr
 
 
-def test_f19_the_voice_goes_on_when_its_recording_fails(cli, source, tmp_path, monkeypatch):
+@pytest.mark.field_report("F19")
+def test_the_voice_goes_on_when_its_recording_fails(cli, source, tmp_path, monkeypatch):
     def full(_):
         raise OSError(28, "No space left on device")
 
@@ -159,9 +162,8 @@ def test_f19_the_voice_goes_on_when_its_recording_fails(cli, source, tmp_path, m
         (["a.xdf", "--channels", "99"], "no channel '99'"),
     ],
 )
-def test_f19_mistakes_are_found_before_anything_is_stored(
-    cli, tmp_path, monkeypatch, arguments, cause
-):
+@pytest.mark.field_report("F19")
+def test_mistakes_are_found_before_anything_is_stored(cli, tmp_path, monkeypatch, arguments, cause):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "there.xdf").write_text("mine")
     result = cli("record", "--source", demo_speaker.SIGNAL, *arguments)

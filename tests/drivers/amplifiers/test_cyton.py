@@ -50,7 +50,8 @@ class Altered(Emulator):
 
 
 @given(cuts, st.integers(0, 32))
-def test_f11_spelt_out_packets_with_every_stop_byte_however_they_are_cut(shares, skipped):
+@pytest.mark.field_report("F11")
+def test_spelt_out_packets_with_every_stop_byte_however_they_are_cut(shares, skipped):
     packets = [packet(250 + k, f"C{k:X}") for k in range(16)]
     packets[0] = packets[0][skipped:]
     assert decoded(packets, shares) == ([COUNTS] * (15 if skipped else 16), 0)
@@ -62,7 +63,8 @@ def test_f11_spelt_out_packets_with_every_stop_byte_however_they_are_cut(shares,
     ids=["start", "stop", "number", "short", "long"],
 )
 @given(cuts)
-def test_f10_one_damaged_and_three_missing_packets_are_counted(damaged, shares):
+@pytest.mark.field_report("F10")
+def test_one_damaged_and_three_missing_packets_are_counted(damaged, shares):
     packets = [packet(k) for k in range(20) if k not in (10, 12, 13)]
     packets[5] = damaged
     whole = len(damaged) > 33
@@ -75,7 +77,8 @@ def test_daisy_halves_are_paired_and_a_lone_half_is_a_loss():
     assert (rows, lost) == ([[k + 1] * 8 + [k] * 8 for k in (2, 6, 10, 12)], 2)
 
 
-def test_f13_the_board_is_set_up_for_emg_and_scaled_by_its_real_gain(cli, tmp_path):
+@pytest.mark.field_report("F13")
+def test_the_board_is_set_up_for_emg_and_scaled_by_its_real_gain(cli, tmp_path):
     board = Altered(noise(250, 8), lambda k, _: packet(k))
     with emulating(board) as rig:
         with pumping(Driver(rig.link.address, gain=[24] * 7 + [8])) as listener:
@@ -89,7 +92,8 @@ def test_f13_the_board_is_set_up_for_emg_and_scaled_by_its_real_gain(cli, tmp_pa
     assert b"<gain>8</gain>" in (tmp_path / "a.xdf").read_bytes()
 
 
-def test_f13_a_saturated_and_a_flat_electrode_are_named(caplog):
+@pytest.mark.field_report("F13")
+def test_a_saturated_and_a_flat_electrode_are_named(caplog):
     samples = noise(250, 8).signal().samples * [1, 1, 1, 1, 0, 1, 1, 1] + [0, 0, 3e5, *[0] * 5]
     with emulating(Emulator(recording_of(samples, 250))) as rig:
         with pumping(Driver(rig.link.address)) as listener:
@@ -125,7 +129,8 @@ def test_a_fitted_daisy_and_unused_channels_are_switched_off():
         assert rig.device.on[:8].tolist() == rig.device.common[:8].tolist() == [1, 1, *[0] * 6]
 
 
-def test_f10_damage_and_losses_at_rest_leave_no_spike():
+@pytest.mark.field_report("F10")
+def test_damage_and_losses_at_rest_leave_no_spike():
     def change(number, same):
         if number == 99:
             return same[:5] + b"\x70" + same[6:]
@@ -145,7 +150,8 @@ def test_a_loss_longer_than_the_counter_is_a_pause_of_its_true_length():
     assert np.diff(listener.stamps).argmax() == 199
 
 
-def test_f9_bursts_are_timed_by_count_and_the_latency_timer_is_named(caplog):
+@pytest.mark.field_report("F9")
+def test_bursts_are_timed_by_count_and_the_latency_timer_is_named(caplog):
     recording = noise(250, 8)
     with emulating(Emulator(recording), burst_s=0.5) as rig:
         with pumping(Driver(rig.link.address)) as listener:
@@ -155,7 +161,8 @@ def test_f9_bursts_are_timed_by_count_and_the_latency_timer_is_named(caplog):
     assert "latency timer" in caplog.text
 
 
-def test_f8_an_unplugged_board_is_set_up_again_and_the_recording_goes_on(cli, caplog, tmp_path):
+@pytest.mark.field_report("F8")
+def test_an_unplugged_board_is_set_up_again_and_the_recording_goes_on(cli, caplog, tmp_path):
     with emulating(Emulator(noise(250, 8)), disconnect_s=1.2, every_s=3) as rig:
         with pumping(Driver(rig.link.address, gain=[8])) as listener:
             source = f"lsl:{listener.description.name}"
@@ -168,7 +175,8 @@ def test_f8_an_unplugged_board_is_set_up_again_and_the_recording_goes_on(cli, ca
     assert stored.pauses
 
 
-def test_f8_a_second_program_is_told_that_the_port_is_in_use(cli):
+@pytest.mark.field_report("F8")
+def test_a_second_program_is_told_that_the_port_is_in_use(cli):
     recording = noise(250, 8)
     with emulating(Emulator(recording)) as rig, pumping(Driver(rig.link.address)) as listener:
         result = cli("stream", "cyton", "--port", rig.link.address)
@@ -191,7 +199,8 @@ def test_f8_a_second_program_is_told_that_the_port_is_in_use(cli):
         ({}, ["--channels", "9"], "no channel '9'"),
     ],
 )
-def test_f11_f12_each_reason_for_no_signal_has_its_own_message(
+@pytest.mark.field_report("F11", "F12")
+def test_each_reason_for_no_signal_has_its_own_message(
     cli, monkeypatch, alteration, options, cause
 ):
     monkeypatch.setattr("emgvoice.drivers.amplifiers.cyton.driver._RESET_S", 0.5)

@@ -79,7 +79,8 @@ def test_frames_are_found_wherever_reads_end_and_the_stream_begins(shares, step,
 
 
 @given(cuts, st.integers(1, 200))
-def test_f10_one_damaged_and_three_missing_frames_are_four_lost(shares, cut):
+@pytest.mark.field_report("F10")
+def test_one_damaged_and_three_missing_frames_are_four_lost(shares, cut):
     frames = [frame(k) for k in range(60)]
     frames[15], frames[35:38] = frames[15][:20] + frames[15][20 + cut :], []
     found, lost = decoded(b"".join(frames), shares)
@@ -114,7 +115,8 @@ def test_the_marker_channel_is_high_during_a_take_and_stays_when_channels_are_ch
     assert heard.description.simulated
 
 
-def test_f8_a_closed_connection_is_said_marked_and_reopened(caplog):
+@pytest.mark.field_report("F8")
+def test_a_closed_connection_is_said_marked_and_reopened(caplog):
     with emulating(Emulator(noise(512, 2)), disconnect_s=0.7, every_s=1) as rig:
         with pumping(driver_of(rig, rate_hz=512)) as listener:
             listener.take(700)
@@ -127,7 +129,8 @@ def test_f8_a_closed_connection_is_said_marked_and_reopened(caplog):
     ("sent", "cause"),
     [(None, "No Quattrocento answers"), (b"", "sends nothing"), (b"?", "no Quatt")],
 )
-def test_f12_no_amplifier_a_silent_one_and_another_program_are_told_apart(
+@pytest.mark.field_report("F12")
+def test_no_amplifier_a_silent_one_and_another_program_are_told_apart(
     cli, monkeypatch, sent, cause
 ):
     monkeypatch.setattr("emgvoice.drivers.amplifiers.pump._FIRST_SAMPLES_S", 0.3)

@@ -58,7 +58,8 @@ def test_spelt_out_lines_byte_by_byte_after_a_partial_one(content, labels, value
 
 @pytest.mark.parametrize("burst", [1, 8, 250])
 @pytest.mark.parametrize("rate_hz", [500, 281])
-def test_f9_the_rate_is_measured_through_bursts_and_late_reads(rate_hz, burst):
+@pytest.mark.field_report("F9")
+def test_the_rate_is_measured_through_bursts_and_late_reads(rate_hz, burst):
     counts = np.arange(burst, 2.5 * rate_hz + burst, burst)
     late_s = np.random.default_rng(1).exponential(0.002, len(counts))
     measured_hz = survey.measured_rate_hz(np.maximum.accumulate(counts / rate_hz + late_s), counts)
@@ -105,7 +106,8 @@ def test_counts_are_scaled_by_the_converter(counts, told, centre, uv):
     assert (columns.centres[0], columns.scales[0]) == (centre, pytest.approx(uv, rel=1e-3))
 
 
-def test_f10_a_sketch_is_read_at_its_rate_and_a_damaged_line_is_a_loss():
+@pytest.mark.field_report("F10")
+def test_a_sketch_is_read_at_its_rate_and_a_damaged_line_is_a_loss():
     recording = noise(500, 6, size_uv=1000)
     with emulating(Emulator(recording), corrupt=1, every_s=3) as rig:
         with pumping(Driver(rig.link.address)) as listener:
@@ -113,7 +115,8 @@ def test_f10_a_sketch_is_read_at_its_rate_and_a_damaged_line_is_a_loss():
         assert listener.description.rate_hz == pytest.approx(500, rel=0.02)
 
 
-def test_f10_a_counter_shows_missing_lines_and_a_lost_digit_makes_no_spike():
+@pytest.mark.field_report("F10")
+def test_a_counter_shows_missing_lines_and_a_lost_digit_makes_no_spike():
     def line(number, count):
         count //= 10 if number == 1700 else 1
         return b"" if 1500 <= number < 1503 else b"%d,%d\n" % (number % 256, count)
@@ -124,7 +127,8 @@ def test_f10_a_counter_shows_missing_lines_and_a_lost_digit_makes_no_spike():
         assert listener.pump.lost == 4
 
 
-def test_f8_myowares_envelope_is_named_and_followed_through_unplugging(caplog):
+@pytest.mark.field_report("F8")
+def test_myowares_envelope_is_named_and_followed_through_unplugging(caplog):
     with emulating(Emulator(noise(500, 1, 50), envelope=True), disconnect_s=0.2, every_s=3) as rig:
         with pumping(Driver(rig.link.address)) as listener:
             listener.until(lambda: "amplifier back" in listener.markers)
@@ -134,7 +138,8 @@ def test_f8_myowares_envelope_is_named_and_followed_through_unplugging(caplog):
 
 
 @pytest.mark.parametrize(("sent", "cause"), [(b"", "sends nothing"), (b"\xf8\x80", "--baud")])
-def test_f12_a_silent_board_and_a_wrong_baud_rate_are_told_apart(cli, monkeypatch, sent, cause):
+@pytest.mark.field_report("F12")
+def test_a_silent_board_and_a_wrong_baud_rate_are_told_apart(cli, monkeypatch, sent, cause):
     monkeypatch.setattr("emgvoice.drivers.amplifiers.serial.driver._BOOT_S", 1.0)
     with emulating(Sketch(noise(500, 1), lambda *_: sent)) as rig:
         result = cli("stream", "serial", "--port", rig.link.address)

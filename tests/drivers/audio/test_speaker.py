@@ -45,21 +45,24 @@ def test_a_steady_source_plays_unbroken_at_any_block_size(block):
 
 
 @pytest.mark.parametrize("clock", [500.6 / 500, 500 / 500.6])
-def test_f6_delay_stays_bounded_for_ten_minutes_of_drift(clock):
+@pytest.mark.field_report("F6")
+def test_delay_stays_bounded_for_ten_minutes_of_drift(clock):
     played = play(600, 256, clock)
     assert played.underruns == 0
     assert played.step < CLICK
     assert played.ms.max() < 25
 
 
-def test_f23_a_starved_output_returns_to_its_delay():
+@pytest.mark.field_report("F23")
+def test_a_starved_output_returns_to_its_delay():
     played = play(12, call=lambda t: None if t % 3 > 2.8 else t)
     assert played.ms[(played.at % 3 > 0.3)].max() < 22
     assert played.ms.max() < 125
     assert played.step < CLICK
 
 
-def test_f27_a_late_frame_is_counted_and_leaves_no_delay():
+@pytest.mark.field_report("F27")
+def test_a_late_frame_is_counted_and_leaves_no_delay():
     played = play(3, arrival=lambda t: 1.05 if 1 <= t < 1.05 else t)
     assert played.underruns == 1
     assert played.ms[played.at > 1.3].max() < 22
@@ -73,13 +76,15 @@ def test_a_source_that_sends_in_bursts_is_played_whole(burst_s):
     assert played.ms.max() < 1000 * burst_s + 30
 
 
-def test_f3_a_source_that_stops_fades_out():
+@pytest.mark.field_report("F3")
+def test_a_source_that_stops_fades_out():
     played = play(2, arrival=lambda t: t if t < 1 else None)
     assert played.step < CLICK
     assert not played.sound[50_000:].any()
 
 
-def test_f21_a_speaker_plays_at_its_devices_own_rate(sound):
+@pytest.mark.field_report("F21")
+def test_a_speaker_plays_at_its_devices_own_rate(sound):
     with closing(Speaker("usb")) as speaker:
         speaker.wait_until_ready()
         speaker.write(0.5 * tone(440, 16_000, 0.4), time.perf_counter())
@@ -90,7 +95,8 @@ def test_f21_a_speaker_plays_at_its_devices_own_rate(sound):
     assert len(np.trim_zeros(left)) / 44_100 == pytest.approx(0.4, abs=0.01)
 
 
-def test_f22_an_unplugged_headset_is_reported_and_found_again_by_name(sound):
+@pytest.mark.field_report("F22")
+def test_an_unplugged_headset_is_reported_and_found_again_by_name(sound):
     with closing(Speaker("USB headset")) as speaker:
         del sound.plugged["USB headset"]
         until(lambda: not speaker.is_working())
@@ -100,7 +106,8 @@ def test_f22_an_unplugged_headset_is_reported_and_found_again_by_name(sound):
         assert (sound.streams[-1].name, sound.streams[-1].active) == ("USB headset", True)
 
 
-def test_f22_the_list_is_refreshed_but_never_under_a_playing_stream(sound):
+@pytest.mark.field_report("F22")
+def test_the_list_is_refreshed_but_never_under_a_playing_stream(sound):
     with closing(Speaker()):
         sound.plugged["HDMI"] = 48000.0
         assert len(devices.present()) == 2

@@ -29,7 +29,8 @@ def patched(path, *pairs):
     return path
 
 
-def test_f16_a_pause_between_records_is_kept_and_said(tmp_path, caplog):
+@pytest.mark.field_report("F16")
+def test_a_pause_between_records_is_kept_and_said(tmp_path, caplog):
     later = [(f"+{k}\x14\x14\0\0".encode(), f"+1{k}\x14\x14\0".encode()) for k in (2, 3)]
     found = open_recording(
         patched(write(tmp_path / "a.edf"), (b"EDF+C", b"EDF+D"), *later), Hints()
@@ -39,7 +40,8 @@ def test_f16_a_pause_between_records_is_kept_and_said(tmp_path, caplog):
     assert "pauses once, for 10.0 s" in caplog.text
 
 
-def test_f17_a_file_still_being_written_gives_its_whole_records(tmp_path, caplog):
+@pytest.mark.field_report("F17")
+def test_a_file_still_being_written_gives_its_whole_records(tmp_path, caplog):
     content = write(tmp_path / "a.edf").read_bytes()
     (tmp_path / "a.edf").write_bytes(content[:236] + b"-1      " + content[244:-99])
     found = open_recording(tmp_path / "a.edf", Hints())
@@ -48,9 +50,8 @@ def test_f17_a_file_still_being_written_gives_its_whole_records(tmp_path, caplog
 
 
 @pytest.mark.parametrize("micro", [b"\xb5V ", b"\xc2\xb5V", b"\xce\xbcV"])
-def test_f18_units_give_equal_amplitudes_and_an_unreadable_one_is_asked_about(
-    tmp_path, caplog, micro
-):
+@pytest.mark.field_report("F18")
+def test_units_give_equal_amplitudes_and_an_unreadable_one_is_asked_about(tmp_path, caplog, micro):
     path = write(tmp_path / "a.edf", ("uV", "xxV", "mV", "?!"), (1, 1, 1e-3, 1))
     found = open_recording(patched(path, (b"xxV", micro)), Hints())
     assert (found.layout.labels, found.layout.unit) == (("a", "b", "c"), "uV")

@@ -60,7 +60,8 @@ def test_a_table_as_spreadsheets_save_it(opened, how):
     assert [label.lower() for label in found.layout.labels] == ["lip", "chin"]
 
 
-def test_f20_decimal_commas_between_commas_are_refused_with_a_line(opened):
+@pytest.mark.field_report("F20")
+def test_decimal_commas_between_commas_are_refused_with_a_line(opened):
     with pytest.raises(EmgvoiceError, match=r"line 2\b.*decimal"):
         opened(CLEAN.replace(".", ","))
     lines = CLEAN.splitlines()

@@ -51,7 +51,8 @@ def test_pyxdf_reads_values_stamps_labels_and_markers(tmp_path, caplog):
     assert (tmp_path / "a.xdf").stat().st_mode & 0o077 == 0
 
 
-def test_f14_a_power_cut_in_any_write_leaves_a_file_that_both_readers_open(tmp_path, monkeypatch):
+@pytest.mark.field_report("F14")
+def test_a_power_cut_in_any_write_leaves_a_file_that_both_readers_open(tmp_path, monkeypatch):
     """What was not yet synced may be there in part, or be zeros."""
     path, crashed, synced, real_fsync = tmp_path / "a.xdf", tmp_path / "b.xdf", [], os.fsync
 
@@ -78,7 +79,8 @@ def test_f14_a_power_cut_in_any_write_leaves_a_file_that_both_readers_open(tmp_p
     assert batches == 6
 
 
-def test_f14_a_file_cut_inside_a_chunk_or_its_footer_says_what_survived(tmp_path, caplog):
+@pytest.mark.field_report("F14")
+def test_a_file_cut_inside_a_chunk_or_its_footer_says_what_survived(tmp_path, caplog):
     whole = write(tmp_path / "a.xdf").read_bytes()
     inside = whole.index(VALUES[210].tobytes())
     for cut, samples, said in ((inside, 210, "1.1 s"), (len(whole) - 200, 400, "2.0 s")):
@@ -88,7 +90,8 @@ def test_f14_a_file_cut_inside_a_chunk_or_its_footer_says_what_survived(tmp_path
         assert f"{said} ({samples} samples) survived" in caplog.messages[-1]
 
 
-def test_f19_a_failed_write_is_taken_back(tmp_path, monkeypatch):
+@pytest.mark.field_report("F19")
+def test_a_failed_write_is_taken_back(tmp_path, monkeypatch):
     real_write, commits = os.write, []
 
     def fill_disk():
@@ -106,7 +109,8 @@ def test_f19_a_failed_write_is_taken_back(tmp_path, monkeypatch):
     np.testing.assert_array_equal(by_pyxdf(tmp_path / "a.xdf")[0]["time_series"], VALUES[:150])
 
 
-def test_f15_streams_of_one_name_are_listed_and_never_picked_quietly(tmp_path):
+@pytest.mark.field_report("F15")
+def test_streams_of_one_name_are_listed_and_never_picked_quietly(tmp_path):
     path = write(tmp_path / "a.xdf", [replace(EMG, source_id=f"box {k}") for k in "abc"])
     with pytest.raises(EmgvoiceError, match=r"--stream.*1: 'amp'.*2: 'amp'.*3: 'amp'"):
         open_recording(path, Hints())

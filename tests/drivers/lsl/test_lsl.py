@@ -44,21 +44,24 @@ def test_a_stream_carries_labels_microvolts_and_every_sample(name):
     np.testing.assert_allclose(samples[:, 0], np.arange(len(samples)), atol=1e-3)
 
 
-def test_f1_no_such_stream_lists_those_there_are(name):
+@pytest.mark.field_report("F1")
+def test_no_such_stream_lists_those_there_are(name):
     with broadcasting(Player(RAMP), name), pytest.raises(EmgvoiceError) as raised:
         Inlet(f"not {name}", patience_s=0.1)
     assert f"'{name}'" in str(raised.value)
     assert "firewall" in str(raised.value)
 
 
-def test_f1_the_search_can_be_cancelled(name):
+@pytest.mark.field_report("F1")
+def test_the_search_can_be_cancelled(name):
     cancel = threading.Event()
     cancel.set()
     with pytest.raises(EmgvoiceError, match="cancelled"):
         Inlet(name, cancel=cancel, patience_s=1e9)
 
 
-def test_f1_a_marker_stream_is_not_taken_for_a_signal(name):
+@pytest.mark.field_report("F1")
+def test_a_marker_stream_is_not_taken_for_a_signal(name):
     _outlet = bare_outlet(name, 0, "string")
     with pytest.raises(EmgvoiceError, match="text or events"):
         Inlet(name)
@@ -70,12 +73,14 @@ def test_namesakes_are_not_chosen_between(name):
         Inlet(name)
 
 
-def test_f2_the_older_of_two_outlets_is_found(name):
+@pytest.mark.field_report("F2")
+def test_the_older_of_two_outlets_is_found(name):
     _outlets = bare_outlet(name), bare_outlet(f"newer {name}")
     assert Inlet(name).layout.channels == Inlet(f"newer {name}").layout.channels == 6
 
 
-def test_f2_two_outlets_are_found_with_no_network():
+@pytest.mark.field_report("F2")
+def test_two_outlets_are_found_with_no_network():
     script = "from emgvoice.app.diagnostics.doctor import CHECKS; print(CHECKS['LSL']())"
     alone = ["unshare", "-rn", "sh", "-c", 'ip link set lo up && exec "$@"', "sh"]
     if subprocess.run(["sh", "-c", '"$@"', "sh", *alone, "true"], capture_output=True).returncode:
@@ -90,7 +95,8 @@ def test_a_missing_lsl_configuration_is_refused_rather_than_searching_the_networ
     assert b"not a file" in subprocess.run(command, env=environment, capture_output=True).stderr
 
 
-def test_f4_a_stalled_reader_gets_the_newest_samples_and_a_count_of_the_rest(name):
+@pytest.mark.field_report("F4")
+def test_a_stalled_reader_gets_the_newest_samples_and_a_count_of_the_rest(name):
     with broadcasting(Player(RAMP), name):
         inlet = Inlet(name)
         last = read_some(inlet)[-1].samples[-1, 0]
@@ -113,7 +119,8 @@ def test_an_outlet_that_closes_in_full_flow_first_hands_over_all_that_it_has(nam
     assert len(heard.result()[1]) == 30_000
 
 
-def test_f4_a_stream_that_falls_silent_after_a_stall_is_connected_anew(name, monkeypatch):
+@pytest.mark.field_report("F4")
+def test_a_stream_that_falls_silent_after_a_stall_is_connected_anew(name, monkeypatch):
     """TCP itself may not try again for a minute."""
     monkeypatch.setattr(connection, "_STALL_S", 0.2)
     _outlet = bare_outlet(name)
@@ -150,7 +157,8 @@ def test_only_the_same_sender_is_followed(name, caplog, old, new, followed):
     assert (listener.openings == 2, "not followed" in caplog.text) == (followed, not followed)
 
 
-def test_f5_unnamed_channels_are_numbered(name):
+@pytest.mark.field_report("F5")
+def test_unnamed_channels_are_numbered(name):
     _outlet = bare_outlet(name, kind="int16")
     layout = Inlet(name).layout
     assert (layout.labels[::5], layout.unit) == (("EMG1", "EMG6"), None)
@@ -179,11 +187,13 @@ def deliver(freshness, start_s, stop_s, every_s, clock=lambda t: t):
 
 @pytest.mark.parametrize("every_s", [0.01, 0.5])
 @pytest.mark.parametrize("clock", [lambda t: t + 1e6, lambda t: t * 0.9988, lambda t: t * 1.0012])
-def test_f6_bursts_and_other_clocks_are_not_stale(every_s, clock):
+@pytest.mark.field_report("F6")
+def test_bursts_and_other_clocks_are_not_stale(every_s, clock):
     assert deliver(Freshness(), 0, 600, every_s, clock) == 0
 
 
-def test_f4_a_backlog_that_trickles_in_after_a_suspension_is_all_dropped():
+@pytest.mark.field_report("F4")
+def test_a_backlog_that_trickles_in_after_a_suspension_is_all_dropped():
     freshness = Freshness()
     deliver(freshness, 0, 1, 0.01)
     stamps = np.array_split(np.arange(1, 6, 0.002), 50)

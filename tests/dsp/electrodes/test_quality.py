@@ -28,7 +28,8 @@ def test_a_fault_is_named_on_its_channel_alone(fault, rate_hz):
     assert status != "mains" or f"{found.hum_hz[2]:.0f} Hz" == fault
 
 
-def test_f13_near_full_scale_is_railed_without_clipping():
+@pytest.mark.field_report("F13")
+def test_near_full_scale_is_railed_without_clipping():
     x = muscle(600, np.random.default_rng(0)) + np.eye(6)[1] * 170_000
     assert assess(x, 600, full_scale=np.full(6, 187_500)).statuses[:2] == ("ok", "railed")
 

@@ -56,7 +56,8 @@ def test_cepstra_too_steep_for_the_filter_are_tamed():
 
 @pytest.mark.parametrize("column", [0, 5, LOG_F0, VOICING])
 @pytest.mark.parametrize("bad", [np.nan, np.inf])
-def test_f28_a_bad_frame_is_silent_and_the_next_is_not(column, bad):
+@pytest.mark.field_report("F28")
+def test_a_bad_frame_is_silent_and_the_next_is_not(column, bad):
     made, vocoder = frames(), Vocoder()
     made[10, column] = bad
     sound = vocoder(made).reshape(-1, HOP)
@@ -66,7 +67,8 @@ def test_f28_a_bad_frame_is_silent_and_the_next_is_not(column, bad):
 
 
 @given(st.floats(allow_nan=True), st.integers(0, WIDTH - 1))
-def test_f28_nothing_passes_the_limiter(value, column):
+@pytest.mark.field_report("F28")
+def test_nothing_passes_the_limiter(value, column):
     made = frames(8)
     made[3, column] = value
     assert (np.abs(Limiter()(Vocoder()(made))) <= CEILING).all()
@@ -80,7 +82,8 @@ def test_the_limiter_leaves_quiet_sound_alone():
 
 
 @pytest.mark.parametrize("pitch", PITCH_TRACKERS)
-def test_f24_analysis_finds_the_pitch_and_survives_exact_zeros(pitch):
+@pytest.mark.field_report("F24")
+def test_analysis_finds_the_pitch_and_survives_exact_zeros(pitch):
     buzz = signal.sawtooth(2 * np.pi * 140 * np.arange(8000) / 16000)
     found = analyse(np.concatenate([buzz, np.zeros(16000)]), pitch)
     assert found.shape == (150, WIDTH)

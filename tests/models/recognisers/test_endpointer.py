@@ -2,15 +2,15 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from emgvoice.models.recognisers.base import Recogniser
 from emgvoice.models.recognisers.endpointer import Endpointer
 from support.mouthing import BANK, RATE_HZ, SENTENCES, Face
+from support.recognisers import opened
 from support.signals import cuts, pieces
 
 
 @pytest.fixture(scope="module")
 def phrases(phrases_model):
-    return Recogniser(phrases_model, BANK)
+    return opened(phrases_model, BANK)
 
 
 def listened(recogniser, blocks):
@@ -36,7 +36,7 @@ def test_a_phrase_that_begins_another_waits_for_the_rest(phrases_model, face):
     bank = ["Please phone my family", "Please phone my family doctor tomorrow"]
     parts = [face.rest(0.5), face.mouth(bank[0], 0.17), face.mouth("doctor tomorrow", 0.17)]
     stream = [*parts, face.rest(1), face.mouth(bank[0], 1)]
-    assert [text for text, _ in listened(Recogniser(phrases_model, bank), stream)] == bank[::-1]
+    assert [text for text, _ in listened(opened(phrases_model, bank), stream)] == bank[::-1]
 
 
 def test_endless_movement_and_long_rest_hold_no_memory(phrases, face, caplog):

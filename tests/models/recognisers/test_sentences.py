@@ -4,17 +4,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from emgvoice.app.profile.language_resources import read_vocabulary
-from emgvoice.app.profile.models import load_model, save_model
+from emgvoice.app.profile.models import load_recogniser, save_recogniser
 from emgvoice.drivers.datasets.takes import Selection, read_takes
+from emgvoice.models.acoustic.recipes import ACOUSTIC_MODELS as RECIPES
 from emgvoice.models.evaluation.sentences import evaluate
 from emgvoice.models.lexicon.pronunciation import tokens
 from emgvoice.models.lm.builtin import builtin_ngrams
 from emgvoice.models.lm.vocabulary import LanguageResources
 from emgvoice.models.recognisers.sentences import SentenceRecogniser
 from emgvoice.models.training.recognisers import sentence_network as network
-from emgvoice.models.training.recognisers.sentences import RECIPES
-from emgvoice.models.training.recognisers.trainer import adapted, enrol
 from support.mouthing import BANK, RATE_HZ, SENTENCES, Face, signal
+from support.recognisers import adapted, enrol
 
 WORDS = sorted({word for text in BANK + SENTENCES[:8] for word in tokens(text)})
 
@@ -28,8 +28,8 @@ def recogniser(model, words=WORDS, **more):
 @pytest.mark.parametrize("recipe", RECIPES)
 def test_each_recipe_recognises_new_orders_of_new_words(recipe, face, tmp_path, monkeypatch):
     monkeypatch.setattr(network, "_MOST_STEPS", 100)
-    save_model(tmp_path, enrol(Face().takes(SENTENCES), "sentences", "en", recipe=recipe))
-    scores = evaluate(recogniser(load_model(tmp_path, "sentences")), face.takes(NEW))
+    save_recogniser(tmp_path, enrol(Face().takes(SENTENCES), "sentences", "en", recipe=recipe))
+    scores = evaluate(recogniser(load_recogniser(tmp_path, "sentences")), face.takes(NEW))
     assert scores["wer"] < 0.15
     assert (scores["words"], scores["outside_vocabulary"], scores["simulated"]) == (14, 0, True)
 
@@ -45,7 +45,7 @@ def test_rest_twitches_and_unknown_words_are_not_spoken(sentences_model, face):
 @given(st.integers(0, 900), st.sampled_from([0, 1e-9, 1, 1e9, np.nan]))
 def test_any_signal_gets_a_verdict(sentences_model, length, gain):
     samples = gain * Face().mouth("water")[:length]
-    result = recogniser(sentences_model, ["water", "good"]).judge(samples, RATE_HZ)
+    result = recogniser(sentences_model, ["water", "good"]).recognise_samples(samples, RATE_HZ)
     assert 0 <= result.confidence <= 1
 
 

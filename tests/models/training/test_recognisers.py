@@ -6,11 +6,10 @@ import pytest
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.models.acoustic.words import classifiers
 from emgvoice.models.evaluation.closed_set import evaluate
-from emgvoice.models.recognisers.base import Recogniser
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 from emgvoice.models.training.recognisers import word_networks
-from emgvoice.models.training.recognisers.trainer import adapted, enrol
 from support.mouthing import BANK, RATE_HZ, SENTENCES, WORDS, Face, signal
+from support.recognisers import adapted, enrol, opened
 
 
 @pytest.mark.parametrize("kind", ["phrases", "words"])
@@ -21,7 +20,7 @@ def test_adapting_follows_moved_electrodes(kind, phrases_model, words_model):
         "words": (words_model, WORDS, WORDS * 2),
     }[kind]
     test, refitted = moved.takes(entries * 2), adapted(model, moved.takes(lesson), "en")
-    before, after = (evaluate(Recogniser(m, entries), test) for m in (model, refitted))
+    before, after = (evaluate(opened(m, entries), test) for m in (model, refitted))
     assert before["spoken_right"] < 0.3 < 0.8 < after["accuracy"]
     assert before["spoken_wrong"] == after["spoken_wrong"] == 0
 
@@ -40,7 +39,7 @@ def test_the_thesis_recipes_learn_slow_movement(monkeypatch):
     model = enrol([take(word) for word in [*shapes] * 5], "words", "en", recipe="ensemble")
     model = StoredRecogniser.unpacked(model.spec, model.packed())
     for recipe in set(classifiers.RECIPES) - {classifiers.DEFAULT}:
-        recogniser = Recogniser(replace(model, spec=replace(model.spec, recipe=recipe)))
+        recogniser = opened(replace(model, spec=replace(model.spec, recipe=recipe)))
         results = [recogniser.recognise(take(word).emg) for word in shapes]
         assert [v.guess for v in results] == [*shapes], recipe
         assert results[0].scores.preference.sum() == pytest.approx(1, abs=1e-3)
@@ -51,7 +50,7 @@ def test_takes_that_cannot_serve_are_named(face, caplog):
     takes[0] = replace(takes[0], text="?")
     takes[1] = replace(takes[1], text=" ".join(SENTENCES[:5]))
     takes[2] = replace(takes[2], emg=signal(face.rest(40)))
-    assert len(enrol(takes, "phrases", "en").samples) == 3
+    assert len(enrol(takes, "phrases", "en").takes) == 3
     for cause in ("has no text", "cannot be said in", "lasts 40.0 s", "Few different sentences"):
         assert cause in caplog.text
     with pytest.raises(EmgvoiceError, match="2 of the 5 given can serve"):

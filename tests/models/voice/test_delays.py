@@ -12,7 +12,7 @@ from emgvoice.app import api
 from emgvoice.app.profile.models import load_voice
 from emgvoice.app.profile.settings import Settings
 from emgvoice.app.simulator.demo_speaker import PROFILE
-from emgvoice.app.training import direct_voice
+from emgvoice.app.training.workflow import TrainingOptions, voice_config
 from emgvoice.drivers.downloads import hub
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.metrics import warped_distortion_db
@@ -22,7 +22,7 @@ from emgvoice.models.training.voice import refit
 from emgvoice.models.training.voice.recipes import RECIPES
 from emgvoice.models.training.voice.targets import speaker
 from emgvoice.models.training.voice.targets.analysis import speech_frames, synthesised
-from emgvoice.models.tts.synthesiser import Synthesiser
+from emgvoice.models.tts.espeak import EspeakSynthesiser
 from support import surface
 from support.mouthing import BANK, SENTENCES, Face, write_takes
 from support.signals import pieces, rms
@@ -91,14 +91,14 @@ def test_the_delay_sentence_reads_out_what_it_recognised(cli, profile, face, tmp
     spoken = cli("speak", "--source", take, *options, "--out", tmp_path / "live.wav")
     assert spoken.out == f"{SAID}\n"
     assert not cli("convert", take, *options, "--out", tmp_path).status
-    sounds = soundfile.read(tmp_path / "a.wav")[0], Synthesiser(None, "en", pitch=2)(SAID)
+    sounds = soundfile.read(tmp_path / "a.wav")[0], EspeakSynthesiser("en", pitch=2).sound(SAID)
     assert len(sounds[0]) == pytest.approx(len(sounds[1]) + 6400, rel=0.05)
     assert rms(sounds[0]) > 0.03
 
 
 def test_a_dead_channel_costs_little_and_is_reported(cli, profile, face, tmp_path):
     take, voice = face.takes([SENTENCES[35]])[0], load_voice(profile)
-    sound = synthesised(Synthesiser(None, "en", pitch=2), take.text)
+    sound = synthesised(EspeakSynthesiser("en", pitch=2).sound, take.text)
     (meant,) = speech_frames([sound], "world", progress=False)
     whole = warped_distortion_db(voice.convert(take.emg)[1], meant)
     take.emg.samples[:, 2] = 3000
@@ -129,9 +129,9 @@ def test_a_refit_follows_moved_electrodes_and_keeps_the_old(cli, profile, unseen
 
 
 def test_a_silent_take_gets_the_sound_of_an_audible_one_of_its_text(profile, face):
-    takes, read = face.takes(SENTENCES[:6] * 2), Synthesiser(None, "en", pitch=-6)
+    takes, read = face.takes(SENTENCES[:6] * 2), EspeakSynthesiser("en", pitch=-6).sound
     takes[:6] = [replace(t, mode="audible", audio=synthesised(read, t.text)) for t in takes[:6]]
-    builder = direct_voice.training_config(Settings(pitch=6), None).builder(RECIPES["guided"])
+    builder = voice_config(Settings(pitch=6), TrainingOptions()).builder(RECIPES["guided"])
     audible, model = (
         builder.audible(takes, labelled=True),
         load_voice(profile, whole=True).sentences,
@@ -165,5 +165,5 @@ def test_whisper_understands_clear_speech_and_not_noise(monkeypatch):
     except EmgvoiceError as error:
         pytest.skip(str(error))
     text, noise = "I have twenty apples.", np.random.default_rng(0).standard_normal(16_000)
-    assert endpointer.error_rate([Synthesiser(None, "en")(text)], [text]) <= 0.25
+    assert endpointer.error_rate([EspeakSynthesiser("en").sound(text)], [text]) <= 0.25
     assert endpointer.error_rate([noise, 0 * noise], [text, text]) == 1

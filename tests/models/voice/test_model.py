@@ -87,7 +87,8 @@ def test_a_source_without_the_learnt_band_is_refused(model, take):
         say(model, take, take.samples[::4], rate_hz=250)
 
 
-def test_f5_a_wrong_channel_count_gives_both_numbers(model, take):
+@pytest.mark.field_report("F5")
+def test_a_wrong_channel_count_gives_both_numbers(model, take):
     with pytest.raises(EmgvoiceError, match="has 6 channels, but the profile needs 16"):
         say(model, take, take.samples[:, :6])
 
@@ -107,7 +108,8 @@ def test_what_a_source_does_not_state_is_assumed_aloud(model, take, said, caplog
     assert "--unit" in caplog.text
 
 
-def test_f25_a_newer_onnx_format_gives_both_versions(model):
+@pytest.mark.field_report("F25")
+def test_a_newer_onnx_format_gives_both_versions(model):
     graph = onnx.load_from_string(model.network.graph)
     graph.ir_version = 99
     with pytest.raises(
@@ -116,7 +118,8 @@ def test_f25_a_newer_onnx_format_gives_both_versions(model):
         Network(graph.SerializeToString())
 
 
-def test_f26_inference_has_one_thread_and_does_not_spin(model):
+@pytest.mark.field_report("F26")
+def test_inference_has_one_thread_and_does_not_spin(model):
     options = model.network.session.get_session_options()
     assert options.intra_op_num_threads == options.inter_op_num_threads == 1
     assert options.get_session_config_entry("session.intra_op.allow_spinning") == "0"

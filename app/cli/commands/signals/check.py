@@ -28,11 +28,17 @@ def check(args: Namespace) -> None:
     layout = chosen[0].layout
     if any(part.layout.channels != layout.channels for part in chosen):
         raise EmgvoiceError(
-            f"The takes of {args.source} differ in their channels. Choose one with --sitting."
+            "The takes of {source} differ in their channels.",
+            values={"source": args.source},
+            cure="Choose one with --sitting.",
         )
     seen = [(q.statuses, q.floor) for part in chosen for q in windows_of(part, about)]
     if not seen:
-        raise EmgvoiceError(f"{args.source} is too short to judge. Give {SHORTEST_S} s or more.")
+        raise EmgvoiceError(
+            "{source} is too short to judge.",
+            values={"source": args.source, "shortest_s": SHORTEST_S},
+            cure="Give {shortest_s} s or more.",
+        )
     statuses, floors = zip(*seen, strict=True)
     rows = list(zip(layout.labels, overall(statuses), np.min(floors, axis=0).tolist(), strict=True))
     unit = "uV" if layout.unit else "counts"
@@ -70,6 +76,8 @@ def _heard(args: Namespace) -> tuple[list[Recording], Description]:
                 missing, heard_at = missing - len(chunk.samples), time.monotonic()
             elif time.monotonic() - heard_at > _PATIENCE_S:
                 raise EmgvoiceError(
-                    f"{args.source} sends no samples. Check that the amplifier is on and sending."
+                    "{source} sends no samples.",
+                    values={"source": args.source},
+                    cure="Check that the amplifier is on and sending.",
                 )
         return [Recording.of(Signal(inlet.layout, np.concatenate(blocks)))], inlet.description

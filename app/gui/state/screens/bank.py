@@ -5,6 +5,7 @@ from functools import partial
 from emgvoice.app.gui.state.stored.person import Person
 from emgvoice.app.profile.bank import MOST_PHRASES, identity
 from emgvoice.drivers.files.text.encoding import is_plain
+from emgvoice.dsp.messages import N_
 from emgvoice.models.lexicon.lookalikes import lookalikes
 from emgvoice.models.lexicon.pronunciation import tokens
 
@@ -25,11 +26,11 @@ class BankEditor:
         """At the top, where it is also the first quick phrase."""
         phrase, bank = " ".join(typed.split()), self._person.bank
         if not tokens(phrase) or not is_plain(phrase):
-            self.refusal = "Type some words first."
+            self.refusal = N_("Type some words first.")
         elif identity(phrase) in map(identity, bank):
-            self.refusal = "That phrase is there already."
+            self.refusal = N_("That phrase is there already.")
         elif len(bank) >= MOST_PHRASES:
-            self.refusal = "The list is full. Remove a phrase first."
+            self.refusal = N_("The list is full. Remove a phrase first.")
         else:
             self._change([phrase, *bank])
         return not self.refusal

@@ -19,7 +19,9 @@ from emgvoice.app.reports.fitting import remarks
 from emgvoice.drivers.amplifiers.catalogue import AMPLIFIERS
 from emgvoice.drivers.lsl.discovery import signal_names
 from emgvoice.dsp.electrodes.levels import LEVEL_S
+from emgvoice.dsp.electrodes.quality import ElectrodeStatus
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.messages import N_, Message
 
 SOURCES = {
     "": "None",
@@ -64,7 +66,8 @@ class FitState:
         if kind in AMPLIFIERS:
             AMPLIFIERS[kind].typed(options)
         elif kind in (messages.STREAM, messages.RECORDING) and not options.get("name", "").strip():
-            raise EmgvoiceError(f"Choose the {kind} first.")
+            stream, recording = N_("Choose the stream first."), N_("Choose the recording first.")
+            raise EmgvoiceError(stream if kind == messages.STREAM else recording)
         setup = self._person.setup.now
         self._sittings.moved |= (kind, options) != (setup.source, setup.options)
         self._person.setup.change(source=kind, options=options)
@@ -110,12 +113,12 @@ class FitState:
             parts.append(f"{monitor.lost} samples lost ({monitor.lost / monitor.samples:.1%})")
         return f"{', '.join(parts)}."
 
-    def statuses(self) -> dict[Site, str]:
-        """Empty for a site that is not used, or has no signal to judge."""
+    def statuses(self) -> dict[Site, ElectrodeStatus | None]:
+        """None for a site that is not used, or has no signal to judge."""
         quality = self._source_state.monitor.quality if self._source_state.monitor else None
         known = dict(enumerate(quality.statuses)) if quality else {}
         return {
-            site: "" if c is None else known.get(c, "")
+            site: None if c is None else known.get(c)
             for site, c in self._source_state.sites().items()
         }
 
@@ -160,7 +163,9 @@ class FitState:
         starts = [began + k * _STEP_S + READY_S for k in range(len(GESTURES))]
         held = [monitor.levels_between(at, at + HOLD_S) for at in starts] if monitor else []
         if not monitor or min(map(len, held)) < HOLD_S / LEVEL_S / 2:
-            person.jobs.error = "The signal was lost during the exercise. Do it again."
+            person.jobs.error = Message(
+                N_("The signal was lost during the exercise."), cure=N_("Do it again.")
+            )
             return
         levels, statuses = exercise.strengths(held), overall(monitor.statuses_since(began))
         sites = {

@@ -18,13 +18,18 @@ from emgvoice.app.recording.recorder import Recorder
 from emgvoice.app.recording.setup import Plan, open_recorder
 from emgvoice.drivers.datasets.sitting import Prompt
 from emgvoice.drivers.streams.markers import TAKE_END, take_start
+from emgvoice.dsp.electrodes.quality import ElectrodeStatus
 from emgvoice.dsp.errors import explain
+from emgvoice.dsp.messages import Message
 
 _RELAX_S, _SETTLE_S, _BETWEEN_S = 2.0, 1.0, 0.2
 _REST_FROM_S, _SHORTEST_S, _LONGEST_S = 20.0, 0.5, 25.0
 # A hands-free take whose end is not found ends after this long, and this much for each letter.
 _PATIENCE_S, _PATIENCE_A_LETTER_S = 6.0, 0.15
 _QUIET, _CLIPPED = 0.005, 0.99
+
+
+_HARMLESS = (ElectrodeStatus.OK, ElectrodeStatus.MAINS)
 
 
 class PromptedRecording:
@@ -49,7 +54,8 @@ class PromptedRecording:
         self.prompt: Prompt | None = None
         self.last_done: int | None = None
         # The last take's check, or why the stretch ended.
-        self.outcome, self.faulty = "", False
+        self.outcome: str | Message = ""
+        self.faulty = False
         self._notes, self._stop = Notes(), threading.Event()
         self._recorder: Recorder | None = None
         self._pacer: Pacer | None = None
@@ -148,7 +154,9 @@ class PromptedRecording:
                 faulty=True,
             )
 
-    def _check(self, prompt: Prompt, seen: list[tuple[str, ...]]) -> tuple[str, set[str]]:
+    def _check(
+        self, prompt: Prompt, seen: list[tuple[ElectrodeStatus, ...]]
+    ) -> tuple[str, set[str]]:
         """The faults in words, and those of them that spoil a take. Hum is filtered out."""
         verdicts, sites = overall(seen) if seen else [], self._sitting.sites
         own = {site: verdicts[int(number) - 1] for site, number in sites.items() if verdicts}
@@ -157,7 +165,7 @@ class PromptedRecording:
             others += ["the microphone is too loud"] * (self._recorder.loudest > _CLIPPED)
             others += ["the microphone heard nothing"] * (self._recorder.loudest < _QUIET)
         told = "; ".join(filter(None, [in_words(list(own), list(own.values())), *others]))
-        grave = {f"{site} {each}" for site, each in own.items() if each not in ("ok", "mains")}
+        grave = {f"{site} {each}" for site, each in own.items() if each not in _HARMLESS}
         return told, grave | set(others)
 
     def _record(self, plan: Plan) -> None:

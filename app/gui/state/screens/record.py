@@ -7,6 +7,7 @@ from emgvoice.app.gui.state.screens.prompted_recording import PromptedRecording
 from emgvoice.app.gui.state.source import SourceState
 from emgvoice.app.gui.state.stored.person import Person
 from emgvoice.app.gui.state.stored.sittings import Sittings, StoredSitting
+from emgvoice.app.kinds import Entries, usual_kind
 from emgvoice.app.recording import protocols
 from emgvoice.app.recording.coverage import Coverage, coverage
 from emgvoice.app.recording.protocols import Protocol
@@ -14,6 +15,7 @@ from emgvoice.app.recording.setup import Plan
 from emgvoice.app.simulator.demo_speaker import voice_stream
 from emgvoice.drivers.datasets.sitting import Prompt
 from emgvoice.drivers.lsl.discovery import PREFIX
+from emgvoice.dsp.messages import Message
 
 
 class RecordState:
@@ -23,7 +25,8 @@ class RecordState:
         self.chosen = ""
         self.recording: PromptedRecording | None = None
         # What the last stretch ended with, and whether that was a fault.
-        self.outcome, self.faulty = "", False
+        self.outcome: str | Message = ""
+        self.faulty = False
         # Faults that the person has been told of, and has gone on with.
         self._accepted: set[str] = set()
         self._last_done: int | None = None
@@ -156,7 +159,7 @@ class RecordState:
             self._language = language
             first = ["enrolment", "refit", "words", "spelling", "sentences"]
             names = dict.fromkeys([*(f"{name}-{language}" for name in first), *protocols.shipped()])
-            usual = "refit" if "phrases" in self._person.models else "enrolment"
+            usual = "refit" if usual_kind(Entries.BANK) in self._person.models else "enrolment"
             paths = [protocols.shipped()[name] for name in names]
             self._read(paths, str(protocols.shipped()[f"{usual}-{language}"]))
 

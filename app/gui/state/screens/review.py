@@ -11,7 +11,8 @@ from emgvoice.app.gui.state.monitor import COLUMNS
 from emgvoice.app.gui.state.speech import FFT, SpeechClient
 from emgvoice.app.gui.state.stored.person import Person
 from emgvoice.app.gui.state.stored.sittings import Sittings, StoredSitting
-from emgvoice.app.gui.workers.messages import Take
+from emgvoice.app.gui.workers.messages import PlayTake
+from emgvoice.app.kinds import VOICE
 from emgvoice.drivers.datasets.sitting import Recorded, Sitting
 from emgvoice.drivers.streams.recording import in_microvolts
 from emgvoice.dsp.electrodes.levels import Blocks, Levels, outline
@@ -21,6 +22,13 @@ from emgvoice.dsp.speech.frames import HOP, RATE_HZ
 
 _CHECKED_AT_ONCE = 10
 _MUSCLE_WINDOW_S = 0.1
+
+
+class TakeCheck(NamedTuple):
+    """The state of the electrodes during one take."""
+
+    is_good: bool
+    words: str
 
 
 class Shown(NamedTuple):
@@ -40,7 +48,7 @@ class ReviewState:
         self._person, self._sittings, self._sound = person, sittings, sound
         self.chosen: Path | None = None
         self.number = -1
-        self._checks: dict[tuple[Path, str], str] = {}
+        self._checks: dict[tuple[Path, str], TakeCheck | None] = {}
         self._shown: tuple[tuple[Path, str], Shown | None] | None = None
 
     @property
@@ -57,11 +65,11 @@ class ReviewState:
     def shown(self) -> Shown | None:
         return self._shown[1] if self._shown else None
 
-    def checks(self) -> dict[int, str]:
-        """By take. An ellipsis stands for one that is still to come."""
+    def checks(self) -> dict[int, TakeCheck | None]:
+        """By take. None is still to come."""
         if not (stored := self.sitting):
             return {}
-        return {k: self._checks.get((stored.folder, t.name), "…") for k, t in stored.takes.items()}
+        return {k: self._checks.get((stored.folder, t.name)) for k, t in stored.takes.items()}
 
     def look(self) -> None:
         """Call this while the screen shows: it reads what is wanted next."""
@@ -77,7 +85,7 @@ class ReviewState:
             jobs.run("review", work, lambda s: setattr(self, "_shown", (key, s)), slow=True)
         elif left := [t for t in stored.takes.values() if (folder, t.name) not in self._checks]:
             some = {(folder, each.name): each for each in left[:_CHECKED_AT_ONCE]}
-            self._checks |= dict.fromkeys(some, "…")
+            self._checks |= dict.fromkeys(some)
             jobs.run(
                 "review",
                 lambda: {key: _checked(each, sitting) for key, each in some.items()},
@@ -92,25 +100,27 @@ class ReviewState:
     @property
     def converter(self) -> str:
         """The model that this take can be heard through."""
-        wanted = (
-            "voice"
-            if self._person.setup.now.way == "voice"
-            else self.take and self.take.prompt.model
-        )
-        return next((m for m in (wanted, "voice") if m and m in self._person.models), "")
+        wanted = self.take and self.take.prompt.model
+        if self._person.setup.now.way == VOICE:
+            wanted = VOICE
+        return next((m for m in (wanted, VOICE) if m and m in self._person.models), "")
 
     def hear(self, *, converted: bool) -> None:
+        """Play the take as the microphone heard it, or through the `converter`."""
         if (stored := self.sitting) and (take := self.take):
-            which = Take(self._person.folder, stored.folder, take.number)
-            self._sound.do("hear", which, self.converter * converted, stored.sitting.channels)
+            model, channels = self.converter if converted else None, stored.sitting.channels
+            self._sound.send(
+                PlayTake(self._person.folder, stored.folder, take.number, model, channels)
+            )
 
 
-def _checked(take: Recorded, sitting: Sitting) -> str:
+def _checked(take: Recorded, sitting: Sitting) -> TakeCheck:
     emg = take.entry.open().emg.only(sitting.channels)
     statuses = [window.statuses for window in windows_of(emg)]
     if not statuses:
-        return "Too short"
-    return in_words(list(sitting.sites) or emg.layout.labels, overall(statuses)) or "Good"
+        return TakeCheck(False, "Too short")
+    faults = in_words(list(sitting.sites) or emg.layout.labels, overall(statuses))
+    return TakeCheck(not faults, faults or "Good")
 
 
 def _shown(take: Recorded, sitting: Sitting, mains_hz: float) -> Shown:

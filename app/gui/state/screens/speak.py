@@ -4,34 +4,44 @@ import random
 from dataclasses import replace
 from functools import partial
 
-from emgvoice.app.gui.i18n import translated
 from emgvoice.app.gui.state.source import SourceState
 from emgvoice.app.gui.state.speech import SpeechClient
 from emgvoice.app.gui.state.stored.autosaved import AutosavedSettings, Preferences
 from emgvoice.app.gui.state.stored.person import Person
-from emgvoice.app.gui.workers.messages import RECORDING, DesiredSpeechState
+from emgvoice.app.gui.state.ways import SPELLING, WAYS
+from emgvoice.app.gui.workers.messages import (
+    RECORDING,
+    Choose,
+    DesiredSpeechState,
+    Hold,
+    Hush,
+    Say,
+    SetAlarm,
+)
+from emgvoice.app.kinds import KINDS, VOICE, Entries
+from emgvoice.app.live.engines.status import EngineState
 from emgvoice.app.live.request import Request
-from emgvoice.app.profile.models import load_model
+from emgvoice.app.profile.models import load_recogniser
 from emgvoice.drivers.audio.devices import is_for_calls
 from emgvoice.drivers.lsl.discovery import PREFIX
+from emgvoice.dsp.messages import N_, Message
 from emgvoice.models.decoding.spelling import plain_words
 
-# Way of speaking: its name, and the model that it needs.
-WAYS = {
-    "phrases": ("Phrases", "phrases"),
-    "sentences": ("Sentences", "sentences"),
-    "words": ("Words", "words"),
-    "spelling": ("Spelling", "words"),
-    "voice": ("Direct voice", "voice"),
-}
 DELAYS = {
-    "instant": "At once",
-    "clear": "Clearer",
-    "sentence": "By sentence",
+    "instant": N_("At once"),
+    "clear": N_("Clearer"),
+    "sentence": N_("By sentence"),
 }
 LONGEST_TYPED = 1000
 # A desktop has other work than speech, and a little delay is better than a click.
 _MARGIN_S = 0.03
+_NOT_TRAINED = Message(
+    N_("This way of speaking is not trained yet."),
+    cure=N_("Record first, then train. You can type."),
+)
+_NO_AMPLIFIER = Message(
+    N_("No amplifier is set up."), cure=N_("Choose one under Fit. You can type.")
+)
 
 
 class SpeakState:
@@ -64,7 +74,7 @@ class SpeakState:
 
     @property
     def model(self) -> str:
-        return WAYS[self._person.setup.now.way][1]
+        return WAYS[self._person.setup.now.way].model
 
     @property
     def push_to_talk(self) -> bool:
@@ -72,7 +82,7 @@ class SpeakState:
 
     @property
     def waits_for_the_end(self) -> bool:
-        return self.model != "voice" or self._person.settings.delay == "sentence"
+        return self.model != VOICE or self._person.settings.delay == "sentence"
 
     @property
     def in_a_call(self) -> bool:
@@ -84,39 +94,38 @@ class SpeakState:
         return self.preset.speaker or self._person.setup.now.speaker or None
 
     @property
-    def obstacle(self) -> str:
+    def obstacle(self) -> Message | None:
         """Why mouthing cannot be heard yet."""
         if self.model not in self._person.models:
-            return (
-                "This way of speaking is not trained yet. Record first, then train. You can type."
-            )
-        if not self._source_state.name:
-            return "No amplifier is set up. Choose one under Fit. You can type."
-        return ""
+            return _NOT_TRAINED
+        return None if self._source_state.name else _NO_AMPLIFIER
 
     @property
-    def state(self) -> str:
+    def state(self) -> EngineState:
+        """The engine's own, unless the window knows better."""
         now = self._sound.now
         if now.playing:
-            return "Speaking"
+            return EngineState.SPEAKING
         if not self.on or self.rehearsing:
-            return "Stopped"
+            return EngineState.STOPPED
         if self.obstacle:
-            return "Not working"
-        if now.state in ("Stopped", "Connecting…"):
-            return "Not working" if self.error else "Connecting…"
-        waiting = now.state == "Listening" and self.push_to_talk and not self.held
-        return "Ready" if waiting else now.state
+            return EngineState.NOT_WORKING
+        if now.state in (EngineState.STOPPED, EngineState.CONNECTING):
+            return EngineState.NOT_WORKING if self.error else EngineState.CONNECTING
+        waiting = now.state is EngineState.LISTENING and self.push_to_talk and not self.held
+        return EngineState.READY if waiting else now.state
 
     @property
-    def error(self) -> str:
+    def error(self) -> Message | None:
+        """What keeps the source or the engine from working, where there is no `obstacle`."""
         if self.obstacle or not (self.on or self.rehearsing):
-            return "" if self.on else self._sound.now.error
+            return None if self.on else self._sound.now.error
         return self._source_state.problem or self._sound.now.error
 
     @property
     def awaits_replay(self) -> bool:
-        return self.is_demo and self.state == "Connecting…"
+        """Whether the demo's engine has yet to connect, and so to start the replay."""
+        return self.is_demo and self.state is EngineState.CONNECTING
 
     def toggle(self) -> None:
         self.switch(not (self.on or self.obstacle))
@@ -125,48 +134,48 @@ class SpeakState:
         self.rehearsing = False
         self._preferences.change(speaking=on)
         if not on:
-            self._sound.do("hush")
+            self._sound.send(Hush())
 
     def toggle_mute(self) -> None:
         """Muting cuts what is sounding. What is typed or tapped afterwards is meant, and sounds."""
         self._preferences.change(muted=not self.muted)
         if self.muted:
-            self._sound.do("hush")
+            self._sound.send(Hush())
 
     def hold(self, held: bool) -> None:
         if held != self.held and (self.push_to_talk or not held):
             self.held = held
-            self._sound.do("hold", held)
+            self._sound.send(Hold(held))
 
     def choose(self, number: int) -> None:
         if number < len(offers := self._sound.now.offers):
-            self._sound.do("choose", offers[number])
+            self._sound.send(Choose(offers[number]))
 
     def say(self, text: str) -> None:
         if text := " ".join(text.split())[:LONGEST_TYPED]:
-            self._sound.do("say", text)
+            self._sound.send(Say(text))
 
     def repeat(self) -> None:
         self.say(self.said)
 
     def toggle_alarm(self) -> None:
-        self._sound.do("alarm", not self._sound.now.alarm)
+        self._sound.send(SetAlarm(not self._sound.now.alarm))
 
     def prompt_simulated(self) -> None:
         """Have the simulated speaker mouth something that it could be understood in."""
-        person = self._person
+        person, model = self._person, self.model
 
         def ask(texts: list[str]) -> None:
             text, language = random.choice(texts), person.settings.language
             self._source_state.ask(text, language)
-            person.jobs.tell(f"{translated(language, 'The simulated speaker mouths:')} {text}")
+            person.jobs.tell(Message(N_("The simulated speaker mouths: {text}"), {"text": text}))
 
         def words(spelling: bool) -> list[str]:
-            known = list(load_model(person.folder, "words").vocabulary)
+            known = list(load_recogniser(person.folder, model).vocabulary)
             return known if spelling else plain_words(known) or known
 
-        if self.model == "words":
-            person.jobs.run("words", partial(words, person.setup.now.way == "spelling"), ask)
+        if model in KINDS and KINDS[model].entries is Entries.TRAINED_WORDS:
+            person.jobs.run("words", partial(words, person.setup.now.way == SPELLING), ask)
         elif person.bank:
             ask(person.bank)
 
@@ -183,7 +192,7 @@ class SpeakState:
         muted = (self.muted and not self.rehearsing) or held_back
         speaker = self._speaker
         request = self._request(speaker, fitted)
-        self._sound.wish(
+        self._sound.desire(
             DesiredSpeechState(request, muted, speaker, person.settings, person.revision)
         )
 
@@ -207,7 +216,7 @@ class SpeakState:
             channels=channels,
             model=self.model,
             push_to_talk=self.push_to_talk and not self.rehearsing,
-            spelling=person.setup.now.way == "spelling",
+            spelling=person.setup.now.way == SPELLING,
             rehearsal=self.rehearsing,
             margin_s=_MARGIN_S,
         )

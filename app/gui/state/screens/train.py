@@ -1,31 +1,34 @@
 """Train: one process at a time, how far it is, and what came of it."""
 
 import time
+from dataclasses import asdict
 from functools import partial
 from pathlib import Path
+from typing import Never
 
 from emgvoice.app.gui.state.stored.person import Person
 from emgvoice.app.gui.state.stored.sittings import Sittings, StoredSitting
-from emgvoice.app.gui.workers.messages import Progress
+from emgvoice.app.gui.state.ways import WAYS
+from emgvoice.app.gui.workers.messages import Progress, Trained, TrainingJob
 from emgvoice.app.gui.workers.worker import Worker
+from emgvoice.app.kinds import KINDS, VOICE
 from emgvoice.app.profile.models import restore_previous
+from emgvoice.app.training.outcome import ClosedSetTrial, Outcome, SentenceTrial, VoiceTrial
+from emgvoice.dsp.messages import N_, Message
 
-MODELS = {
-    "phrases": "Phrases",
-    "sentences": "Sentences",
-    "words": "Words and spelling",
-    "voice": "Direct voice",
-}
+# Each model's title, by its name.
+MODELS = {name: WAYS[name].title for name in (*KINDS, VOICE)}
 
 
 class TrainState:
     def __init__(self, person: Person, sittings: Sittings) -> None:
         self._person, self._sittings = person, sittings
         self.chosen: Path | None = None
-        self.process: Worker | None = None
-        self.progress = Progress(0, "")
-        self.results: dict[str, str] = {}
-        self.error = self.outcome = ""
+        self.process: Worker[Never, Progress | Trained] | None = None
+        self.progress = Progress()
+        self.results: dict[str, Message] = {}
+        self.error: Message | None = None
+        self.outcome = ""
         self._began = self._ends_at = 0.0
 
     @property
@@ -47,8 +50,8 @@ class TrainState:
         left_s = max(self._ends_at - time.monotonic(), 1)
         left = f"{left_s:.0f} s" if left_s < 90 else f"{left_s / 60:.0f} min"
         doing = (
-            f"Training: {MODELS[self.progress.doing].lower()}."
-            if self.progress.doing
+            f"Training: {MODELS[self.progress.model].lower()}."
+            if self.progress.model
             else "Starting."
         )
         return f"{doing} About {left} left." if self.progress.share else doing
@@ -58,15 +61,12 @@ class TrainState:
         if self.ready and (sitting := self.sitting):
             person, setup = self._person, self._person.setup.now
             self.process = Worker(
-                "emgvoice.app.gui.workers.training",
-                person.folder,
-                sitting.folder,
-                setup.mains_hz,
-                refit,
-                setup.way == "voice",
+                TrainingJob(
+                    person.folder, sitting.folder, setup.mains_hz, refit, setup.way == VOICE
+                )
             )
-            self.progress, self.results = Progress(0, ""), {}
-            self._began, self.error, self.outcome = time.monotonic(), "", ""
+            self.progress, self.results = Progress(), {}
+            self._began, self.error, self.outcome = time.monotonic(), None, ""
 
     def cancel(self) -> None:
         if self.process:
@@ -75,7 +75,7 @@ class TrainState:
 
     def restore(self, model: str) -> None:
         def restored(_: None) -> None:
-            self.results[model] = "The model before is back. Press again to undo that."
+            self.results[model] = Message(N_("The model before is back. Press again to undo that."))
             self._person.reload_models()
 
         work = partial(restore_previous, self._person.folder, model)
@@ -90,7 +90,47 @@ class TrainState:
                 self.progress = message
                 self._ends_at = self._began + (now - self._began) / max(message.share, 1e-3)
             else:
-                self.results[message.model] = message.words
+                self.results[message.model] = _in_words(message.outcome)
         if not running:
             self.process, self.error = None, process.error
             self._person.reload_models()
+
+
+def _in_words(outcome: Outcome | Message) -> Message:
+    if isinstance(outcome, Message):
+        return Message(N_("Not refitted. {reason}"), {"reason": outcome})
+    words = _trial_in_words(outcome)
+    if outcome.simulated:
+        return Message(N_("{result} This is a simulated speaker."), {"result": words})
+    return words
+
+
+def _trial_in_words(outcome: Outcome) -> Message:
+    match trial := outcome.trial:
+        case ClosedSetTrial():
+            ready = N_("Ready to use.")
+            unreliable = N_("Not reliable yet: check the electrodes, and record more.")
+            text = N_(
+                "{advice} Of {takes} takes held aside, {right} would have been spoken rightly, "
+                "{wrong} wrongly, {offered} offered among three, and {missed} not understood."
+            )
+            advice = Message(ready if trial.is_reliable else unreliable)
+            return Message(text, asdict(trial) | {"takes": trial.takes, "advice": advice})
+        case SentenceTrial():
+            text = N_(
+                "A quicker model, tried on {takes} takes held aside with a vocabulary of "
+                "{entries}, got {right:.0%} of the words right. Fewer words and more takes do "
+                "better; phrases are surer."
+            )
+            return Message(text, asdict(trial) | {"right": max(1 - trial.wer, 0)})
+        case VoiceTrial():
+            text = N_(
+                "On {takes} takes held aside, it is {mcd_db:.1f} dB from the intended sound, where "
+                "a constant drone is {mean_frame_mcd_db:.1f} dB. Lower is better. Expect the "
+                "rhythm of speech and few whole words; a later delay is clearer, and phrases are "
+                "clearest."
+            )
+            return Message(text, asdict(trial))
+    if outcome.held_aside_mcd_db is not None:
+        return Message(N_("Refitted to {takes} takes."), {"takes": outcome.new_takes})
+    return Message(N_("Trained, but the takes are too few to try it on. Record more of them."))

@@ -2,21 +2,19 @@
 
 import json
 import logging
-from dataclasses import asdict, dataclass, field, fields, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
 from emgvoice.app.gui.state.jobs import Jobs
-from emgvoice.drivers.files.stored_json import damaged, read_object
+from emgvoice.app.gui.state.ways import WAYS
+from emgvoice.app.kinds import Entries, usual_kind
+from emgvoice.drivers.files import stored_json
 from emgvoice.drivers.system.atomic import write_atomically
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 
 log = logging.getLogger(__name__)
-
-
-def _one_of(*choices: Any) -> Any:
-    return field(default=choices[0], metadata={"choices": choices})
 
 
 @dataclass(frozen=True)
@@ -26,15 +24,15 @@ class Preferences:
     profile: str = ""
     # Profiles that lie outside the usual folder.
     opened: list[str] = field(default_factory=list)
-    page: str = _one_of("speak", "fit", "record", "train", "review", "profiles")
+    page: str = "speak"
     speaking: bool = False
     muted: bool = False
     locked: bool = False
     signals: bool = False
-    theme: str = _one_of("system", "light", "dark")
+    theme: Literal["system", "light", "dark"] = "system"
     global_keys: bool = True
     # How long a switch's highlight rests on each control; 0 is off.
-    scan_ms: int = _one_of(0, 700, 1000, 1500, 2500, 4000)
+    scan_ms: Literal[0, 700, 1000, 1500, 2500, 4000] = 0
     geometry: str = ""
 
 
@@ -44,17 +42,22 @@ class Setup:
 
     source: str = ""
     options: dict[str, str] = field(default_factory=dict)
-    mains_hz: int = _one_of(50, 60)
+    mains_hz: Literal[50, 60] = 50
     speaker: str = ""
     microphone: str = ""
     safety_checked: bool = False
     layout: str = "muscles"
     # By site, its channel's number; empty if not used. A site not listed has its usual channel.
     sites: dict[str, str] = field(default_factory=dict)
-    way: str = _one_of("phrases", "sentences", "words", "spelling", "voice")
+    # A key of `ways.WAYS`.
+    way: str = usual_kind(Entries.BANK)
     push_to_talk: bool = False
-    mode: str = _one_of("silent", "whispered", "audible")
+    mode: Literal["silent", "whispered", "audible"] = "silent"
     hands_free: bool = True
+
+    def __post_init__(self) -> None:
+        if self.way not in WAYS:
+            raise ValueError("its way of speaking is not known")
 
 
 # What belongs to one computer and its devices, and so may be left behind by a restore.
@@ -71,7 +74,7 @@ class AutosavedSettings(Generic[_Values]):
             return
         for candidate in (path, self._good)[cautious:]:
             try:
-                self.now = _read(candidate, kind)
+                self.now = stored_json.read(candidate, kind)
                 break
             except EmgvoiceError:
                 continue
@@ -89,22 +92,6 @@ class AutosavedSettings(Generic[_Values]):
     def approve(self) -> None:
         """These have worked."""
         self._jobs.run("saving", partial(_write, self._good, self.now))
-
-
-def _read(path: Path, kind: type[_Values]) -> _Values:
-    stored, defaults = read_object(path), kind()
-    known = {each.name: each for each in fields(kind) if each.name in stored}
-    for name, each in known.items():
-        if isinstance(value := stored[name], float) and value.is_integer():
-            value = stored[name] = int(value)
-        items = value.values() if isinstance(value, dict) else value if type(value) is list else ()
-        if (
-            type(value) is not type(getattr(defaults, name))
-            or value not in each.metadata.get("choices", [value])
-            or not all(isinstance(item, str) for item in items)
-        ):
-            raise damaged(path, f"its {name} is not valid")
-    return replace(defaults, **{name: stored[name] for name in known})
 
 
 def _write(path: Path, values: Preferences | Setup) -> None:

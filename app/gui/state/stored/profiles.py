@@ -14,6 +14,7 @@ from emgvoice.app.profile.settings import change_settings
 from emgvoice.drivers.files.stored_json import read_object
 from emgvoice.drivers.system.atomic import write_atomically
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
+from emgvoice.dsp.messages import N_
 
 _NAME = re.compile(r"\w([\w '’().-]{0,58}[\w)])?")  # noqa: RUF001
 
@@ -26,9 +27,13 @@ def listed(root: Path, opened: Iterable[str]) -> list[Path]:
 def create(root: Path, name: str, language: str) -> Path:
     name = " ".join(name.split())
     if not _NAME.fullmatch(name):
-        raise EmgvoiceError("Give a name of up to 60 letters, digits, spaces and hyphens.")
+        raise EmgvoiceError(N_("Give a name of up to 60 letters, digits, spaces and hyphens."))
     if name != (free := free_folder(root, name)).name:
-        raise EmgvoiceError(f"There is a profile called {name} already. Choose another name.")
+        raise EmgvoiceError(
+            N_("There is a profile called {name} already."),
+            values={"name": name},
+            cure=N_("Choose another name."),
+        )
     change_settings(free, language=language)
     return free
 

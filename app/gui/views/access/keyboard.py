@@ -4,7 +4,7 @@ from functools import partial
 
 from PyQt6.QtWidgets import QLineEdit
 
-from emgvoice.app.gui.i18n import translated
+from emgvoice.app.gui.i18n import translator
 from emgvoice.app.gui.views.dialogs.base import Dialog
 from emgvoice.app.gui.views.widgets.controls import Button, Label, group, row
 
@@ -17,7 +17,7 @@ _ROWS = {
 
 class Keyboard(Dialog):
     def __init__(self, field: QLineEdit, language: str) -> None:
-        tr = partial(translated, language)
+        tr = translator(language)
         super().__init__(field, tr("Keyboard"))
         self._field, self._text = field, Label(role="large")
         self.accepted.connect(field.returnPressed.emit)

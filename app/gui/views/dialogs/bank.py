@@ -1,10 +1,8 @@
 """The phrase bank's editor."""
 
-from functools import partial
-
 from PyQt6.QtWidgets import QWidget
 
-from emgvoice.app.gui.i18n import translated
+from emgvoice.app.gui.i18n import translator
 from emgvoice.app.gui.state.screens.bank import BankEditor
 from emgvoice.app.gui.state.stored.person import Person
 from emgvoice.app.gui.views.dialogs.base import Dialog
@@ -15,7 +13,7 @@ from emgvoice.app.profile.bank import LONGEST_PHRASE
 
 class BankDialog(Dialog):
     def __init__(self, parent: QWidget, person: Person) -> None:
-        tr = self._tr = partial(translated, person.settings.language)
+        tr = self._tr = translator(person.settings.language)
         super().__init__(parent, tr("Phrases"))
         self._person, self._editor = person, BankEditor(person)
         self.typed = Field(tr("New phrase"), hint=tr("New phrase"))

@@ -27,6 +27,7 @@ from emgvoice.app.outputs import PDF, OutputGuard
 from emgvoice.app.reports.fitting import DRAWING, DRAWING_WIDTH, report
 from emgvoice.drivers.system.atomic import write_atomically
 from emgvoice.dsp.errors import file_errors
+from emgvoice.dsp.messages import N_, Message
 
 _PAGE_WIDTH, _PAGE_MARGIN = 800, 40
 
@@ -105,7 +106,11 @@ class ReportDialog(Dialog):
                 write_atomically(OutputGuard(PDF).clear(path), pages.data().data())
 
         self._jobs.run(
-            "report", write, lambda _: self._jobs.tell(f"The report is saved as {path}.")
+            "report",
+            write,
+            lambda _: self._jobs.tell(
+                Message(N_("The report is saved as {path}."), {"path": path})
+            ),
         )
 
     def _print(self) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from PyQt6.QtWidgets import QWidget
 
-from emgvoice.app.gui.i18n import translated
+from emgvoice.app.gui.i18n import translator
 from emgvoice.app.gui.state import launcher
 from emgvoice.app.gui.state.app_state import AppState, ProfileState
 from emgvoice.app.gui.views.dialogs.base import Dialog
@@ -19,22 +19,24 @@ from emgvoice.app.gui.views.widgets.controls import (
     row,
     with_device,
 )
+from emgvoice.app.gui.workers.messages import FindDevices, Say
 from emgvoice.drivers.audio import pulse
 from emgvoice.drivers.desktop import entries
 from emgvoice.drivers.downloads import voices
+from emgvoice.dsp.messages import N_
 from emgvoice.models.lexicon.pronunciation import LANGUAGES
 
 _RATES = {rate: f"{rate:.0%}" for rate in (0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.25, 1.5)}
 _PITCHES = {float(step): f"{step:+}" if step else "0" for step in range(-6, 7)}
-_CAUTION = {0.6: "Speak sooner", 0.8: "Balanced", 0.95: "Speak only when very sure"}
-_THEMES = {"system": "As the system", "light": "Light", "dark": "Dark"}
-_SCANS = {0: "Off", 700: "0.7 s", 1000: "1 s", 1500: "1.5 s", 2500: "2.5 s", 4000: "4 s"}
-_KEYS = "F5 start or stop, F6 repeat, F7 alarm, F8 mute, F9 push to talk, F1 to F3 choose."
+_CAUTION = {0.6: N_("Speak sooner"), 0.8: N_("Balanced"), 0.95: N_("Speak only when very sure")}
+_THEMES = {"system": N_("As the system"), "light": N_("Light"), "dark": N_("Dark")}
+_SCANS = {0: N_("Off"), 700: "0.7 s", 1000: "1 s", 1500: "1.5 s", 2500: "2.5 s", 4000: "4 s"}
+_KEYS = N_("F5 start or stop, F6 repeat, F7 alarm, F8 mute, F9 push to talk, F1 to F3 choose.")
 
 
 class SettingsDialog(Dialog):
     def __init__(self, parent: QWidget, app_state: AppState, profile_state: ProfileState) -> None:
-        tr = self._tr = partial(translated, app_state.language)
+        tr = self._tr = translator(app_state.language)
         super().__init__(parent, tr("Settings"))
         self._app_state, self._person, self._language = (
             app_state,
@@ -44,17 +46,21 @@ class SettingsDialog(Dialog):
         person, preferences = profile_state.person, app_state.preferences
 
         def setting(name: str, title: str) -> Choice:
-            return Choice(tr(title), lambda value: person.change_settings(**{name: value}))
+            return Choice(title, lambda value: person.change_settings(**{name: value}))
 
         self.speaker = Choice(tr("Speaker"), lambda name: person.setup.change(speaker=name))
-        self.voice, self.rate = setting("voice", "Voice"), setting("speech_rate", "Pace")
-        self.pitch, self.language = setting("pitch", "Pitch"), setting("language", "Language")
-        self.caution = setting("confidence", "Caution")
+        self.voice, self.rate = setting("voice", tr("Voice")), setting("speech_rate", tr("Pace"))
+        self.pitch, self.language = (
+            setting("pitch", tr("Pitch")),
+            setting("language", tr("Language")),
+        )
+        self.caution = setting("confidence", tr("Caution"))
         self.learn = Check(
             tr("Learn from the choices I make"), lambda on: person.change_settings(learn=on)
         )
         self.preview = Button(
-            tr("Try the voice"), lambda: app_state.sound.do("preview", tr("This is how I sound."))
+            tr("Try the voice"),
+            lambda: app_state.sound.send(Say(tr("This is how I sound."), is_preview=True)),
         )
         self.download = Button("", self._download)
         self.call_hint = Label(role="quiet")
@@ -68,7 +74,7 @@ class SettingsDialog(Dialog):
         self.at_login = Check(tr("Start at login"), self._start_at_login)
         self.at_login.setChecked(entries.place(at_login=True).exists())
         self._installed = list(voices.installed())
-        app_state.sound.do("find_devices")
+        app_state.sound.send(FindDevices())
         self.hold(
             (640, 740),
             card(
@@ -117,7 +123,7 @@ class SettingsDialog(Dialog):
         offer(
             self.speaker,
             with_device(
-                app_state.sound.now.speakers, speaker, "System default", tr("not connected")
+                app_state.sound.now.speakers, speaker, N_("System default"), tr("not connected")
             ),
             speaker,
         )
@@ -126,7 +132,9 @@ class SettingsDialog(Dialog):
         )
         natural = {name: name for name in self._installed if name.startswith(own)}
         offer(
-            self.voice, {"auto": "The best at hand", "espeak": "Robotic"} | natural, settings.voice
+            self.voice,
+            {"auto": N_("The best at hand"), "espeak": N_("Robotic")} | natural,
+            settings.voice,
         )
         offer(self.rate, _RATES, settings.speech_rate)
         offer(self.pitch, _PITCHES, settings.pitch)
@@ -138,6 +146,6 @@ class SettingsDialog(Dialog):
         self.global_keys.setChecked(app_state.preferences.now.global_keys)
         self.keys_hint.setText(f"{tr(_KEYS)} {tr(app_state.keys.obstacle)}")
         busy = app_state.jobs.busy("download")
-        self.download.caption(tr("Downloading…" if busy else "Download a natural voice"))
+        self.download.caption(tr("Downloading…") if busy else tr("Download a natural voice"))
         self.download.setEnabled(not busy)
         self.download.setVisible(not natural)

@@ -1,7 +1,6 @@
 """Fit, for the clinician."""
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 from PyQt6.QtWidgets import QFrame
@@ -9,7 +8,7 @@ from PyQt6.QtWidgets import QFrame
 from emgvoice.app.fitting.exercise import GESTURES
 from emgvoice.app.fitting.layouts import SAFETY, Site, layouts
 from emgvoice.app.fitting.verdicts import MEANINGS
-from emgvoice.app.gui.i18n import translated
+from emgvoice.app.gui.i18n import translator
 from emgvoice.app.gui.state.app_state import AppState, ProfileState
 from emgvoice.app.gui.views.dialogs.report import ReportDialog
 from emgvoice.app.gui.views.pages.amplifier import AmplifierForm
@@ -31,6 +30,8 @@ from emgvoice.app.gui.views.widgets.page import Page
 from emgvoice.app.gui.views.widgets.plots import Spectrum, Traces
 from emgvoice.app.gui.views.widgets.theme import status_colour
 from emgvoice.app.reports.fitting import remarks
+from emgvoice.dsp.electrodes.quality import ElectrodeStatus
+from emgvoice.dsp.messages import N_
 
 
 class FitPage(Page):
@@ -41,7 +42,7 @@ class FitPage(Page):
             profile_state.fit,
             profile_state.source_state,
         )
-        self._tr = partial(translated, app_state.language)
+        self._tr = translator(app_state.language)
         self.safety = Check("I have checked these", profile_state.fit.confirm_safety)
         rules = [Label(f"•  {rule}") for rule in SAFETY]
         safety = group(
@@ -101,7 +102,7 @@ class FitPage(Page):
         self.safety.setChecked(setup.safety_checked)
         self.amplifier.refresh()
         self.link.setText(self._fit.link)
-        self.problem.tell(source_state.problem)
+        self.problem.tell(self._tr(source_state.problem))
         self.layout_choice.offer({name: own.title for name, own in layouts().items()}, setup.layout)
         self.about.setText(source_state.layout.about)
         for control in (self.amplifier, self.safety, self.layout_choice):
@@ -115,13 +116,15 @@ class FitPage(Page):
         chosen = list(sites)[self.sites.row] if sites else None
         self.face.put(statuses, chosen)
         self._refresh_site(
-            chosen, sites[chosen] if chosen else None, statuses[chosen] if chosen else ""
+            chosen, sites[chosen] if chosen else None, statuses[chosen] if chosen else None
         )
         used = {k: own for k, own in enumerate(sites.values(), 1) if own is not None}
         self.traces.draw(source_state.traces, [*used.values()], [*map(str, used)])
         self._refresh_exercise()
 
-    def _row(self, number: int, site: Site, column: int | None, status: str) -> list[Cell]:
+    def _row(
+        self, number: int, site: Site, column: int | None, status: ElectrodeStatus | None
+    ) -> list[Cell]:
         last, labels = self._fit.last, self._source_state.labels
         result = last.sites.get(site.name) if last else None
         words = (
@@ -136,7 +139,9 @@ class FitPage(Page):
             snr,
         ]
 
-    def _refresh_site(self, site: Site | None, column: int | None, status: str) -> None:
+    def _refresh_site(
+        self, site: Site | None, column: int | None, status: ElectrodeStatus | None
+    ) -> None:
         source_state, last = self._source_state, self._fit.last
         self.name.setText(site.name if site else "")
         self.where.setText(site.where if site else "")
@@ -151,7 +156,7 @@ class FitPage(Page):
             self.spectrum.draw(np.zeros(0), None, 0)
             return
         facts = [f"Floor {quality.floor[column]:.1f} {source_state.unit}"]
-        facts += [f"hum at {quality.hum_hz[column]:.0f} Hz"] * (status == "mains")
+        facts += [f"hum at {quality.hum_hz[column]:.0f} Hz"] * (status == ElectrodeStatus.MAINS)
         facts += [f"impedance {ohms}" for ohms in [source_state.impedance(column)] if ohms]
         self.facts.tell(", ".join(facts))
         self.spectrum.draw(quality.hz, quality.density, column)
@@ -165,7 +170,7 @@ class FitPage(Page):
         )
         self.report.setEnabled(fit.last is not None)
         began = fit.exercising and not self.step.isVisible()
-        said = "Now:" if holding else "Next:", GESTURES[gesture]
+        said = N_("Now:") if holding else N_("Next:"), GESTURES[gesture]
         self.step.tell(" ".join(map(self._tr, said)) * fit.exercising)
         self.bar.setVisible(fit.exercising)
         self.bar.fill(share)

@@ -1,10 +1,8 @@
 """Record: prompts, one after the other."""
 
-from functools import partial
-
 from PyQt6.QtCore import Qt
 
-from emgvoice.app.gui.i18n import translated
+from emgvoice.app.gui.i18n import translator
 from emgvoice.app.gui.state.app_state import AppState, ProfileState
 from emgvoice.app.gui.views.dialogs.files import ask_for_file
 from emgvoice.app.gui.views.widgets.controls import (
@@ -22,8 +20,9 @@ from emgvoice.app.gui.views.widgets.controls import (
 )
 from emgvoice.app.gui.views.widgets.page import Page
 from emgvoice.app.gui.views.widgets.plots import Traces
+from emgvoice.dsp.messages import N_
 
-_MODES = {"silent": "Mouth silently", "whispered": "Whisper", "audible": "Speak aloud"}
+_MODES = {"silent": N_("Mouth silently"), "whispered": N_("Whisper"), "audible": N_("Speak aloud")}
 # With the pauses around it.
 _SECONDS_A_PROMPT, _SECONDS_A_LETTER = 2.0, 0.08
 
@@ -76,6 +75,7 @@ class RecordPage(Page):
             self._profile_state.source_state,
         )
         record.look()
+        tr = translator(self._app_state.language)
         recording, unfinished = record.recording, record.unfinished
         began = bool(recording) and self.choices.isVisible()
         self.choices.setVisible(not recording)
@@ -83,8 +83,8 @@ class RecordPage(Page):
             self._refresh_choices()
         self.hands_free.setChecked(profile_state.person.setup.now.hands_free)
         source = recording or record
-        self.outcome.tell("" if source.faulty else source.outcome)
-        self.fault.tell(source.outcome if source.faulty else "")
+        self.outcome.tell("" if source.faulty else tr(source.outcome))
+        self.fault.tell(tr(source.outcome) if source.faulty else "")
         for button in (self.done, self.again, self.pause):
             button.setVisible(bool(recording))
             button.setEnabled(bool(recording and not recording.ending))
@@ -94,7 +94,6 @@ class RecordPage(Page):
         self.redo.setEnabled(record.can_redo and (record.ready or self.pause.isEnabled()))
         self.next.setVisible(not recording and bool(profile_state.sittings.with_takes()))
         if recording:
-            tr = partial(translated, self._app_state.language)
             prompt, (done, total) = recording.prompt, recording.progress
             steps = [f"● Recording {min(done + 1, total)} of {total}"]
             steps += [prompt.block, tr(_MODES.get(prompt.mode, ""))] if prompt else []

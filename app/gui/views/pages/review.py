@@ -2,12 +2,15 @@
 
 from functools import partial
 
+from PyQt6.QtGui import QColor
+
 from emgvoice.app.gui.state.app_state import AppState, ProfileState
+from emgvoice.app.gui.state.screens.review import TakeCheck
 from emgvoice.app.gui.views.widgets.controls import Button, Choice, Label, column, form, group, row
 from emgvoice.app.gui.views.widgets.lists import Cell, Table
 from emgvoice.app.gui.views.widgets.page import Page
 from emgvoice.app.gui.views.widgets.plots import Spectrogram, Traces
-from emgvoice.app.gui.views.widgets.theme import status_colour
+from emgvoice.app.gui.views.widgets.theme import colours, status_colour
 from emgvoice.drivers.datasets.sitting import Recorded
 
 
@@ -60,7 +63,8 @@ class ReviewPage(Page):
         take, shown = stored.takes[review.number], review.shown
         self.text.setText(take.prompt.text)
         simulated = " Simulated signal." * bool(shown and shown.simulated)
-        self.check.setText(f"{checks[take.number].rstrip('…')}.{simulated}".lstrip("."))
+        check = checks[take.number]
+        self.check.setText(f"{check.words}.{simulated}" if check else simulated)
         self.original.setEnabled(bool(shown and shown.has_sound))
         self.converted.setEnabled(bool(review.converter))
         self.exclude.caption("Include" if take.name in excluded else "Exclude")
@@ -73,10 +77,12 @@ class ReviewPage(Page):
             self.spectrogram.draw(None)
 
 
-def _row(take: Recorded, check: str, excluded: bool) -> list[Cell]:
+def _row(take: Recorded, check: TakeCheck | None, excluded: bool) -> list[Cell]:
     if excluded:
         return [
-            (text, status_colour("")) for text in (take.prompt.text, take.prompt.mode, "Excluded")
+            (text, status_colour(None)) for text in (take.prompt.text, take.prompt.mode, "Excluded")
         ]
-    status = {"Good": "ok", "…": ""}.get(check, "faulty")
-    return [take.prompt.text, take.prompt.mode, (check, status_colour(status))]
+    cell = "…", status_colour(None)
+    if check:
+        cell = check.words, QColor(colours().good if check.is_good else colours().bad)
+    return [take.prompt.text, take.prompt.mode, cell]

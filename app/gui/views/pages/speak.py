@@ -8,10 +8,11 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QKeySequence, QShortcut
 from PyQt6.QtWidgets import QFrame, QSizePolicy
 
-from emgvoice.app.gui.i18n import for_window, translated
+from emgvoice.app.gui.i18n import translator
 from emgvoice.app.gui.state.app_state import AppState, ProfileState
 from emgvoice.app.gui.state.monitor import SHOWN_S
-from emgvoice.app.gui.state.screens.speak import DELAYS, LONGEST_TYPED, WAYS
+from emgvoice.app.gui.state.screens.speak import DELAYS, LONGEST_TYPED
+from emgvoice.app.gui.state.ways import WAYS
 from emgvoice.app.gui.views.access.focus import TypingFocus
 from emgvoice.app.gui.views.access.targets import CONTROLS
 from emgvoice.app.gui.views.dialogs.bank import BankDialog
@@ -29,16 +30,31 @@ from emgvoice.app.gui.views.widgets.controls import (
 from emgvoice.app.gui.views.widgets.lists import Table
 from emgvoice.app.gui.views.widgets.page import Page
 from emgvoice.app.gui.views.widgets.plots import Spectrogram, Traces
+from emgvoice.app.kinds import VOICE
+from emgvoice.app.live.engines.status import EngineState
+from emgvoice.dsp.messages import N_
 from emgvoice.dsp.speech.frames import RATE_HZ
 from emgvoice.models.decoding.result import OFFERED
 
 _UNLOCK_WITHIN_S = 15.0
 _LONGEST_SHOWN = 160
+_STATES = {
+    EngineState.STOPPED: N_("Stopped"),
+    EngineState.CONNECTING: N_("Connecting…"),
+    EngineState.SIGNAL_LOST: N_("Signal lost"),
+    EngineState.SPEAKER_LOST: N_("Speaker lost"),
+    EngineState.MUTED: N_("Muted"),
+    EngineState.LISTENING: N_("Listening"),
+    EngineState.SPEAKING: N_("Speaking"),
+    EngineState.NOT_WORKING: N_("Not working"),
+    EngineState.READY: N_("Ready"),
+}
+_HEARING = (EngineState.LISTENING, EngineState.READY, EngineState.SPEAKING)
 
 
 class SpeakPage(Page):
     def __init__(self, app_state: AppState, profile_state: ProfileState) -> None:
-        tr = self._tr = partial(translated, app_state.language)
+        tr = self._tr = translator(app_state.language)
         super().__init__(tr("Speak"))
         self._app_state, self._profile_state, self._speak = (
             app_state,
@@ -73,10 +89,10 @@ class SpeakPage(Page):
 
     def _controls(self) -> QFrame:
         speak = self._speak
-        self.start = self._button("Start", speak.toggle, "main large", "F5")
-        self.mute = self._button("Mute", speak.toggle_mute, "large", "F8")
-        self.talk = self._button("Hold to talk", None, "large", "F9")
-        self.alarm = self._button("Alarm", speak.toggle_alarm, "alarm large", "F7")
+        self.start = self._button(N_("Start"), speak.toggle, "main large", "F5")
+        self.mute = self._button(N_("Mute"), speak.toggle_mute, "large", "F8")
+        self.talk = self._button(N_("Hold to talk"), None, "large", "F9")
+        self.alarm = self._button(N_("Alarm"), speak.toggle_alarm, "alarm large", "F7")
         self.talk.setProperty("is_held", True)
         self.talk.pressed.connect(partial(speak.hold, True))
         self.talk.released.connect(partial(speak.hold, False))
@@ -91,11 +107,11 @@ class SpeakPage(Page):
         self.error, self.spelt = Label(role="bad"), Label(role="large")
         self.said = Label(role="huge")
         self.said.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.simulate = self._button("Have it mouth something", self._speak.prompt_simulated)
+        self.simulate = self._button(N_("Have it mouth something"), self._speak.prompt_simulated)
         self.offers = [Button("", partial(self._speak.choose, k), "large") for k in range(OFFERED)]
         for button in self.offers:
             button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        call = "In a call. The room hears only the alarm and emergency phrases."
+        call = N_("In a call. The room hears only the alarm and emergency phrases.")
         self.call = Label(self._tr(call), "doubtful")
         top = row((self.state, 1), self.simulate)
         parts = column(
@@ -109,8 +125,8 @@ class SpeakPage(Page):
         self.typed.setProperty("role", "large")
         self.typed.setMaxLength(LONGEST_TYPED)
         self.typed.returnPressed.connect(self._say)
-        self.say = self._button("Say", self._say, "large")
-        self.repeat = self._button("Repeat", self._speak.repeat, "large", "F6")
+        self.say = self._button(N_("Say"), self._say, "large")
+        self.repeat = self._button(N_("Repeat"), self._speak.repeat, "large", "F6")
         return group(row((self.typed, 1), self.say, self.repeat))
 
     def _signals(self) -> QFrame:
@@ -130,12 +146,12 @@ class SpeakPage(Page):
             tr("Show signals"), lambda on: app_state.preferences.change(signals=on)
         )
         self.edit = self._button(
-            "Edit phrases…", lambda: BankDialog(self, self._profile_state.person).open()
+            N_("Edit phrases…"), lambda: BankDialog(self, self._profile_state.person).open()
         )
         self.settings = self._button(
-            "Settings…", lambda: SettingsDialog(self, app_state, self._profile_state).open()
+            N_("Settings…"), lambda: SettingsDialog(self, app_state, self._profile_state).open()
         )
-        self.lock = self._button("Lock", partial(app_state.preferences.change, locked=True))
+        self.lock = self._button(N_("Lock"), partial(app_state.preferences.change, locked=True))
         choices = row((self.way, 1), (self.delay, 1), self.push_to_talk, self.show_signals)
         self.set_up = group(
             self.beside((choices, 1), None, row(self.edit, self.settings, self.lock))
@@ -152,7 +168,10 @@ class SpeakPage(Page):
             self._unlock_until = 0.0
             self._app_state.preferences.change(locked=False)
 
-        self.unlock, self.confirm = self._button("Unlock", ask), self._button("Yes, unlock", unlock)
+        self.unlock, self.confirm = (
+            self._button(N_("Unlock"), ask),
+            self._button(N_("Yes, unlock"), unlock),
+        )
         self.locked = group(row(self.confirm, None, self.unlock))
         self.locked.setContentsMargins(0, 6, 0, 0)
         return self.locked
@@ -164,11 +183,11 @@ class SpeakPage(Page):
     def refresh(self) -> None:
         tr, speak, now = self._tr, self._speak, self._app_state.sound.now
         preferences, setup = self._app_state.preferences.now, self._profile_state.person.setup.now
-        self.start.caption(tr("Stop" if speak.on else "Start"))
+        self.start.caption(tr("Stop") if speak.on else tr("Start"))
         self.start.setEnabled(speak.on or not speak.obstacle)
-        self.mute.caption(tr("Unmute" if speak.muted else "Mute"))
+        self.mute.caption(tr("Unmute") if speak.muted else tr("Mute"))
         self.mute.setChecked(speak.muted)
-        self.alarm.caption(tr("Stop alarm" if now.alarm else "Alarm"))
+        self.alarm.caption(tr("Stop alarm") if now.alarm else tr("Alarm"))
         self.alarm.setChecked(now.alarm)
         self.talk.setVisible(speak.push_to_talk)
         self.repeat.setEnabled(bool(speak.said))
@@ -178,7 +197,7 @@ class SpeakPage(Page):
         self.way.offer({way: tr(title) for way, (title, _) in WAYS.items()}, setup.way)
         self.push_to_talk.setChecked(speak.push_to_talk)
         self.push_to_talk.setEnabled(speak.waits_for_the_end)
-        self.delay.setVisible(speak.model == "voice")
+        self.delay.setVisible(speak.model == VOICE)
         delays = {delay: tr(title) for delay, title in DELAYS.items()}
         self.delay.offer(delays, self._profile_state.person.settings.delay)
         self.show_signals.setChecked(preferences.signals)
@@ -191,18 +210,19 @@ class SpeakPage(Page):
 
     def _refresh_transcript(self) -> None:
         tr, speak, now = self._tr, self._speak, self._app_state.sound.now
-        listening, offers = speak.state in ("Listening", "Ready", "Speaking"), now.offers
-        self.state.setText(tr(speak.state))
+        listening, offers = speak.state in _HEARING, now.offers
+        self.state.setText(tr(_STATES[speak.state]))
         self.call.setVisible(speak.in_a_call)
-        self.error.tell(tr(for_window(speak.error)))
-        hint = "Not sure. Which did you mean?" if offers else "Not understood." * now.missed
-        self.hint.tell(" ".join(map(tr, filter(None, (speak.obstacle or hint, now.advice)))))
+        self.error.tell(tr(speak.error))
+        hint = tr("Not sure. Which did you mean?") if offers else tr("Not understood.") * now.missed
+        advice = tr(now.advice.value) if now.advice else ""
+        self.hint.tell(f"{tr(speak.obstacle) or hint} {advice}".strip())
         shown = (
             speak.said if len(speak.said) <= _LONGEST_SHOWN else f"{speak.said[:_LONGEST_SHOWN]}…"
         )
         self.said.setText(shown)
         self.said.setVisible(not offers)
-        self.spelt.setText(f"{tr('Spelling')}: {now.spelt}")
+        self.spelt.setText(tr("Spelling: {letters}", letters=now.spelt))
         self.spelt.setVisible(bool(now.spelt))
         self.simulate.setVisible(
             self._profile_state.source_state.answers and speak.on and listening
@@ -226,9 +246,9 @@ class SpeakPage(Page):
         self.spectrogram.draw(sound.spectra_db, SHOWN_S, RATE_HZ / 2)
         delay_ms, rate_hz = sound.now.delay_ms, monitor and monitor.measured_rate_hz
         figures = {
-            "Delay": f"{delay_ms:.0f} ms" if delay_ms and source_state.flowing else "–",
-            "Rate": f"{rate_hz:.1f} Hz" if rate_hz else "–",
-            "Underruns": sound.now.underruns,
-            "Dropped samples": sound.now.dropped_samples,
+            tr("Delay"): f"{delay_ms:.0f} ms" if delay_ms and source_state.flowing else "–",
+            tr("Rate"): f"{rate_hz:.1f} Hz" if rate_hz else "–",
+            tr("Underruns"): sound.now.underruns,
+            tr("Dropped samples"): sound.now.dropped_samples,
         }
-        self.figures.setText("    ".join(f"{tr(name)} {value}" for name, value in figures.items()))
+        self.figures.setText("    ".join(f"{name} {value}" for name, value in figures.items()))

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from emgvoice.app.gui.i18n import translator
 from emgvoice.app.gui.state.app_state import AppState, ProfileState
 from emgvoice.app.gui.state.screens.train import MODELS
 from emgvoice.app.gui.views.widgets.controls import (
@@ -15,11 +16,13 @@ from emgvoice.app.gui.views.widgets.controls import (
     row,
 )
 from emgvoice.app.gui.views.widgets.page import Page
+from emgvoice.app.kinds import VOICE
 
 
 class TrainPage(Page):
     def __init__(self, app_state: AppState, profile_state: ProfileState) -> None:
         super().__init__("Train")
+        self._tr = translator(app_state.language)
         self._app_state, self._profile_state, train = app_state, profile_state, profile_state.train
         self.sitting = Choice("Sitting", lambda folder: setattr(train, "chosen", folder))
         self.start = Button("Train", lambda: train.start(), "main large")
@@ -69,11 +72,11 @@ class TrainPage(Page):
         self.bar.setVisible(train.running)
         self.bar.fill(train.progress.share)
         self.state.tell(train.state)
-        self.error.tell(train.error)
+        self.error.tell(self._tr(train.error))
         for model in MODELS:
             trained = profile_state.person.models.get(model)
             usual = "Trained." + " (Simulated)" * trained.simulated if trained else "Not trained."
-            self.results[model].setText(train.results.get(model, usual))
+            self.results[model].setText(self._tr(train.results.get(model)) or usual)
             self.restores[model].setVisible(bool(trained and trained.has_previous))
             self.restores[model].setEnabled(not train.running)
         self._refresh_count()
@@ -81,7 +84,7 @@ class TrainPage(Page):
     def _refresh_count(self) -> None:
         speak, now = self._profile_state.speak, self._app_state.sound.now
         self.count.caption("Stop counting" if speak.rehearsing else "Start counting")
-        self.count.setEnabled(speak.rehearsing or not (speak.obstacle or speak.model == "voice"))
+        self.count.setEnabled(speak.rehearsing or not (speak.obstacle or speak.model == VOICE))
         if speak.rehearsing and self._app_state.sound.is_current and now.seconds >= 1:
             minutes, seconds = divmod(int(now.seconds), 60)
             self._count = (
@@ -89,7 +92,7 @@ class TrainPage(Page):
                 f"{3600 * now.spoken / now.seconds:.0f} an hour."
             )
         self.counted.setText(
-            (speak.rehearsing and speak.error)
+            (speak.rehearsing and self._tr(speak.error))
             or self._count
             or "Rest, swallow and look around for a few minutes, without mouthing. Nothing sounds, "
             "and whatever would have been spoken is counted."

@@ -21,8 +21,6 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
-from emgvoice.app.gui.i18n import for_window
-
 # A widget or layout, one of them with its share of the spare room, or None for spare room alone.
 Item = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
 _Box = TypeVar("_Box", bound=QBoxLayout)
@@ -41,7 +39,7 @@ class Label(QLabel):
 
     def tell(self, text: str) -> None:
         """Takes no room while there is nothing to say."""
-        self.setText(for_window(text))
+        self.setText(text)
         self.setVisible(bool(text))
 
 

@@ -8,6 +8,7 @@ from PyQt6.QtWidgets import QWidget
 
 from emgvoice.app.fitting.layouts import Site
 from emgvoice.app.gui.views.widgets.theme import LIGHT, Colours, colours, status_colour
+from emgvoice.dsp.electrodes.quality import ElectrodeStatus
 
 _WIDTH, _HEIGHT, _PRINTED = 100, 130, 4
 # The person's right half, as curves: a start, then two handles and an end for each.
@@ -97,9 +98,9 @@ class Face(QWidget):
         self.setAccessibleName("Drawing of the electrode sites")
         self.setMinimumSize(220, 286)
         self._act = act
-        self._shown: tuple[dict[Site, str], Site | None] = {}, None
+        self._shown: tuple[dict[Site, ElectrodeStatus | None], Site | None] = {}, None
 
-    def put(self, statuses: dict[Site, str], chosen: Site | None) -> None:
+    def put(self, statuses: dict[Site, ElectrodeStatus | None], chosen: Site | None) -> None:
         if (statuses, chosen) != self._shown:
             self._shown = statuses, chosen
             self.update()

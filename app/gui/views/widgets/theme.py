@@ -8,6 +8,7 @@ from PyQt6.QtGui import QColor, QGuiApplication, QPalette
 from PyQt6.QtWidgets import QApplication
 
 from emgvoice import assets
+from emgvoice.dsp.electrodes.quality import ElectrodeStatus
 
 
 class Colours(NamedTuple):
@@ -79,10 +80,15 @@ def colours() -> Colours:
     return _applied[0]
 
 
-def status_colour(status: str) -> QColor:
-    """An empty status is a site that is not used."""
+def status_colour(status: ElectrodeStatus | None) -> QColor:
+    """None is a site that is not used."""
     c = colours()
-    known = {"ok": c.good, "mains": c.doubtful, "noisy": c.doubtful, "": c.quiet}
+    known = {
+        ElectrodeStatus.OK: c.good,
+        ElectrodeStatus.MAINS: c.doubtful,
+        ElectrodeStatus.NOISY: c.doubtful,
+        None: c.quiet,
+    }
     return QColor(known.get(status, c.bad))
 
 

@@ -10,9 +10,8 @@ from emgvoice.dsp.kernel import Floats, Ints
 from emgvoice.dsp.speech.frames import VOICING
 from emgvoice.models.acoustic import hmm, states
 from emgvoice.models.acoustic.articulatory import ArticulatoryModel
-from emgvoice.models.acoustic.front_end import PcaVadWeights, Utterance
+from emgvoice.models.acoustic.front_end import UtteranceFrontEnd
 from emgvoice.models.acoustic.regression import ArticulatoryRegression
-from emgvoice.models.inputs.normaliser import FeatureNormaliser
 from emgvoice.models.inputs.takes import TrainingSegment
 from emgvoice.models.lexicon.forced_alignment import HOP_S, LEAD_S
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
@@ -63,25 +62,18 @@ class FaceAligner:
     """By a sentence model, whose network has learnt from the first alignment and improves on it."""
 
     def __init__(self, model: StoredRecogniser) -> None:
-        self._model, self._acoustic_model = model, ArticulatoryModel(model)
+        self._front_end = UtteranceFrontEnd(model)
+        self._acoustic_model = ArticulatoryModel(model, self._front_end)
+        self._regression = model.part(ArticulatoryRegression)
 
     def __call__(self, samples_uv: Floats, rate_hz: float, chain: Ints) -> Timing | None:
-        model, acoustic_model, normaliser = (
-            self._model,
-            self._acoustic_model,
-            self._model.part(FeatureNormaliser),
-        )
-        scaled = normaliser.evened(normaliser(model.spec.features(samples_uv, rate_hz)))
-        points = acoustic_model.points(
-            Utterance(scaled @ model.part(PcaVadWeights).reduction, samples_uv, rate_hz)
-        )
-        scores = acoustic_model.scores(points, acoustic_model.targets(chain)).astype(float)
-        lengths = model.part(ArticulatoryRegression).state_frames(chain)
-        lengths[[0, -1]] += max(len(points) - lengths.sum(), 0) / 2
+        emissions = self._acoustic_model.encode(self._front_end.uncut(samples_uv, rate_hz))
+        scores = self._acoustic_model.scorer(chain)(emissions).astype(float)
+        lengths = self._regression.state_frames(chain)
+        lengths[[0, -1]] += max(len(emissions) - lengths.sum(), 0) / 2
         likely = hmm.relative(scores, scores.max(axis=1))
-        return Timing.of(
-            chain, hmm.forward_backward(likely, states.arcs(chain, lengths)), _LATER_HOPS
-        )
+        posteriors = hmm.forward_backward(likely, states.arcs(chain, lengths))
+        return Timing.of(chain, posteriors, _LATER_HOPS)
 
 
 def warped(frames: Floats, sound: Timing, face: Timing, hops: int) -> Floats:

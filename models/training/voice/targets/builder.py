@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats, Ints
+from emgvoice.dsp.messages import N_
 from emgvoice.dsp.signals import Take
 from emgvoice.dsp.speech.frames import HOP, RATE_HZ
 from emgvoice.models.acoustic.states import chain
@@ -57,10 +58,16 @@ class TargetBuilder:
                     log.warning(fault, take.emg.layout.name, emg_s, audio_s)
         if len(kept) < 2 + any(take.audio is None for take in kept):
             raise EmgvoiceError(
-                f"A voice learns from at least 2 takes with audio, or 3 with their text, and "
-                f"{len(kept)} of the {len(takes)} given can serve (the first is "
-                f"{takes[0].emg.layout.name}). List them in a manifest with an `audio` or `text` "
-                "column."
+                N_(
+                    "A voice learns from at least 2 takes with audio, or 3 with their text, and "
+                    "{count} of the {other_count} given can serve (the first is {name})."
+                ),
+                values={
+                    "count": len(kept),
+                    "other_count": len(takes),
+                    "name": takes[0].emg.layout.name,
+                },
+                cure=N_("List them in a manifest with an `audio` or `text` column."),
             )
         if left := len(takes) - len(kept):
             log.warning("Leaving out %d takes that are too short, or lack audio and text.", left)

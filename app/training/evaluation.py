@@ -1,60 +1,57 @@
-"""Trains, refits and scores a profile's direct voice."""
+"""Scores a profile's models on takes that their training did not see."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from emgvoice.app.inference.direct_voice import open_voice, synthesiser
-from emgvoice.app.profile.models import load_voice
-from emgvoice.app.profile.settings import Settings, changed, load_settings
+from emgvoice.app.inference.recognisers import recogniser_for, resources_for
+from emgvoice.app.kinds import KINDS, Entries
+from emgvoice.app.profile import bank
+from emgvoice.app.profile.models import load_recogniser
+from emgvoice.app.profile.settings import changed, load_settings
 from emgvoice.drivers.downloads import hub
 from emgvoice.dsp.errors import EmgvoiceError, train_extra
 from emgvoice.dsp.signals import Take
-from emgvoice.models.voice.model import VoiceModel
+from emgvoice.models.evaluation.closed_set import unseen
 
 if TYPE_CHECKING:
     from emgvoice.models.evaluation.voice import Listener
-    from emgvoice.models.training.voice.trainer import VoiceTrainingConfig
 
 log = logging.getLogger(__name__)
 
-_Names = Sequence[str] | None
 
-
-def training_config(
-    settings: Settings,
-    chosen: _Names,
-    progress: bool = False,
-    report: Callable[[float], None] | None = None,
-) -> "VoiceTrainingConfig":
-    with train_extra("Training or refitting a voice"):
-        from emgvoice.models.training.voice.trainer import VoiceTrainingConfig
-    return VoiceTrainingConfig(settings.language, synthesiser(settings), chosen, progress, report)
-
-
-def refitted(takes: Sequence[Take], folder: Path, how: "VoiceTrainingConfig") -> VoiceModel:
-    from emgvoice.models.training.voice import refit
-
-    voice = load_voice(folder, whole=True)
-    if not voice.memory:
-        raise EmgvoiceError(
-            f"The voice in {folder} holds nothing to refit from. Train it again, or choose another "
-            "--model."
-        )
-    return refit.refitted(voice, takes, how)
-
-
-def evaluate(
-    takes: Sequence[Take],
+def score_recogniser(
     folder: Path,
-    chosen: _Names,
+    kind: str,
+    takes: Sequence[Take],
+    chosen: Sequence[str] | None,
+    listed: Path | None,
+) -> dict[str, Any]:
+    """The figures of the kind's evaluator. Without a list, the takes' texts join a phrase bank."""
+    model = load_recogniser(folder, kind)
+    takes, resources = unseen(model.spec, takes), resources_for(folder, model, listed)
+    if KINDS[kind].entries is Entries.BANK and not listed:
+        texts = [*resources.entries, *(" ".join(take.text.split()) for take in takes)]
+        distinct = {bank.identity(text): text for text in texts}.values()
+        entries = bank.checked(distinct, resources.language, "The takes' text")
+        resources = replace(resources, entries=entries)
+    return KINDS[kind].evaluator.evaluate(recogniser_for(folder, model, resources), takes, chosen)
+
+
+def score_voice(
+    folder: Path,
+    takes: Sequence[Take],
+    chosen: Sequence[str] | None,
     *,
     delay: str | None,
     listener: str,
     progress: bool,
 ) -> dict[str, Any]:
+    """The direct voice at that delay, or the profile's. `listener` transcribes it, or is "none"."""
     settings = changed(load_settings(folder), delay=delay)
     voice = open_voice(folder, delay)
     with train_extra("Evaluating a voice"):

@@ -1,0 +1,58 @@
+"""What a training tells of the model that it made. Figures only: each front end words them."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class ClosedSetTrial:
+    """How many takes held aside would have been spoken rightly or wrongly, offered, or missed."""
+
+    right: int = 0
+    wrong: int = 0
+    offered: int = 0
+    missed: int = 0
+
+    @property
+    def takes(self) -> int:
+        return self.right + self.wrong + self.offered + self.missed
+
+    @property
+    def is_reliable(self) -> bool:
+        """At most 5 % are spoken wrongly, and at least 70 % spoken rightly or offered."""
+        return self.wrong <= 0.05 * self.takes and self.right + self.offered >= 0.7 * self.takes
+
+
+@dataclass(frozen=True)
+class SentenceTrial:
+    """The word error rate on takes held aside, with a vocabulary of so many entries."""
+
+    takes: int
+    entries: int
+    wer: float
+
+
+@dataclass(frozen=True)
+class VoiceTrial:
+    """The DTW-MCD on takes held aside, of the voice and of the mean frame."""
+
+    takes: int
+    mcd_db: float
+    mean_frame_mcd_db: float
+
+
+Trial = ClosedSetTrial | SentenceTrial | VoiceTrial
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Of one model, once it is saved."""
+
+    recipe: str
+    # All that it has learnt from, and those of them that this training added.
+    takes: int
+    new_takes: int
+    simulated: bool
+    # A voice's, on the takes that its fitting held aside.
+    held_aside_mcd_db: float | None = None
+    # None if it was not asked for, or the takes were too few.
+    trial: Trial | None = None

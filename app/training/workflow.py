@@ -1,0 +1,243 @@
+"""The one way in which a profile's models are trained, for the window, commands and API alike."""
+
+import logging
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from emgvoice.app.inference.direct_voice import synthesiser
+from emgvoice.app.kinds import KINDS, VOICE, Entries
+from emgvoice.app.profile import bank, language_resources, store
+from emgvoice.app.profile.folder import learning
+from emgvoice.app.profile.models import (
+    load_recogniser,
+    load_voice,
+    recognisers,
+    save_recogniser,
+    save_voice,
+)
+from emgvoice.app.profile.settings import Settings, change_settings, changed, load_settings
+from emgvoice.app.training import trial
+from emgvoice.app.training.outcome import Outcome
+from emgvoice.dsp.errors import EmgvoiceError, train_extra
+from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
+from emgvoice.dsp.signals import Take
+from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
+from emgvoice.models.voice.model import VoiceModel
+
+if TYPE_CHECKING:
+    from emgvoice.models.training.voice.trainer import VoiceTrainingConfig
+
+log = logging.getLogger(__name__)
+
+# Is told the share of one model's training that is done, from 0 to 1.
+Report = Callable[[float], None]
+
+
+class Start(Enum):
+    """What a training builds on."""
+
+    # The takes alone.
+    AFRESH = auto()
+    # Also what a recogniser has of other sittings. A voice starts afresh.
+    OTHER_SITTINGS = auto()
+    # The model as it is, with all that it has learnt: a refit.
+    PRESENT_MODEL = auto()
+
+
+@dataclass(frozen=True)
+class TrainingOptions:
+    """How to train. A refit keeps the recipe, the mains and the seed that the model has."""
+
+    start: Start = Start.AFRESH
+    # The source's channels to learn from; None is all, or those that the model remembers.
+    chosen: Sequence[str] | None = None
+    recipe: str | None = None
+    seed: int = 0
+    # For a voice: the hum to filter out, and the time limit of its fitting.
+    mains_hz: float | None = None
+    minutes: float | None = None
+    # Saved in one step with the model: changes to the settings, and a file's phrases or words.
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    listed: Path | None = None
+    # Whether to find out, on takes held aside, how well the model does.
+    with_trial: bool = False
+    progress_bars: bool = False
+
+
+def train(
+    folder: Path,
+    takes: Mapping[str, Sequence[Take]],
+    options: TrainingOptions,
+    report: Report = lambda _: None,
+) -> dict[str, Outcome]:
+    """Train models of a profile, which is made if there is none, and save them all in one step.
+
+    Nothing is saved unless every recogniser could be trained. A voice needs more than they do, so
+    beside them it may be left as it is, with a warning. Trainings of one profile take turns.
+
+    Args:
+        folder: The profile.
+        takes: For each model, by its name, what it learns from.
+        options: The same for all of them.
+        report: Is told how far each has come.
+
+    Returns:
+        For each model that was saved, its figures.
+    """
+    settings = changed(load_settings(folder), **options.settings)
+    lists = dict(_list_for(folder, name, settings, options) for name in takes if name != VOICE)
+    made: dict[str, tuple[StoredRecogniser | VoiceModel, Outcome]] = {}
+    # What starts afresh reads no model, so it need only wait for its turn to save.
+    with nullcontext() if options.start is Start.AFRESH else learning(folder):
+        for name in sorted(takes, key=lambda name: name == VOICE):
+            if name != VOICE:
+                made[name] = _recogniser(folder, name, takes[name], settings, options, report)
+                continue
+            try:
+                made[name] = _voice(folder, takes[name], settings, options, report)
+            except EmgvoiceError as error:
+                if not made:
+                    raise
+                log.warning("The voice stays as it is. %s", error)
+        with learning(folder), store.changing(folder):
+            for model, _ in made.values():
+                if isinstance(model, VoiceModel):
+                    save_voice(folder, model)
+                else:
+                    save_recogniser(folder, model)
+            if options.settings:
+                change_settings(folder, **options.settings)
+            for file, entries in lists.items() if options.listed else ():
+                store.save_lines(folder, file, entries)
+    return {name: outcome for name, (_, outcome) in made.items()}
+
+
+def learn_confirmed(folder: Path, kind: str, said: Sequence[tuple[str, Floats, float]]) -> None:
+    """Add live utterances to a recogniser: each a confirmed text, samples in µV and their rate."""
+    with learning(folder):
+        model, language = load_recogniser(folder, kind), load_settings(folder).language
+        save_recogniser(folder, KINDS[kind].trainer.learn_confirmed(model, said, language))
+
+
+def voice_config(
+    settings: Settings, options: TrainingOptions, report: Report | None = None
+) -> "VoiceTrainingConfig":
+    """What a voice's trainer needs of a profile. Raises EmgvoiceError without the `train` extra."""
+    with train_extra("Training or refitting a voice"):
+        from emgvoice.models.training.voice.trainer import VoiceTrainingConfig
+    return VoiceTrainingConfig(
+        settings.language, synthesiser(settings), options.chosen, options.progress_bars, report
+    )
+
+
+def on_other_sittings(
+    earlier: StoredRecogniser, takes: Sequence[Take], chosen: Sequence[str] | None
+) -> StoredRecogniser | None:
+    """The model without what it knew of these takes' sitting, so that excluded takes are forgotten.
+
+    None if nothing is left, or if what is left was another kind of signal.
+    """
+    layout, spec = takes[0].emg.layout, earlier.spec
+    kept = tuple(take for take in earlier.takes if take.sitting != takes[0].sitting)
+    before = spec.channels, spec.rate_hz, bool(spec.source.unit), spec.simulated
+    now = len(layout.columns(chosen)), layout.rate_hz, bool(layout.unit), layout.simulated
+    if not kept or before != now:
+        return None
+    own = {take.emg.fingerprint() for take in takes}
+    source = replace(
+        spec.source, source_channels=layout.channels, chosen=tuple(chosen) if chosen else None
+    )
+    spec = replace(spec, source=source, seen=tuple(each for each in spec.seen if each not in own))
+    return replace(earlier, spec=spec, takes=kept)
+
+
+def _list_for(
+    folder: Path, kind: str, settings: Settings, options: TrainingOptions
+) -> tuple[str, list[str]]:
+    """The profile's file for the kind's list, and its entries: read now, to fail early."""
+    listed, language = options.listed, settings.language
+    if KINDS[kind].entries is Entries.VOCABULARY:
+        words = language_resources.read_vocabulary(listed, language) if listed else []
+        return language_resources.VOCABULARY, words
+    if listed:
+        return bank.FILE, bank.read_list(listed, language)
+    return bank.FILE, bank.load_bank(folder, language) if options.start is Start.AFRESH else []
+
+
+def _recogniser(
+    folder: Path,
+    kind: str,
+    takes: Sequence[Take],
+    settings: Settings,
+    options: TrainingOptions,
+    report: Report,
+) -> tuple[StoredRecogniser, Outcome]:
+    trainer, language, chosen = KINDS[kind].trainer, settings.language, options.chosen
+    base = None
+    if options.start is Start.PRESENT_MODEL:
+        base = load_recogniser(folder, kind)
+    elif options.start is Start.OTHER_SITTINGS and kind in recognisers(folder):
+        base = on_other_sittings(load_recogniser(folder, kind), takes, chosen)
+
+    def fit(some: Sequence[Take]) -> StoredRecogniser:
+        if base:
+            return trainer.refit(base, some, language, chosen)
+        return trainer.enrol(
+            some, language, recipe=options.recipe, chosen=chosen, seed=options.seed
+        )
+
+    model = fit(takes)
+    spec, before = model.spec, len(base.spec.seen) if base else 0
+    outcome = Outcome(spec.recipe, len(spec.seen), len(spec.seen) - before, spec.simulated)
+    if options.with_trial:
+        outcome = replace(
+            outcome, trial=trial.of_recogniser(folder, kind, takes, chosen, fit, report)
+        )
+    return model, outcome
+
+
+def _voice(
+    folder: Path,
+    takes: Sequence[Take],
+    settings: Settings,
+    options: TrainingOptions,
+    report: Report,
+) -> tuple[VoiceModel, Outcome]:
+    config = voice_config(settings, options, report)
+    from emgvoice.models.training.voice.refit import refitted
+    from emgvoice.models.training.voice.trainer import train_voice
+
+    tried, before = None, 0
+    if options.start is Start.PRESENT_MODEL:
+        earlier = load_voice(folder, whole=True)
+        if not earlier.memory:
+            raise EmgvoiceError(
+                N_("The voice in {folder} holds nothing to refit from."),
+                values={"folder": folder},
+                cure=N_("Train it again."),
+                terminal_cure="Train it again, or choose another --model.",
+            )
+        voice, before = refitted(earlier, takes, config), len(earlier.spec.seen)
+    else:
+        fit = partial(
+            train_voice,
+            recipe_name=options.recipe,
+            mains_hz=options.mains_hz,
+            minutes=options.minutes,
+            seed=options.seed,
+        )
+        if options.with_trial:
+            # Aligning the takes comes first, and scoring last.
+            config = replace(config, report=lambda share: report(0.2 + 0.75 * share))
+            voice, tried = trial.of_voice(takes, config, fit)
+        else:
+            voice = fit(takes, config)
+    spec = voice.spec
+    counts = len(spec.seen), len(spec.seen) - before
+    return voice, Outcome(spec.recipe, *counts, spec.simulated, spec.held_aside_mcd_db, tried)

@@ -1,0 +1,80 @@
+"""The numbers that turn a decoder's evidence into odds. Each stored model holds its own.
+
+The FORMAT_1 ones serve models that were stored without any, so they must never change: give a
+trainer new ones instead. docs/recognition.md and docs/sentences.md say how they were fitted.
+"""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+
+@dataclass(frozen=True)
+class PhraseCalibration:
+    """For a phrase's log likelihood against that of a free run of phones."""
+
+    STORED_AS: ClassVar[str] = "phrase_calibration"
+
+    # From evidence to log odds.
+    sharpness: float
+    offset: float
+    # Of the most that a phrase loses over any one stretch.
+    loss_weight: float
+    # For each frame that is not rest, since a free run of phones can bend to the noise.
+    handicap: float
+    # The more a person's right phrases usually gain, up to a limit, the more is asked of one.
+    needed_share: float
+    most_usual_gain: float
+
+
+@dataclass(frozen=True)
+class WordCalibration:
+    """For a word's log likelihood against that of the vocabulary's states in any order."""
+
+    STORED_AS: ClassVar[str] = "word_calibration"
+
+    sharpness: float
+    offset: float
+    # Of the person's usual gain.
+    needed_share: float
+
+
+@dataclass(frozen=True)
+class SentenceCalibration:
+    """The weights of the search, and of a logistic fit to the share of words that are right."""
+
+    STORED_AS: ClassVar[str] = "sentence_calibration"
+
+    language_weight: float
+    word_bonus: float
+    # The share of the language's weight that a neural model takes, and its own bonus for a word.
+    rescorer_share: float
+    rescorer_word_bonus: float
+    # From scores to posteriors among the n-best.
+    n_best_sharpness: float
+    # The fit: a constant, and a weight for each of `ConfidenceFeatures`.
+    offset: float
+    disagreement: float
+    gain: float
+    fluency: float
+
+
+FORMAT_1_PHRASES = PhraseCalibration(
+    sharpness=0.1,
+    offset=5.7,
+    loss_weight=0.5,
+    handicap=0.32,
+    needed_share=0.75,
+    most_usual_gain=0.45,
+)
+FORMAT_1_WORDS = WordCalibration(sharpness=5.0, offset=-1.95, needed_share=0.69)
+FORMAT_1_SENTENCES = SentenceCalibration(
+    language_weight=3.4,
+    word_bonus=-3.0,
+    rescorer_share=0.7,
+    rescorer_word_bonus=0.7,
+    n_best_sharpness=0.1,
+    offset=3.85,
+    disagreement=-3.8,
+    gain=2.85,
+    fluency=0.16,
+)

@@ -1,0 +1,59 @@
+"""Recognised words with their times, whether the utterance has ended or not."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from emgvoice.dsp.kernel import Floats
+from emgvoice.models.acoustic import hmm
+from emgvoice.models.acoustic.model import AcousticModel
+from emgvoice.models.lexicon.phones import Word
+
+_SILENT_STATES = 2  # at either end of every topology's chain
+
+
+class TimedWord(NamedTuple):
+    """Times count from the utterance's first sample, and are those of the face, not of a sound."""
+
+    text: str
+    start_s: float
+    end_s: float
+    # In a sentence this is its share of the n-best list, which is not calibrated.
+    posterior: float
+
+
+@dataclass(frozen=True)
+class Hypothesis:
+    """The likeliest words so far. The first `committed` of them will not change."""
+
+    words: tuple[TimedWord, ...] = ()
+    committed: int = 0
+
+    @property
+    def text(self) -> str:
+        return " ".join(word.text for word in self.words)
+
+
+def word_times(
+    model: AcousticModel, emissions: Floats, words: Sequence[Word], start_s: float
+) -> list[tuple[float, float]]:
+    """Align pronunciations to emissions that begin at `start_s`: each word's start and end.
+
+    States that cannot all fit into the frames share them evenly.
+    """
+    chain = model.topology.chain
+    distinct, which = hmm.distinct(chain(words))
+    scores = model.scorer(distinct)(emissions).astype(float)
+    likely = np.ascontiguousarray(hmm.relative(scores, scores.max(axis=1))[:, which])
+    frames = hmm.forward_backward(likely, model.topology.arcs(distinct, which)).sum(axis=0)
+    if not frames.any():
+        frames += len(emissions) / len(frames)
+    edges_s = start_s + model.frame_s * np.append(0, frames.cumsum())
+    times = []
+    for count, word in enumerate(words, 1):
+        stop = len(chain(words[:count])) - _SILENT_STATES
+        start = stop - (len(chain([word])) - 2 * _SILENT_STATES)
+        times.append((float(edges_s[start]), float(edges_s[stop])))
+    return times

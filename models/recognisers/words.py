@@ -1,0 +1,21 @@
+"""Recognises the few words that were trained, one at a time."""
+
+from emgvoice.models.acoustic.front_end import Utterance
+from emgvoice.models.decoding.isolated_words import IsolatedWordDecoder
+from emgvoice.models.decoding.result import SPEAK_ABOVE, Scores
+from emgvoice.models.lm.vocabulary import LanguageResources
+from emgvoice.models.recognisers.closed_set import ClosedSetRecogniser
+from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
+
+
+class WordRecogniser(ClosedSetRecogniser):
+    """Its entries are the model's own vocabulary, or a part of it."""
+
+    def __init__(
+        self, model: StoredRecogniser, resources: LanguageResources, threshold: float = SPEAK_ABOVE
+    ) -> None:
+        super().__init__(model, resources, threshold)
+        self._decoder = IsolatedWordDecoder(model, self.entries)
+
+    def score(self, utterance: Utterance) -> Scores:
+        return self._decoder.scores(utterance)

@@ -1,0 +1,56 @@
+"""Piper's neural voices."""
+
+import json
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from emgvoice.dsp.errors import EmgvoiceError, file_errors
+from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
+from emgvoice.models.lexicon import espeak
+from emgvoice.models.runtime.sessions import open_session
+from emgvoice.models.tts.synthesiser import finished, pitch_factor
+
+_BETWEEN_SENTENCES_S = 0.2
+
+
+class PiperSynthesiser:
+    """A `Synthesiser` for a voice's ONNX file, with its JSON beside it.
+
+    `rate` is times the usual pace, and `pitch` is in semitones.
+    """
+
+    def __init__(self, path: Path, rate: float = 1, pitch: float = 0) -> None:
+        self._voice, self._shift = _load(path), pitch_factor(pitch)
+        self._pace = rate / self._shift
+
+    def sound(self, text: str) -> Floats:
+        from piper import SynthesisConfig
+
+        voice = self._voice
+        settings = SynthesisConfig(length_scale=voice.config.length_scale / self._pace)
+        gap = np.zeros(round(_BETWEEN_SENTENCES_S * voice.config.sample_rate))
+        parts = [gap]
+        for sentence in filter(None, espeak.phonemes(text, voice.config.espeak_voice)):
+            parts += [voice.phoneme_ids_to_audio(voice.phonemes_to_ids(sentence), settings), gap]
+        return finished(np.concatenate(parts), voice.config.sample_rate * self._shift)
+
+
+@lru_cache(maxsize=1)
+def _load(path: Path) -> Any:
+    """Not by Piper's own loader, whose threads would spin on every core."""
+    from piper import PiperConfig, PiperVoice
+
+    cure = "Download it again with 'emgvoice voices --download', or choose another voice."
+    with file_errors("read", path):
+        graph, settings = path.read_bytes(), Path(f"{path}.json").read_bytes()
+    try:
+        config = PiperConfig.from_dict(json.loads(settings))
+        return PiperVoice(config=config, session=open_session(graph, str(path)))
+    except (EmgvoiceError, KeyError, TypeError, AttributeError, ValueError) as error:
+        raise EmgvoiceError(
+            N_("{path} is not a Piper voice, or is damaged."), values={"path": path}, cure=cure
+        ) from error
