@@ -70,5 +70,9 @@ class Message:
 
 
 def _plain(value: object) -> object:
-    value = inner if isinstance(inner := getattr(value, "message", None), Message) else value
+    """An error stands for the message that it holds, or that it was raised with."""
+    inner = getattr(value, "message", None)
+    if inner is None and isinstance(value, Exception) and len(value.args) == 1:
+        inner = value.args[0]
+    value = inner if isinstance(inner, Message) else value
     return value if isinstance(value, Message | Number) else str(value)

@@ -45,6 +45,7 @@ class Layout:
             raise EmgvoiceError(
                 N_("{name} does not state its sampling rate."),
                 values={"name": self.name},
+                cure=N_("List it in a manifest that has a `rate` column."),
                 terminal_cure="Give it with --rate HZ, or in a manifest's `rate` column.",
             )
         return self.rate_hz
@@ -56,7 +57,8 @@ class Layout:
         columns = [self._column(item) for item in wanted]
         if len(set(columns)) < len(columns) or not columns:
             raise EmgvoiceError(
-                N_("Name each channel once, not as '{names}'."), values={"names": ",".join(wanted)}
+                N_("Name each channel once, not as '{channels}'."),
+                values={"channels": ",".join(wanted)},
             )
         return columns
 
@@ -67,15 +69,16 @@ class Layout:
         if item.casefold() in labels:
             return labels.index(item.casefold())
         raise EmgvoiceError(
-            N_("{name} has no channel '{item}'."),
+            N_("{name} has no channel '{channel}'."),
             values={
                 "name": self.name,
-                "item": item,
-                "channels": self.channels,
-                "names": ", ".join(self.labels),
+                "channel": item,
+                "count": self.channels,
+                "labels": ", ".join(self.labels),
             },
+            cure=N_("Choose numbers from 1 to {count} or these labels: {labels}."),
             terminal_cure=(
-                "With --channels, choose numbers from 1 to {channels} or these labels: {names}."
+                "With --channels, choose numbers from 1 to {count} or these labels: {labels}."
             ),
         )
 

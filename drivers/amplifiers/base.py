@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from emgvoice.drivers.streams.description import Description
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_, Message
 
 # The longest that a read waits, and so the longest that a request to stop does.
 READ_S = 0.1
@@ -23,7 +24,7 @@ class Amplifier(ABC):
     Making one checks its settings, and touches no device.
     """
 
-    delay_cure = "Look for a buffer or chunk size in the sender's settings"
+    delay_cure = N_("Look for a buffer or chunk size in the sender's settings.")
     # After this many samples the device's counter starts again. 0 if that is of no concern.
     counter_wrap = 0
     # Whether silence is the end of the signal, not a fault.
@@ -42,7 +43,7 @@ class Amplifier(ABC):
         """Once samples have come. A channel's fact `full_scale` is the most it can show."""
 
     @abstractmethod
-    def why_silent(self) -> str:
+    def why_silent(self) -> Message:
         """The likely cause and cure, when no samples come."""
 
     @abstractmethod

@@ -15,7 +15,7 @@ from emgvoice.drivers.amplifiers.serial_port import LATENCY_CURE
 from emgvoice.drivers.streams.channels import Channel
 from emgvoice.drivers.streams.description import Description, emg_channel
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
-from emgvoice.dsp.messages import N_
+from emgvoice.dsp.messages import N_, Message
 from emgvoice.dsp.signals import numbered_labels
 
 _POLL_S = 0.004
@@ -70,7 +70,7 @@ class Driver(Amplifier):
             with file_errors("read", file):
                 file.open("rb").close()
             parameters.file, parameters.master_board = str(file), self._board.value
-        with self._errors("has no EMG channels"):
+        with self._errors(N_("BrainFlow's board '{board}' has no EMG channels ({reason}).")):
             self._layout = library.BoardShim.get_board_descr(self._board.value)
             self._rows = library.BoardShim.get_exg_channels(self._board.value)
         self._rows = [*(self._layout.get("emg_channels") or self._rows)]
@@ -86,10 +86,13 @@ class Driver(Amplifier):
         wanted = text if text in known else text.upper().replace("-", "_").removesuffix("_BOARD")
         if wanted not in known:
             raise EmgvoiceError(
-                N_("BrainFlow has no board '{text}'."),
-                values={"text": text, "value": ", ".join(names).lower().replace("_", "-")},
+                N_("BrainFlow has no board '{board}'."),
+                values={"board": text, "boards": ", ".join(names).lower().replace("_", "-")},
+                cure=N_(
+                    "To play a file, fill in File and the board that recorded it. Boards: {boards}."
+                ),
                 terminal_cure=(
-                    "To play a file, give --file and the board that recorded it. Boards: {value}."
+                    "To play a file, give --file and the board that recorded it. Boards: {boards}."
                 ),
             )
         return known[wanted]
@@ -98,27 +101,29 @@ class Driver(Amplifier):
         whole = isinstance(getattr(self._parameters, key, ""), int)
         if key not in _SETTINGS or (whole and not value.isdecimal()):
             raise EmgvoiceError(
-                N_("'{key}={value}' is no setting."),
-                values={"key": key, "value": value, "names": ", ".join(_SETTINGS)},
-                terminal_cure="Give --set KEY=VALUE, with one of: {names}.",
+                N_("'{setting}' is no setting."),
+                values={"setting": f"{key}={value}", "keys": ", ".join(_SETTINGS)},
+                cure=N_("In the field Set, write KEY=VALUE, with one of: {keys}."),
+                terminal_cure="Give --set KEY=VALUE, with one of: {keys}.",
             )
         setattr(self._parameters, key, int(value) if whole else value)
 
     @contextmanager
-    def _errors(self, problem: str) -> Iterator[None]:
+    def _errors(self, cause: str) -> Iterator[None]:
+        """Report BrainFlow's errors as `cause`, which has a `{board}` and a `{reason}`."""
         try:
             yield
         except self._library.BrainFlowError as error:
             raise EmgvoiceError(
-                N_("BrainFlow's board '{title}' {problem} ({value})."),
-                values={
-                    "title": self._title,
-                    "problem": problem,
-                    "value": str(error).split(":")[0],
-                },
+                cause,
+                values={"board": self._title, "reason": str(error).split(":")[0]},
+                cure=N_(
+                    "Check the fields Board, Port and Set, that it is on, and that no other "
+                    "program uses it."
+                ),
                 terminal_cure=(
-                    "Check --board, --port and --set, that it is on, and that no "
-                    "other program uses it."
+                    "Check --board, --port and --set, that it is on, and that no other program "
+                    "uses it."
                 ),
             ) from error
 
@@ -130,7 +135,7 @@ class Driver(Amplifier):
                 channel_command(k, _CYTON_GAIN).decode() for k in range(len(self._rows))
             ]
         self._gaps = Gaps()
-        with self._errors("does not start"):
+        with self._errors(N_("BrainFlow's board '{board}' does not start ({reason}).")):
             self._shim = self._library.BoardShim(board.value, self._parameters)
             self._shim.prepare_session()
             for command in commands:
@@ -139,7 +144,7 @@ class Driver(Amplifier):
 
     def read(self) -> list[Block]:
         time.sleep(_POLL_S)
-        with self._errors("was lost"):
+        with self._errors(N_("BrainFlow's board '{board}' was lost ({reason}).")):
             table = self._shim.get_board_data().T
         if self._is_cyton and len(table):
             auxiliary = table[-1, self._layout["other_channels"][1:7]]
@@ -163,13 +168,19 @@ class Driver(Amplifier):
             facts=(("model", self._layout["name"]),),
         )
 
-    def why_silent(self) -> str:
+    def why_silent(self) -> Message:
         if self.ends:
-            return (
-                f"BrainFlow finds no samples of a '{self._title}' in {self._parameters.file}. "
-                "Check --board, or play the file with 'emgvoice replay'."
+            return Message(
+                N_("BrainFlow finds no samples of a '{board}' in {path}."),
+                {"board": self._title, "path": self._parameters.file},
+                cure=N_("Check the field Board, or choose the file as a recording to play."),
+                terminal_cure="Check --board, or play the file with 'emgvoice replay'.",
             )
-        return f"BrainFlow's board '{self._title}' sends nothing. Check that it is on and in range."
+        return Message(
+            N_("BrainFlow's board '{board}' sends nothing."),
+            {"board": self._title},
+            cure=N_("Check that it is on and in range."),
+        )
 
     def stop(self) -> None:
         if self._shim is not None:

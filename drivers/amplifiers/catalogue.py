@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from emgvoice.drivers.system.options import Option, option, positive, whole, wholes
 from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.dsp.messages import N_
+from emgvoice.dsp.messages import N_, Message
 
 
 class DeviceKind(NamedTuple):
@@ -44,13 +44,15 @@ class DeviceKind(NamedTuple):
                     value = each.get("type", str)(text)
                     value = text.split() if each.get("action") == "append" else value
                 if value not in (None, *each.get("choices", [value])):
-                    raise ValueError(f"'{text}' is not among its choices")
+                    raise ValueError(
+                        Message(N_("'{text}' is not among its choices"), {"text": text})
+                    )
                 if value is None and each.get("required"):
-                    raise ValueError("it is needed")
+                    raise ValueError(Message(N_("it is needed")))
             except (ArgumentTypeError, ValueError) as error:
                 raise EmgvoiceError(
-                    N_("Correct the amplifier's {flag}: {error}."),
-                    values={"flag": flag[2:], "error": error},
+                    N_("Correct the amplifier's {field}: {reason}."),
+                    values={"field": flag[2:], "reason": error},
                 ) from error
             given[each.get("dest", flag[2:])] = value
         return {name: value for name, value in given.items() if value is not None}

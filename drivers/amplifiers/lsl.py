@@ -19,6 +19,7 @@ from emgvoice.drivers.streams.channels import (
 )
 from emgvoice.drivers.streams.description import Description, emg_channel
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.messages import N_, Message
 from emgvoice.dsp.signals import MICROVOLTS_PER
 
 log = logging.getLogger(__name__)
@@ -50,7 +51,11 @@ class Driver(Amplifier):
         signals = pick_signals(self._name, theirs.channels, self._unit)
         scale = MICROVOLTS_PER[signals.unit] if signals.unit else self._scale
         if scale is None:
-            log.warning("Passing on counts. For microvolts, give --unit or --scale.")
+            notice = Message(
+                N_("Passing on counts."),
+                terminal_cure="For microvolts, give --unit or --scale.",
+            )
+            log.warning(notice)
         if theirs.name.startswith("EmotivDataStream"):
             log.warning("Emotiv headsets pass nothing above 45 Hz, which is most of the EMG band.")
         markers = columns_with(Role.MARKER, theirs.channels)
@@ -84,8 +89,12 @@ class Driver(Amplifier):
     def describe(self) -> Description:
         return self._description
 
-    def why_silent(self) -> str:
-        return f"The stream '{self._name}' sends nothing. Start the acquisition in its program."
+    def why_silent(self) -> Message:
+        return Message(
+            N_("The stream '{name}' sends nothing."),
+            {"name": self._name},
+            cure=N_("Start the acquisition in its program."),
+        )
 
     def stop(self) -> None:
         if self._connection is not None:

@@ -19,7 +19,7 @@ from emgvoice.drivers.streams.description import Description
 from emgvoice.drivers.streams.markers import SAMPLES_LOST
 from emgvoice.drivers.streams.timing import PAUSE_S, SampleClock
 from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.dsp.messages import N_
+from emgvoice.dsp.messages import N_, Message
 
 log = logging.getLogger(__name__)
 
@@ -98,7 +98,7 @@ class Pump:
     def _going(self, stop: threading.Event) -> bool:
         return not stop.is_set() and time.perf_counter() < self._end_at
 
-    def _flow(self, stop: threading.Event) -> str | None:
+    def _flow(self, stop: threading.Event) -> Message | None:
         """Until the end, or until the amplifier is lost: then it says why."""
         self._clock = SampleClock(self._about.rate_hz)
         self._last = self._first[0].samples[:1, self._columns]
@@ -107,14 +107,14 @@ class Pump:
             try:
                 blocks = self._amplifier.read()
             except EmgvoiceError as error:
-                return str(error)
+                return error.message
             if blocks:
                 self._send(blocks, time.perf_counter())
             elif time.perf_counter() - self._heard_at > _SILENCE_S:
                 return None if self._amplifier.ends else self._amplifier.why_silent()
         return None
 
-    def _reconnect(self, cause: str, stop: threading.Event) -> bool:
+    def _reconnect(self, cause: Message, stop: threading.Event) -> bool:
         self._outlet.mark(self._heard_at, "amplifier lost")
         log.warning("%s Trying again until it is back.", cause)
         self._amplifier.stop()
@@ -124,8 +124,8 @@ class Pump:
                 back = self._start(stop)
             except EmgvoiceError as error:
                 self._amplifier.stop()
-                if str(error) not in said:
-                    said.add(str(error))
+                if error.message not in said:
+                    said.add(error.message)
                     log.warning("%s", error)
                 continue
             if (back.channels, back.rate_hz) != (self._whole.channels, self._whole.rate_hz):

@@ -12,15 +12,16 @@ from serial.tools.list_ports import comports
 
 from emgvoice.drivers.amplifiers.base import READ_S
 from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.dsp.messages import N_
+from emgvoice.dsp.messages import N_, Message
 
 if sys.platform != "win32":
     import fcntl
     import termios
 
-LATENCY_CURE = (
+LATENCY_CURE = N_(
     "Set the USB adapter's latency timer to 1 ms: on Linux in "
-    "/sys/bus/usb-serial/devices/ttyUSB0/latency_timer, on Windows in the port's advanced settings"
+    "/sys/bus/usb-serial/devices/ttyUSB0/latency_timer, on Windows in the port's advanced "
+    "settings."
 )
 
 
@@ -51,24 +52,33 @@ class SerialPort:
         with suppress(AttributeError, NotImplementedError, ValueError):
             self._port.set_low_latency_mode(True)
 
-    def _refusal(self, error: Exception) -> str:
+    def _refusal(self, error: Exception) -> Message:
         number, text = getattr(error, "errno", None), str(error)
         if number in (errno.ENOENT, errno.ENODEV, errno.ENXIO) or "FileNotFoundError" in text:
-            return (
-                f"There is no serial port {self.name} (USB ports present: {ports_present()}). "
-                "Plug the device in, or name another with --port."
+            return Message(
+                N_("There is no serial port {port} (USB ports present: {present})."),
+                {"port": self.name, "present": ports_present()},
+                cure=N_("Plug the device in, or choose another port."),
+                terminal_cure="Plug the device in, or name another with --port.",
             )
         if number in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in text:  # as Windows has it
-            return (
-                f"The port {self.name} is in use. Close the other program, such as the OpenBCI GUI "
-                "or a serial monitor."
+            return Message(
+                N_("The port {port} is in use."),
+                {"port": self.name},
+                cure=N_("Close the other program, such as the OpenBCI GUI or a serial monitor."),
             )
         if number == errno.EACCES:
-            return (
-                f"You may not open {self.name}. Run 'sudo usermod -aG dialout $USER', "
-                "and log in again."
+            return Message(
+                N_("You may not open {port}."),
+                {"port": self.name},
+                cure=N_("Run 'sudo usermod -aG dialout $USER', and log in again."),
             )
-        return f"{self.name} does not open as a serial port ({text}). Check --port and --baud."
+        return Message(
+            N_("{port} does not open as a serial port ({reason})."),
+            {"port": self.name, "reason": text},
+            cure=N_("Check the port and its baud rate."),
+            terminal_cure="Check --port and --baud.",
+        )
 
     def _lock(self, locked: bool) -> None:
         """pyserial's own lock holds back only the programs that ask for it."""
@@ -79,13 +89,13 @@ class SerialPort:
     @contextmanager
     def _in_use(self) -> Iterator[serial.Serial]:
         if self._port is None:
-            raise EmgvoiceError(N_("The port {name} is not open."), values={"name": self.name})
+            raise EmgvoiceError(N_("The port {port} is not open."), values={"port": self.name})
         try:
             yield self._port
         except OSError as error:
             raise EmgvoiceError(
-                N_("{name} was unplugged, or is in use by another program."),
-                values={"name": self.name},
+                N_("{port} was unplugged, or is in use by another program."),
+                values={"port": self.name},
             ) from error
 
     def read(self) -> bytes:

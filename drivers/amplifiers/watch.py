@@ -2,12 +2,14 @@
 
 import logging
 from collections import deque
+from dataclasses import replace
 
 import numpy as np
 
 from emgvoice.drivers.streams.channels import listed, signal_columns
 from emgvoice.drivers.streams.description import Description
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_, Message
 
 log = logging.getLogger(__name__)
 
@@ -16,11 +18,22 @@ _BURSTS_IN_A_ROW = 4
 _WINDOW_S = 2.0
 # Shares of full scale, as in the OpenBCI GUI.
 _NEARLY_RAILED, _RAILED = 0.75, 0.9
+# What to say of the channels that enter each state, by the state's number.
 _NEWS = (
-    "Back in range: %s.",
-    "Close to full scale: %s. Press the electrode down, or lower the gain.",
-    "Saturated: %s. Check the electrode's contact and cable, or lower the gain.",
-    "Flat: %s. Check the cable, or leave unused inputs out with --channels.",
+    Message(N_("Back in range: {labels}.")),
+    Message(
+        N_("Close to full scale: {labels}."),
+        cure=N_("Press the electrode down, or lower the gain."),
+    ),
+    Message(
+        N_("Saturated: {labels}."),
+        cure=N_("Check the electrode's contact and cable, or lower the gain."),
+    ),
+    Message(
+        N_("Flat: {labels}."),
+        cure=N_("Check the cable."),
+        terminal_cure="Check the cable, or leave unused inputs out with --channels.",
+    ),
 )
 
 
@@ -38,9 +51,9 @@ class Bursts:
         if len(waits_s) == _BURSTS_IN_A_ROW and sum(waits_s) > 0.8 * (now - self._waits[0][0]):
             self._said = True
             log.warning(
-                "Samples come in bursts, which delays the voice by %.0f ms. %s.",
+                "Samples come in bursts, which delays the voice by %.0f ms. %s",
                 round(1000 * np.median(waits_s), -1),
-                self._cure,
+                Message(self._cure),
             )
 
 
@@ -69,5 +82,6 @@ class Rails:
         states = np.select([share > _RAILED, low == high, share > _NEARLY_RAILED], [2, 3, 1])
         for state, news in enumerate(_NEWS):
             if (changed := (states == state) & (self._states != state)).any():
-                log.getChild("rails").warning(news, listed(self._labels[changed].tolist()))
+                values = {"labels": listed(self._labels[changed].tolist())}
+                log.getChild("rails").warning(replace(news, values=values))
         self._states = states

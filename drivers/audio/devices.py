@@ -61,6 +61,7 @@ def choose(name: str | None, *, listening: bool = False) -> Device:
     if listening and not devices:
         raise EmgvoiceError(
             N_("There is no microphone."),
+            cure=N_("Connect one, or record only silent takes."),
             terminal_cure="Connect one, or record without --microphone.",
         )
     if not devices:
@@ -78,11 +79,11 @@ def choose(name: str | None, *, listening: bool = False) -> Device:
     found = exact or [device for device in devices if wanted in device.name.casefold()]
     if len(found) != 1:
         listed = "; ".join(f"'{device.name}'" for device in found or devices)
-        problem = "Several sound devices match" if found else "No sound device is named"
+        several = N_("Several sound devices match '{name}'.")
         raise EmgvoiceError(
-            N_("{problem} '{name}'."),
-            values={"problem": problem, "name": name, "listed": listed},
-            cure=N_("Choose one of: {listed}."),
+            several if found else N_("No sound device is named '{name}'."),
+            values={"name": name, "devices": listed},
+            cure=N_("Choose one of: {devices}."),
         )
     return found[0]
 
@@ -106,13 +107,14 @@ def start(user: object, device: Device, *, listening: bool = False, **options: A
     except library.PortAudioError as error:
         release(user, stream)
         raise EmgvoiceError(
-            N_("The sound device '{name}' does not open ({error})."),
+            N_("The sound device '{name}' does not open ({reason})."),
             values={
                 "name": device.name,
-                "error": error,
-                "value": "microphone" if listening else "output-device",
+                "reason": error,
+                "flag": "--microphone" if listening else "--output-device",
             },
-            cure=N_("Close other programs that use it, or choose another with --{value}."),
+            cure=N_("Close other programs that use it, or choose another."),
+            terminal_cure="Close other programs that use it, or choose another with {flag}.",
         ) from error
     return stream
 

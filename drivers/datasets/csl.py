@@ -60,7 +60,7 @@ def _prompts(path: Path) -> tuple[dict[int, str], dict[int, str]]:
         sets = content.get("uttSets") or {}
         return texts, {int(n): _SPLITS[name] for name in _SPLITS for n in sets.get(name) or ()}
     except (KeyError, TypeError, ValueError, AttributeError) as error:
-        raise damaged(path, "it should hold promptList and uttSets") from error
+        raise damaged(path, N_("it should hold promptList and uttSets")) from error
 
 
 def _open(path: Path, hints: Hints, text: str, silent: bool) -> Opened:
@@ -81,8 +81,8 @@ def _open(path: Path, hints: Hints, text: str, silent: bool) -> Opened:
     length = min(emg.length - start, int((len(sound) - first) * RATE_HZ / SOUND_HZ))
     if length <= 0:
         raise EmgvoiceError(
-            N_("{sounds} holds no sound for its take."),
-            values={"sounds": sounds[0]},
+            N_("{path} holds no sound for its take."),
+            values={"path": sounds[0]},
             cure=N_("Copy it again."),
         )
     audio = partial(_speech, sounds[0], first, first + round(length * SOUND_HZ / RATE_HZ))

@@ -38,8 +38,8 @@ def export(found: Found, destination: str, change: _Change) -> Path:
     if path.suffix.lower() not in WRITERS:
         raise EmgvoiceError(
             N_("{path} is no format that export writes."),
-            values={"path": path, "names": ", ".join(WRITERS)},
-            cure=N_("End the name with {names}, or with / for a manifest folder."),
+            values={"path": path, "suffixes": ", ".join(WRITERS)},
+            cure=N_("End the name with {suffixes}, or with / for a manifest folder."),
         )
     with file_errors("write", path), staged(path.parent, [path.name]) as folder:
         recording = in_microvolts(change(found.joined()))

@@ -8,6 +8,7 @@ from emgvoice.drivers.files.binary.gaddy import beside, is_take, read
 from emgvoice.drivers.files.binary.wav import read_audio
 from emgvoice.drivers.files.hints import Hints
 from emgvoice.drivers.files.stored_json import damaged, read_object
+from emgvoice.dsp.messages import N_
 
 _SPLIT_FILES = ("testset_largedev.json", "testset_origdev.json")
 _REST = -1
@@ -49,4 +50,4 @@ def _splits(root: Path) -> dict[tuple[str, str], str]:
     try:
         return {(str(b), str(n)): split for split in ("dev", "test") for b, n in lists[split]}
     except (KeyError, TypeError, ValueError) as error:
-        raise damaged(path, "it should list the pairs of dev and test") from error
+        raise damaged(path, N_("it should list the pairs of dev and test")) from error

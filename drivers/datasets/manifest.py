@@ -45,8 +45,8 @@ def entries(path: Path, hints: Hints) -> list[Entry]:
         if mode not in MODES:
             raise EmgvoiceError(
                 N_("{path}, line {line}: '{mode}' is not a mode."),
-                values={"path": path, "line": line, "mode": mode, "names": ", ".join(MODES)},
-                cure=N_("Use {names}."),
+                values={"path": path, "line": line, "mode": mode, "modes": ", ".join(MODES)},
+                cure=N_("Use {modes}."),
             )
         split = keyword(row.get("split", ""))
         opened, sitting = partial(_open, path, line, row, hints), row.get("sitting", "")
@@ -72,7 +72,8 @@ def _in_row(path: Path, line: int) -> Iterator[None]:
         yield
     except EmgvoiceError as error:
         raise EmgvoiceError(
-            N_("{path}, line {line}: {error}"), values={"path": path, "line": line, "error": error}
+            N_("{path}, line {line}: {problem}"),
+            values={"path": path, "line": line, "problem": error},
         ) from error
 
 
@@ -94,13 +95,13 @@ def _open(path: Path, line: int, row: dict[str, str], hints: Hints) -> Opened:
         labels = row["labels"].split(LABEL_SEPARATOR) if row.get("labels") else emg.layout.labels
         if len(labels) != emg.layout.channels:
             raise EmgvoiceError(
-                N_("There are {count} labels for {channels} channels."),
+                N_("There are {labels} labels for {channels} channels."),
                 values={
-                    "count": len(labels),
+                    "labels": len(labels),
                     "channels": emg.layout.channels,
-                    "label_separator": LABEL_SEPARATOR,
+                    "separator": LABEL_SEPARATOR,
                 },
-                cure=N_("Give one for each, with {label_separator} between them."),
+                cure=N_("Give one for each, with {separator} between them."),
             )
     simulated = emg.layout.simulated or row.get("simulated", "").casefold() in ("yes", "true", "1")
     emg = replace(emg, layout=replace(emg.layout, labels=tuple(labels), simulated=simulated))

@@ -18,6 +18,12 @@ from emgvoice.dsp.messages import N_
 from emgvoice.dsp.signals import Take, alike
 
 CORPORA = {"a sitting": sitting, "EMG-UKA": uka, "CSL-EMG_Array": csl, "Gaddy and Klein": gaddy}
+# By the field of `Selection` that no take matches.
+_NO_MATCH = {
+    "sitting": N_("No take in {paths} has the sitting '{wanted}'."),
+    "mode": N_("No take in {paths} has the mode '{wanted}'."),
+    "split": N_("No take in {paths} has the split '{wanted}'."),
+}
 
 
 @dataclass(frozen=True)
@@ -48,6 +54,7 @@ class Found(NamedTuple):
                     "be joined into one signal."
                 ),
                 values={"name": parts[0].layout.name},
+                cure=N_("Choose takes from one sitting."),
                 terminal_cure="Choose one sitting with --sitting.",
             )
         return joined(parts)
@@ -59,8 +66,8 @@ def find_takes(paths: Sequence[Path], selection: Selection) -> Found:
     where = ", ".join(map(str, paths))
     if not entries:
         raise EmgvoiceError(
-            N_("There are no takes in {where}."),
-            values={"where": where},
+            N_("There are no takes in {paths}."),
+            values={"paths": where},
             cure=N_("Copy the data again."),
         )
     split = None if selection.split == "all" else selection.split
@@ -74,8 +81,10 @@ def find_takes(paths: Sequence[Path], selection: Selection) -> Found:
             entries = [entry for entry in entries if getattr(entry, key) in (wanted, *passes)]
             if not entries:
                 raise EmgvoiceError(
-                    f"No take in {where} has the {key} '{wanted}'. "
-                    + (f"Choose from: {', '.join(present)}." if present else f"Drop --{key}.")
+                    _NO_MATCH[key],
+                    values={"paths": where, "wanted": wanted, "present": ", ".join(present)},
+                    cure=N_("Choose from: {present}.") if present else "",
+                    terminal_cure="" if present else f"Drop --{key}.",
                 )
     return found[0] if len(found) == 1 and len(entries) == len(every) else Found(entries)
 
@@ -89,8 +98,14 @@ def read_takes(
         opened.append(take := entry.open())
         take.emg.check_fits()
         values += take.emg.length * take.emg.layout.channels
-        cure = "Choose fewer takes, as with --sitting."
-        limits.check(paths[0], values, limits.TAKES_VALUES, "values or more", cure)
+        limits.check(
+            paths[0],
+            values,
+            limits.TAKES_VALUES,
+            N_("values or more"),
+            cure=N_("Choose fewer takes."),
+            terminal_cure="Choose fewer takes, as with --sitting.",
+        )
     return [entry.read(with_audio, take) for entry, take in zip(entries, opened, strict=True)]
 
 
@@ -130,7 +145,9 @@ def _in_folder(folder: Path, hints: Hints) -> list[Entry]:
     if recordings := [path for path in files if path.suffix.casefold() == ".xdf"]:
         return [entry for path in recordings for entry in _found(path, hints).entries]
     raise EmgvoiceError(
-        N_("{folder} is not a corpus ({names}), and holds no manifest.csv and no XDF recordings."),
-        values={"folder": folder, "names": ", ".join(CORPORA)},
+        N_(
+            "{folder} is not a corpus ({corpora}), and holds no manifest.csv and no XDF recordings."
+        ),
+        values={"folder": folder, "corpora": ", ".join(CORPORA)},
         cure=N_("Name a recording, or list the folder's takes in a manifest."),
     )

@@ -45,8 +45,8 @@ def _open(root: Path, parts: tuple[str, ...], mode: str, hints: Hints) -> Opened
     numbers = _text(offsets).split()
     if len(numbers) != 4 or not all(number.isdecimal() for number in numbers):
         raise EmgvoiceError(
-            N_("{offsets} should hold two lines of two numbers."),
-            values={"offsets": offsets},
+            N_("{path} should hold two lines of two numbers."),
+            values={"path": offsets},
             cure=N_("Copy it again."),
         )
     audio_start, audio_stop, start, stop = map(int, numbers)

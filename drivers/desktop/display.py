@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.dsp.messages import N_
+from emgvoice.dsp.messages import N_, Message
 
 _PROBE = "from PyQt6.QtWidgets import QApplication; QApplication([])"
 _DEBIAN_PACKAGES = (
@@ -30,16 +30,19 @@ def check_display() -> None:
         raise EmgvoiceError(_why_qt_fails())
 
 
-def _why_qt_fails() -> str:
+def _why_qt_fails() -> Message:
     package = importlib.util.find_spec("PyQt6")
     if package is None or package.origin is None:
-        return "PyQt6 is missing. Run 'pip install PyQt6'."
+        return Message(N_("PyQt6 is missing."), cure=N_("Run 'pip install PyQt6'."))
     plugin = Path(package.origin).parent / "Qt6/plugins/platforms/libqxcb.so"
     try:
         ctypes.CDLL(str(plugin))
     except OSError as error:
-        return (
-            f"The window needs a system library ({error}). On Debian or Ubuntu, run "
-            f"'sudo apt-get install {_DEBIAN_PACKAGES}'."
+        return Message(
+            N_("The window needs a system library ({reason})."),
+            {"reason": error, "packages": _DEBIAN_PACKAGES},
+            cure=N_("On Debian or Ubuntu, run 'sudo apt-get install {packages}'."),
         )
-    return "The display does not answer. Check DISPLAY and QT_QPA_PLATFORM."
+    return Message(
+        N_("The display does not answer."), cure=N_("Check DISPLAY and QT_QPA_PLATFORM.")
+    )

@@ -28,15 +28,15 @@ def present(name: str, models: _Models = RESCORERS) -> Path:
     if name not in models:
         if not Path(name).is_dir():
             raise EmgvoiceError(
-                N_("'{name}' is neither a model's folder nor one of: {names}."),
-                values={"name": name, "names": ", ".join(models)},
+                N_("'{name}' is neither a model's folder nor one of: {models}."),
+                values={"name": name, "models": ", ".join(models)},
             )
         return Path(name)
     if folder := _cached(*models[name]):
         return folder
     raise EmgvoiceError(
-        N_("{models} is not on this machine."),
-        values={"models": models[name][0], "name": name},
+        N_("{repository} is not on this machine."),
+        values={"repository": models[name][0], "name": name},
         terminal_cure=(
             "Get it with 'emgvoice vocabulary --rescore {name}', or do without: '--rescore none'."
         ),
@@ -50,8 +50,8 @@ def download(name: str, models: _Models = RESCORERS) -> Path:
             return _fetch(*models[name], offline=False)
         except Exception as error:  # the client's errors, and its transport's, share no base class
             raise EmgvoiceError(
-                N_("{models} could not be downloaded ({name})."),
-                values={"models": models[name][0], "name": type(error).__name__},
+                N_("{repository} could not be downloaded ({reason})."),
+                values={"repository": models[name][0], "reason": type(error).__name__},
                 cure=N_("Check the connection and the room on the disk."),
             ) from error
     return present(name, models)

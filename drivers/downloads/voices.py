@@ -51,9 +51,10 @@ def find(voice: str, language: str) -> Path | None:
     raise EmgvoiceError(
         N_("The voice '{voice}' is not on this machine."),
         values={"voice": voice},
+        cure=N_("Choose or download a voice in Settings."),
         terminal_cure=(
-            "'emgvoice voices' lists those that are, and 'emgvoice voices --download "
-            "NAME' gets another."
+            "'emgvoice voices' lists those that are, and 'emgvoice voices --download NAME' gets "
+            "another."
         ),
     )
 
@@ -70,8 +71,8 @@ def download(name: str) -> Path:
     if not (parts := _NAME.fullmatch(name)):
         raise EmgvoiceError(
             N_("'{name}' is not a Piper voice's name."),
-            values={"name": name, "names": ", ".join(SUGGESTED)},
-            cure=N_("Try one of: {names}."),
+            values={"name": name, "suggested": ", ".join(SUGGESTED)},
+            cure=N_("Try one of: {suggested}."),
         )
     locale, language, speaker, quality = parts.groups()
     remote = f"{language}/{locale}/{speaker}/{quality}/{name}.onnx"
@@ -82,8 +83,8 @@ def download(name: str) -> Path:
             hf_hub_download(REPOSITORY, file, local_dir=folder())
     except Exception as error:  # the client's errors, and its transport's, share no base class
         raise EmgvoiceError(
-            N_("The voice {name} could not be downloaded from {repository} ({other_name})."),
-            values={"name": name, "repository": REPOSITORY, "other_name": type(error).__name__},
+            N_("The voice {name} could not be downloaded from {repository} ({reason})."),
+            values={"name": name, "repository": REPOSITORY, "reason": type(error).__name__},
             cure=N_(
                 "Check its name, the connection and the room on the disk. Until then, eSpeak's "
                 "voice speaks."

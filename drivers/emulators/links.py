@@ -52,8 +52,8 @@ class Tcp:
             self._server = socket.create_server((LOOPBACK, self._port))
         except OSError as error:
             raise EmgvoiceError(
-                N_("Cannot listen on port {port}: {value}."),
-                values={"port": self._port, "value": os.strerror(error.errno or 0)},
+                N_("Cannot listen on port {port}: {reason}."),
+                values={"port": self._port, "reason": os.strerror(error.errno or 0)},
                 terminal_cure="Give another with --port.",
             ) from error
         self._server.setblocking(False)

@@ -19,11 +19,18 @@ from emgvoice.dsp.signals import Signal
 BINARY = (csl, gaddy, npy, wav, xdf, edf, adc)
 TEXT = (opensignals, openbci, emotiv, brainflow, plain)
 _HEAD_BYTES = 1 << 16
+# The cause and the cure for a file that holds no readable samples, by its first bytes.
 _PACKED = {
-    b"\x1f\x8b": "is compressed. Unpack it with gunzip",
-    b"PK\x03\x04": "is a ZIP archive, a workbook or an .npz file. Unpack it, or save it as CSV",
-    b"\xd0\xcf\x11\xe0": "is a workbook. Save it as CSV",
-    b"version https://git-lfs": "only points to the data. Fetch that with 'git lfs pull'",
+    b"\x1f\x8b": (N_("{path} is compressed."), N_("Unpack it with gunzip.")),
+    b"PK\x03\x04": (
+        N_("{path} is a ZIP archive, a workbook or an .npz file."),
+        N_("Unpack it, or save it as CSV."),
+    ),
+    b"\xd0\xcf\x11\xe0": (N_("{path} is a workbook."), N_("Save it as CSV.")),
+    b"version https://git-lfs": (
+        N_("{path} only points to the data."),
+        N_("Fetch that with 'git lfs pull'."),
+    ),
 }
 
 
@@ -37,11 +44,9 @@ def reader_of(path: Path) -> Callable[[Hints], Recording] | None:
             )
         if module := next((each for each in BINARY if each.matches(path, head)), None):
             return partial(module.read, path)
-        for magic, problem in _PACKED.items():
+        for magic, (cause, cure) in _PACKED.items():
             if head.startswith(magic):
-                raise EmgvoiceError(
-                    N_("{path} {problem}."), values={"path": path, "problem": problem}
-                )
+                raise EmgvoiceError(cause, values={"path": path}, cure=cure)
         sheet = sheet_of(path, head)
     if sheet is None:
         return None

@@ -66,8 +66,8 @@ class Hints:
 
 
 def check_channels(path: Path, count: int) -> None:
-    cure = "Save fewer, with a row for each sample and a column for each channel."
-    limits.check(path, count, limits.CHANNELS, "channels", cure)
+    cure = N_("Save fewer, with a row for each sample and a column for each channel.")
+    limits.check(path, count, limits.CHANNELS, N_("channels"), cure)
 
 
 def _check_times(path: Path, rate_hz: float, length: int) -> None:
@@ -83,6 +83,7 @@ def _check_times(path: Path, rate_hz: float, length: int) -> None:
                 "slowest_hz": limits.SLOWEST_HZ,
                 "fastest_hz": limits.FASTEST_HZ,
             },
+            cure=N_("Check its header."),
             terminal_cure="Check its header, or --rate.",
         )
     check_length(path, length / rate_hz)

@@ -8,7 +8,7 @@ import msgspec
 
 from emgvoice.drivers.files.text.encoding import read_text
 from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.dsp.messages import N_
+from emgvoice.dsp.messages import N_, Message
 
 _Stored = TypeVar("_Stored")
 
@@ -20,7 +20,7 @@ def read_object(path: Path) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         raise damaged(path, str(error)) from error
     if not isinstance(content, dict):
-        raise damaged(path, "it holds no object")
+        raise damaged(path, N_("it holds no object"))
     return content
 
 
@@ -60,7 +60,7 @@ def read(path: Path, kind: type[_Stored], newest_format: int | None = None) -> _
 def damaged(path: Path, cause: str) -> EmgvoiceError:
     """The error for a file that cannot be what it should."""
     return EmgvoiceError(
-        N_("{path} is cut short or damaged ({cause})."),
-        values={"path": path, "cause": cause},
+        N_("{path} is cut short or damaged ({reason})."),
+        values={"path": path, "reason": Message(cause)},
         cure=N_("Copy it again."),
     )

@@ -63,8 +63,8 @@ class Connection:
             description = Description.from_xml(inlet.info(_CONNECT_S).as_xml())
         except ValueError as error:
             raise EmgvoiceError(
-                N_("The stream '{name}' describes itself wrongly ({error})."),
-                values={"name": stream.name(), "error": error},
+                N_("The stream '{name}' describes itself wrongly ({reason})."),
+                values={"name": stream.name(), "reason": error},
                 cure=N_("Check its sender's settings."),
             ) from error
         self._inlet, self._uid, self._opened = inlet, stream.uid(), False

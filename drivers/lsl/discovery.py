@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from emgvoice.drivers.streams.description import Description
 from emgvoice.drivers.system.libraries import pylsl
 from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.dsp.messages import N_
+from emgvoice.dsp.messages import N_, Message
 
 PREFIX = "lsl:"
 PATIENCE_S = 5.0
@@ -42,11 +42,20 @@ class Sender(NamedTuple):
         local = [stream for stream in namesakes if self.of(stream).is_local]
         return [stream for stream in local if _MADE_UP_ID.fullmatch(stream.source_id())]
 
-    def refusal(self, stream: Any) -> str:
-        return (
-            f"The stream '{stream.name()}' now comes from '{stream.source_id()}' on "
-            f"{stream.hostname()}, not from '{self.source_id}' on {self.host}, so it is not "
-            "followed. To use it, stop and start again."
+    def refusal(self, stream: Any) -> Message:
+        return Message(
+            N_(
+                "The stream '{name}' now comes from '{new_id}' on {new_host}, not from '{old_id}' "
+                "on {old_host}, so it is not followed."
+            ),
+            {
+                "name": stream.name(),
+                "new_id": stream.source_id(),
+                "new_host": stream.hostname(),
+                "old_id": self.source_id,
+                "old_host": self.host,
+            },
+            cure=N_("To use it, stop and start again."),
         )
 
 
@@ -93,10 +102,10 @@ def _named(name: str, cancel: threading.Event, patience_s: float = PATIENCE_S) -
                 N_("The search for the stream '{name}' was cancelled."), values={"name": name}
             )
         if time.monotonic() > deadline:
-            others = ", ".join(f"'{other}'" for other in signal_names()) or "none"
+            others = ", ".join(f"'{other}'" for other in signal_names())
             raise EmgvoiceError(
-                N_("No LSL stream is named '{name}' (visible streams: {others})."),
-                values={"name": name, "others": others},
+                N_("No LSL stream is named '{name}' (visible streams: {visible})."),
+                values={"name": name, "visible": others or Message(N_("none"))},
                 cure=N_(
                     "Check the name, and that the sender is running. A sender on another computer "
                     "needs LSLAPICFG set to an LSL configuration, and a firewall that lets ports "
@@ -122,10 +131,14 @@ def find(name: str, cancel: threading.Event, patience_s: float = PATIENCE_S) -> 
     named = _named(name, cancel, patience_s)
     signals = [s for s in named if not (outline(s).is_events or outline(s).is_gauge)]
     if not signals:
-        content = "text or events" if outline(named[0]).is_events else "quality or motion values"
+        cause = N_(
+            "The stream '{name}' (type '{type}') carries quality or motion values, not a signal."
+        )
+        if outline(named[0]).is_events:
+            cause = N_("The stream '{name}' (type '{type}') carries text or events, not a signal.")
         raise EmgvoiceError(
-            N_("The stream '{name}' (type '{type}') carries {content}, not a signal."),
-            values={"name": name, "type": named[0].type(), "content": content},
+            cause,
+            values={"name": name, "type": named[0].type()},
             cure=N_("Choose the amplifier's own stream."),
         )
     if len(signals) > 1:
@@ -133,6 +146,7 @@ def find(name: str, cancel: threading.Event, patience_s: float = PATIENCE_S) -> 
         raise EmgvoiceError(
             N_("{count} streams are named '{name}': {senders}."),
             values={"count": len(signals), "name": name, "senders": senders, "prefix": PREFIX},
-            cure=N_("Stop or rename all but one, or give its source id after '{prefix}'."),
+            cure=N_("Stop or rename all but one, or give its source id in place of the name."),
+            terminal_cure="Stop or rename all but one, or give its source id after '{prefix}'.",
         )
     return signals[0]

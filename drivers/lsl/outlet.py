@@ -71,6 +71,7 @@ def _published(about: Description) -> Any:
         raise EmgvoiceError(
             N_("The stream '{name}' could not be published."),
             values={"name": about.name},
+            cure=N_("Check its rate and channel count."),
             terminal_cure="Check its rate and channel count, and run 'emgvoice doctor'.",
         ) from error
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
-from emgvoice.dsp.messages import N_
+from emgvoice.dsp.messages import N_, Message
 from emgvoice.dsp.signals import MICROVOLTS_PER, Layout, parse_unit
 
 log = logging.getLogger(__name__)
@@ -142,8 +142,8 @@ def pick_signals(name: str, channels: Sequence[Channel], given_unit: str | None)
     stated = {column: parse_unit(channels[column].unit) for column in signal_columns(channels)}
     if not stated:
         raise EmgvoiceError(
-            N_("{name} holds no signal, only counters, clocks, markers or gauges ({value})."),
-            values={"name": name, "value": listed([channel.label for channel in channels])},
+            N_("{name} holds no signal, only counters, clocks, markers or gauges ({labels})."),
+            values={"name": name, "labels": listed([channel.label for channel in channels])},
             cure=N_("Choose the raw EMG instead."),
         )
     if all(is_envelope(channels[column]) for column in stated):
@@ -153,10 +153,10 @@ def pick_signals(name: str, channels: Sequence[Channel], given_unit: str | None)
         log.warning("Using the unit that the signal states, not the %s given.", given_unit)
     elif unknown and not given_unit:
         if len(unknown) < len(stated):
-            _ask_for_unit(name, unknown, "Leaving that out")
+            _ask_for_unit(name, unknown, N_("Leaving that out"))
             stated = {column: unit for column, unit in stated.items() if unit}
         elif not all(_NO_UNIT.fullmatch(channel.unit.strip().casefold()) for channel in unknown):
-            _ask_for_unit(name, unknown, "Reading that as counts")
+            _ask_for_unit(name, unknown, N_("Reading that as counts"))
     units = [unit or given_unit for unit in stated.values()]
     labels = tuple(channels[column].label for column in stated)
     if len(set(units)) == 1:
@@ -165,12 +165,14 @@ def pick_signals(name: str, channels: Sequence[Channel], given_unit: str | None)
 
 
 def _ask_for_unit(name: str, channels: Sequence[Channel], outcome: str) -> None:
-    log.warning(
-        "%s gives no readable unit for %s. %s: if it is a voltage, say which with --unit.",
-        name,
-        listed([f"{channel.label} ('{channel.unit}')" for channel in channels]),
-        outcome,
+    labels = listed([f"{channel.label} ('{channel.unit}')" for channel in channels])
+    notice = Message(
+        N_("{name} gives no readable unit for {labels}."),
+        {"name": name, "labels": labels, "outcome": Message(outcome)},
+        cure=N_("{outcome}: if it is a voltage, have the source state its unit."),
+        terminal_cure="{outcome}: if it is a voltage, say which with --unit.",
     )
+    log.warning(notice)
 
 
 def listed(names: Sequence[str], most: int = 8) -> str:

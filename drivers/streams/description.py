@@ -12,7 +12,7 @@ from emgvoice.drivers.streams.channels import Channel, Role, role_of, words_of
 from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
-from emgvoice.dsp.messages import N_
+from emgvoice.dsp.messages import N_, Message
 from emgvoice.dsp.signals import Layout, numbered_labels
 
 NUMBER_TYPES = {"float32": "<f4", "double64": "<f8", "int8": "i1", "int16": "<i2"}
@@ -63,9 +63,13 @@ class Description:
         raise EmgvoiceError(
             N_("The stream '{name}' states no steady rate."),
             values={"name": self.name},
+            cure=N_(
+                "If it is a signal, have its sender state a rate; otherwise choose the amplifier's "
+                "own stream."
+            ),
             terminal_cure=(
-                "If it is a signal, give its rate with --rate HZ; otherwise choose "
-                "the amplifier's own stream."
+                "If it is a signal, give its rate with --rate HZ; otherwise choose the amplifier's "
+                "own stream."
             ),
         )
 
@@ -114,20 +118,24 @@ class Description:
     def from_xml(cls, xml: str) -> "Description":
         """Any part of the details may be absent. Raises ValueError if an essential is."""
         if len(xml) > limits.HEADER or "<!ENTITY" in xml:
-            raise ValueError(f"a description of over {limits.HEADER:,} letters, or with entities")
+            fault = N_("a description of over {most:,} letters, or with entities")
+            raise ValueError(Message(fault, {"most": limits.HEADER}))
         try:
             info = fromstring(_NOT_IN_XML.sub("", xml))
         except ParseError as error:
-            raise ValueError(f"broken XML: {error}") from error
+            raise ValueError(Message(N_("broken XML: {reason}"), {"reason": error})) from error
         basics = dict(_leaves(info))
         count, rate_hz = int(basics.get("channel_count", "")), basics.get("nominal_srate", "0")
         value_type, rate = basics.get("channel_format", ""), float(rate_hz.replace(",", "."))
         if value_type not in (*NUMBER_TYPES, "string") or not count > 0:
-            raise ValueError(f"{count} channels of the type '{value_type}'")
+            fault = N_("{count} channels of the type '{type}'")
+            raise ValueError(Message(fault, {"count": count, "type": value_type}))
         if count > limits.CHANNELS:
-            raise ValueError(f"{count:,} channels, where the limit is {limits.CHANNELS:,}")
+            fault = N_("{count:,} channels, where the limit is {most:,}")
+            raise ValueError(Message(fault, {"count": count, "most": limits.CHANNELS}))
         if rate and not limits.SLOWEST_HZ <= rate <= limits.FASTEST_HZ:
-            raise ValueError(f"a rate of {rate:g} Hz, where the limit is {limits.FASTEST_HZ:,.0f}")
+            fault = N_("a rate of {rate_hz:g} Hz, where the limit is {most:,.0f}")
+            raise ValueError(Message(fault, {"rate_hz": rate, "most": limits.FASTEST_HZ}))
         described = [dict(_leaves(each)) for each in info.iterfind("desc/channels/*")]
         channels = [
             _channel(described[column] if column < len(described) else {}, number)

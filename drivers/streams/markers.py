@@ -9,6 +9,7 @@ import numpy as np
 
 from emgvoice.drivers.streams.recording import Marker, Recording
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_, Message
 from emgvoice.dsp.signals import MODES
 
 log = logging.getLogger(__name__)
@@ -43,20 +44,22 @@ def takes_in(recording: Recording) -> Iterator[Span]:
             if at == span.start or any(
                 p.start <= at and span.start < p.stop for p in recording.pauses
             ):
-                _leave_out(recording, span, "its signal was lost")
+                _leave_out(recording, span, N_("its signal was lost"))
             else:
                 yield span
         else:
             begun = _start(at, text) or begun
     if begun and begun.prompt is None:  # in a sitting, every pause leaves one
-        _leave_out(recording, begun, "it was not finished")
+        _leave_out(recording, begun, N_("it was not finished"))
 
 
 def _leave_out(recording: Recording, take: Span, cause: str) -> None:
     """By its place, since a log must not hold what a person says."""
-    name, rate_hz = recording.layout.name, recording.layout.rate_hz
-    place = f"{take.start / rate_hz:.1f} s" if rate_hz else f"sample {take.start}"
-    log.warning("Leaving out the take at %s in %s: %s.", place, name, cause)
+    name, rate_hz, why = recording.layout.name, recording.layout.rate_hz, Message(cause)
+    if rate_hz:
+        log.warning("Leaving out the take at %.1f s in %s: %s.", take.start / rate_hz, name, why)
+    else:
+        log.warning("Leaving out the take at sample %d in %s: %s.", take.start, name, why)
 
 
 def samples_lost(text: str) -> int:

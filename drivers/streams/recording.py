@@ -11,6 +11,7 @@ import numpy as np
 
 from emgvoice.dsp import limits
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_, Message
 from emgvoice.dsp.signals import MICROVOLTS_PER, Layout, Signal
 
 log = logging.getLogger(__name__)
@@ -70,11 +71,11 @@ class Recording:
         return Signal(self.layout, samples)
 
     def check_fits(self) -> None:
-        name, cure = self.layout.name, "Cut it into shorter takes, and check its rate."
+        name, cure = self.layout.name, N_("Cut it into shorter takes, and check its rate.")
         values = self.length * self.layout.channels
-        limits.check(name, values, limits.TAKE_VALUES, "values in one take", cure)
+        limits.check(name, values, limits.TAKE_VALUES, N_("values in one take"), cure)
         if self.layout.rate_hz:
-            limits.check(name, self.seconds, limits.TAKE_S, "seconds in one take", cure)
+            limits.check(name, self.seconds, limits.TAKE_S, N_("seconds in one take"), cure)
 
     def stretches(self) -> list[range]:
         """What lies between the pauses."""
@@ -111,7 +112,8 @@ class Recording:
 
 
 def check_length(name: object, seconds: float) -> None:
-    limits.check(name, seconds, limits.RECORDING_S, "seconds", "Split it, and check its rate.")
+    cure = N_("Split it, and check its rate.")
+    limits.check(name, seconds, limits.RECORDING_S, N_("seconds"), cure)
 
 
 def joined(parts: Sequence[Recording]) -> Recording:
@@ -153,13 +155,17 @@ def with_pauses(unbroken: Recording, pauses: Sequence[tuple[int, float]]) -> Rec
             parts.append(Recording(layout, length, nothing, pauses=(range(length),)))
         done = at
     lengths_s = [seconds for _, seconds in pauses]
+    times = N_("once") if len(pauses) == 1 else N_("{count} times")
+    kept = N_("Pauses are kept as silence.")
+    if max(lengths_s) > LONGEST_PAUSE_S:
+        kept = N_("Pauses are kept as silence, of at most {longest_s:g} s each.")
     log.warning(
-        "%s pauses %s, for %.1f s in all, first after %.1f s. Pauses are kept as silence%s.",
+        "%s pauses %s, for %.1f s in all, first after %.1f s. %s",
         layout.name,
-        "once" if len(pauses) == 1 else f"{len(pauses)} times",
+        Message(times, {"count": len(pauses)}),
         sum(lengths_s),
         pauses[0][0] / rate_hz,
-        f", of at most {LONGEST_PAUSE_S:g} s each" if max(lengths_s) > LONGEST_PAUSE_S else "",
+        Message(kept, {"longest_s": LONGEST_PAUSE_S}),
     )
     return replace(joined(parts), streams=unbroken.streams)
 

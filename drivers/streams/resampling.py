@@ -35,15 +35,15 @@ def resampled(source: Recording, rate_hz: float) -> Recording:
         return source
     if not 1 / _MOST_RATIO <= ratio <= _MOST_RATIO or rate_hz > limits.FASTEST_HZ:
         raise EmgvoiceError(
-            N_("{name} cannot be taken from {rate_hz:g} to {other_rate_hz:g} Hz."),
+            N_("{name} cannot be taken from {from_hz:g} to {to_hz:g} Hz."),
             values={
                 "name": source.layout.name,
-                "rate_hz": source.layout.rate_hz,
-                "other_rate_hz": rate_hz,
-                "most_ratio": _MOST_RATIO,
+                "from_hz": source.layout.rate_hz,
+                "to_hz": rate_hz,
+                "factor": _MOST_RATIO,
                 "fastest_hz": limits.FASTEST_HZ,
             },
-            cure=N_("Choose a rate within {most_ratio} times its own, up to {fastest_hz:,.0f}."),
+            cure=N_("Choose a rate within {factor} times its own, up to {fastest_hz:,.0f}."),
         )
     up, down = ratio.numerator, ratio.denominator
     margin = round(_RESAMPLING_MARGIN * max(down / up, 1))

@@ -37,8 +37,8 @@ def pylsl() -> Any:
     if config and not Path(config).is_file():
         # liblsl would only log this, and then search the whole network.
         raise EmgvoiceError(
-            N_("LSLAPICFG names {config}, which is not a file."),
-            values={"config": config},
+            N_("LSLAPICFG names {path}, which is not a file."),
+            values={"path": config},
             cure=N_("Correct or unset it."),
         )
     try:
@@ -60,17 +60,19 @@ def sounddevice() -> Any:
     try:
         return importlib.import_module("sounddevice")
     except (ImportError, OSError) as error:
-        cure = "pip install --force-reinstall sounddevice"
+        command = "pip install --force-reinstall sounddevice"
         if sys.platform == "linux":
-            cure = "sudo apt-get install libportaudio2"
+            command = "sudo apt-get install libportaudio2"
         raise EmgvoiceError(
             N_("PortAudio, the sound library, is missing."),
-            values={"cure": cure},
-            terminal_cure="Run '{cure}', or write a file with --out.",
+            values={"command": command},
+            cure=N_("Run '{command}'."),
+            terminal_cure="Run '{command}', or write a file with --out.",
         ) from error
     except Exception as error:  # PortAudioError, whose class is lost with the failed import
         raise EmgvoiceError(
-            N_("The sound system did not start ({error})."),
-            values={"error": error},
+            N_("The sound system did not start ({reason})."),
+            values={"reason": error},
+            cure=N_("Restart it."),
             terminal_cure="Restart it, or write a file with --out.",
         ) from error

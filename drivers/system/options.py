@@ -5,6 +5,8 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+from emgvoice.dsp.messages import N_, Message
+
 Option = dict[str, Any]
 
 
@@ -14,13 +16,15 @@ def number(text: str) -> float:
     except ValueError:
         value = math.nan
     if not 0 <= value < math.inf:
-        raise argparse.ArgumentTypeError(f"'{text}' is not a number of zero or more")
+        raise argparse.ArgumentTypeError(
+            Message(N_("'{text}' is not a number of zero or more"), {"text": text})
+        )
     return value
 
 
 def positive(text: str) -> float:
     if number(text) == 0:
-        raise argparse.ArgumentTypeError("must be more than zero")
+        raise argparse.ArgumentTypeError(Message(N_("must be more than zero")))
     return float(text)
 
 
@@ -42,7 +46,12 @@ def channels(text: str) -> list[str]:
 def whole(least: int, most: int) -> Callable[[str], int]:
     def checked(text: str) -> int:
         if not (text.strip().isdecimal() and least <= int(text) <= most):
-            raise argparse.ArgumentTypeError(f"'{text}' is no whole number from {least} to {most}")
+            raise argparse.ArgumentTypeError(
+                Message(
+                    N_("'{text}' is no whole number from {least} to {most}"),
+                    {"text": text, "least": least, "most": most},
+                )
+            )
         return int(text)
 
     return checked

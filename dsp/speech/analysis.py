@@ -10,6 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from emgvoice.dsp.errors import train_extra
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
 from emgvoice.dsp.speech.frames import (
     ALPHA,
     HIGHEST_F0_HZ,
@@ -31,7 +32,7 @@ def _import(name: str) -> ModuleType:
     vars(stand_in)["get_distribution"] = importlib.metadata.distribution
     lent = sys.modules.setdefault("pkg_resources", stand_in) is stand_in
     try:
-        with train_extra("Analysing speech"):
+        with train_extra(N_("Analysing speech")):
             return importlib.import_module(name)
     finally:
         if lent:

@@ -14,7 +14,7 @@ from emgvoice.drivers.amplifiers.serial_port import LATENCY_CURE, SerialPort
 from emgvoice.drivers.streams.description import Description, emg_channel
 from emgvoice.drivers.streams.markers import SIMULATED
 from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.dsp.messages import N_
+from emgvoice.dsp.messages import N_, Message
 from emgvoice.dsp.signals import Layout, numbered_labels
 
 log = logging.getLogger(__name__)
@@ -56,8 +56,11 @@ class Driver(Amplifier):
         self.labels = numbered_labels(16 if daisy else 8)
         if len(gain) not in (1, len(self.labels)) or not set(gain) <= set(wire.GAINS):
             raise EmgvoiceError(
-                N_("Give --gain once, or once for each of the {count} channels, from: {names}."),
-                values={"count": len(self.labels), "names": ", ".join(map(str, wire.GAINS))},
+                values={"count": len(self.labels), "gains": ", ".join(map(str, wire.GAINS))},
+                cure=N_("Give one gain, or one for each of the {count} channels, from: {gains}."),
+                terminal_cure=(
+                    "Give --gain once, or once for each of the {count} channels, from: {gains}."
+                ),
             )
         self.used = Layout("The Cyton", self.labels, None, None).columns(channels)
         self.daisy, self.simulated = daisy, False
@@ -82,6 +85,7 @@ class Driver(Amplifier):
         if self.daisy and "On Daisy" not in greeting:
             raise EmgvoiceError(
                 N_("This Cyton reports no Daisy."),
+                cure=N_("Press it on, or clear the box for 16 channels."),
                 terminal_cure="Press it on, or leave out --daisy.",
             )
         if "On Daisy" in greeting and not self.daisy:
@@ -90,13 +94,21 @@ class Driver(Amplifier):
         for channel, gain in enumerate(self._gains):
             self.set_channel(channel, gain, on=channel in self.used)
 
-    def _unanswered(self, reply: str) -> str:
+    def _unanswered(self, reply: str) -> Message:
         if reply and "Failure" not in reply:
-            return f"The device at {self._port.name} does not answer as a Cyton. Check --port."
-        return (
-            f"The adapter at {self._port.name} was found, but the amplifier is not answering. "
-            "Switch the Cyton to PC and its dongle to GPIO 6, and check the battery and that both "
-            "use the same radio channel."
+            return Message(
+                N_("The device at {port} does not answer as a Cyton."),
+                {"port": self._port.name},
+                cure=N_("Check the field Port."),
+                terminal_cure="Check --port.",
+            )
+        return Message(
+            N_("The adapter at {port} was found, but the amplifier is not answering."),
+            {"port": self._port.name},
+            cure=N_(
+                "Switch the Cyton to PC and its dongle to GPIO 6, and check the battery and that "
+                "both use the same radio channel."
+            ),
         )
 
     def set_channel(self, channel: int, gain: int, *, on: bool = True) -> None:
@@ -114,11 +126,9 @@ class Driver(Amplifier):
         reply = self._port.read_until(wire.END_OF_REPLY, _REPLY_S).decode("latin-1")
         if confirmation not in reply:
             raise EmgvoiceError(
-                N_(
-                    "The Cyton did not confirm the setting '{decode}' (it said {reply}). Bring it "
-                    "closer to its dongle, and check the battery."
-                ),
-                values={"decode": letters.decode(), "reply": repr(reply[:60])},
+                N_("The Cyton did not confirm the setting '{command}' (it said {reply})."),
+                values={"command": letters.decode(), "reply": repr(reply[:60])},
+                cure=N_("Bring it closer to its dongle, and check the battery."),
             )
 
     def go(self) -> None:
@@ -152,11 +162,12 @@ class Driver(Amplifier):
             facts=tuple(facts.items()),
         )
 
-    def why_silent(self) -> str:
+    def why_silent(self) -> Message:
         if self._unused_bytes > 10 * wire.PACKET_BYTES:
-            return (
-                f"The Cyton at {self._port.name} sends data, but every packet is rejected. "
-                "Switch it off and on, and check that it runs OpenBCI's own firmware."
+            return Message(
+                N_("The Cyton at {port} sends data, but every packet is rejected."),
+                {"port": self._port.name},
+                cure=N_("Switch it off and on, and check that it runs OpenBCI's own firmware."),
             )
         return self._unanswered("")
 

@@ -12,7 +12,7 @@ from emgvoice.drivers.amplifiers.quattrocento import wire
 from emgvoice.drivers.streams.channels import Channel
 from emgvoice.drivers.streams.description import Description, emg_channel
 from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.dsp.messages import N_
+from emgvoice.dsp.messages import N_, Message
 
 _CONNECT_S = 3.0
 _DRAIN_S = 1.0
@@ -22,7 +22,7 @@ _MOST_BYTES = 1 << 20
 
 
 class Driver(Amplifier):
-    delay_cure = "Connect the amplifier by its own cable, not through Wi-Fi or a busy network"
+    delay_cure = N_("Connect the amplifier by its own cable, not through Wi-Fi or a busy network.")
 
     def __init__(self, host: str, port: int, **setup: Any) -> None:
         self._address, self._setup = (host, port), wire.Setup(**setup)
@@ -40,8 +40,11 @@ class Driver(Amplifier):
             self._socket.sendall(self._setup.command(go=True))
         except (OSError, UnicodeError) as error:
             raise EmgvoiceError(
-                N_("No Quattrocento answers at {where} ({error})."),
-                values={"where": self._where, "error": getattr(error, "strerror", None) or error},
+                N_("No Quattrocento answers at {address} ({reason})."),
+                values={
+                    "address": self._where,
+                    "reason": getattr(error, "strerror", None) or error,
+                },
                 cure=N_(
                     "Check that it is on, that its display shows this address, and that this "
                     "computer is on the same network."
@@ -67,8 +70,8 @@ class Driver(Amplifier):
             content = b""
         if not content:
             raise EmgvoiceError(
-                N_("The Quattrocento at {where} closed the connection."),
-                values={"where": self._where},
+                N_("The Quattrocento at {address} closed the connection."),
+                values={"address": self._where},
                 cure=N_("Check its cable and battery, and that no other program uses it."),
             )
         self._read_at, self._heard, blocks = time.perf_counter(), True, []
@@ -95,15 +98,23 @@ class Driver(Amplifier):
             facts=tuple(facts.items()),
         )
 
-    def why_silent(self) -> str:
+    def why_silent(self) -> Message:
         if self._heard:
-            return (
-                f"{self._where} sends data, but no Quattrocento's frames. Check --host and --port, "
-                "and connect to the amplifier itself, not to OTBioLab."
+            return Message(
+                N_("{address} sends data, but no Quattrocento's frames."),
+                {"address": self._where},
+                cure=N_(
+                    "Check the fields Host and Port, and connect to the amplifier itself, not to "
+                    "OTBioLab."
+                ),
+                terminal_cure=(
+                    "Check --host and --port, and connect to the amplifier itself, not to OTBioLab."
+                ),
             )
-        return (
-            f"The Quattrocento at {self._where} is connected but sends nothing. Close other "
-            "programs that use it, check its cable, or switch it off and on."
+        return Message(
+            N_("The Quattrocento at {address} is connected but sends nothing."),
+            {"address": self._where},
+            cure=N_("Close other programs that use it, check its cable, or switch it off and on."),
         )
 
     def stop(self) -> None:

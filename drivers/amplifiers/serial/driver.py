@@ -16,6 +16,7 @@ from emgvoice.drivers.streams.channels import counter_column
 from emgvoice.drivers.streams.description import Description
 from emgvoice.drivers.streams.markers import SIMULATED
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.messages import N_, Message
 
 log = logging.getLogger(__name__)
 
@@ -66,13 +67,28 @@ class Driver(Amplifier):
         measured_hz = survey.measured_rate_hz(np.array(times_s), counts[np.array(ends) - 1])
         self._rate_hz = self._told.rate_hz or measured_hz
         if abs(measured_hz / self._rate_hz - 1) > _RATE_DOUBT:
-            log.warning(
-                "The sketch prints %g lines a second, not the %g given. %d baud carries %d "
-                "characters a second: raise it on both sides, or leave out --rate.",
-                *(measured_hz, self._rate_hz, self._baud, self._baud // 10),
-            )
+            log.warning(self._wrong_rate(measured_hz))
         self._simulated = any(SIMULATED in line.text for line in lines)
         return survey.survey(lines, self._rate_hz, self._told)
+
+    def _wrong_rate(self, measured_hz: float) -> Message:
+        return Message(
+            N_("The sketch prints {measured_hz:g} lines a second, not the {given_hz:g} given."),
+            {
+                "measured_hz": measured_hz,
+                "given_hz": self._rate_hz,
+                "baud": self._baud,
+                "characters": self._baud // 10,
+            },
+            cure=N_(
+                "{baud} baud carries {characters} characters a second: raise it on both sides, or "
+                "leave the field Rate empty."
+            ),
+            terminal_cure=(
+                "{baud} baud carries {characters} characters a second: raise it on both sides, or "
+                "leave out --rate."
+            ),
+        )
 
     def _is_sample(self, line: Line) -> bool:
         return len(line.values) == len(self._most) and all(
@@ -102,16 +118,24 @@ class Driver(Amplifier):
             "serial", "EMG", self._rate_hz, channels, "float32", source_id, self._simulated
         )
 
-    def why_silent(self) -> str:
+    def why_silent(self) -> Message:
         if not self._unused:
-            return (
-                f"The port {self._port.name} was found, but the board sends nothing. Check that "
-                "its sketch is running and prints a line for each sample."
+            return Message(
+                N_("The port {port} was found, but the board sends nothing."),
+                {"port": self._port.name},
+                cure=N_("Check that its sketch is running and prints a line for each sample."),
             )
-        return (
-            f"{self._port.name} sends no steady lines of numbers, but such as "
-            f"{self._unused[-40:]!r}. Give --baud as in the sketch's Serial.begin, "
-            "and print each sample with Serial.println."
+        return Message(
+            N_("{port} sends no steady lines of numbers, but such as {excerpt}."),
+            {"port": self._port.name, "excerpt": repr(self._unused[-40:])},
+            cure=N_(
+                "Fill in Baud as in the sketch's Serial.begin, and print each sample with "
+                "Serial.println."
+            ),
+            terminal_cure=(
+                "Give --baud as in the sketch's Serial.begin, and print each sample with "
+                "Serial.println."
+            ),
         )
 
     def stop(self) -> None:

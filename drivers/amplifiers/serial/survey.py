@@ -15,7 +15,7 @@ from emgvoice.drivers.streams.timing import tidy_rate_hz
 from emgvoice.dsp.emg.frontend import LOWEST_RATE_HZ
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
-from emgvoice.dsp.messages import N_
+from emgvoice.dsp.messages import N_, Message
 from emgvoice.dsp.signals import MICROVOLTS_PER
 
 log = logging.getLogger(__name__)
@@ -69,7 +69,9 @@ def survey(lines: Sequence[Line], rate_hz: float, told: Told) -> Columns:
     found = [_kind(label, table[:, k]) for k, label in enumerate(_labels(lines, width))]
     measured = [k for k, channel in enumerate(found) if role_of(channel) in _MEASURED]
     if not measured:
-        raise EmgvoiceError(N_("The sketch prints only counters or clocks. Have it print the EMG."))
+        raise EmgvoiceError(
+            N_("The sketch prints only counters or clocks."), cure=N_("Have it print the EMG.")
+        )
     converter = _converter(table[:, measured], told)
     half = np.inf if told.unit else 2.0 ** (converter.bits - 1)
     scale = MICROVOLTS_PER[told.unit] if told.unit else converter.uv_per_count
@@ -113,8 +115,9 @@ def _converter(counts: Floats, told: Told) -> Converter:
     bits = told.bits or next((bits for bits in _USUAL_BITS if top < 2**bits), _USUAL_BITS[-1])
     if top >= 2**bits and not told.unit:
         raise EmgvoiceError(
-            N_("The sketch prints {top:.0f}, too much for {bits} bits."),
-            values={"top": top, "bits": bits},
+            N_("The sketch prints {largest:.0f}, too much for {bits} bits."),
+            values={"largest": top, "bits": bits},
+            cure=N_("Check the field Bits."),
             terminal_cure="Check --bits.",
         )
     converter = Converter(bits, gain=told.gain)
@@ -137,13 +140,24 @@ def _tell(channels: Sequence[Channel], rate_hz: float, converter: Converter | No
     slow = [channel.label for channel in channels if is_envelope(channel)]
     raw = any(channel.kind == "EMG" for channel in channels)
     if slow:
-        log.warning(
-            "A slow envelope, not raw EMG, which cannot drive a voice: %s, at %g Hz. For the raw "
-            "signal, wire the sensor's RAW pin (on a MyoWare, not ENV or SIG) and print it 500 "
-            "times a second or more, with no delay() or smoothing. If it is raw, give --raw.",
-            listed(slow),
-            rate_hz,
+        notice = Message(
+            N_(
+                "A slow envelope, not raw EMG, which cannot drive a voice: {labels}, at "
+                "{rate_hz:g} Hz."
+            ),
+            {"labels": listed(slow), "rate_hz": rate_hz},
+            cure=N_(
+                "For the raw signal, wire the sensor's RAW pin (on a MyoWare, not ENV or SIG) "
+                "and print it 500 times a second or more, with no delay() or smoothing. If it "
+                "is raw, tick 'take no column for an envelope'."
+            ),
+            terminal_cure=(
+                "For the raw signal, wire the sensor's RAW pin (on a MyoWare, not ENV or SIG) "
+                "and print it 500 times a second or more, with no delay() or smoothing. If it "
+                "is raw, give --raw."
+            ),
         )
+        log.warning(notice)
     if raw and converter:
         log.info(
             "Taking a count as %.3g µV: %d bits over %g V, behind a gain of %g. "

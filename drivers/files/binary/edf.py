@@ -17,7 +17,7 @@ from emgvoice.drivers.streams.markers import Edges
 from emgvoice.drivers.streams.recording import Marker, Recording, with_pauses
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
-from emgvoice.dsp.messages import N_
+from emgvoice.dsp.messages import N_, Message
 
 log = logging.getLogger(__name__)
 
@@ -58,11 +58,14 @@ def read(path: Path, hints: Hints) -> Recording:
 def _whole_records(path: Path, header: Header) -> int:
     held = (path.stat().st_size - header.size) // header.record_bytes
     if held and held != header.records:
+        stated = Message(N_("has no record count"))
+        if header.records >= 0:
+            stated = Message(N_("counts {count} records"), {"count": header.records})
         log.warning(
-            "%s is cut short or still being written: its header %s. Reading the %d whole "
-            "records in it, %g s.",
+            "%s is cut short or still being written: its header %s. Reading the %d whole records "
+            "in it, %g s.",
             path,
-            f"counts {header.records} records" if header.records >= 0 else "has no record count",
+            stated,
             held,
             held * header.record_s,
         )
@@ -102,12 +105,12 @@ def _choose(path: Path, streams: dict[str, list[Track]], wanted: str | None) -> 
         )
     if wanted is None:
         if len(streams) > 1:
-            log.warning(
-                "%s has signals at %d rates: reading the fastest. --stream picks another: %s.",
-                path,
-                len(streams),
-                "; ".join(streams),
+            notice = Message(
+                N_("{path} has signals at {count} rates: reading the fastest."),
+                {"path": path, "count": len(streams), "streams": "; ".join(streams)},
+                terminal_cure="--stream picks another: {streams}.",
             )
+            log.warning(notice)
         return next(iter(streams.values()))
     for title, tracks in streams.items():
         labels = [track.channel.label.casefold() for track in tracks]
@@ -115,8 +118,8 @@ def _choose(path: Path, streams: dict[str, list[Track]], wanted: str | None) -> 
             return tracks
     raise EmgvoiceError(
         N_("{path} has no stream '{wanted}'."),
-        values={"path": path, "wanted": wanted, "names": "; ".join(streams)},
-        terminal_cure="Give --stream a number from: {names}.",
+        values={"path": path, "wanted": wanted, "streams": "; ".join(streams)},
+        terminal_cure="Give --stream a number from: {streams}.",
     )
 
 

@@ -8,7 +8,7 @@ from emgvoice.drivers.files.hints import check_channels
 from emgvoice.drivers.streams.channels import Channel
 from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.dsp.messages import N_
+from emgvoice.dsp.messages import N_, Message
 
 BDF_MAGIC = b"\xffBIOSEMI"
 # Marks where the signal stops, inside a last record that had to be filled up.
@@ -59,13 +59,14 @@ def read_header(path: Path) -> Header:
     with path.open("rb") as file:
         head = file.read(_PART)
         (fields,) = _split(path, head, FILE_FIELDS, 1)
-        count = _whole(path, fields["tracks"], "number of signals")
+        count = _whole(path, fields["tracks"], Message(N_("number of signals")))
         check_channels(path, count)
         entries = _split(path, file.read(_PART * count), TRACK_FIELDS, count)
     value_bytes, at_byte = 3 if head.startswith(BDF_MAGIC) else 2, 0
     tracks: list[Track] = []
     for entry in entries:
-        samples = _whole(path, entry["samples"], f"record length of '{entry['label']}'")
+        field = Message(N_("record length of '{label}'"), {"label": entry["label"]})
+        samples = _whole(path, entry["samples"], field)
         low, high, digital_low, digital_high = (
             _number(entry[key]) for key in ("low", "high", "digital_low", "digital_high")
         )
@@ -80,9 +81,10 @@ def read_header(path: Path) -> Header:
             values={"path": path},
             cure=N_("Choose the file that has the recording."),
         )
-    limits.check(path, at_byte, limits.CHUNK, "bytes in a record", "Export it with shorter ones.")
+    cure = N_("Export it with shorter ones.")
+    limits.check(path, at_byte, limits.CHUNK, N_("bytes in a record"), cure)
     if not record_s > 0:
-        raise _damaged(path, "duration of a record", fields["record_s"])
+        raise _damaged(path, Message(N_("duration of a record")), fields["record_s"])
     interrupted = fields["reserved"][3:5] == "+D"
     stated = int(records) if records >= 0 else -1
     return Header(value_bytes, stated, record_s, interrupted, tuple(tracks))
@@ -122,16 +124,16 @@ def _number(text: str) -> float:
     return value if math.isfinite(value) else math.nan
 
 
-def _whole(path: Path, text: str, what: str) -> int:
+def _whole(path: Path, text: str, field: Message) -> int:
     value = _number(text)
     if not (0 <= value < 1e8 and value.is_integer()):
-        raise _damaged(path, what, text)
+        raise _damaged(path, field, text)
     return int(value)
 
 
-def _damaged(path: Path, what: str, text: str) -> EmgvoiceError:
+def _damaged(path: Path, field: Message, text: str) -> EmgvoiceError:
     return EmgvoiceError(
-        N_("{path} has a damaged header: it gives '{text}' as the {what}."),
-        values={"path": path, "text": text, "what": what},
+        N_("{path} has a damaged header: it gives '{text}' as the {field}."),
+        values={"path": path, "text": text, "field": field},
         cure=N_("Copy or export it again."),
     )

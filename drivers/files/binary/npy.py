@@ -40,8 +40,8 @@ def mapped(path: Path) -> Floats:
             array: Floats = np.load(path, mmap_mode="r", allow_pickle=False)
     except (ValueError, EOFError, SyntaxError, TokenError, TypeError, OverflowError) as error:
         raise EmgvoiceError(
-            N_("{path} is cut short, damaged or not an array of numbers ({error})."),
-            values={"path": path, "error": error},
+            N_("{path} is cut short, damaged or not an array of numbers ({reason})."),
+            values={"path": path, "reason": error},
             cure=N_("Copy or save it again."),
         ) from error
     if array.dtype.kind not in "iuf" or array.ndim not in (1, 2):
@@ -56,8 +56,8 @@ def mapped(path: Path) -> Floats:
         check_channels(path, array.shape[1])
     else:
         raise EmgvoiceError(
-            N_("{path} has {count} samples of {shape} channels."),
-            values={"path": path, "count": len(array), "shape": array.shape[1]},
+            N_("{path} has {samples} samples of {channels} channels."),
+            values={"path": path, "samples": len(array), "channels": array.shape[1]},
             cure=N_(
                 "If it is (channels, samples), save it transposed; otherwise it is too short to "
                 "use."

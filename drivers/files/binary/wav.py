@@ -51,9 +51,9 @@ def read(path: Path, hints: Hints) -> Recording:
 def read_audio(path: Path, start: int = 0, stop: int | None = None) -> Floats:
     """The first channel of any sound file at 16 kHz; `start` and `stop` count its own samples."""
     with _opened(path) as file:
-        rate_hz, cure = file.samplerate, "Cut it into shorter takes."
-        limits.check(path, file.frames / rate_hz, limits.TAKE_S, "seconds of sound", cure)
-        limits.check(path, file.frames * file.channels, 4 * limits.TAKE_VALUES, "values", cure)
+        rate_hz, cure = file.samplerate, N_("Cut it into shorter takes.")
+        limits.check(path, file.frames / rate_hz, limits.TAKE_S, N_("seconds of sound"), cure)
+        limits.check(path, file.frames * file.channels, 4 * limits.TAKE_VALUES, N_("values"), cure)
         samples = file.read(always_2d=True, dtype="float32")
     sound = np.ascontiguousarray(samples[start:stop, 0], dtype=np.float32)
     if not len(sound) or not np.isfinite(sound).all():
@@ -74,11 +74,9 @@ def _opened(path: Path) -> Iterator[soundfile.SoundFile]:
                 yield sound
         except soundfile.LibsndfileError as error:
             raise EmgvoiceError(
-                N_(
-                    "{path} is empty, damaged or not a sound file ({error_string}) Copy it again, "
-                    "or save it as WAV."
-                ),
-                values={"path": path, "error_string": error.error_string},
+                N_("{path} is empty, damaged or not a sound file ({reason})"),
+                values={"path": path, "reason": error.error_string},
+                cure=N_("Copy it again, or save it as WAV."),
             ) from error
 
 
@@ -93,8 +91,8 @@ def _refuse_if_cut(path: Path) -> None:
             if name == b"data":
                 if size - file.tell() < length < _SIZE_UNKNOWN:
                     raise EmgvoiceError(
-                        N_("{path} is cut short: it has {size} of {length} bytes of samples."),
-                        values={"path": path, "size": size - file.tell(), "length": length},
+                        N_("{path} is cut short: it has {found} of {stated} bytes of samples."),
+                        values={"path": path, "found": size - file.tell(), "stated": length},
                         cure=N_("Copy or record it again."),
                     )
                 return

@@ -17,7 +17,7 @@ from emgvoice.drivers.streams.recording import LONGEST_PAUSE_S, Marker, Recordin
 from emgvoice.drivers.streams.timing import pauses_in, tidy_rate_hz
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 from emgvoice.dsp.kernel import Floats
-from emgvoice.dsp.messages import N_
+from emgvoice.dsp.messages import N_, Message
 from emgvoice.dsp.speech.frames import RATE_HZ
 
 log = logging.getLogger(__name__)
@@ -73,15 +73,15 @@ def _title(stream: Stream) -> str:
     )
 
 
-def _choose(path: Path, streams: Sequence[Stream], wanted: str | None, damage: str) -> Stream:
+def _choose(
+    path: Path, streams: Sequence[Stream], wanted: str | None, damage: Message | None
+) -> Stream:
     if not streams:
-        cause = "holds no samples of a signal"
+        cause = N_("{path} holds no samples of a signal.")
         if damage:
-            cause = f"is cut short or damaged before its first sample ({damage})"
+            cause = N_("{path} is cut short or damaged before its first sample ({damage}).")
         raise EmgvoiceError(
-            N_("{path} {cause}."),
-            values={"path": path, "cause": cause},
-            cure=N_("Record it again."),
+            cause, values={"path": path, "damage": damage}, cure=N_("Record it again.")
         )
     if wanted is None:
         signals = [stream for stream in streams if _is_signal(stream)]
@@ -90,18 +90,26 @@ def _choose(path: Path, streams: Sequence[Stream], wanted: str | None, damage: s
             fastest = max((s.description.rate_hz for s in chosen), default=0)
             chosen = [s for s in chosen if s.description.rate_hz == fastest]
         if len(chosen) == 1 < len(signals):
-            log.warning("Reading stream %s of %s. --stream picks another.", _title(chosen[0]), path)
-        problem = "holds several signal streams" if chosen else "holds no stream of EMG"
+            notice = Message(
+                N_("Reading stream {stream} of {path}."),
+                {"stream": _title(chosen[0]), "path": path},
+                terminal_cure="--stream picks another.",
+            )
+            log.warning(notice)
+        several = N_("{path} holds several signal streams.")
+        cause = several if chosen else N_("{path} holds no stream of EMG.")
     else:
         chosen = [s for s in streams if wanted == str(s.number)] or [
             s for s in streams if wanted in (s.description.name, s.description.source_id)
         ]
-        problem = f"has {len(chosen) or 'no'} streams called '{wanted}'"
+        several = N_("{path} has {count} streams called '{wanted}'.")
+        cause = several if chosen else N_("{path} has no streams called '{wanted}'.")
     if len(chosen) != 1:
+        titles = "; ".join(map(_title, streams))
         raise EmgvoiceError(
-            N_("{path} {problem}."),
-            values={"path": path, "problem": problem, "names": "; ".join(map(_title, streams))},
-            terminal_cure="Give --stream the id of one of these: {names}.",
+            cause,
+            values={"path": path, "count": len(chosen), "wanted": wanted, "streams": titles},
+            terminal_cure="Give --stream the id of one of these: {streams}.",
         )
     return chosen[0]
 

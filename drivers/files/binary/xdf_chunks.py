@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from emgvoice.drivers.streams.description import NUMBER_TYPES, Description
 from emgvoice.dsp import limits
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
 
 MAGIC = b"XDF:"
 BOUNDARY = bytes.fromhex("43a546dccbf5410fb30ed5467383cbe4")
@@ -62,8 +63,8 @@ def pieces(file: BinaryIO, size: int) -> Iterator[Piece]:
 
 
 def _content(file: BinaryIO, start: int, end: int) -> bytes:
-    cure = "If it is not damaged, save it in shorter chunks."
-    limits.check(file.name, end - start, limits.CHUNK, "bytes in one chunk", cure)
+    cure = N_("If it is not damaged, save it in shorter chunks.")
+    limits.check(file.name, end - start, limits.CHUNK, N_("bytes in one chunk"), cure)
     file.seek(start)
     return file.read(max(end - start, 0))
 

@@ -17,7 +17,7 @@ from emgvoice.drivers.streams.timing import PAUSE_S
 from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats, Ints
-from emgvoice.dsp.messages import N_
+from emgvoice.dsp.messages import N_, Message
 
 
 class Stream:
@@ -111,17 +111,19 @@ class Stream:
         return values
 
 
-def index(path: Path) -> tuple[list[Stream], str]:
+def index(path: Path) -> tuple[list[Stream], Message | None]:
     """The file's streams, and the first thing that was wrong with it, if any."""
     streams: dict[bytes, Stream] = {}
-    damage = ""
+    damage: Message | None = None
     with path.open("rb") as file:
         for piece in xdf_chunks.pieces(file, path.stat().st_size):
             try:
                 _note(path, piece, streams)
             except (ValueError, KeyError, struct.error) as error:
-                is_header = piece.tag == Tag.STREAM_HEADER
-                damage = damage or (f"a stream has {error}" if is_header else "a broken chunk")
+                if piece.tag == Tag.STREAM_HEADER:
+                    damage = damage or Message(N_("a stream has {fault}"), {"fault": error})
+                else:
+                    damage = damage or Message(N_("a broken chunk"))
     return list(streams.values()), damage
 
 
@@ -135,18 +137,15 @@ def _note(path: Path, piece: Piece, streams: dict[bytes, Stream]) -> None:
             if version and int(version[1]) > FORMAT_VERSION:
                 raise EmgvoiceError(
                     N_(
-                        "{path} was recorded by a newer emgvoice (format {version}; this one "
-                        "reads up to {format_version})."
+                        "{path} was recorded by a newer emgvoice (format {version}; this one reads "
+                        "up to {newest})."
                     ),
-                    values={
-                        "path": path,
-                        "version": int(version[1]),
-                        "format_version": FORMAT_VERSION,
-                    },
+                    values={"path": path, "version": int(version[1]), "newest": FORMAT_VERSION},
                     cure=N_("Upgrade emgvoice."),
                 )
         case Tag.STREAM_HEADER if key not in streams:
-            limits.check(path, len(streams) + 1, limits.STREAMS, "streams or more", "Save fewer.")
+            cure = N_("Save fewer.")
+            limits.check(path, len(streams) + 1, limits.STREAMS, N_("streams or more"), cure)
             description = Description.from_xml(piece.content[4:].decode(errors="replace"))
             streams[key] = Stream(path, int.from_bytes(key, "little"), description)
         case Tag.SAMPLES:

@@ -18,15 +18,15 @@ from emgvoice.drivers.streams.timing import pauses_in
 from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
-from emgvoice.dsp.messages import N_
+from emgvoice.dsp.messages import N_, Message
 
 log = logging.getLogger(__name__)
 
-DECIMAL_COMMAS = (
+DECIMAL_COMMAS = N_(
     "If these are decimal commas between comma separators, the numbers cannot be told apart: "
     "export the file with decimal points, or with semicolons between the columns."
 )
-_SPLIT = "Split it, or save it as NumPy, BDF or XDF."
+_SPLIT = N_("Split it, or save it as NumPy, BDF or XDF.")
 _CELLS_A_BLOCK = 1 << 16
 _MISSING = {"", "na", "n/a", "null", "none", "ovf"}
 _MISSING |= {error.casefold() for error in SHEET_ERRORS}
@@ -92,7 +92,9 @@ def read_columns(
                     notes.append(Marker(at, unguarded(cell)))
                 before[column] = cell
         count += len(rows)
-        limits.check(sheet.path, count * len(signals), limits.TAKE_VALUES, "values or more", _SPLIT)
+        limits.check(
+            sheet.path, count * len(signals), limits.TAKE_VALUES, N_("values or more"), _SPLIT
+        )
     if not parts:
         raise EmgvoiceError(
             N_("{path} holds no whole row of samples."),
@@ -117,7 +119,8 @@ def refuse_split_numbers(sheet: Sheet) -> None:
             for line, cells in sheet.probe:
                 pair = cells[column - 1 : column + 1]
                 if len(pair) == 2 and (padded.fullmatch(pair[1]) or (signed and unsigned)):
-                    raise sheet.problem(line, f"'{','.join(pair)}' is unclear. {DECIMAL_COMMAS}")
+                    cause, values = N_("'{cells}' is unclear."), {"cells": ",".join(pair)}
+                    raise sheet.problem(line, Message(cause, values, DECIMAL_COMMAS))
 
 
 def _blocks(sheet: Sheet, width: int, needed: int) -> Iterator[list[Row]]:
@@ -131,8 +134,10 @@ def _whole_rows(sheet: Sheet, width: int, needed: int) -> Iterator[Row]:
     held = None
     for row in sheet.rows():
         if len(row.cells) > width:
-            cure = DECIMAL_COMMAS if sheet.delimiter == "," else "Correct or remove that line."
-            raise sheet.problem(row.line, f"there are {len(row.cells)} cells, not {width}. {cure}")
+            cure = DECIMAL_COMMAS if sheet.delimiter == "," else N_("Correct or remove that line.")
+            cause = N_("there are {count} cells, not {width}.")
+            values = {"count": len(row.cells), "width": width}
+            raise sheet.problem(row.line, Message(cause, values, cure))
         if held:
             yield held
         held = row
@@ -173,11 +178,11 @@ def _refuse_thousands(sheet: Sheet, rows: list[Row], cells: Sequence[str]) -> No
 
 
 def _unclear(sheet: Sheet, row: Row, cell: str) -> EmgvoiceError:
-    return sheet.problem(
-        row.line,
-        f"'{cell[:40]}' is not a clear number. Write numbers with one kind of decimal mark, and "
-        "with no thousands separator or unit.",
+    cause = N_("'{cell}' is not a clear number.")
+    cure = N_(
+        "Write numbers with one kind of decimal mark, and with no thousands separator or unit."
     )
+    return sheet.problem(row.line, Message(cause, {"cell": cell[:40]}, cure))
 
 
 def _times(cells: Sequence[str]) -> Floats:

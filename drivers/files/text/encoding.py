@@ -53,12 +53,12 @@ def likely_encoding(head: bytes) -> str | None:
 
 def read_bytes(path: Path, most: int) -> bytes:
     """A pipe has no size, so the limit also holds while reading."""
-    cure = "Check that it is the right file, or give a part of it."
+    cure = N_("Check that it is the right file, or give a part of it.")
     with file_errors("read", path), path.open("rb") as file:
         size = os.fstat(file.fileno()).st_size
-        limits.check(path, size, most, "bytes", cure)
+        limits.check(path, size, most, N_("bytes"), cure)
         content = file.read(size or most + 1)
-    limits.check(path, len(content), most, "bytes or more", cure)
+    limits.check(path, len(content), most, N_("bytes or more"), cure)
     return content
 
 
@@ -74,9 +74,9 @@ def read_text(path: Path) -> str:
             values={
                 "path": path,
                 "line": line,
-                "value": "CSV UTF-8" if path.suffix.lower() == ".csv" else "UTF-8",
+                "file_type": "CSV UTF-8" if path.suffix.lower() == ".csv" else "UTF-8",
             },
-            cure=N_("Save the file as '{value}'."),
+            cure=N_("Save the file as '{file_type}'."),
         ) from error
 
 

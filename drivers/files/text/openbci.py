@@ -7,6 +7,7 @@ from emgvoice.drivers.files.text.columns import read_columns, refuse_split_numbe
 from emgvoice.drivers.files.text.sheet import Sheet
 from emgvoice.drivers.streams.channels import Channel
 from emgvoice.drivers.streams.recording import Recording
+from emgvoice.dsp.messages import N_, Message
 
 # Files with no channel count have three values after the signals, later also one or two clocks.
 _BOARDS = (16, 8, 4)
@@ -28,8 +29,9 @@ def read(sheet: Sheet, hints: Hints) -> Recording:
     signals = {k: Channel(name, "uV") for k, name in enumerate(names) if _is_signal(name)}
     signals = signals or dict(enumerate(numbered(_count(sheet, notes), "uV"), 1))
     if max(signals) >= sheet.width:
-        cause = f"there are {sheet.width} cells, too few for {len(signals)} channels."
-        raise sheet.problem(sheet.probe[0].line, f"{cause} Copy the file again.")
+        cause = N_("there are {count} cells, too few for {channels} channels.")
+        values = {"count": sheet.width, "channels": len(signals)}
+        raise sheet.problem(sheet.probe[0].line, Message(cause, values, N_("Copy the file again.")))
     markers = [column for column, name in enumerate(names) if "marker" in name.casefold()]
     # Old files vary in width, as their spare values come and go.
     width = len(names) or max(sheet.width, len(signals) + 8)

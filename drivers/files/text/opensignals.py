@@ -37,8 +37,8 @@ def read(sheet: Sheet, hints: Hints) -> Recording:
         rate_hz = float(devices[0]["sampling rate"])
     except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError) as error:
         raise EmgvoiceError(
-            N_("{path} has a damaged OpenSignals header ({error})."),
-            values={"path": sheet.path, "error": repr(error)},
+            N_("{path} has a damaged OpenSignals header ({reason})."),
+            values={"path": sheet.path, "reason": repr(error)},
             cure=N_("Copy or export it again."),
         ) from error
     analog = {column: each for column, each in enumerate(inputs) if each}

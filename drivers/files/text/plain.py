@@ -28,7 +28,7 @@ from emgvoice.drivers.streams.channels import (
 from emgvoice.drivers.streams.recording import Recording
 from emgvoice.drivers.streams.timing import likely_tick_s, rate_from
 from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.dsp.messages import N_
+from emgvoice.dsp.messages import N_, Message
 from emgvoice.dsp.signals import numbered_labels, parse_unit
 
 log = logging.getLogger(__name__)
@@ -58,8 +58,8 @@ def read(sheet: Sheet, hints: Hints) -> Recording:
     signals = {column: channels[column] for column in signal_columns(usable)}
     if not signals:
         raise EmgvoiceError(
-            N_("{path} holds no signal, only text, counters, clocks or markers ({value})."),
-            values={"path": sheet.path, "value": listed([channel.label for channel in channels])},
+            N_("{path} holds no signal, only text, counters, clocks or markers ({labels})."),
+            values={"path": sheet.path, "labels": listed([channel.label for channel in channels])},
             cure=N_("Choose the raw EMG instead."),
         )
     clock = _finest(sheet, columns_with(Role.CLOCK, channels))
@@ -88,9 +88,10 @@ def _header(sheet: Sheet) -> list[Channel] | None:
         names = ["", *names]  # R leaves out the name of its row numbers
     elif (whole and width == 2 * len(names)) or (1 < len(names) < width and not _is_note(names)):
         if whole or any(column >= len(names) for column in sheet.numeric):
-            cure = DECIMAL_COMMAS if sheet.delimiter == "," else "Name every column."
-            cause = f"there are {width} cells, but line {line} names {len(names)}."
-            raise sheet.problem(sheet.probe[0].line, f"{cause} {cure}")
+            cure = DECIMAL_COMMAS if sheet.delimiter == "," else N_("Name every column.")
+            cause = N_("there are {count} cells, but line {line} names {named}.")
+            values = {"count": width, "line": line, "named": len(names)}
+            raise sheet.problem(sheet.probe[0].line, Message(cause, values, cure))
     elif len(names) < width or _is_note(names):
         names = []
     if not names and not units:
@@ -158,10 +159,13 @@ def _by_clock(columns: Columns, clock: Channel, hints: Hints) -> Recording:
     tick_s = tick_s or likely_tick_s(columns.times)
     rate_hz = rate_from(columns.times * tick_s)
     if rate_hz and guessed and tick_s != 1:
-        log.warning(
-            "Taking '%s' as %s, which gives %g Hz. Give --rate if that is wrong.",
-            clock.label,
-            {1e-3: "milliseconds", 1e-6: "microseconds"}.get(tick_s, "nanoseconds"),
-            rate_hz,
+        units = {1e-3: N_("milliseconds"), 1e-6: N_("microseconds")}
+        unit = Message(units.get(tick_s, N_("nanoseconds")))
+        notice = Message(
+            N_("Taking '{label}' as {unit}, which gives {rate_hz:g} Hz."),
+            {"label": clock.label, "unit": unit, "rate_hz": rate_hz},
+            cure=N_("If that is wrong, name the unit in the column's header."),
+            terminal_cure="Give --rate if that is wrong.",
         )
+        log.warning(notice)
     return columns.recording(hints, rate_hz, tick_s)

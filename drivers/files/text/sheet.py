@@ -13,7 +13,7 @@ from emgvoice.drivers.files.hints import check_channels
 from emgvoice.drivers.files.text.encoding import likely_encoding
 from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.dsp.messages import N_
+from emgvoice.dsp.messages import N_, Message
 
 COMMENT = ("#", "%", "//")
 SHEET_ERRORS = ("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!")
@@ -71,10 +71,10 @@ class Sheet:
                 if not row.is_comment:
                     yield row
 
-    def problem(self, line: int, text: str) -> EmgvoiceError:
+    def problem(self, line: int, text: Message) -> EmgvoiceError:
         return EmgvoiceError(
-            N_("{path}, line {line}: {text}"),
-            values={"path": self.path, "line": line, "text": text},
+            N_("{path}, line {line}: {problem}"),
+            values={"path": self.path, "line": line, "problem": text},
         )
 
 
@@ -87,8 +87,8 @@ def sheet_of(path: Path, head: bytes) -> Sheet | None:
     encoding = likely_encoding(head)
     if encoding is None:
         return None
-    cure = "Split it, or save it as NumPy, BDF or XDF."
-    limits.check(path, path.stat().st_size, limits.SHEET, "bytes of text", cure)
+    cure = N_("Split it, or save it as NumPy, BDF or XDF.")
+    limits.check(path, path.stat().st_size, limits.SHEET, N_("bytes of text"), cure)
     with _opened(path, encoding) as file:
         lines = list(islice(_lines(path, file), _PROBE_LINES))
     delimiter = _delimiter(path, lines)
@@ -118,8 +118,8 @@ def _lines(path: Path, file: TextIO) -> Iterator[str]:
     for number, line in enumerate(iter(lambda: file.readline(limits.SHEET_LINE + 1), ""), 1):
         if len(line) > limits.SHEET_LINE and line.strip("\0"):
             raise EmgvoiceError(
-                N_("{path}, line {number}, has over {sheet_line:,} letters."),
-                values={"path": path, "number": number, "sheet_line": limits.SHEET_LINE},
+                N_("{path}, line {line}, has over {most:,} letters."),
+                values={"path": path, "line": number, "most": limits.SHEET_LINE},
                 cure=N_("Save it with a row for each sample and a column for each channel."),
             )
         yield line
@@ -142,8 +142,9 @@ def _split(path: Path, lines: Iterable[str], delimiter: str, skipped: int) -> It
             line = skipped + reader.line_num + 1
     except csv.Error as error:
         raise EmgvoiceError(
-            N_("{path}, line {line}: {error}. Look for a quote that is not closed."),
-            values={"path": path, "line": line, "error": error},
+            N_("{path}, line {line}: {reason}."),
+            values={"path": path, "line": line, "reason": error},
+            cure=N_("Look for a quote that is not closed."),
         ) from error
 
 

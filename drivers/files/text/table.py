@@ -8,7 +8,7 @@ from pathlib import Path
 from emgvoice.drivers.files.text.encoding import read_text, unguarded
 from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.dsp.messages import N_
+from emgvoice.dsp.messages import N_, Message
 
 _HEADER_WITHIN_ROWS = 20
 
@@ -26,30 +26,31 @@ def read_table(path: Path, required: tuple[str, ...]) -> list[tuple[int, dict[st
                     rows.append((reader.line_num, cells))
                 if len(rows) > limits.TAKES + _HEADER_WITHIN_ROWS:
                     raise EmgvoiceError(
-                        N_("{path} has over {takes:,} rows."),
-                        values={"path": path, "takes": limits.TAKES},
+                        N_("{path} has over {most:,} rows."),
+                        values={"path": path, "most": limits.TAKES},
                         cure=N_("Split it."),
                     )
         except csv.Error as error:
-            broken = f"{path}, after line {rows[-1][0] if rows else 0}: {error}."
+            broken = Message(
+                N_("{path}, after line {line}: {reason}."),
+                {"path": path, "line": rows[-1][0] if rows else 0, "reason": error},
+                cure=N_("Look for a quote that is not closed."),
+            )
         for index, (_, cells) in enumerate(rows[:_HEADER_WITHIN_ROWS]):
             names = [cell.casefold() for cell in cells]
             if set(required) <= set(names):
                 if broken:
-                    raise EmgvoiceError(
-                        N_("{broken} Look for a quote that is not closed."),
-                        values={"broken": broken},
-                    )
+                    raise EmgvoiceError(broken)
                 if twice := [name for name, times in Counter(names).items() if name and times > 1]:
                     raise EmgvoiceError(
-                        N_("{path} has two columns '{twice}'."),
-                        values={"path": path, "twice": twice[0]},
+                        N_("{path} has two columns '{column}'."),
+                        values={"path": path, "column": twice[0]},
                         cure=N_("Remove one."),
                     )
                 return [(n, _named(path, n, names, row)) for n, row in rows[index + 1 :]]
     raise EmgvoiceError(
-        N_("{path} has no header row with the columns {names}."),
-        values={"path": path, "names": " and ".join(required)},
+        N_("{path} has no header row with the columns {columns}."),
+        values={"path": path, "columns": " and ".join(required)},
         cure=N_("Add one, and separate the columns with commas."),
     )
 

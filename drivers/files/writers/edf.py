@@ -82,8 +82,8 @@ def _short(value: float, rounded: str = "") -> str:
         if len(text) <= 8:
             return text.rstrip("0").rstrip(".") if digits else text
     raise EmgvoiceError(
-        N_("EDF and BDF cannot hold the value {value:g}."),
-        values={"value": value},
+        N_("EDF and BDF cannot hold the value {number:g}."),
+        values={"number": value},
         terminal_cure="Check --unit, or use CSV.",
     )
 
