@@ -5,24 +5,29 @@ from emgvoice.dsp.messages import N_, Message
 
 MB = 10**6
 
-# Of a file or stream, with its counters and markers. The largest amplifier has 408. Then,
-# of those that a model learns from.
-CHANNELS, MODEL_CHANNELS = 2048, 512
+# Of a file or stream, with its counters and markers. The largest amplifier has 408.
+CHANNELS = 2048
+MODEL_CHANNELS = 512  # that a model learns from
 # What can be opened at all. The models take a narrower range.
-SLOWEST_HZ, FASTEST_HZ = 0.001, 400_000.0
-RECORDING_S = 7 * 86_400
+SLOWEST_HZ = 0.001
+FASTEST_HZ = 400_000.0
+RECORDING_S = 7 * 86_400  # a week, pauses included
 # A take is held in memory whole, as are the takes of one training. Values are samples × channels.
-TAKE_S, TAKE_VALUES = 3600, 100 * MB
-TAKES, TAKES_VALUES = 100_000, 1000 * MB
+TAKE_S = 3600
+TAKE_VALUES = 100 * MB
+TAKES = 100_000  # in one manifest
+TAKES_VALUES = 1000 * MB  # in one training; they need 8 GB
 
-# In bytes: a table of samples as text, and one line of it; any other text.
-SHEET, SHEET_LINE, TEXT = 1000 * MB, 1 * MB, 20 * MB
-# An XDF chunk or EDF record; a stream's description.
-CHUNK, HEADER = 250 * MB, 4 * MB
-STREAMS = 100
+SHEET = 1000 * MB  # bytes in a table of samples as text
+SHEET_LINE = 1 * MB  # bytes in one line of it
+TEXT = 20 * MB  # bytes in any other text
+CHUNK = 250 * MB  # bytes in an XDF chunk or EDF record
+HEADER = 4 * MB  # bytes in a stream's description
+STREAMS = 100  # in an XDF file
 
-MODEL = 500 * MB
-BACKUP, BACKUP_FILES = 200_000 * MB, 100_000
+MODEL = 500 * MB  # bytes in a model's file
+BACKUP = 200_000 * MB  # bytes, unpacked
+BACKUP_FILES = 100_000
 # How many times larger than a backup its content may be. A recording of flat channels reaches 100.
 BACKUP_RATIO = 300
 

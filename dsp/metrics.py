@@ -5,7 +5,7 @@ import numpy as np
 from emgvoice.dsp.kernel import Floats, Ints, kernel
 from emgvoice.dsp.speech.frames import LOG_F0, ORDER, VOICING
 
-DB_PER_DISTANCE = float(10 / np.log(10) * np.sqrt(2))
+DB_PER_DISTANCE = float(10 / np.log(10) * np.sqrt(2))  # for each unit of cepstral distance
 SHAPE = slice(1, ORDER + 1)  # the cepstrum without c0, which is loudness
 
 

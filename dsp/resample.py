@@ -10,7 +10,7 @@ import numpy as np
 
 from emgvoice.dsp.kernel import Floats, block, kernel
 
-_PHASES = 64
+_PHASES = 64  # of the filter, between two input samples
 _SPAN = 24  # filter length, in samples of the lower rate
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from emgvoice.dsp.kernel import Floats
 
-FLOOR_DB = -85.0
+FLOOR_DB = -85.0  # what silence shows as
 
 
 def spectrogram_db(samples: Floats, size: int, hop: int) -> Floats:

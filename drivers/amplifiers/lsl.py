@@ -25,7 +25,7 @@ from emgvoice.dsp.signals import MICROVOLTS_PER
 log = logging.getLogger(__name__)
 
 _BUFFER_S = 10
-_GATHER_S = 0.002
+_GATHER_S = 0.002  # of samples that each pull waits for
 
 
 class Driver(Amplifier):

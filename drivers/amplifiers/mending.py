@@ -7,10 +7,10 @@ import numpy as np
 from emgvoice.drivers.amplifiers.base import Block
 from emgvoice.dsp.kernel import Floats
 
-_STEPS_TO_LEARN = 12
-_EXACT_IN_FLOAT32 = 2**24
-_RECENT_BLOCKS = 64
-_TIMES_USUAL = 10
+_STEPS_TO_LEARN = 12  # equal steps in a row, after which a counter is trusted
+_EXACT_IN_FLOAT32 = 2**24  # a larger counter may have been rounded
+_RECENT_BLOCKS = 64  # in which the usual step is sought
+_TIMES_USUAL = 10  # a spike leaps this many times the largest recent step
 
 
 class Gaps:

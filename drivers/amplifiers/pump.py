@@ -23,8 +23,8 @@ from emgvoice.dsp.messages import N_, Message
 
 log = logging.getLogger(__name__)
 
-_FIRST_SAMPLES_S = 4.0
-_SILENCE_S = 2.0
+_FIRST_SAMPLES_S = 4.0  # the longest wait after a start
+_SILENCE_S = 2.0  # with no samples for this long, the amplifier is lost
 _RETRY_S = 0.5
 _REPORT_EVERY_S = 5.0
 

@@ -13,11 +13,12 @@ from emgvoice.dsp.messages import N_, Message
 
 log = logging.getLogger(__name__)
 
-_BURST_S = 0.08
+_BURST_S = 0.08  # a longer wait between deliveries counts as a burst
 _BURSTS_IN_A_ROW = 4
-_WINDOW_S = 2.0
+_WINDOW_S = 2.0  # of signal for each judgement of the channels
 # Shares of full scale, as in the OpenBCI GUI.
-_NEARLY_RAILED, _RAILED = 0.75, 0.9
+_NEARLY_RAILED = 0.75
+_RAILED = 0.9
 # What to say of the channels that enter each state, by the state's number.
 _NEWS = (
     Message(N_("Back in range: {labels}.")),

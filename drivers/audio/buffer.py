@@ -16,16 +16,20 @@ from emgvoice.dsp.resample import Resampler
 from emgvoice.dsp.speech.frames import HOP, RATE_HZ
 from emgvoice.dsp.speech.level import dying_echo
 
-MARGIN_S = 0.004
+MARGIN_S = 0.004  # of sound kept in hand against a late hop
 # How far the least slack may lie from the margin.
-_SLOWER_BELOW_S, _FASTER_ABOVE_S, _SKIP_ABOVE_S = -0.003, 0.001, 0.003
-_NUDGE = 0.004
-# The slack is judged over this many deliveries; writes closer than _APART_S are one delivery.
-_WATCH, _APART_S = 10, 0.002
+_SLOWER_BELOW_S = -0.003
+_FASTER_ABOVE_S = 0.001
+_SKIP_ABOVE_S = 0.003
+_NUDGE = 0.004  # the largest change of speed
+_WATCH = 10  # the slack is judged over this many deliveries
+_APART_S = 0.002  # writes that are closer than this are one delivery
 # After a late hop, this much is skipped at once. More than that is a source that sends in bursts.
 _LATE_S = 0.03
-# Recent underruns are forgotten at this rate for each watch; all but the first few add margin.
-_FORGETTING, _EXCUSED, _PER_UNDERRUN_S, _MOST_ADDED_S = 0.98, 8, 0.002, 0.04
+_FORGETTING = 0.98  # the share of recent underruns that each watch remembers
+_EXCUSED = 8  # this many recent underruns add no margin
+_PER_UNDERRUN_S = 0.002  # each further one adds this much
+_MOST_ADDED_S = 0.04
 # With no callback for this long, what is queued is stale.
 _STARVED_S = 0.1
 _CAPACITY_S = 1.0

@@ -11,7 +11,7 @@ from emgvoice.drivers.audio.buffer import MARGIN_S, PlayBuffer
 from emgvoice.dsp.kernel import Floats
 
 _RATE_HZ = 48_000
-_BLOCK = 128
+_BLOCK = 128  # samples for each simulated callback
 
 
 class ClockedOutput:

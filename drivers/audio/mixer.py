@@ -26,7 +26,7 @@ _HOP_S = HOP / RATE_HZ
 _GAP_HOPS = 15  # 150 ms of silence part one sentence from the next
 _STALE_S = 2.0  # speech that was held up for this long is not finished
 _RAMP_MS = 5.0  # short enough to pass for a stop, long enough not to click
-_RECENT_HOPS = 200
+_RECENT_HOPS = 200  # 2 s of sound, for display
 
 
 class Priority(IntEnum):

@@ -14,7 +14,8 @@ from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.messages import N_
 
 NAME = N_("Virtual microphone for calls")
-_SINK, _SOURCE = "emgvoice_output", "emgvoice"
+_SINK = "emgvoice_output"  # the null sink that the sound is played into
+_SOURCE = "emgvoice"  # the microphone that other programs see
 
 
 def is_possible() -> bool:

@@ -19,7 +19,7 @@ _PIECE = 1 << 20  # a long sound is not copied whole
 _SOFTWARE = b"emgvoice speech\0"
 _FORMAT = b"WAVEfmt " + struct.pack("<IHHIIHH", 16, 1, 1, RATE_HZ, 2 * RATE_HZ, 2, 16)
 _INFO = b"LIST" + struct.pack("<I8sI", 12 + len(_SOFTWARE), b"INFOISFT", len(_SOFTWARE)) + _SOFTWARE
-_LARGEST = 2**32 - 1
+_LARGEST = 2**32 - 1  # the header's sizes have 32 bits
 _CEILING_COUNTS = round(CEILING * 32767)
 
 

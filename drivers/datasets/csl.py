@@ -23,7 +23,7 @@ from emgvoice.dsp.speech.frames import RATE_HZ as SOUND_HZ
 log = logging.getLogger(__name__)
 
 _SPLITS = {"train": "train", "dev": "dev", "eval": "test"}
-_QUIET_SAMPLES = 8
+_QUIET_SAMPLES = 8  # at a marker channel's start, which give its low level
 
 
 def entries(root: Path, hints: Hints) -> list[Entry]:

@@ -11,7 +11,7 @@ from emgvoice.drivers.files.stored_json import damaged, read_object
 from emgvoice.dsp.messages import N_
 
 _SPLIT_FILES = ("testset_largedev.json", "testset_origdev.json")
-_REST = -1
+_REST = -1  # the sentence index of a clip of silence
 
 
 def entries(root: Path, hints: Hints) -> list[Entry]:

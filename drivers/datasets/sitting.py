@@ -21,7 +21,8 @@ from emgvoice.dsp.messages import N_
 
 log = logging.getLogger(__name__)
 
-INDEX, FORMAT = "sitting.json", 1
+INDEX = "sitting.json"
+FORMAT = 1  # the newest version of that file
 
 
 class Prompt(NamedTuple):

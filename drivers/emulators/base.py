@@ -11,7 +11,7 @@ from emgvoice.drivers.streams.resampling import mended, resampled
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Chunk
 
-_TICK_S = 0.002
+_TICK_S = 0.002  # of samples that are sent at a time
 
 
 class Tape:

@@ -14,8 +14,9 @@ from emgvoice.drivers.streams.recording import Recording
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Chunk
 
-_LENGTHS = {"x": 9, "z": 5}
-_OFF_KEYS, _ON_KEYS = "12345678qwertyui", "!@#$%^&*QWERTYUI"
+_LENGTHS = {"x": 9, "z": 5}  # of the commands that have several letters
+_OFF_KEYS = "12345678qwertyui"  # switch channels 1 to 16 off
+_ON_KEYS = "!@#$%^&*QWERTYUI"
 # The made-up contact of each channel's P and N electrode.
 OHMS = 5000 * np.arange(1, 17) + np.array([[0], [2000]])
 

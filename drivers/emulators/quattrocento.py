@@ -15,8 +15,8 @@ log = logging.getLogger(__name__)
 
 # A real one's does not start at 0 either. This one wraps within the first second.
 _FIRST_COUNT = 65_000
-_TRIGGER_HIGH = 31767
-_MOST_OFFSET_UV = 8000
+_TRIGGER_HIGH = 31767  # sic: as the transcription of the protocol has it
+_MOST_OFFSET_UV = 8000  # about half of full scale
 
 
 class Emulator(Device):

@@ -16,7 +16,8 @@ from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import Chunk
 
 _BOOT_S = 0.2
-_ENVELOPE_HZ, _ENVELOPE_GAIN = 20, 30
+_ENVELOPE_HZ = 20  # as SparkFun's first MyoWare example prints it
+_ENVELOPE_GAIN = 30  # applied to the rectified signal
 
 
 class Emulator(Device):

@@ -4,7 +4,7 @@ import time
 
 from emgvoice.drivers.system.libraries import pylsl
 
-_SAME_S = 0.001
+_SAME_S = 0.001  # clocks that agree this closely are one
 
 
 def lsl_ahead_s() -> float:

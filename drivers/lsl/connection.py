@@ -23,7 +23,9 @@ _CONNECT_S = 2.0
 _DOUBT_AFTER_S = 5.0
 # Once packets were lost, on a network or to a reader that stood still, TCP may wait a minute before
 # it tries again. A recorder waits with it, and loses nothing. Speech needs a new connection.
-_LIVE_DOUBT_S, _STALL_S, _SHAKEN_FOR_S = 0.65, 2.0, 5.0
+_LIVE_DOUBT_S = 0.65
+_STALL_S = 2.0  # a reader that was away for this long stood still
+_SHAKEN_FOR_S = 5.0  # for this long after that, a local sender is doubted as soon as a remote one
 
 
 class Connection:

@@ -15,7 +15,8 @@ from emgvoice.dsp.messages import N_, Message
 PREFIX = "lsl:"
 PATIENCE_S = 5.0
 # A search ends when its time is up. With liblsl's default timing, all have answered by 0.7 s.
-_LOCAL_ROUND_S, _ROUND_S = 0.15, 0.7
+_ROUND_S = 0.7
+_LOCAL_ROUND_S = 0.15  # enough with the timing of `LOCAL_LSL_CONFIG`
 # Many senders have no id, or make one up at each start: pylsl a hash, and others a UUID.
 _MADE_UP_ID = re.compile(r"|-?\d{14,}|\{?[\da-f]{8}(-?[\da-f]{4}){4}[\da-f]{8}\}?", re.IGNORECASE)
 

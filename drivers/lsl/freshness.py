@@ -9,8 +9,8 @@ BURST_S = 0.6
 # A reader that was away for longer than STALL_S keeps only the last CAUGHT_UP_S.
 STALL_S = 0.2
 CAUGHT_UP_S = 0.02
-_DRIFT = 0.01
-_GIVE_UP_S = 0.5
+_DRIFT = 0.01  # seconds a second by which the least age may grow, to follow the clocks
+_GIVE_UP_S = 0.5  # samples that stay stale for this long are taken as fresh
 
 
 class Freshness:

@@ -60,7 +60,8 @@ _LABELS = {
         r"unnamed_\d+ subject session repetition target gesture word (sampl(e|ing)_)?rate fs"
     ),
 }
-_COUNTER, _ENVELOPE = _any_of(r"\w*counter n?seq"), _any_of("env(elope)?")
+_COUNTER = _any_of(r"\w*counter n?seq")
+_ENVELOPE = _any_of("env(elope)?")
 SECONDS_PER = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "msec": 1e-3, "millis": 1e-3}
 SECONDS_PER |= {"milliseconds": 1e-3, "us": 1e-6, "μs": 1e-6, "micros": 1e-6, "ns": 1e-9}
 SECONDS_PER |= {"microseconds": 1e-6}

@@ -12,10 +12,10 @@ PAUSE_S = 1.1
 _USUAL_HZ = np.array(
     [20, 50, 100, 125, 128, 200, 250, 256, 500, 512, 600, 1000, 1024, 2000, 2048, 4000, 4096]
 )
-_SLOWEST_LIKELY_HZ = 16
-_LOOK_S = 2.0
-_FOLLOW_S = 1.0
-_JUMP_S = 0.25
+_SLOWEST_LIKELY_HZ = 16  # a clock's unit is guessed so that the rate is above this
+_LOOK_S = 2.0  # the least lag is sought over this much signal
+_FOLLOW_S = 1.0  # the time constant with which stamps follow the clocks' offset
+_JUMP_S = 0.25  # an offset that grows by more is followed at once
 
 
 def tidy_rate_hz(measured_hz: float, doubt: float) -> float:

@@ -12,7 +12,7 @@ from typing import IO
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.messages import N_
 
-_PATIENT_TRIES = 40
+_PATIENT_TRIES = 40  # of a rename on Windows, over 2 s
 
 
 @contextmanager

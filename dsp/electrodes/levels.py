@@ -8,7 +8,7 @@ from emgvoice.dsp.emg.filters import Cascade, Cleaner
 from emgvoice.dsp.kernel import Floats
 
 LEVEL_S = 0.05
-_LEAST = 1e-3
+_LEAST = 1e-3  # in µV²: keeps the logarithm of silence finite
 
 
 class Blocks:

@@ -25,24 +25,34 @@ class ElectrodeStatus(StrEnum):
 
 
 STATUSES = tuple(ElectrodeStatus)
-WINDOW_S = 1.6
-SHORTEST_S = 0.4
-MUSCLE_FROM_HZ = 20.0
+WINDOW_S = 1.6  # of signal for one assessment
+SHORTEST_S = 0.4  # the least that `assess` can judge
+MUSCLE_FROM_HZ = 20.0  # where the muscle band begins
 _Flags = NDArray[np.bool_]
 
-_FLAT_UV = 0.02
-_NEAR_FULL_SCALE, _CLIPPED_SHARE, _LEAST_CLIPPED = 0.9, 0.005, 4
-_HUM_WIDTH_HZ, _HUM_BESIDE_HZ, _HUM_SHARE, _HUM_PROMINENCE, _LEAST_HUM_UV = 1.6, 12.0, 0.5, 8.0, 5.0
-_DROPOUT_S, _STEP_S, _LEVEL_S = 0.04, 0.04, 0.1
-# A jump, in times the signal's spread beside it; wander, in times its own muscle signal and the
-# other channels' wander.
-_JUMP, _WANDER, _LEAST_JUMP_UV = 8.0, 4.0, 150.0
+_FLAT_UV = 0.02  # peak to peak
+_NEAR_FULL_SCALE = 0.9  # beyond this share of full scale a sample is railed, as in the OpenBCI GUI
+_CLIPPED_SHARE = 0.005  # this share of the samples must lie at the rail
+_LEAST_CLIPPED = 4  # and at least this many
+_HUM_WIDTH_HZ = 1.6  # to each side of a mains harmonic
+_HUM_BESIDE_HZ = 12.0  # the background is the median density out to this much further
+_HUM_SHARE = 0.5  # of the muscle band's power, which hum must exceed to be a fault
+_HUM_PROMINENCE = 8.0  # a harmonic counts from this many times the background
+_LEAST_HUM_UV = 5.0  # RMS; weaker hum is no fault
+_DROPOUT_S = 0.04  # a value that repeats for this long is a dropout
+_STEP_S = 0.04  # jumps are sought between the means of blocks this long
+_LEVEL_S = 0.1  # the blocks of the envelope
+_JUMP = 8.0  # a jump, in times the signal's spread beside it
+_WANDER = 4.0  # baseline wander, in times its own muscle signal and the other channels' wander
+_LEAST_JUMP_UV = 150.0  # a smaller jump or wander is no fault
 # Muscle has little power in the top of this band, and comes and goes. Noise fills it steadily.
-_TOP_HZ, _TOP_SHARE = 400.0, 0.55
-_STEADY, _WHITE = 1.8, 0.8
-# The floor above which steady white noise is a fault, and steady noise of any colour. For counts,
-# in times the median channel's.
-_NOISY_UV, _NOISY_TIMES = (25.0, 150.0), (2.0, 8.0)
+_TOP_HZ = 400.0
+_TOP_SHARE = 0.55  # of the band's upper edge: where its top begins
+_STEADY = 1.8  # a steady level's 85th percentile is under this many times its 15th
+_WHITE = 0.8  # noise is white if the top, scaled to the whole band, has this share of the level
+# The floor above which steady white noise is a fault, and steady noise of any colour.
+_NOISY_UV = (25.0, 150.0)
+_NOISY_TIMES = (2.0, 8.0)  # the same for counts, in times the median channel's floor
 
 
 @dataclass(frozen=True)

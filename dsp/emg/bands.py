@@ -6,9 +6,10 @@ from emgvoice.dsp.kernel import Floats
 
 WINDOW_MS = 112.5
 _BANDS = 10
-PER_CHANNEL = _BANDS + 2
+PER_CHANNEL = _BANDS + 2  # the bands, RMS and the zero-crossing rate
 # The thesis has bands of 140 Hz in steps of 40 up to 500 Hz. At a low rate they shrink alike.
-_TOP_HZ, _WIDTH_SHARE = 500.0, 0.28
+_TOP_HZ = 500.0
+_WIDTH_SHARE = 0.28  # 140 of 500 Hz
 
 
 class BandMeasures:

@@ -7,9 +7,9 @@ from emgvoice.dsp.emg.filters import Cascade
 from emgvoice.dsp.emg.framing import History
 from emgvoice.dsp.kernel import Floats, Ints, kernel
 
-SPLIT_HZ = 134.0
+SPLIT_HZ = 134.0  # between the low and the high band
 WINDOW_MS = 32.0
-CONTEXT = 15
+CONTEXT = 15  # frames that C-TD15 stacks
 LOW_POWER, LOW_MEAN, HIGH_POWER, HIGH_CROSSINGS, HIGH_MAGNITUDE = range(5)
 PER_CHANNEL = 5
 

@@ -7,15 +7,17 @@ import numpy as np
 from emgvoice.dsp.emg.features import BAND_ROWS, LOG_ROWS
 from emgvoice.dsp.kernel import Floats, kernel
 
-# Below this share of its level at rest a channel is dead; above this many times its loudest, wild.
-_DEAD, _WILD = 0.3, 2.5
-_MOST_FAILED = 1 / 3
-_WILD_SMOOTHING, _WILD_HOPS = 0.1, 100
-_SPEAKING = 0.6
-# For each hop of speech. A change is mostly made up for after a minute of talking.
+_DEAD = 0.3  # below this share of its level at rest, a channel is dead
+_WILD = 2.5  # above this many times its loudest level, it is wild
+_MOST_FAILED = 1 / 3  # of the channels; when more change at once, the face is the cause
+_WILD_SMOOTHING = 0.1  # the weight of each hop in the level that is tested for wildness
+_WILD_HOPS = 100  # a wild channel stays set aside for 1 s
+_SPEAKING = 0.6  # above this mean share of the speaking levels, a hop counts as speech
+# Of the log gain, for each hop of speech. A change is mostly made up for after a minute of talking.
 _STEP = 2e-4
-_MOST_GAIN, _DUE_GAIN = np.log(2.5), np.log(1.8)
-_DUE_HOPS = 300
+_MOST_GAIN = np.log(2.5)  # the largest correction, up or down
+_DUE_GAIN = np.log(1.8)  # beyond this correction, a refit is due
+_DUE_HOPS = 300  # a failure is reported once it has lasted 3 s
 _LOG_GAIN, _SMOOTH, _BARRED, _FAILED_FOR = range(4)
 
 
@@ -30,7 +32,7 @@ class Levels:
     @classmethod
     def learn(cls, levels_uv: Floats) -> "Levels":
         rest, usual, loud = np.percentile(levels_uv, (1, 50, 99), axis=0)
-        for _ in range(5):  # toward where `Steadier` would change nothing
+        for _ in range(5):  # toward where `DriftCompensator` would change nothing
             activity = (levels_uv / np.maximum(usual, 0.1)).mean(axis=1)
             usual = np.median(levels_uv[activity >= min(_SPEAKING, activity.max())], axis=0)
         return cls(tuple(rest.tolist()), tuple(usual.tolist()), tuple(loud.tolist()))

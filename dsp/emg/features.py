@@ -9,11 +9,11 @@ from emgvoice.dsp.emg.design import butterworth3
 from emgvoice.dsp.emg.framing import HOP_MS, History
 from emgvoice.dsp.kernel import TINY, Floats, Ints, kernel
 
-LOG_ROWS = 2 * ctd.PER_CHANNEL + 1
-WAVE_RATE_HZ = 600.0
-WAVE_POINTS = 10
-COARSE_POINTS = 2
-BAND_ROWS = 4
+LOG_ROWS = 2 * ctd.PER_CHANNEL + 1  # C-TD1 of the window, C-TD1 of the last hop, and loudness
+WAVE_RATE_HZ = 600.0  # of the waveform in `LogTd`
+WAVE_POINTS = 10  # its last 17 ms
+COARSE_POINTS = 2  # for each hop, in `Waveform`
+BAND_ROWS = 4  # three bands' powers, and the slow waveform
 # Each band's filters, as Hz and whether what lies above passes.
 _BAND_EDGES = (
     ((12, True), (60, False)),
@@ -21,7 +21,7 @@ _BAND_EDGES = (
     ((134, True),),
     ((15, False),),
 )
-_SLOW_UV = 20.0
+_SLOW_UV = 20.0  # the slow waveform is divided by this before its arcsinh
 
 
 @dataclass(slots=True)

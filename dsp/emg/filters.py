@@ -8,7 +8,7 @@ from emgvoice.dsp.kernel import TINY, Floats, block, kernel
 DC_CUTOFF_HZ = 2.0
 # No amplifier delivers 10 V: a larger value is a transmission error.
 LARGEST_UV = 1e7
-_NEAR_ZERO_UV = 1000.0
+_NEAR_ZERO_UV = 1000.0  # with all offsets under this, a sample of zeros is no dropout
 
 
 class Cascade:

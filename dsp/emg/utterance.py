@@ -17,14 +17,14 @@ BANDS = 3
 KINDS = BANDS + 1
 TOP_HZ = 300.0
 _BOTTOM_HZ = 12.0
-_BAND_EDGES = np.array([0, 1 / 6, 4 / 9, 1])
-_SLOW_HZ = (0.7, 15.0)
-_WINDOW_S = 0.05
-_MIRROR_S = 0.5
+_BAND_EDGES = np.array([0, 1 / 6, 4 / 9, 1])  # as shares of the way from the bottom to the top
+_SLOW_HZ = (0.7, 15.0)  # the band of the slow waveform
+_WINDOW_S = 0.05  # each frame's power is averaged over this
+_MIRROR_S = 0.5  # of reflected signal at each end, before filtering by FFT
 _MAINS_HZ = (50.0, 60.0)
 # Hum is taken as steady over about this long, which makes each notch 2 Hz wide.
 _HUM_S = 0.16
-_HUM_STEP_S = 0.04
+_HUM_STEP_S = 0.04  # between estimates of the hum's amplitude
 
 
 def features(samples_uv: Floats, rate_hz: float, top_hz: float) -> Floats:

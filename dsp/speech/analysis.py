@@ -22,7 +22,7 @@ from emgvoice.dsp.speech.frames import (
 )
 from emgvoice.dsp.speech.yin import yin
 
-PEAK = 0.99
+PEAK = 0.99  # every sound is scaled to this before analysis
 _SPECTRUM_FLOOR = 1e-8
 
 

@@ -8,10 +8,12 @@ from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.speech.frames import HOP
 
 # A recorded piece lasts 22.5 ms, and shares a quarter with each neighbour.
-PIECE, _OVERLAP = 360, 90
+PIECE = 360
+_OVERLAP = 90
 _RISE = np.sin(np.pi / 2 * (np.arange(_OVERLAP) + 0.5) / _OVERLAP) ** 2
 _TAPER = np.concatenate([_RISE, np.ones(PIECE - 2 * _OVERLAP), _RISE[::-1]])
-_SPAN, _MAJORITY = 9, 8
+_SPAN = 9  # hops that the majority filter and the trigger each look at
+_MAJORITY = 8  # of those, how many must agree
 # A clean change of code gets through the majority's middle, and then the whole trigger.
 SMOOTHING_LAG_HOPS = _SPAN // 2 + _SPAN - 1
 

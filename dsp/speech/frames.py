@@ -5,10 +5,10 @@ columns are the mel-cepstrum c0…c24, the natural log of F0 in Hz, and voicing 
 """
 
 RATE_HZ = 16_000
-HOP = 160
-WINDOW = 512
-ORDER = 24
-ALPHA = 0.42
+HOP = 160  # samples: 10 ms
+WINDOW = 512  # samples: 32 ms
+ORDER = 24  # of the mel-cepstrum
+ALPHA = 0.42  # the all-pass constant that warps frequency to the mel scale
 
 CEPSTRUM = slice(0, ORDER + 1)
 LOG_F0 = ORDER + 1

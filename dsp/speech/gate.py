@@ -9,7 +9,7 @@ from emgvoice.dsp.kernel import Floats, kernel
 # Pauses inside a sentence are shorter than these, and keep the network's own quiet sound.
 STILL_HOPS = 40
 QUIET_HOPS = 60
-_FLAT_UV = 0.1
+_FLAT_UV = 0.1  # a channel that is this weak in speech is left out
 
 
 @dataclass(frozen=True)

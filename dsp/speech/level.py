@@ -7,7 +7,7 @@ from emgvoice.dsp.speech.frames import RATE_HZ
 
 # Leaves room for the overshoot of resampling to the speaker's rate.
 CEILING = 0.8
-_RELEASE = float(np.exp(-1 / (0.08 * RATE_HZ)))
+_RELEASE = float(np.exp(-1 / (0.08 * RATE_HZ)))  # for each sample: a time constant of 80 ms
 
 
 class Limiter:

@@ -5,8 +5,9 @@ import numpy as np
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.speech.frames import HIGHEST_F0_HZ, LOWEST_F0_HZ, RATE_HZ
 
-_THRESHOLD = 0.25
-_SHORTEST, _LONGEST = int(RATE_HZ / HIGHEST_F0_HZ), int(RATE_HZ / LOWEST_F0_HZ)
+_THRESHOLD = 0.25  # a dip of the normalised difference below this is a period
+_SHORTEST = int(RATE_HZ / HIGHEST_F0_HZ)  # period, in samples
+_LONGEST = int(RATE_HZ / LOWEST_F0_HZ)
 
 
 def yin(windows: Floats) -> Floats:

@@ -20,7 +20,8 @@ from emgvoice.dsp.signals import Layout, numbered_labels
 log = logging.getLogger(__name__)
 
 _BAUD = 115_200
-_RESET_S, _REPLY_S = 4.0, 2.0
+_RESET_S = 4.0  # the longest wait for the greeting after a soft reset
+_REPLY_S = 2.0  # and for the reply to any other command
 # The first firmware needs this between a command's letters, and does not confirm it.
 _OLD_LETTER_S = 0.015
 # Of full scale: a little less than the smallest change to a value's top byte.

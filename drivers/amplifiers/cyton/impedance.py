@@ -12,8 +12,10 @@ from emgvoice.drivers.amplifiers.cyton.driver import Driver
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 
-_SETTLE_S, _MEASURE_S, _PATIENCE_S = 0.2, 0.8, 4.0
-_BAND_HZ = 5.0
+_SETTLE_S = 0.2  # skipped after the test current is switched on
+_MEASURE_S = 0.8
+_PATIENCE_S = 4.0  # the longest wait for those samples
+_BAND_HZ = 5.0  # to each side of the test tone
 
 
 def measure(cyton: Driver, stop: threading.Event) -> Iterator[tuple[str, str, float]]:

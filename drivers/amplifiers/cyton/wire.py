@@ -3,17 +3,20 @@
 import struct
 
 PACKET_BYTES = 33
-START, STOP = 0xA0, 0xC0  # the stop byte's low half tells what the auxiliary bytes hold
-RATE_HZ = 250
+START = 0xA0
+STOP = 0xC0  # the stop byte's low half tells what the auxiliary bytes hold
+RATE_HZ = 250  # of packets; fixed over the dongle
 GAINS = (1, 2, 4, 6, 8, 12, 24)
-FULL_COUNT = 2**23 - 1
-CHANNEL_KEYS = "12345678QWERTYUI"
+FULL_COUNT = 2**23 - 1  # values are 24-bit two's complement
+CHANNEL_KEYS = "12345678QWERTYUI"  # how commands name channels 1 to 16
 END_OF_REPLY = b"$$$"
-LEAD_OFF_AMPS, LEAD_OFF_HZ, SERIES_OHMS = 6e-9, 31.25, 2200
+LEAD_OFF_AMPS = 6e-9  # the test current for impedance
+LEAD_OFF_HZ = 31.25  # its frequency
+SERIES_OHMS = 2200  # on the board, and so subtracted from what is measured
 # What the emulator puts in the auxiliary bytes while its signal is simulated.
 SIMULATED_SIGN = b"SIMULA"
 _PARTS = struct.Struct(">" + "bH" * 8).unpack_from
-_NEAR = 8
+_NEAR = 8  # after a loss, how far ahead the number of the confirming packet may lie
 Row = list[int]
 
 

@@ -15,7 +15,7 @@ from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.messages import N_, Message
 
 _CONNECT_S = 3.0
-_DRAIN_S = 1.0
+_DRAIN_S = 1.0  # the longest that data is discarded after a stop
 # Waking for each small packet would cost more than handling its samples does.
 _GATHER_S = 0.004
 _MOST_BYTES = 1 << 20

@@ -6,18 +6,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-UV_PER_COUNT = 5e6 / 65536 / 150
+UV_PER_COUNT = 5e6 / 65536 / 150  # 5 V over 16 bits, behind a gain of 150
 COMMAND_BYTES = 40
+# In each of these five, the index of a value is its code in the command.
 RATES_HZ = (512, 2048, 5120, 10240)
 INPUTS = (96, 192, 288, 384)
 DETECTIONS = ("monopolar", "differential", "bipolar")
 HIGH_PASSES_HZ = (0.7, 10, 100, 200)
 LOW_PASSES_HZ = (130, 500, 900, 4400)
-# A frame is the EMG inputs, 16 auxiliary ones and 8 accessory values. These count from its end.
-EXTRAS, COUNTER, TRIGGER, FREE_SPACE = 24, -8, -7, -5
+EXTRAS = 24  # a frame is the EMG inputs, then 16 auxiliary ones and 8 accessory values
+# Columns, counted from a frame's end.
+COUNTER = -8  # unsigned 16 bits
+TRIGGER = -7
+FREE_SPACE = -5  # in the device's buffer
 # What the emulator puts in the last two, reserved, values while its signal is simulated.
 SIMULATED_SIGN = (0x4953, 0x554D)
-_RUN = 8
+_RUN = 8  # frames whose counters must step evenly before the alignment is trusted
 
 
 def crc8(content: bytes) -> int:

@@ -22,8 +22,8 @@ log = logging.getLogger(__name__)
 
 # Opening the port resets many boards.
 _BOOT_S = 5.0
-_SURVEY_S = 2.0
-_RATE_DOUBT = 0.05
+_SURVEY_S = 2.0  # of lines, from which rate, columns and scale are worked out
+_RATE_DOUBT = 0.05  # a given rate that is off by more than this share draws a warning
 # Of the converter's range: less than a lost digit makes.
 _LEAST_SPIKE = 0.25
 

@@ -21,8 +21,8 @@ from emgvoice.dsp.signals import MICROVOLTS_PER
 log = logging.getLogger(__name__)
 
 _USUAL_BITS = (10, 12, 14, 16, 24, 32)
-_RESONATOR_DOUBT = 0.01
-_ENVELOPE_TOP_HZ = 20
+_RESONATOR_DOUBT = 0.01  # a measured rate within this share of a usual one is taken as that
+_ENVELOPE_TOP_HZ = 20  # an envelope has almost no power above this
 _MEASURED = (Role.SIGNAL, Role.SPARE)
 
 

@@ -18,7 +18,7 @@ FILE_FIELDS |= {"reserved": 44, "records": 8, "record_s": 8, "tracks": 4}
 # Stored field by field across all tracks.
 TRACK_FIELDS = {"label": 16, "transducer": 80, "unit": 8, "low": 8, "high": 8, "digital_low": 8}
 TRACK_FIELDS |= {"digital_high": 8, "filters": 80, "samples": 8, "reserved": 32}
-_PART = 256
+_PART = 256  # bytes of header for the file, and again for each track
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.messages import N_
 
 MAGIC = b"XDF:"
-BOUNDARY = bytes.fromhex("43a546dccbf5410fb30ed5467383cbe4")
+BOUNDARY = bytes.fromhex("43a546dccbf5410fb30ed5467383cbe4")  # a boundary chunk's content
 # Of what emgvoice's own recordings hold, stated in their file header.
 FORMAT_VERSION = 1
 _SCAN_BYTES = 1 << 16

@@ -33,7 +33,7 @@ _BOARDS = {
     2: _Board(1, (1000,)),  # Callibri EMG
     33: _Board(32, (512,)),  # FreeEEG32
 }
-_STOP_BYTE = 20
+_STOP_BYTE = 20  # the column in which a Daisy's file has each packet's last byte
 
 
 def _clock(sheet: Sheet) -> int | None:

@@ -17,7 +17,8 @@ from emgvoice.dsp.messages import N_, Message
 
 COMMENT = ("#", "%", "//")
 SHEET_ERRORS = ("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!")
-_PROBE_LINES, _PROBE_LETTERS = 400, 50_000
+_PROBE_LINES = 400  # the table is sought in this many first lines
+_PROBE_LETTERS = 50_000  # of each line, in the search for the separator
 _BLANKS = " "
 # Wider than what is accepted as a number, so that a badly written one is reported, not skipped.
 _NUMBERLIKE = re.compile(

@@ -21,11 +21,11 @@ from emgvoice.dsp.signals import numbered_labels
 
 log = logging.getLogger(__name__)
 
-_COARSE_UV = 1.0
+_COARSE_UV = 1.0  # larger steps of EDF's 16 bits draw a warning
 _LONGEST_RECORD_S = 60
-_ONSET_BYTES = 24
+_ONSET_BYTES = 24  # room for the annotation that gives a record's own time
 _ROUNDINGS: dict[str, Callable[[float], int]] = {"up": math.ceil, "down": math.floor, "": round}
-_RESERVED = str.maketrans("\0\x14\x15", "   ")
+_RESERVED = str.maketrans("\0\x14\x15", "   ")  # these separate an annotation's parts
 
 
 def write(path: Path, recording: Recording, *, wide: bool) -> None:
