@@ -34,9 +34,17 @@ _Channels = Sequence[str | int] | None
 
 
 class Voice:
-    """A profile's voice, for EMG at `rate_hz` in `unit`; by default those it was trained on.
+    """A profile's direct voice. EMG is raw (samples, channels); sound is mono float32 at 16 kHz.
 
-    EMG is raw (samples, channels). Sound is mono float32 at SOUND_RATE_HZ.
+    Args:
+        profile: The person's folder, with a trained voice.
+        rate_hz: The EMG's sampling rate; by default the one that the voice was trained on.
+        unit: "uV", "mV" or "V"; by default likewise.
+        channels: The columns to use, as numbers from 1; by default those that it was trained with.
+        delay: "instant", "clear" or "sentence". A later one is easier to understand.
+
+    Raises:
+        EmgvoiceError: The profile has no voice, or none with that delay.
     """
 
     def __init__(
@@ -120,9 +128,33 @@ def train(
     seed: int = 0,
     progress: bool = False,
 ) -> dict[str, Any]:
-    """Train a model of the profile. Gives `recipe`, `takes` and `simulated`.
+    """Train one model afresh into a profile, which is made if there is none.
 
-    A voice adds `held_aside_mcd_db`; the recognisers add `entries`.
+    Args:
+        data: Recordings, manifests or corpus folders.
+        profile: The person's folder. Its other models stay.
+        model: "voice", "phrases", "words" or "sentences". By default the one that a list is for,
+            or else the voice.
+        recipe: One of that model's; by default its first.
+        language: "en" or "es", saved as the profile's.
+        phrases: A file of one phrase a line, saved as the profile's bank.
+        vocabulary: A file of one word a line, saved as the vocabulary of sentences.
+        sitting: Only the takes of this sitting.
+        mode: Only "audible", "whispered" or "silent" takes.
+        split: "train", "dev", "test" or "all", in a corpus that has splits.
+        rate_hz: For files that state no rate.
+        unit: "uV", "mV" or "V", for files that state none.
+        stream: Which stream of an XDF or EDF file.
+        channels: Labels, or numbers from 1. The model remembers them.
+        mains_hz: 50 or 60, to filter hum out of a voice's input.
+        minutes: The time limit of a voice's fitting.
+        voice: The synthetic voice, which also gives silent takes their sound.
+        pitch: Its pitch, from -6 to 6 semitones.
+        seed: Of the training's random choices.
+        progress: Whether to draw progress bars on standard error.
+
+    Returns:
+        `recipe`, `takes` and `simulated`; for a voice `held_aside_mcd_db`, and else `entries`.
     """
     if not (minutes is None or minutes > 0) or mains_hz not in (None, 50, 60):
         raise EmgvoiceError("Give a positive number of minutes, and mains of 50 or 60 Hz or none.")
@@ -166,7 +198,10 @@ def adapt(
     stream: str | None = None,
     channels: _Channels = None,
 ) -> dict[str, int]:
-    """Refit the profile's models to a new sitting. Gives each one's number of new takes."""
+    """Refit the profile's models to a new sitting. Gives each one's number of new takes.
+
+    `model` names one alone. The other arguments choose the takes, as those of `train` do.
+    """
     folder = Path(profile)
     check_writable(folder)
     present = [name for name in read_index(folder)["models"] if name in model_names()]
@@ -197,7 +232,12 @@ def evaluate(
     channels: _Channels = None,
     progress: bool = False,
 ) -> dict[str, Any]:
-    """Score a model of the profile. Returns what `emgvoice evaluate --json` prints."""
+    """Score a model of the profile. Returns what `emgvoice evaluate --json` prints.
+
+    Takes that training saw are left out. `phrases` or `vocabulary` replaces the profile's list.
+    A voice is scored at `delay`, and transcribed by `listener`: "whisper-base", "wav2vec2", a
+    model's folder or "none". The other arguments choose the takes, as those of `train` do.
+    """
     folder = Path(profile)
     model = profiles.implied_model(model, phrases, vocabulary, delay)
     model = model or profiles.usual_model(folder)

@@ -2,7 +2,7 @@
 
 import argparse
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from emgvoice.app.cli.options import OPTIONS
 from emgvoice.drivers.amplifiers.catalogue import AMPLIFIERS, STREAM_OPTIONS
@@ -12,102 +12,128 @@ from emgvoice.drivers.system.options import Option, option
 _FILE = "--rate --unit --stream"
 _TAKES = f"{_FILE} --sitting --mode --split"
 
-# Command: the module that holds a function of its name, its summary, its options.
-COMMANDS = {
-    "demo": (
-        "live",
-        "hear a simulated speaker",
-        "--model --no-gui --seconds --out --output-device",
-    ),
-    "info": (
-        "signals.describe",
-        "describe a recording, a corpus or lsl:NAME",
-        f"path --json --channels {_TAKES}",
-    ),
-    "check": (
-        "signals.check",
-        "say what state each electrode is in",
-        f"source --json --seconds --channels {_TAKES}",
-    ),
-    "train": (
-        "models",
-        "train a voice, phrases, words or sentences into a profile",
-        f"data --profile --model --recipe --language --phrases --vocabulary --mains --minutes "
-        f"--seed --voice --pitch --channels {_TAKES}",
-    ),
-    "adapt": (
-        "models",
-        "refit a profile's models to a new sitting",
-        f"data --profile --model --channels {_TAKES}",
-    ),
-    "evaluate": (
-        "models",
-        "score a profile on takes that training did not see",
-        "data --profile --model --phrases --vocabulary --delay --listener --json --channels "
-        + _TAKES,
-    ),
-    "convert": (
-        "convert",
-        "write what the live voice would have said",
-        f"files --profile --delay --channels {_FILE}",
-    ),
-    "recognize": (
-        "recognize",
-        "print what was mouthed in each file",
-        f"--profile --model --always --channels {_FILE}",
-    ),
-    "speak": (
-        "live",
-        "speak live, without the window",
-        f"--source --profile --model --phrases --vocabulary --push-to-talk --output-device --out "
-        f"--delay --record --seconds --channels {_TAKES}",
-    ),
-    "phrases": ("profile", "list or change the phrase bank", "--profile --add --remove --phrases"),
-    "vocabulary": (
-        "vocabulary",
-        "list or change the words and language of sentences; 'default' for a file undoes it",
-        "--profile --add --remove --vocabulary --text --language-model --rescore",
-    ),
-    "settings": (
-        "profile",
-        "show or change a profile's language, clear voice, caution and delay",
-        "--profile --language --voice --speech-rate --pitch --confidence --learn --delay --json",
-    ),
-    "voices": ("synthetic_voice", "list or download clear voices", "--download --language"),
-    "say": ("synthetic_voice", "say typed text in the clear voice", "text --output-device --out"),
-    "replay": (
-        "signals.replay",
-        "play a recording as a fake device on LSL",
-        f"path --name --loop --speed --wait --channels {_TAKES}",
-    ),
-    "record": (
-        "signals.store",
-        "record EMG, markers and a microphone into an XDF file",
-        "--source destination --seconds --microphone --prompts --markers --speed --channels "
-        + _TAKES,
-    ),
-    "export": (
-        "signals.store",
-        "write a recording or corpus as .edf, .bdf, .csv or a manifest folder",
-        f"path destination --resample --channels {_TAKES}",
-    ),
-    "stream": ("signals.devices", "put an amplifier on LSL", "--channels --seconds"),
-    "emulate": (
-        "signals.devices",
-        "be an amplifier that plays a recording",
-        f"--seconds --resample --channels {_TAKES}",
-    ),
-    "study": (
-        "study",
-        "run an experiment or analysis, into a CSV table and an HTML page",
-        f"study data --language --jobs --channels --mode --split {_FILE}",
-    ),
-    "launcher": ("window", "put emgvoice in the desktop's menu", ""),
-    "bench": ("machine", "measure speed and delay beside a baseline", "--json --seconds"),
-    "doctor": ("machine", "say what is missing on this machine, and how to get it", ""),
+
+class Command(NamedTuple):
+    """`module`, under `commands`, holds a function of the command's name."""
+
+    module: str
+    summary: str
+    # Keys of `OPTIONS`, with spaces between them.
+    flags: str
+
+
+# By who uses them, as the help lists them.
+GROUPS = {
+    "For speaking every day": {
+        "speak": Command(
+            "live",
+            "speak by mouthing, without the window",
+            "--source --profile --model --phrases --vocabulary --push-to-talk --output-device "
+            f"--out --delay --record --seconds --channels {_TAKES}",
+        ),
+        "say": Command("synthetic_voice", "say typed text aloud", "text --output-device --out"),
+        "phrases": Command(
+            "profile",
+            "list or change the phrases that you can mouth",
+            "--profile --add --remove --phrases",
+        ),
+        "vocabulary": Command(
+            "vocabulary",
+            "list or change the words that sentences are made of",
+            "--profile --add --remove --vocabulary --text --language-model --rescore",
+        ),
+        "settings": Command(
+            "profile",
+            "show or change the language, voice, caution and delay",
+            "--profile --language --voice --speech-rate --pitch --confidence --learn --delay "
+            "--json",
+        ),
+        "voices": Command(
+            "synthetic_voice", "list or download synthetic voices", "--download --language"
+        ),
+        "launcher": Command("window", "put emgvoice in the desktop's menu", ""),
+    },
+    "For setting a person up": {
+        "stream": Command(
+            "signals.devices",
+            "connect an amplifier, and send its signal to the other commands",
+            "--channels --seconds",
+        ),
+        "check": Command(
+            "signals.check",
+            "say what state each electrode is in",
+            f"source --json --seconds --channels {_TAKES}",
+        ),
+        "record": Command(
+            "signals.store",
+            "record the signal, with prompts and a microphone if wanted",
+            "--source destination --seconds --microphone --prompts --markers --speed "
+            f"--channels {_TAKES}",
+        ),
+        "train": Command(
+            "models",
+            "learn from a person's recordings, into their profile",
+            "data --profile --model --recipe --language --phrases --vocabulary --mains "
+            f"--minutes --seed --voice --pitch --channels {_TAKES}",
+        ),
+        "adapt": Command(
+            "models",
+            "refit a profile after the electrodes were put on again",
+            f"data --profile --model --channels {_TAKES}",
+        ),
+        "evaluate": Command(
+            "models",
+            "measure how well a profile understands new recordings",
+            "data --profile --model --phrases --vocabulary --delay --listener --json "
+            f"--channels {_TAKES}",
+        ),
+        "doctor": Command("machine", "say what is missing on this machine, and how to get it", ""),
+    },
+    "For developers and researchers": {
+        "demo": Command(
+            "live", "hear a simulated speaker", "--model --no-gui --seconds --out --output-device"
+        ),
+        "info": Command(
+            "signals.describe",
+            "describe a recording, a corpus or a live stream",
+            f"path --json --channels {_TAKES}",
+        ),
+        "replay": Command(
+            "signals.replay",
+            "play a recording as if it were an amplifier on LSL",
+            f"path --name --loop --speed --wait --channels {_TAKES}",
+        ),
+        "emulate": Command(
+            "signals.devices",
+            "imitate an amplifier's own protocol, with faults if wanted",
+            f"--seconds --resample --channels {_TAKES}",
+        ),
+        "recognize": Command(
+            "recognize",
+            "print what was mouthed in each file",
+            f"--profile --model --always --channels {_FILE}",
+        ),
+        "convert": Command(
+            "convert",
+            "write what the direct voice would have said for each file",
+            f"files --profile --delay --channels {_FILE}",
+        ),
+        "export": Command(
+            "signals.store",
+            "write recordings as .edf, .bdf, .csv or a manifest folder",
+            f"path destination --resample --channels {_TAKES}",
+        ),
+        "study": Command(
+            "study",
+            "run an experiment, into a CSV table and an HTML page",
+            f"study data --language --jobs --channels --mode --split {_FILE}",
+        ),
+        "bench": Command(
+            "machine", "measure speed and delay beside a baseline", "--json --seconds"
+        ),
+    },
 }
-
-
+COMMANDS = {name: command for group in GROUPS.values() for name, command in group.items()}
 # These take a device first, and the options that all of their devices share.
 _WITH_DEVICE = {
     "stream": (AMPLIFIERS, STREAM_OPTIONS),
@@ -115,20 +141,32 @@ _WITH_DEVICE = {
 }
 
 
-def _add(parent: Any, name: str, summary: str, options: dict[str, Option]) -> Any:
-    parser = parent.add_parser(name, help=summary, description=f"{summary}.")
+def _add(parent: Any, name: str, summary: str, options: dict[str, Option], **listed: str) -> Any:
+    parser = parent.add_parser(name, description=f"{summary[0].upper()}{summary[1:]}.", **listed)
     for flag, settings in options.items():
         parser.add_argument(flag, **settings)
     return parser
 
 
+def _overview() -> str:
+    """argparse can list commands only in one group."""
+    lines = []
+    for title, group in GROUPS.items():
+        lines += [f"{title}:", *(f"  {name:12}{each.summary}" for name, each in group.items()), ""]
+    return "\n".join([*lines, "'emgvoice COMMAND --help' lists a command's options."])
+
+
 def build_parser() -> argparse.ArgumentParser:
+    """The parser of the whole command line. It leaves the command's name in `command`."""
     parser = argparse.ArgumentParser(
         prog="emgvoice",
-        description="Turns facial EMG into speech as it happens. No command opens the window.",
+        description="Turns facial EMG into speech as it happens.\n"
+        "Without a command, it opens the window, which does all that a speaker or clinician needs.",
+        epilog=_overview(),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="store_true", help="print the version")
-    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", help="one of those below")
     for name, (_, summary, flags) in COMMANDS.items():
         options = {flag: OPTIONS[flag] for flag in flags.split()}
         if name not in _WITH_DEVICE:
@@ -138,7 +176,7 @@ def build_parser() -> argparse.ArgumentParser:
         command = _add(commands, name, summary, {})
         choice = command.add_subparsers(dest="device", metavar="DEVICE", required=True)
         for device, kind in kinds.items():
-            _add(choice, device, kind.summary, kind.options | common | options)
+            _add(choice, device, kind.summary, kind.options | common | options, help=kind.summary)
     commands.choices["convert"].add_argument(
         "--out", **option("folder for the WAV files", "DIR", type=Path, required=True)
     )
@@ -147,6 +185,7 @@ def build_parser() -> argparse.ArgumentParser:
     study.add_argument(
         "--sitting", **option("only this one; may be repeated", "NAME", action="append")
     )
+    commands.choices["vocabulary"].epilog = "'default' in place of a file undoes that option."
     commands.choices["launcher"].add_argument(
         "--remove", **option("take it out again", action="store_true")
     )

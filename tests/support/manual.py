@@ -99,7 +99,8 @@ if __name__ == "__main__":
         environment["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
         environment["QT_QPA_PLATFORM"] = "offscreen"
         _furnish(furnished := Path(temporary, "furnished"))
-        for page in (page for page in PAGES if page.stem in (sys.argv[1:] or [page.stem])):
+        pages = [page for page in PAGES if page.stem != "tutorial"]  # which has a test of its own
+        for page in (page for page in pages if page.stem in (sys.argv[1:] or [page.stem])):
             for lines in examples(page):
                 if not re.search(r"\$UKA|dev\.py|pip ", " ".join(lines)):
                     folder = shutil.copytree(

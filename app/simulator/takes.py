@@ -1,0 +1,46 @@
+"""Writes simulated takes with a manifest: `python -m emgvoice.app.simulator.takes DIR [TEXT…]`."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from emgvoice.app.simulator import demo_speaker
+from emgvoice.app.simulator.synthetic_emg import CHANNELS, EMG_RATE_HZ, emg_for
+from emgvoice.drivers.datasets.export import export
+from emgvoice.drivers.datasets.listing import Entry, Opened
+from emgvoice.drivers.datasets.takes import Found
+from emgvoice.drivers.streams.recording import Recording
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.signals import Layout, Signal, numbered_labels
+from emgvoice.dsp.speech.frames import RATE_HZ
+from emgvoice.models.tts.espeak import EspeakSynthesiser
+
+LAYOUT = Layout("simulated speaker", numbered_labels(CHANNELS), EMG_RATE_HZ, "uV", simulated=True)
+_ENROLMENT_TAKES = 40  # as many as a person is asked for
+_PACE = 0.85  # of eSpeak's usual one
+_REST = RATE_HZ // 2  # of sound, on either side of the words
+
+
+def write_takes(folder: Path, texts: Sequence[str]) -> Path:
+    """One silent take of each English text, into a new folder. Gives the manifest's path."""
+    voice, rng, entries = EspeakSynthesiser("en", _PACE), np.random.default_rng(0), []
+    for text in texts:
+        samples = emg_for(np.pad(0.6 * voice.sound(text), _REST), rng)
+        entries.append(Entry(partial(Opened, Recording.of(Signal(LAYOUT, samples)), text)))
+    return export(Found(entries), f"{folder}/", lambda recording: recording)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description="Write takes of the simulated speaker.")
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("texts", nargs="*", help=f"default: {_ENROLMENT_TAKES} sentences")
+    given = parser.parse_args()
+    prompts = demo_speaker.PROMPTS.read_text(encoding="utf-8").splitlines()[:_ENROLMENT_TAKES]
+    try:
+        print(write_takes(given.folder, given.texts or prompts))
+    except EmgvoiceError as error:
+        sys.exit(str(error))
