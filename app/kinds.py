@@ -22,7 +22,7 @@ VOICE = "voice"
 
 
 class Entries(Enum):
-    """What a kind chooses among."""
+    """What a kind of recogniser chooses among, and so which takes it can learn from."""
 
     # The profile's phrase bank. It learns from any sentences.
     BANK = auto()
@@ -33,7 +33,7 @@ class Entries(Enum):
 
 
 class Evaluator(Protocol):
-    """A module of `models.evaluation`."""
+    """The interface of a module of `models.evaluation` that scores recognisers."""
 
     # The title of each share that `evaluate` gives, by its key.
     MEASURES: dict[str, str]
@@ -68,13 +68,13 @@ class RecogniserKind:
 
     @property
     def trainer(self) -> "RecogniserTrainer":
-        """What makes and refits such a model."""
+        """A new instance of the class that enrols and refits models of this kind."""
         made: RecogniserTrainer = resolve_name(self.trainer_name)()
         return made
 
     @property
     def evaluator(self) -> Evaluator:
-        """What scores such a model."""
+        """The module that scores models of this kind."""
         found: Evaluator = resolve_name(self.evaluator_name)
         return found
 
@@ -84,7 +84,7 @@ class RecogniserKind:
         return "words" if self.entries is Entries.TRAINED_WORDS else "phrases"
 
 
-# A key is what `--model` takes and a profile stores, so it is in lower-case letters for good.
+# A key is what `--model` takes and a profile stores, so it is lower-case and never changes.
 KINDS = {
     "phrases": RecogniserKind(
         N_("Phrases"),
@@ -114,7 +114,7 @@ KINDS = {
 
 
 def model_names() -> list[str]:
-    """All that `--model` takes."""
+    """Every name that `--model` takes: the direct voice, then each kind of recogniser."""
     return [VOICE, *KINDS]
 
 

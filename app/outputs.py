@@ -1,6 +1,6 @@
-"""The one guard before every output that may take the place of a file.
+"""The check that stands before every output that may overwrite a file.
 
-Recordings and exports never do: they refuse any name that is taken.
+Recordings and exports never overwrite: they refuse any name that is taken.
 """
 
 import logging
@@ -29,12 +29,12 @@ class OutputKind(NamedTuple):
 
     # An earlier output of this kind, which is replaced.
     is_own: Callable[[Path], bool]
-    # One that only looks like it, which is kept under another name.
+    # A file that only looks like one, which is renamed and not overwritten.
     may_be_own: Callable[[Path], bool] = lambda _: False
 
 
 def _may_be_speech_output(path: Path) -> bool:
-    """Beside a file of the same name, it is more likely that take's audio."""
+    """Whether it looks like one. Beside a namesake, it is more likely that take's audio."""
     namesakes = sum(each.stem == path.stem for each in path.parent.iterdir())
     return namesakes == 1 and wavfile.may_be_unnamed_output(path)
 
@@ -93,8 +93,8 @@ class OutputGuard:
         with file_errors("write", path):
             if path.is_file() and path.stat().st_size and not self._kind.is_own(path):
                 names = (path.with_name(f"{path.name}.{number}.old") for number in count(1))
-                kept = path.rename(next(name for name in names if not os.path.lexists(name)))
-                log.warning("%s may not be from emgvoice, so it is kept as %s.", path, kept.name)
+                renamed = path.rename(next(name for name in names if not os.path.lexists(name)))
+                log.warning("%s may not be from emgvoice, so it is kept as %s.", path, renamed.name)
         return path
 
     def _listed_in(self, folder: Path) -> set[object]:
@@ -108,7 +108,7 @@ class OutputGuard:
 
 
 def _identity(path: Path) -> object:
-    """The same for every name, link and letter case of one file."""
+    """A key that is the same for every name, link and letter case of one file."""
     try:
         found = path.stat()
     except OSError:

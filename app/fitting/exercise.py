@@ -17,15 +17,18 @@ GESTURES = {
     "open": N_("Open your mouth wide."),
     "swallow": N_("Swallow once."),
 }
-# Each gesture is announced, and then held.
-READY_S, HOLD_S = 2.0, 3.0
-WEAK_BELOW_DB = 6.0
-# RMS over the gestures, once what all sites share is taken out.
-_MOVED_DB, _SWAP_GAIN_DB = 5.0, 2.0
+READY_S = 2.0  # each gesture is announced for this long
+HOLD_S = 3.0  # and then held for this long
+WEAK_BELOW_DB = 6.0  # a site whose best gesture rises less above rest is reported as weak
+# Two fittings of a site differ by the RMS over the gestures, less the shift that all sites share.
+_MOVED_DB = 5.0  # a larger difference suggests that the electrode has moved
+_SWAP_GAIN_DB = 2.0  # two sites may be swapped if exchanging them fits better by more than this
 
 
 @dataclass(frozen=True)
 class SiteResult:
+    """What the exercise measured at one electrode site."""
+
     channel: str
     status: ElectrodeStatus
     # For each gesture, in dB above 1 µV or one count.
@@ -34,12 +37,14 @@ class SiteResult:
 
     @property
     def snr_db(self) -> float:
-        """Of the gesture that it picks up best."""
+        """How far the gesture that this site picks up best rises above rest."""
         return max(self.levels_db[1:]) - self.levels_db[0]
 
 
 @dataclass(frozen=True)
 class Fitting:
+    """One run of the exercise, as the profile stores it. `sites` is keyed by the site's name."""
+
     when: str
     layout: str
     amplifier: str
@@ -50,13 +55,20 @@ class Fitting:
 
 
 def strengths(levels_db: Sequence[Floats]) -> Floats:
-    """(channels, gestures), from each gesture's (blocks, channels). A swallow is brief."""
+    """Each channel's level during each gesture, in dB, as (channels, gestures).
+
+    `levels_db` holds one (blocks, channels) array for each of `GESTURES`. Rest counts by its
+    median, and a movement by its 85th percentile, since a swallow is brief.
+    """
     rest, *moving = levels_db
     return np.column_stack([np.median(rest, 0), *(np.percentile(each, 85, 0) for each in moving)])
 
 
 def changes(before: Mapping[str, SiteResult], now: Mapping[str, SiteResult]) -> dict[str, str]:
-    """Effort differs from day to day, but for all sites together; a move is one site's own."""
+    """A remark for each site that may have moved or been swapped between two fittings.
+
+    Effort differs from day to day, but for all sites together, whereas a move affects one site.
+    """
     names = [
         n for n in now if n in before and now[n].status == before[n].status == ElectrodeStatus.OK
     ]

@@ -16,6 +16,7 @@ FOLDER = "fittings"
 
 
 def save_fitting(profile: Path, fitting: Fitting) -> None:
+    """Write it into the profile, in a file named after its date and time."""
     path = profile / FOLDER / f"{fitting.when.replace(':', '-').replace(' ', '_')}.json"
     with file_errors("write", path):
         path.parent.mkdir(mode=0o700, exist_ok=True)
@@ -23,6 +24,7 @@ def save_fitting(profile: Path, fitting: Fitting) -> None:
 
 
 def last_fitting(profile: Path) -> Fitting | None:
+    """The newest one that can be read, or None. A damaged file is skipped with a warning."""
     for path in sorted((profile / FOLDER).glob("[0-9]*.json"), reverse=True):
         try:
             return _read(path)

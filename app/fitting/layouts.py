@@ -1,4 +1,4 @@
-"""Where the electrodes go, after each paper."""
+"""Where the electrodes go: the layouts of the papers, read from `assets/electrodes`."""
 
 import tomllib
 from dataclasses import dataclass
@@ -8,7 +8,8 @@ from typing import Any
 
 from emgvoice import assets
 
-USUAL, OWN = "muscles", "own"
+USUAL = "muscles"  # the default layout
+OWN = "own"  # the layout with no fixed sites, in which each channel is one
 SAFETY = (
     "Use only an amplifier that runs on a battery or is medically isolated. Never charge it while "
     "it is worn.",
@@ -19,9 +20,12 @@ SAFETY = (
 
 @dataclass(frozen=True)
 class Site:
-    """`at` is on the drawing, 100 wide and 130 high, with the person's left on the right.
+    """A place on the face or neck for an electrode, or for a pair of them.
 
-    With an `angle`, clockwise from level, it is a pair of electrodes along that line.
+    Attributes:
+        where: How to find the place, in words.
+        at: Its position on the drawing, 100 wide and 130 high, with the person's left on the right.
+        angle: For a pair, the line that it lies along, in degrees clockwise from level.
     """
 
     name: str
@@ -32,6 +36,8 @@ class Site:
 
 @dataclass(frozen=True)
 class ElectrodeLayout:
+    """A named set of sites, with a description for the clinician."""
+
     title: str
     about: str
     sites: tuple[Site, ...]
@@ -39,6 +45,7 @@ class ElectrodeLayout:
 
 @cache
 def layouts() -> dict[str, ElectrodeLayout]:
+    """Every shipped layout by its name, with `USUAL` first and `OWN` last."""
     found = {}
     for file in sorted((Path(assets.__file__).parent / "electrodes").glob("*.toml")):
         stored = tomllib.loads(file.read_text(encoding="utf-8"))
@@ -49,7 +56,7 @@ def layouts() -> dict[str, ElectrodeLayout]:
 
 
 def _sites(entry: dict[str, Any]) -> list[Site]:
-    """An array is one entry with a `grid` of rows and columns, `step` apart."""
+    """The sites of one entry. An electrode array has a `grid` of rows and columns, `step` apart."""
     x, y = entry["at"]
     if "grid" not in entry:
         return [Site(entry["name"], entry["where"], (x, y), entry.get("angle"))]

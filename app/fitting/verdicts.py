@@ -1,4 +1,4 @@
-"""One verdict for each electrode over a longer time, and what to do about it."""
+"""Sums each electrode's statuses over time up into one, and says what to do about it."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -14,9 +14,11 @@ from emgvoice.models.inputs.adapter import usable_rate_hz
 
 
 class Meaning(NamedTuple):
+    """How an electrode status is worded, its cure, and how often it must occur to count."""
+
     words: str
     cure: str
-    # It is the verdict if it holds for this share of the time.
+    # It is the overall status if it holds for this share of the time, and no earlier one does.
     share: float
 
 
@@ -36,12 +38,13 @@ MEANINGS = {
     ElectrodeStatus.NOISY: Meaning("Noisy", "Clean the skin, and use a fresh electrode.", 0.3),
     ElectrodeStatus.OK: Meaning("Good", "", 0.0),
 }
-# A Cyton's at its usual gain, and so a sign of bad contact on any amplifier that states none.
+# A Cyton's full scale at its usual gain. Reaching it means bad contact on any amplifier that
+# states no full scale of its own.
 _USUAL_FULL_SCALE_UV = 187_500.0
 
 
 def overall(windows: Sequence[Sequence[ElectrodeStatus]]) -> list[ElectrodeStatus]:
-    """From each window's statuses. A channel that is flat only now and then is loose."""
+    """One status a channel, from (windows, channels). One that is flat now and then is loose."""
     seen = np.array(windows)
     shares = {status: (seen == status).mean(axis=0) for status in MEANINGS}
     shares[ElectrodeStatus.LOOSE] += shares[ElectrodeStatus.FLAT]
@@ -50,6 +53,10 @@ def overall(windows: Sequence[Sequence[ElectrodeStatus]]) -> list[ElectrodeStatu
 
 
 def full_scales(about: Description | None, labels: Sequence[str], in_uv: bool) -> Floats:
+    """The value at which each channel saturates, as (channels,).
+
+    A channel that states none gets a Cyton's if the signal is in µV, and infinity if in counts.
+    """
     usual = _USUAL_FULL_SCALE_UV if in_uv else np.inf
     stated = {c.label: dict(c.facts).get("full_scale", "") for c in about.channels} if about else {}
     numbers = (stated.get(label, "") for label in labels)
@@ -57,15 +64,18 @@ def full_scales(about: Description | None, labels: Sequence[str], in_uv: bool) -
 
 
 def windows_of(recording: Recording, about: Description | None = None) -> Iterator[Quality]:
-    """Windows that overlap a little, so that a jump on the edge of one lies inside the next."""
+    """Assess a recording window by window, leaving its pauses out.
+
+    The windows overlap a little, so that a jump on the edge of one lies inside the next.
+    """
     source, rate_hz = in_microvolts(recording), usable_rate_hz(recording.layout)
     in_uv, size = bool(source.layout.unit), round(WINDOW_S * rate_hz)
     full_scale = full_scales(about, source.layout.labels, in_uv)
-    for stretch in source.stretches():
-        if len(stretch) >= SHORTEST_S * rate_hz:
-            spare = max(len(stretch) - size, 0)
-            for start in stretch.start + np.linspace(0, spare, -(-spare * 5 // (4 * size)) + 1):
-                samples = source.read(int(start), min(int(start) + size, stretch.stop))
+    for span in source.stretches():
+        if len(span) >= SHORTEST_S * rate_hz:
+            spare = max(len(span) - size, 0)
+            for start in span.start + np.linspace(0, spare, -(-spare * 5 // (4 * size)) + 1):
+                samples = source.read(int(start), min(int(start) + size, span.stop))
                 yield assess(samples, rate_hz, in_uv=in_uv, full_scale=full_scale)
 
 

@@ -20,7 +20,7 @@ from emgvoice.models.voice.sentence import SentenceVoice
 
 
 def open_voice(folder: Path, delay: str | None = None) -> VoiceModel | SentenceVoice:
-    """Without a `delay`, the profile's own."""
+    """Load the profile's direct voice, ready to convert at `delay`, or else at the profile's."""
     settings = changed(load_settings(folder), delay=delay)
     model = load_voice(folder, whole=settings.delay != "instant")
     if settings.delay == "instant":
@@ -29,9 +29,10 @@ def open_voice(folder: Path, delay: str | None = None) -> VoiceModel | SentenceV
         raise EmgvoiceError(
             N_("The voice in {folder} cannot speak with the delay '{delay}'."),
             values={"folder": folder, "delay": settings.delay},
-            cure=N_(
-                "Train it again with the default recipe, on ten or more takes with their text; or "
-                "choose 'instant'."
+            cure=N_("Train it again on ten or more takes, or choose the delay 'At once'."),
+            terminal_cure=(
+                "Train it again with the default recipe, on ten or more takes with their text; "
+                "or choose 'instant'."
             ),
         )
     with store.damage_in(folder):
@@ -45,6 +46,6 @@ def open_voice(folder: Path, delay: str | None = None) -> VoiceModel | SentenceV
 
 
 def synthesiser(settings: Settings) -> Callable[[str], Floats]:
-    """Loads the clear voice when it is first needed."""
+    """A function from text to 16 kHz sound, which loads the synthetic voice on its first call."""
     voice = cache(partial(SyntheticVoice, settings))
     return lambda text: voice().sound(text)

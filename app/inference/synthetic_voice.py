@@ -1,4 +1,4 @@
-"""A profile's synthetic voice, with its phrases made ahead of need."""
+"""A profile's synthetic voice, with its phrases synthesised before they are needed."""
 
 import logging
 import threading
@@ -41,4 +41,5 @@ class SyntheticVoice:
                 self._ready[text] = self.sound(text)
 
     def sound(self, text: str) -> Floats:
+        """The text as (samples,) at 16 kHz, at once if it was prepared."""
         return self._ready[text] if text in self._ready else self._synthesiser.sound(text)

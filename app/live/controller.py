@@ -16,7 +16,10 @@ log = logging.getLogger(__name__)
 
 
 class Controller:
-    """No method blocks but `close`. `prepare` is called with each engine before it runs."""
+    """Runs one engine at a time in a thread. No method blocks but `close`.
+
+    `prepare` is called with each engine before it runs. A failure is left in `error`.
+    """
 
     def __init__(
         self, speakers: Speakers, prepare: Callable[[Engine], None] = lambda _: None
@@ -30,15 +33,18 @@ class Controller:
 
     @property
     def running(self) -> bool:
+        """Whether an engine is being opened, is speaking, or is still closing."""
         return self._thread is not None and self._thread.is_alive()
 
     def set_muted(self, muted: bool) -> None:
+        """Mute or unmute the present engine, and those that are started later."""
         self._muted = muted
         if engine := self.engine:
             engine.muted = muted
 
     @property
     def state(self) -> EngineState:
+        """What the engine is doing. A lost signal or speaker comes before being muted."""
         engine = self.engine
         if not self.running:
             return EngineState.STOPPED
@@ -53,21 +59,24 @@ class Controller:
         return EngineState.SPEAKING if engine.status.speaking else EngineState.LISTENING
 
     def start(self, request: Request) -> None:
+        """Open and run an engine for the request, unless one is running already."""
         if not self.running:
             self._stop.clear()
             self._thread = threading.Thread(None, self._speak, "engine", (request,), daemon=True)
             self._thread.start()
 
     def stop(self) -> None:
+        """Ask the engine to end, without waiting for it."""
         self._stop.set()
 
     def close(self) -> None:
+        """Stop the engine, and wait until it has ended."""
         self.stop()
         if self._thread:
             self._thread.join()
 
     def _speak(self, request: Request) -> None:
-        """The last error stands until an engine runs, so that it does not flicker on a retry."""
+        """Run one engine. An error stands until the next runs, so that a retry does not flicker."""
         try:
             with open_engine(request, self._speakers, self._stop) as engine:
                 self._prepare(engine)

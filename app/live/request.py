@@ -10,9 +10,10 @@ from emgvoice.drivers.datasets.takes import Selection
 
 @dataclass(frozen=True)
 class Request:
-    """`source` is `lsl:NAME`, a path, or None for the simulated speaker.
+    """All that `open_engine` needs to know: the source, the model and where the sound goes.
 
-    The sound goes to the file `out` if there is one, else to `speaker` or the default device.
+    `source` is `lsl:NAME`, a path, or None for the simulated speaker. The sound goes to the file
+    `out` if there is one, else to `speaker` or the default device.
     """
 
     source: str | None
@@ -33,5 +34,5 @@ class Request:
     spelling: bool = True
     # Recognise as usual, but make no sound.
     rehearsal: bool = False
-    # How much of the direct voice is kept in hand against a late hop.
+    # How much of the direct voice's sound is buffered against a late hop.
     margin_s: float = MARGIN_S

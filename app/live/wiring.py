@@ -43,19 +43,23 @@ from emgvoice.models.voice.sentence import SentenceVoice
 
 log = logging.getLogger(__name__)
 
-_SLOW_START_S = 2.0
+_SLOW_START_S = 2.0  # a warm-up that lasts longer is explained to the user
 
 
 @contextmanager
 def open_engine(request: Request, speakers: Speakers, cancel: threading.Event) -> Iterator[Engine]:
-    """The output is opened last, so that a mistake elsewhere overwrites no file."""
+    """Open the request's model, source and output, and yield an engine that is ready to run.
+
+    The output is opened last, so that a mistake elsewhere overwrites no file. `cancel` ends the
+    wait for a stream.
+    """
     kind = request.model or usual_model(request.profile)
     with ExitStack() as opened:
         if kind != VOICE:
-            listening = open_recogniser(
+            recogniser = open_recogniser(
                 request.profile, kind, request.listed, spelling=request.spelling
             )
-            yield _text_engine(request, listening, speakers, cancel, opened)
+            yield _text_engine(request, recogniser, speakers, cancel, opened)
         elif isinstance(voice := open_voice(request.profile, request.delay), SentenceVoice):
             yield _text_engine(request, voice.recogniser, speakers, cancel, opened)
         else:
@@ -122,7 +126,7 @@ def _text_engine(
 def _mixer(
     request: Request, speakers: Speakers, seconds: float | None, margin_s: float
 ) -> Iterator[Mixer]:
-    """In front of the request's speaker, of its file, or of nothing for a rehearsal."""
+    """A mixer that feeds the request's speaker, its file, or nothing for a rehearsal."""
     output: WavFile | ClockedOutput
     if request.out:
         inputs = Path(request.source) if request.source else None, request.listed
@@ -149,7 +153,7 @@ def _open_source(
     cancel: threading.Event,
     opened: ExitStack,
 ) -> tuple[Source, InputAdapter, float | None]:
-    """Also gives a recording's length in seconds."""
+    """The source, its adapter to the model, and its length in seconds if it is a recording."""
     where = request.source
     if where is None:
         where = PREFIX + opened.enter_context(simulated_stream())

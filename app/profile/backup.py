@@ -1,4 +1,4 @@
-"""A whole profile as one ZIP file, and back."""
+"""Backs a whole profile up into one ZIP file, and restores it."""
 
 import io
 import os
@@ -19,11 +19,11 @@ from emgvoice.dsp.messages import N_
 _PART = r"(?!(?i:con|prn|aux|nul|com\d|lpt\d) *(\.|/|$))\w[\w .()-]{0,200}(?<![ .])"
 _NAME = re.compile(rf"({_PART}/){{0,2}}{_PART}")
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
-_OTHER = N_("Choose another file.")
+_CHOOSE_ANOTHER = N_("Choose another file.")
 
 
 def back_up(folder: Path, destination: Path) -> None:
-    """Replaces `destination` only once the new backup is whole."""
+    """Write the profile as a ZIP file. `destination` is replaced only once the new one is whole."""
     if folder.resolve() in destination.resolve().parents:
         raise EmgvoiceError(
             N_("A backup inside the profile would be lost with it."), cure=N_("Save it elsewhere.")
@@ -39,7 +39,7 @@ def back_up(folder: Path, destination: Path) -> None:
 def is_backup(path: Path) -> bool:
     """Whether it is a ZIP file with a profile in it."""
     try:
-        with _Sipped(path) as file, zipfile.ZipFile(file) as archive:
+        with _SizeLimitedFile(path) as file, zipfile.ZipFile(file) as archive:
             return store.INDEX in archive.namelist()
     except (zipfile.BadZipFile, EmgvoiceError, ValueError, RuntimeError):
         return False
@@ -55,11 +55,11 @@ def _pack(folder: Path, file: IO[bytes]) -> None:
 
 
 def restore(backup: Path, folder: Path) -> None:
-    """Into a new folder, which appears only once it is whole."""
+    """Unpack a backup into a new folder, which appears only once it is whole and checked."""
     try:
         with (
             file_errors("read", backup),
-            _Sipped(backup) as file,
+            _SizeLimitedFile(backup) as file,
             zipfile.ZipFile(file) as archive,
             file_errors("write", folder),
             staged(folder.parent, [folder.name]) as stage,
@@ -71,29 +71,31 @@ def restore(backup: Path, folder: Path) -> None:
         raise EmgvoiceError(
             N_("{backup} is damaged, or is not a backup of a profile ({error})."),
             values={"backup": backup, "error": error},
-            cure=_OTHER,
+            cure=_CHOOSE_ANOTHER,
         ) from error
 
 
-class _Sipped(io.FileIO):
-    """zipfile reads the list of files in one piece, and parses it all before any can be counted."""
+class _SizeLimitedFile(io.FileIO):
+    """Refuses huge reads: zipfile reads and parses its whole file list before it can be counted."""
 
     def read(self, size: int | None = -1, /) -> bytes:
-        limits.check(self.name, size or 0, limits.TEXT, N_("bytes in its list of files"), _OTHER)
+        limits.check(
+            self.name, size or 0, limits.TEXT, N_("bytes in its list of files"), _CHOOSE_ANOTHER
+        )
         return super().read(size)
 
 
 def _checked_files(archive: zipfile.ZipFile, backup: Path, free: int) -> list[zipfile.ZipInfo]:
-    """Unpacking never gives more than a file's stated size."""
+    """The archive's files, if their names and sizes pass. None unpacks beyond its stated size."""
     files = [each for each in archive.infolist() if not each.filename.endswith("/")]
-    limits.check(backup, len(files), limits.BACKUP_FILES, N_("files"), _OTHER)
+    limits.check(backup, len(files), limits.BACKUP_FILES, N_("files"), _CHOOSE_ANOTHER)
     if not all(_NAME.fullmatch(f.filename) and f.compress_type in _METHODS for f in files):
         raise zipfile.BadZipFile("it holds files that no profile has")
     if store.INDEX not in archive.namelist():
         raise zipfile.BadZipFile(f"it holds no {store.INDEX}")
     size = sum(each.file_size for each in files)
     most = min(limits.BACKUP, max(limits.BACKUP_RATIO * backup.stat().st_size, limits.TEXT))
-    limits.check(backup, size, most, N_("bytes unpacked"), _OTHER)
+    limits.check(backup, size, most, N_("bytes unpacked"), _CHOOSE_ANOTHER)
     if size > free:
         raise EmgvoiceError(
             N_("The disk has no room for what {backup} holds."),
@@ -104,7 +106,7 @@ def _checked_files(archive: zipfile.ZipFile, backup: Path, free: int) -> list[zi
 
 
 def _extract(archive: zipfile.ZipFile, member: zipfile.ZipInfo, folder: Path) -> None:
-    """Always as a plain and private file, whatever the archive says it was."""
+    """Write one member as a plain, private file, whatever type and mode the archive gives it."""
     for parent in reversed(Path(member.filename).parents):
         (folder / parent).mkdir(mode=0o700, exist_ok=True)
     (path := folder / member.filename).touch(0o600, exist_ok=False)

@@ -17,13 +17,14 @@ from emgvoice.models.lexicon.pronunciation import pronounce, tokens
 log = logging.getLogger(__name__)
 
 FILE = "phrases.txt"
-MOST_PHRASES, LONGEST_PHRASE = 5000, 400
+MOST_PHRASES = 5000
+LONGEST_PHRASE = 400  # characters
 _STARTERS = Path(assets.__file__).parent / "phrases"
 _Texts = Sequence[str] | None
 
 
 def identity(entry: str) -> tuple[str, ...]:
-    """What two entries share if they differ only in letter case and punctuation.
+    """A key that two entries share if they differ only in letter case and punctuation.
 
     Signs and symbols count, also those that no recogniser hears: "< 5" is not "> 5".
     """
@@ -32,19 +33,23 @@ def identity(entry: str) -> tuple[str, ...]:
 
 
 def load_bank(folder: Path, language: str) -> list[str]:
-    """The starter bank, until the person has changed something."""
+    """The profile's own phrases, or the language's starter bank until it has any."""
     own = folder / FILE
     return read_list(own if own.exists() else _STARTERS / f"{language}.txt", language)
 
 
 def save_bank(folder: Path, phrases: Sequence[str]) -> None:
+    """Replace the profile's phrases with these, whatever is stored."""
     store.save_lines(folder, FILE, phrases)
 
 
 def save_changes(
     folder: Path, before: Sequence[str], after: Sequence[str], language: str
 ) -> list[str]:
-    """Gives the bank, which keeps what another program has added or removed since `before`."""
+    """Save an edit from `before` to `after`, and return the bank as it is now stored.
+
+    Phrases that another program has added or removed since `before` stay added or removed.
+    """
     with locked(folder):
         try:
             stored = load_bank(folder, language)
@@ -58,16 +63,23 @@ def save_changes(
 
 
 def read_list(path: Path, language: str) -> list[str]:
+    """The entries of a text file with one on each line, validated by `checked`."""
     return checked(read_text(path).splitlines(), language, str(path))
 
 
 def edited(old: Sequence[str], add: _Texts, remove: _Texts, language: str, name: str) -> list[str]:
+    """The list `old` after removing and then adding entries, which are matched by `identity`.
+
+    Raises:
+        EmgvoiceError: An entry to remove is missing, or one to add has nothing to pronounce. The
+            message calls the list `name`.
+    """
     entries = {identity(entry): entry for entry in old}
     for text in remove or ():
         if entries.pop(identity(text), None) is None:
             raise EmgvoiceError(
-                N_("'{text}' is not in {name}. Nothing was changed."),
-                values={"text": text, "name": name},
+                N_("'{text}' is not in {list_name}. Nothing was changed."),
+                values={"text": text, "list_name": name},
             )
     for text in add or ():
         if not pronounce(text, language):
@@ -85,42 +97,47 @@ def edited(old: Sequence[str], add: _Texts, remove: _Texts, language: str, name:
 def checked(
     lines: Iterable[str], language: str, name: str, what: str = "phrase", most: int = MOST_PHRASES
 ) -> list[str]:
-    """Each entry as it is written, without blank lines and repeats."""
-    kept: dict[tuple[str, ...], str] = {}
+    """Each entry as it is written, without repeats and lines that have nothing to pronounce.
+
+    Args:
+        lines: One entry each.
+        language: The code of the language to pronounce them in.
+        name: What messages call the list, such as its path.
+        what: What messages call an entry: "phrase" or "word".
+        most: How many entries the list may have.
+    Raises:
+        EmgvoiceError: A line is too long or not plain text, or there are no entries or too many.
+    """
+    entries_by_key: dict[tuple[str, ...], str] = {}
     for number, line in enumerate(lines, 1):
         entry = line.strip()
         if len(entry) > LONGEST_PHRASE or not is_plain(entry):
             raise EmgvoiceError(
                 N_(
-                    "{name}, line {number}, is not a {what}: it has over {longest_phrase} "
-                    "letters, or is not plain text."
+                    "{list_name}, line {line}, is not a {entry}: "
+                    "it has over {limit} letters, or is not plain text."
                 ),
-                values={
-                    "name": name,
-                    "number": number,
-                    "what": what,
-                    "longest_phrase": LONGEST_PHRASE,
-                },
-                cure=N_("Write one {what} on each line."),
+                values={"list_name": name, "line": number, "entry": what, "limit": LONGEST_PHRASE},
+                cure=N_("Write one {entry} on each line."),
             )
         if pronounce(entry, language):
-            if kept.setdefault(identity(entry), entry) != entry:
+            if entries_by_key.setdefault(identity(entry), entry) != entry:
                 log.warning("%s, line %d, repeats an earlier one: leaving it out.", name, number)
         elif entry:
             log.warning("%s, line %d, has nothing to pronounce: leaving it out.", name, number)
-        if len(kept) > most:
+        if len(entries_by_key) > most:
             raise EmgvoiceError(
-                N_("{name} has over {most} {what}s."),
-                values={"name": name, "most": most, "what": what},
+                N_("{list_name} has over {limit} {entry}s."),
+                values={"list_name": name, "limit": most, "entry": what},
                 cure=N_("Use a shorter list."),
             )
-    if not kept:
+    if not entries_by_key:
         raise EmgvoiceError(
-            N_("{name} holds no {what}s."),
-            values={"name": name, "what": what},
+            N_("{list_name} holds no {entry}s."),
+            values={"list_name": name, "entry": what},
             cure=N_("Write one on each line."),
         )
-    return list(kept.values())
+    return list(entries_by_key.values())
 
 
 _MOST_WARNINGS = 10
@@ -128,6 +145,7 @@ _ALIKE = "look alike on the face. Reword one of them."
 
 
 def warn_of_lookalikes(entries: Sequence[str], language: str) -> None:
+    """Log the pairs of entries that look alike on the face. Only `on_screen` quotes their text."""
     pairs = lookalikes(entries, language)
     for first, second in pairs[:_MOST_WARNINGS]:
         numbers = entries.index(first) + 1, entries.index(second) + 1

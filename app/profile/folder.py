@@ -1,4 +1,4 @@
-"""Keeps a profile's folder private and closed in itself, and gives it one writer at a time."""
+"""Keeps a profile's folder private and free of links, and gives it one writer at a time."""
 
 import logging
 import re
@@ -16,7 +16,7 @@ log = logging.getLogger(__name__)
 
 INDEX = "profile.json"
 MODEL_FILE = re.compile(rf"({'|'.join(model_names())}|language)-[0-9a-f]{{16}}\.(onnx|npz)")
-# What is written only under the lock. Its unfinished copy has a dot in front, and a suffix.
+# The files that are written only under the lock. An unfinished copy has a dot and a suffix added.
 _GUARDED = rf"{MODEL_FILE.pattern}|profile\.json|(phrases|vocabulary|text)\.txt"
 _LEARNING = ".learning.lock"
 _UNFINISHED = re.compile(rf"\.({_GUARDED})\.\w+")
@@ -34,7 +34,10 @@ def owner_of(path: Path) -> Path | None:
 
 
 def check_closed(folder: Path) -> None:
-    """Through a link, a stranger's profile could have files elsewhere written, or backed up."""
+    """Raise EmgvoiceError if one of the profile's files or folders is a link or a device.
+
+    Through a link, a stranger's profile could have files elsewhere written, or backed up.
+    """
     real = folder.resolve()
     for top in filter(lambda path: _OWN.fullmatch(path.name), folder.glob("*")):
         for path in (top, *(() if top.is_symlink() else top.rglob("*"))):
@@ -53,7 +56,7 @@ def check_closed(folder: Path) -> None:
 
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """For a change, with the reading that it rests on. Makes the folder, and may be nested."""
+    """Hold the write lock over a change and the reads it rests on. Makes the folder; may nest."""
     with _holding(folder, ".lock"):
         with file_errors("write", folder):
             (folder / _LEARNING).touch(0o600)  # now, so that a refit that fails leaves no trace
@@ -69,7 +72,7 @@ def locked(folder: Path) -> Iterator[None]:
 
 @contextmanager
 def learning(folder: Path) -> Iterator[None]:
-    """From loading a model to saving what was learnt, or one of two refits would be lost."""
+    """Hold the training lock from loading a model to saving it, so that no refit is lost."""
     notice = threading.Timer(1, log.warning, [f"Waiting for another training of {folder}."])
     notice.daemon = True
     notice.start()
@@ -83,7 +86,7 @@ def learning(folder: Path) -> Iterator[None]:
 
 @contextmanager
 def _holding(folder: Path, name: str) -> Iterator[None]:
-    """The system lets go of a lock when its holder dies."""
+    """Hold the lock file `name`. The system releases a lock when its holder dies."""
     from filelock import FileLock  # slow to import, and speaking does not need it
 
     with file_errors("write", folder):

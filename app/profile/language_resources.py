@@ -22,8 +22,11 @@ from emgvoice.models.lm.builtin import builtin_ngrams
 from emgvoice.models.lm.ngrams import ORDER, Level, Ngrams
 from emgvoice.models.lm.vocabulary import LanguageResources
 
-VOCABULARY, TEXT = "vocabulary.txt", "text.txt"
-COMMON_WORDS, OPEN_WORDS, MOST_WORDS = 2000, 15_000, 150_000
+VOCABULARY = "vocabulary.txt"
+TEXT = "text.txt"
+COMMON_WORDS = 2000  # of the language's commonest, for a person with no vocabulary of their own
+OPEN_WORDS = 15_000  # of the commonest, for the direct voice, which must say nearly anything
+MOST_WORDS = 150_000  # in a vocabulary that is read or loaded
 # A line of a pronouncing dictionary: Janus's "{WORD(2)} {…}", or CMUdict's "WORD(2) W ER1 D".
 _PRONOUNCED = re.compile(
     r"\{(.+?)(?:\(\d+\))?\}\s*\{.*|(\S+?)(?:\(\d+\))?(?=.*[012])(?:\s+[A-Z]{1,2}[012]?)+(?:\s+#.*)?"
@@ -34,7 +37,16 @@ _SENTENCE_END = re.compile(r"(?<=[.?!])\s+|[\r\n]+")
 def load_resources(
     folder: Path, listed: Path | None = None, *, rescoring: bool = True
 ) -> LanguageResources:
-    """Without a list of their own, a person has the commonest words and all that they typed."""
+    """The profile's vocabulary, text and language models, for recognising sentences.
+
+    Without a vocabulary of their own, a person has the commonest words, and those of their text and
+    phrase bank.
+
+    Args:
+        folder: The profile.
+        listed: A vocabulary file to use in place of the profile's.
+        rescoring: Whether to load the neural language model, if the settings name one.
+    """
     settings, model = load_settings(folder), load_language_model(folder)
     text = read_sentences(folder / TEXT) if (folder / TEXT).exists() else []
     text += bank.load_bank(folder, settings.language)
@@ -51,7 +63,7 @@ def load_resources(
 
 
 def open_vocabulary_resources(folder: Path, *, rescoring: bool = True) -> LanguageResources:
-    """For the direct voice, which must be able to say nearly anything."""
+    """As `load_resources`, with many more words: the direct voice must say nearly anything."""
     own = load_resources(folder, rescoring=rescoring)
     more = _common_and_own(own.ngrams, OPEN_WORDS, own.text, own.language)
     return replace(own, entries=[*own.entries, *more])
@@ -64,7 +76,7 @@ def _common_and_own(model: Ngrams, count: int, text: Sequence[str], language: st
 
 
 def read_vocabulary(path: Path, language: str) -> list[str]:
-    """One entry a line. Of a pronouncing dictionary, only the words are taken."""
+    """Read a file of one entry a line. Of a pronouncing dictionary, only the words are taken."""
     lines = [line.strip() for line in read_text(path).splitlines() if not line.startswith(";;;")]
     found = [_PRONOUNCED.fullmatch(line[: bank.LONGEST_PHRASE]) for line in lines if line]
     if sum(map(bool, found)) > 0.9 * len(found):
@@ -73,6 +85,7 @@ def read_vocabulary(path: Path, language: str) -> list[str]:
 
 
 def read_sentences(path: Path) -> list[str]:
+    """Split a plain text file at line ends and at full stops, question and exclamation marks."""
     text = read_text(path)
     if not is_plain(text):
         raise EmgvoiceError(
@@ -84,6 +97,7 @@ def read_sentences(path: Path) -> list[str]:
 
 
 def read_arpa(path: Path) -> Ngrams:
+    """Load an n-gram language model from an ARPA file, which may be gzipped."""
     try:
         with file_errors("read", path), path.open("rb") as raw:
             file = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
@@ -98,7 +112,7 @@ def read_arpa(path: Path) -> Ngrams:
 
 
 def save_language_model(folder: Path, model: Ngrams | None) -> None:
-    """None goes back to the language's own."""
+    """Store the person's own n-grams in the profile. None goes back to the built-in ones."""
     with store.changing(folder) as index:
         index.pop("language_model", None)
         if model:
@@ -112,6 +126,7 @@ def save_language_model(folder: Path, model: Ngrams | None) -> None:
 
 
 def load_language_model(folder: Path) -> Ngrams:
+    """The n-grams stored in the profile, or else the built-in ones of its language."""
     name = store.read_index(folder).get("language_model")
     if name is None:
         return builtin_ngrams(load_settings(folder).language)

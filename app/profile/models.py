@@ -1,4 +1,4 @@
-"""A profile's voice and recognisers."""
+"""Loads and saves a profile's direct voice and recognisers, and works out which one is meant."""
 
 from collections.abc import Mapping
 from dataclasses import asdict
@@ -20,15 +20,17 @@ from emgvoice.models.voice.spec import VoiceSpec
 
 
 def recognisers(folder: Path) -> list[str]:
+    """The kinds of recogniser that the profile has, in the order of `KINDS`."""
     return [kind for kind in KINDS if kind in store.read_index(folder)["models"]]
 
 
 def only_recogniser(folder: Path) -> str:
+    """The kind of the profile's one recogniser. Raises EmgvoiceError if it has none or several."""
     kinds = recognisers(folder)
     if len(kinds) > 1:
         raise EmgvoiceError(
-            N_("The profile {folder} has {names}."),
-            values={"folder": folder, "names": " and ".join(kinds)},
+            N_("The profile {folder} has {kinds}."),
+            values={"folder": folder, "kinds": " and ".join(kinds)},
             terminal_cure="Choose one with --model.",
         )
     if not kinds:
@@ -44,7 +46,11 @@ def only_recogniser(folder: Path) -> str:
 def implied_model(
     model: str | None, phrases: object, vocabulary: object, delay: str | None = None
 ) -> str | None:
-    """The model that is named, or that a list or a delay is for."""
+    """The model that is named, or else the one that a list or a delay is for, or None.
+
+    Raises:
+        EmgvoiceError: The arguments contradict each other.
+    """
     if phrases and vocabulary:
         raise EmgvoiceError(
             N_("Give either {phrases} as phrases or {vocabulary} as a vocabulary."),
@@ -56,9 +62,9 @@ def implied_model(
     kind = model or listed
     if kind == VOICE and listed:
         raise EmgvoiceError(
-            N_("A voice has no use for the list in {vocabulary}."),
-            values={"vocabulary": phrases or vocabulary, "listed": listed},
-            terminal_cure="Add --model {listed}.",
+            N_("A voice has no use for the list in {path}."),
+            values={"path": phrases or vocabulary, "kind": listed},
+            terminal_cure="Add --model {kind}.",
         )
     if delay and kind not in (None, VOICE):
         raise EmgvoiceError(
@@ -70,14 +76,14 @@ def implied_model(
 
 
 def usual_model(folder: Path) -> str:
-    """The voice, or without one the only recogniser."""
+    """The model to use when none is named: the voice, or without one the only recogniser."""
     if VOICE in store.read_index(folder)["models"] or not recognisers(folder):
         return VOICE
     return only_recogniser(folder)
 
 
 def load_voice(folder: Path, *, whole: bool = False) -> VoiceModel:
-    """Unless `whole`, only what the delay 'instant' needs."""
+    """Read the profile's direct voice. Unless `whole`, only what the delay 'instant' needs."""
     stored = _stored(folder, "voice")
     with store.damage_in(folder / store.INDEX):
         spec, name = stored_json.convert(stored["settings"], VoiceSpec), stored["network"]
@@ -120,6 +126,7 @@ def save_voice(folder: Path, model: VoiceModel) -> None:
 
 
 def load_recogniser(folder: Path, kind: str) -> StoredRecogniser:
+    """Read the stored model of that kind. Raises EmgvoiceError if it is missing or damaged."""
     stored = _stored(folder, kind)
     with store.damage_in(folder / store.INDEX):
         spec, name = stored_json.convert(stored["settings"], RecogniserSpec), stored["arrays"]
@@ -131,13 +138,14 @@ def load_recogniser(folder: Path, kind: str) -> StoredRecogniser:
 
 
 def save_recogniser(folder: Path, model: StoredRecogniser) -> None:
+    """Store the model under its kind. The one that it replaces becomes the previous one."""
     with store.changing(folder) as index:
         name = store.write_arrays(folder, model.spec.kind, model.packed())
         _replace(index, model.spec.kind, {"arrays": name, "settings": asdict(model.spec)})
 
 
 def restore_previous(folder: Path, kind: str) -> None:
-    """The two change places, so doing it again undoes it."""
+    """Swap a model with the one that it replaced, so that doing it again undoes it."""
     with store.changing(folder) as index, store.damage_in(folder / store.INDEX):
         _replace(index, kind, index["previous"][kind])
 

@@ -1,4 +1,4 @@
-"""What a person has chosen about recognition and the clear voice."""
+"""What a person has chosen about recognition and the synthetic voice."""
 
 import math
 from dataclasses import asdict, dataclass, replace
@@ -19,16 +19,20 @@ _RANGES = {"speech_rate": (0.5, 2.0), "pitch": (-6.0, 6.0), "confidence": (0.1, 
 
 @dataclass(frozen=True)
 class Settings:
+    """A person's choices, as `profile.json` stores them. A value out of range raises ValueError."""
+
     language: str = "en"
     # A Piper voice's name or file, "espeak", or "auto" for the best at hand in the language.
     voice: str = "auto"
+    # Of the synthetic voice, as a multiple of its usual pace.
     speech_rate: float = 1.0
-    # In semitones.
+    # Of the synthetic voice, in semitones from its usual one.
     pitch: float = 0.0
+    # How sure a recogniser must be to speak without asking.
     confidence: float = SPEAK_ABOVE
     # Whether utterances that the person confirms are kept, to learn from.
     learn: bool = False
-    # What gives sentences a second opinion: "none", a model's name, or its folder.
+    # The neural language model that rescores sentences: "none", a model's name, or its folder.
     rescore: str = "none"
     # The direct voice's trade between waiting and being understood.
     delay: str = "instant"
@@ -44,7 +48,7 @@ class Settings:
 
 
 def load_settings(folder: Path) -> Settings:
-    """The defaults, where there is no profile yet."""
+    """Read the profile's choices, or give the defaults if there is no profile yet."""
     if not (folder / store.INDEX).exists():
         return Settings()
     stored = store.read_index(folder).get("settings", {})
@@ -54,14 +58,14 @@ def load_settings(folder: Path) -> Settings:
         return stored_json.convert(given, Settings)
     except ValueError as error:
         raise EmgvoiceError(
-            N_("In {folder}, {error}."),
-            values={"folder": folder / store.INDEX, "error": error},
+            N_("In {path}, {error}."),
+            values={"path": folder / store.INDEX, "error": error},
             cure=N_("Correct that setting there, or remove it."),
         ) from error
 
 
 def _as_meant(name: str, value: Any) -> Any:
-    """The file may have been edited by hand."""
+    """Coerce a stored value leniently, since the file may have been edited by hand."""
     if name in _RANGES:
         try:
             return float(value)
@@ -71,7 +75,11 @@ def _as_meant(name: str, value: Any) -> Any:
 
 
 def changed(settings: Settings, **changes: Any) -> Settings:
-    """None leaves a setting as it is. A named voice does not follow into another language."""
+    """A validated copy of the settings with the changes made. None leaves a setting as it is.
+
+    A new language turns rescoring off. Unless a voice is given with it, it also resets any voice
+    but eSpeak's to "auto".
+    """
     is_new = changes.get("language") not in (None, settings.language)
     if is_new and changes.get("voice") is None and settings.voice != "espeak":
         changes["voice"] = "auto"
@@ -84,6 +92,7 @@ def changed(settings: Settings, **changes: Any) -> Settings:
 
 
 def change_settings(folder: Path, **changes: Any) -> None:
+    """Apply `changed` to the stored settings and save them. Makes the profile if there is none."""
     with store.changing(folder) as index:
         index["settings"] = index.get("settings", {}) | asdict(
             changed(load_settings(folder), **changes)

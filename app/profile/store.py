@@ -24,16 +24,17 @@ from emgvoice.drivers.files.text.encoding import read_bytes
 from emgvoice.drivers.system.atomic import write_atomically
 from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
-from emgvoice.dsp.messages import N_
+from emgvoice.dsp.messages import N_, Message
 
 FORMAT = 1
+# The index that each open `changing` block is working on, by thread and folder.
 _UNSAVED: dict[tuple[int, Path], dict[str, Any]] = {}
 _RESTORE = N_("Restore it from a backup, or train into a new folder.")
 
 
 @contextmanager
 def damage_in(path: Path) -> Iterator[None]:
-    """Wrap the use of stored values, which may be anything."""
+    """Report the errors that malformed stored values cause inside the block as damage to `path`."""
     try:
         yield
     except (
@@ -50,7 +51,7 @@ def damage_in(path: Path) -> Iterator[None]:
 
 
 def read_file(folder: Path, name: Any) -> bytes:
-    """A file that the index names."""
+    """The bytes of a model file. `name` comes from the index, so it is checked first."""
     with damage_in(folder / INDEX):
         if not MODEL_FILE.fullmatch(name):
             raise ValueError(f"'{name}' is not a model's file name")
@@ -60,25 +61,26 @@ def read_file(folder: Path, name: Any) -> bytes:
 
 
 def check_content(folder: Path, name: str, content: bytes, fits: bool = True) -> None:
+    """Raise EmgvoiceError unless `fits` holds and the digest in the name matches the bytes."""
     if not fits or _digest(content) not in name:
         raise EmgvoiceError(
-            N_("{folder} is damaged, or from another profile."),
-            values={"folder": folder / name},
+            N_("{path} is damaged, or from another profile."),
+            values={"path": folder / name},
             cure=_RESTORE,
         )
 
 
 def write_file(folder: Path, kind: str, suffix: str, content: bytes) -> str:
-    """Within `changing`. Gives the name, for the index."""
+    """Store a model file, within `changing`. Returns its name, to be put in the index."""
     name = f"{kind}-{_digest(content)}{suffix}"
-    limits.check(
-        f"The new {kind}", len(content), limits.MODEL, N_("bytes"), N_("Train on fewer channels.")
-    )
+    subject = Message(N_("The new {kind}"), {"kind": kind})
+    limits.check(subject, len(content), limits.MODEL, N_("bytes"), N_("Train on fewer channels."))
     write_atomically(folder / name, content)
     return name
 
 
 def read_arrays(folder: Path, name: Any, kind: str) -> dict[str, Any]:
+    """Load an .npz file that the index names, checking its digest, its kind and its size."""
     content = read_file(folder, name)
     check_content(folder, name, content, name.startswith(kind))
     with damage_in(folder / name):
@@ -92,13 +94,14 @@ def read_arrays(folder: Path, name: Any, kind: str) -> dict[str, Any]:
 
 
 def write_arrays(folder: Path, kind: str, arrays: Mapping[str, Any]) -> str:
+    """Store an .npz file, within `changing`. Returns its name, to be put in the index."""
     file = io.BytesIO()
     np.savez(file, **arrays)
     return write_file(folder, kind, ".npz", file.getvalue())
 
 
 def save_lines(folder: Path, name: str, lines: Sequence[str] | None) -> None:
-    """A list that the person may also edit by hand. None removes it."""
+    """Write a list that the person may also edit by hand. None removes the file."""
     with changing(folder):
         if lines is None:
             (folder / name).unlink(missing_ok=True)
@@ -111,7 +114,7 @@ def _digest(content: bytes) -> str:
 
 
 def check_writable(folder: Path) -> None:
-    """Fail before minutes of training rather than after them, and leave nothing behind."""
+    """Fail now, and not after minutes of training, if saving would fail. Writes nothing."""
     with file_errors("write", folder):
         if (folder / INDEX).exists():
             read_index(folder)
@@ -127,9 +130,10 @@ def check_writable(folder: Path) -> None:
 
 @contextmanager
 def changing(folder: Path) -> Iterator[dict[str, Any]]:
-    """The index, to be changed by one process at a time. Makes the profile if there is none.
+    """Yield the index under the lock, and save it afterwards. Makes the profile if there is none.
 
-    Changes that are nested in this one are saved with it, in one step.
+    Changes that are nested in this one are saved with it, in one step. Model files that the index
+    no longer names are deleted.
     """
     key = threading.get_ident(), folder
     if key in _UNSAVED:
@@ -153,7 +157,7 @@ def changing(folder: Path) -> Iterator[dict[str, Any]]:
 
 
 def read_index(folder: Path, origin: Path | None = None) -> dict[str, Any]:
-    """Messages name the `origin` that it was unpacked from, if there is one."""
+    """Parse and check `profile.json`. Messages name the backup `origin`, if it came from one."""
     path = folder / INDEX
     with file_errors("read", path):
         if not path.is_file():
@@ -169,10 +173,10 @@ def read_index(folder: Path, origin: Path | None = None) -> dict[str, Any]:
         if index["format"] > FORMAT:
             raise EmgvoiceError(
                 N_(
-                    "{folder} is in profile format {index}, and this emgvoice reads up to format "
-                    "{format}."
+                    "{path} is in profile format {found}, "
+                    "and this emgvoice reads up to format {newest}."
                 ),
-                values={"folder": origin or folder, "index": index["format"], "format": FORMAT},
+                values={"path": origin or folder, "found": index["format"], "newest": FORMAT},
                 cure=N_("Upgrade emgvoice."),
             )
         if not all(isinstance(t, dict) for t in (index["models"], index.get("previous", {}))):

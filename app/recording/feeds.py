@@ -18,29 +18,33 @@ _POLL_S = 0.02
 
 
 class Feed(Protocol):
+    """One stream for a `Recorder` to store: a signal, markers or sound."""
+
     description: Description
 
     def start(self) -> None:
-        """Nothing is taken in before this."""
+        """Begin taking samples in. Nothing from before this call is delivered."""
 
     def pull(self) -> Batch | None:
-        """Wait a moment, and give what there is. None is the end."""
+        """Wait briefly, and return the samples that have come. None means the stream has ended."""
 
 
 class Notes:
-    """Markers that any thread may add."""
+    """A feed of markers, which any thread may add to."""
 
     def __init__(self) -> None:
         self.description = Description.of_markers("Prompts", "emgvoice:prompts")
         self._added: deque[tuple[float, str]] = deque()
 
     def add(self, at: float, text: str) -> None:
+        """Queue a marker for the moment `at`, on the clock of `time.perf_counter`."""
         self._added.append((at, text))
 
     def start(self) -> None:
-        """They are always ready."""
+        """Do nothing: markers can be added at any time."""
 
     def pull(self) -> Batch:
+        """Wait briefly, and return the markers added since the last call, in UTF-8."""
         time.sleep(_POLL_S)
         taken = [self._added.popleft() for _ in range(len(self._added))]
         texts = np.array([text.encode(errors="replace") for _, text in taken], object)
@@ -48,14 +52,14 @@ class Notes:
 
 
 class Playback:
-    """A recording as it plays. Its markers go to `notes`."""
+    """A feed that plays a stored recording. Its markers go to `notes`."""
 
     def __init__(self, player: Player, name: str, notes: Notes) -> None:
         self.description = Description.of(name, player.layout)
         self._player, self._notes = player, notes
 
     def start(self) -> None:
-        """It plays from the first pull."""
+        """Do nothing: playing begins with the first pull."""
 
     def pull(self) -> Batch | None:
         wanted = min(round(_POLL_S * self._player.rate_hz), self._player.recording.block_length)
@@ -68,7 +72,7 @@ class Playback:
 
 
 class Narrowed:
-    """A stream with what the user says of it filled in, and only the chosen signals if any are."""
+    """Another feed, with the user's unit and rate filled in, and only the `chosen` channels."""
 
     def __init__(self, feed: Feed, hints: Hints, chosen: Sequence[str] | None) -> None:
         about, channels = feed.description, list(feed.description.channels)

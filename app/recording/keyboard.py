@@ -18,12 +18,14 @@ def at_hand() -> bool:
 
 
 class Keyboard:
+    """Reads standard input in a thread of its own, so that a wait for a line can be stopped."""
+
     def __init__(self) -> None:
         self._typed: queue.Queue[bytes | None] = queue.Queue()
         threading.Thread(target=self._listen, name="keyboard", daemon=True).start()
 
     def line(self, stop: threading.Event) -> bytes | None:
-        """None at the end of input, or when stopped."""
+        """Wait for the next line. Returns None at the end of input, or once `stop` is set."""
         while not stop.is_set():
             try:
                 return self._typed.get(timeout=0.05)
@@ -32,7 +34,7 @@ class Keyboard:
         return None
 
     def _listen(self) -> None:
-        """Not through sys.stdin, whose lock a waiting thread would hold when the program ends."""
+        """Read the descriptor itself: a thread waiting in sys.stdin would hold its lock at exit."""
         rest = b""
         try:
             while typed := os.read(0, 1024):

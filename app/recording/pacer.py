@@ -8,16 +8,25 @@ from emgvoice.dsp.electrodes.levels import LEVEL_S
 from emgvoice.dsp.kernel import Floats, Ints
 
 # Levels are in dB above rest, averaged over the more active half of the channels.
-_ONSET_DB, _QUIET_SHARE = 4.0, 0.4
-_SMOOTHING = 4
-_PAUSE_S = 1.0
+_ONSET_DB = 4.0  # a block is active only above this level
+_QUIET_SHARE = 0.4  # and above this share of the take's highest level
+_SMOOTHING = 4  # blocks in the moving average
+_PAUSE_S = 1.0  # a pause this long ends the take; a hesitation may last three times as long
 # Nobody says a text in less than this for each letter, so an earlier pause is a hesitation.
-_LEAST_S_A_LETTER, _LEAST_S = 0.035, 0.15
+_LEAST_S_A_LETTER = 0.035
+_LEAST_S = 0.15  # less activity than this is not mouthing
 
 
 class Pacer:
+    """Follows the levels during one take, to find where the mouthing begins and ends.
+
+    Args:
+        text: The prompt, whose length tells how long mouthing it must last.
+        before_db: Recent levels as (blocks, channels). Their quietest fifth is taken as rest.
+        columns: The channels in use.
+    """
+
     def __init__(self, text: str, before_db: Floats, columns: Sequence[int]) -> None:
-        """`before_db` is (blocks, channels) of the last while, some of it at rest."""
         self._columns, before_db = list(columns), before_db[:, list(columns)]
         quiet = np.argsort(before_db.mean(axis=1))[: max(len(before_db) // 5, 1)]
         self._rest_db = before_db[quiet].mean(axis=0)
@@ -26,7 +35,7 @@ class Pacer:
         self._levels: list[float] = []
 
     def add(self, levels_db: Floats) -> None:
-        """One block's (channels,)."""
+        """Take in the levels of the next block of `LEVEL_S` seconds, as (channels,) in dB."""
         self._rises = [*self._rises[1 - _SMOOTHING :], levels_db[self._columns] - self._rest_db]
         rises = np.sort(np.mean(self._rises, axis=0))
         self._levels.append(float(rises[len(rises) // 2 :].mean()))
@@ -37,10 +46,12 @@ class Pacer:
 
     @property
     def began(self) -> bool:
+        """Whether there has been enough activity to count as mouthing."""
         return len(self._active()) * LEVEL_S >= _LEAST_S
 
     @property
     def finished(self) -> bool:
+        """Whether the mouthing has been followed by a long enough pause."""
         active = self._active()
         if not self.began:
             return False

@@ -17,11 +17,13 @@ TAIL_S = 0.6
 
 
 class Prompter:
+    """Prints each prompt, and adds a marker to `notes` as Enter starts and ends its take."""
+
     def __init__(self, prompts: Sequence[Prompt], sitting: str, notes: Notes) -> None:
         self._prompts, self._sitting, self._notes = prompts, sitting, notes
 
     def run(self, stop: threading.Event) -> None:
-        """Returns after the last prompt, at the end of input, or when stopped."""
+        """Prompt until the list or the input ends, or `stop` is set."""
         keyboard = Keyboard()
         log.info("Enter starts a take, and Enter ends it. Type r before that to do it again.")
         done = 0

@@ -16,7 +16,8 @@ from emgvoice.dsp.messages import N_
 from emgvoice.dsp.signals import MODES
 
 _ASSETS = Path(assets.__file__).parent
-MOST_PROMPTS, _LONGEST_PROMPT = 10_000, 400
+MOST_PROMPTS = 10_000
+_LONGEST_PROMPT = 400  # characters
 _CHOICES = {
     "mode": MODES,
     "only_in": MODES,
@@ -27,7 +28,10 @@ _CHOICES = {
 
 @dataclass(frozen=True)
 class Part:
-    """A `mode` overrides the one chosen. With `only_in`, the part is skipped in other modes."""
+    """One `[[part]]` table of a protocol: some texts, and how to prompt them.
+
+    A `mode` overrides the one chosen. With `only_in`, the part is skipped in other modes.
+    """
 
     texts: tuple[str, ...]
     block: str = ""
@@ -41,6 +45,8 @@ class Part:
 
 @dataclass(frozen=True)
 class Protocol:
+    """A recording protocol: the parts to prompt, in their order."""
+
     title: str
     parts: tuple[Part, ...]
     about: str = ""
@@ -48,7 +54,10 @@ class Protocol:
     language: str = ""
 
     def prompts(self, mode: str) -> list[Prompt]:
-        """A shuffled block is mixed anew for each repeat, the same way every time."""
+        """Every prompt in order, for a sitting in that speaking mode.
+
+        A shuffled block is mixed anew for each repeat, the same way on every call.
+        """
         wanted, prompts = [part for part in self.parts if part.only_in in ("", mode)], []
         rng = random.Random(0)
         for block, grouped in groupby(wanted, lambda part: part.block):
@@ -67,21 +76,24 @@ class Protocol:
 
 
 def shipped() -> dict[str, Path]:
+    """The file of each protocol that comes with emgvoice, by its name."""
     return {file.stem: file for file in sorted((_ASSETS / "protocols").glob("*.toml"))}
 
 
 def sentences(language: str) -> list[str]:
+    """The language's whole list of sentence prompts, as shipped."""
     return _lines(_ASSETS / "prompts" / f"sentences-{language}.txt")
 
 
 def read_protocol(path: Path) -> Protocol:
-    """A TOML file, a list of one prompt a line, or the name of a shipped protocol."""
+    """Load a TOML file, a list of one prompt a line, or the shipped protocol of that name."""
     if not path.exists():
         if str(path) not in shipped():
             raise EmgvoiceError(
                 N_("There is no file {path}."),
-                values={"path": path, "names": ", ".join(shipped())},
-                cure=N_("Check the path, or name one of: {names}."),
+                values={"path": path, "protocols": ", ".join(shipped())},
+                cure=N_("Check the path."),
+                terminal_cure="Check the path, or name one of: {protocols}.",
             )
         path = shipped()[str(path)]
     if path.suffix.casefold() != ".toml":
@@ -136,8 +148,8 @@ def _lines(path: Path) -> list[str]:
     texts = list(_checked(read_text(path).splitlines(), path))
     if not 0 < len(texts) <= MOST_PROMPTS:
         raise EmgvoiceError(
-            N_("{path} holds no prompts, or over {most_prompts}."),
-            values={"path": path, "most_prompts": MOST_PROMPTS},
+            N_("{path} holds no prompts, or over {limit}."),
+            values={"path": path, "limit": MOST_PROMPTS},
             cure=N_("Write one on each line."),
         )
     return texts
@@ -149,10 +161,10 @@ def _checked(lines: Sequence[str], path: Path) -> Iterator[str]:
         if len(text) > _LONGEST_PROMPT or not is_plain(text):
             raise EmgvoiceError(
                 N_(
-                    "{path}, line {number}, is not a prompt: it has over {longest_prompt} "
-                    "letters, or is not plain text."
+                    "{path}, line {line}, is not a prompt: "
+                    "it has over {limit} letters, or is not plain text."
                 ),
-                values={"path": path, "number": number, "longest_prompt": _LONGEST_PROMPT},
+                values={"path": path, "line": number, "limit": _LONGEST_PROMPT},
                 cure=N_("Write one prompt on each line."),
             )
         if text:

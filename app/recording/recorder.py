@@ -1,4 +1,4 @@
-"""The loop that takes a signal and its companions to the disk."""
+"""The loop that writes a signal, with its markers and sound, to the disk."""
 
 import logging
 import math
@@ -32,9 +32,15 @@ _BACKLOG_S = 125.0
 
 
 class Recorder:
-    """The first feed is the signal. Other threads may read `samples` and wait for `flowing`.
+    """Writes feeds into one XDF file. Other threads may read `samples` and wait for `flowing`.
 
     Each feed has a thread, so that one that is lost or a slow disk holds up no other.
+
+    Args:
+        path: The file to make.
+        feeds: The streams to store. The first is the signal.
+        seconds: When to end, counting the signal's pauses too. None is no limit.
+        is_catching_up: Whether the sender still holds samples, which a stop then waits for.
     """
 
     def __init__(
@@ -51,14 +57,14 @@ class Recorder:
         self.loudest = 0.0
         self._feeds, self._rate_hz = feeds, self.description.rate_hz
         self._is_sound = [feed.description.is_sound for feed in feeds]
-        self._room = math.inf if seconds is None else max(round(seconds * self._rate_hz), 1)
+        self._samples_left = math.inf if seconds is None else max(round(seconds * self._rate_hz), 1)
         self._arrived: queue.Queue[tuple[int, Batch]] = queue.Queue(_QUEUED)
         self._gathered: list[list[Batch]] = [[] for _ in feeds]
         self._taken, self._last_stamp, self._heard_at, self._lost = 0, math.inf, 0.0, False
 
     @property
     def seconds(self) -> float:
-        """Of the signal that is on the disk."""
+        """The length of the signal that has reached the disk."""
         return self.samples / self._rate_hz
 
     def run(self, stop: threading.Event) -> None:
@@ -75,17 +81,17 @@ class Recorder:
                 cause = Message(
                     N_("Cannot write {path}: {reason}."), values, N_("Make room on the disk.")
                 )
-            kept = N_("{cause} The first {seconds:.1f} s are kept in {path}.")
+            partly_stored = N_("{cause} The first {seconds:.1f} s are kept in {path}.")
             raise EmgvoiceError(
-                kept if self.samples else N_("{cause} Nothing was stored."),
+                partly_stored if self.samples else N_("{cause} Nothing was stored."),
                 values={"cause": cause, "seconds": self.seconds, "path": self.path},
             ) from error
         finally:
             writer.close()
         if not self.samples:
             raise EmgvoiceError(
-                N_("No samples came from '{name}'. Nothing was stored."),
-                values={"name": self.description.name},
+                N_("No samples came from '{stream}'. Nothing was stored."),
+                values={"stream": self.description.name},
                 cure=N_("Check that the amplifier is on and sending."),
             )
 
@@ -98,7 +104,7 @@ class Recorder:
             try:
                 while not (stop.is_set() or self._is_over() or any(f.done() for f in feeders)):
                     self._gather(time.perf_counter() + COMMIT_EVERY_S)
-                    if self._room > 0:
+                    if self._samples_left > 0:
                         self._commit(writer)
                 if stop.is_set():
                     self._catch_up(writer, feeders)
@@ -116,7 +122,9 @@ class Recorder:
             return
         log.warning("Waiting for the samples that were held up. This can take a minute.")
         self._stopped_at = time.perf_counter()
-        while self._is_catching_up() and self._room > 0 and not any(f.done() for f in feeders):
+        while (
+            self._is_catching_up() and self._samples_left > 0 and not any(f.done() for f in feeders)
+        ):
             if time.perf_counter() - self._stopped_at > _BACKLOG_S:
                 log.warning("They did not come. The recording ends where they begin.")
                 return
@@ -143,8 +151,8 @@ class Recorder:
                 index, batch = self._arrived.get(timeout=left_s)
             except queue.Empty:
                 return
-            kept = int(np.searchsorted(batch.stamps, self._stopped_at))
-            if not len((batch := Batch(batch.values[:kept], batch.stamps[:kept])).stamps):
+            end = int(np.searchsorted(batch.stamps, self._stopped_at))
+            if not len((batch := Batch(batch.values[:end], batch.stamps[:end])).stamps):
                 continue
             if self._is_sound[index]:
                 self.loudest = max(self.loudest, float(np.abs(batch.values).max()))
@@ -152,15 +160,15 @@ class Recorder:
             self._gathered[index].append(batch if index else self._counted(batch))
 
     def _counted(self, batch: Batch) -> Batch:
-        """As much of the signal as there is time left for. Its pauses take time too."""
+        """Cut a batch of the signal to the time that is left. Pauses use that time up too."""
         if self._lost:
             log.warning("The signal is back.")
         self._lost, self._heard_at = False, time.perf_counter()
         self.flowing.set()
         if (gap_s := batch.stamps[0] - self._last_stamp) > PAUSE_S:
-            self._room -= round(gap_s * self._rate_hz) - 1
-        count = int(max(min(len(batch.stamps), self._room), 0))
-        self._room, self._taken = self._room - count, self._taken + count
+            self._samples_left -= round(gap_s * self._rate_hz) - 1
+        count = int(max(min(len(batch.stamps), self._samples_left), 0))
+        self._samples_left, self._taken = self._samples_left - count, self._taken + count
         if count:
             self._last_stamp = batch.stamps[count - 1]
         return Batch(batch.values[:count], batch.stamps[:count])
@@ -170,14 +178,14 @@ class Recorder:
         if silent_s > PAUSE_S and not self._lost:
             log.warning("No signal: waiting for '%s'. What came is saved.", self.description.name)
             self._lost = True
-        return self._room <= max(silent_s - _GRACE_S, 0) * self._rate_hz
+        return self._samples_left <= max(silent_s - _GRACE_S, 0) * self._rate_hz
 
     def _commit(self, writer: XdfWriter) -> None:
         for index, batches in enumerate(self._gathered):
             if batches:
                 values, stamps = (np.concatenate(part) for part in zip(*batches, strict=True))
                 batches.clear()
-                if self._room <= 0 and self._feeds[index].description.is_events:
+                if self._samples_left <= 0 and self._feeds[index].description.is_events:
                     # A take that ends after the signal does must not look finished.
                     within = stamps <= self._last_stamp + 0.5 / self._rate_hz
                     values, stamps = values[within], stamps[within]

@@ -23,13 +23,17 @@ from emgvoice.dsp.messages import N_
 
 log = logging.getLogger(__name__)
 
-_USUAL_LENGTH_S = 600
+_USUAL_LENGTH_S = 600  # with no time limit, room on the disk for less than this gives a warning
 _OTHER_FORMATS = (".edf", ".bdf", ".csv", ".txt", ".wav", ".npy")
 
 
 @dataclass(frozen=True)
 class Plan:
-    """`source` is `lsl:NAME` or a path. `microphone` is a name, "" for the default, or None."""
+    """What to record, and where to.
+
+    `source` is `lsl:NAME` or a path. `microphone` is a name, "" for the default, or None for no
+    sound. `speed` is how fast a file plays, as a multiple of real time.
+    """
 
     source: str
     destination: str
@@ -44,7 +48,7 @@ class Plan:
 
 
 def new_path(destination: str) -> Path:
-    """In a folder, the recording is named after the date and time."""
+    """The file to record into, which must not exist. In a folder, it is named after the time."""
     if not destination.strip():
         raise EmgvoiceError(
             N_("The place to record to is blank."), cure=N_("Name an .xdf file, or a folder.")
@@ -56,8 +60,8 @@ def new_path(destination: str) -> Path:
     if path.suffix.lower() in _OTHER_FORMATS:
         raise EmgvoiceError(
             N_("Recordings are XDF files, so {path} would mislead."),
-            values={"path": path, "value": path.with_suffix(".xdf")},
-            terminal_cure="Record to {value}; 'emgvoice export' then writes other formats.",
+            values={"path": path, "xdf_path": path.with_suffix(".xdf")},
+            terminal_cure="Record to {xdf_path}; 'emgvoice export' then writes other formats.",
         )
     refuse_existing(path)
     return path
@@ -67,7 +71,10 @@ def new_path(destination: str) -> Path:
 def open_recorder(
     plan: Plan, cancel: threading.Event, notes: Notes | None = None
 ) -> Iterator[Recorder]:
-    """The file is made only when the recorder runs."""
+    """Open every feed of the plan and check the disk. The file is made only when the recorder runs.
+
+    `cancel` ends the search for a stream. `notes` are markers to store beside the signal.
+    """
     path, marker_streams = new_path(plan.destination), []
     with ExitStack() as opened:
         feeds: list[Feed] = []
@@ -89,9 +96,8 @@ def open_recorder(
         if notes:
             feeds.append(notes)
         if plan.sound_stream:
-            feeds.append(
-                opened.enter_context(closing(Tap(discovery.find(plan.sound_stream, cancel))))
-            )
+            sound = discovery.find(plan.sound_stream, cancel)
+            feeds.append(opened.enter_context(closing(Tap(sound))))
         elif plan.microphone is not None:
             feeds.append(opened.enter_context(closing(Microphone(plan.microphone or None))))
         _check_room(path, sum(bytes_per_second(feed.description) for feed in feeds), plan.seconds)

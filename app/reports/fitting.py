@@ -8,11 +8,12 @@ from emgvoice.app.fitting.layouts import SAFETY, ElectrodeLayout
 from emgvoice.app.fitting.verdicts import MEANINGS
 from emgvoice.dsp.electrodes.quality import ElectrodeStatus
 
-# The name under which the page's reader must supply the drawing, and its width in pixels.
-DRAWING, DRAWING_WIDTH = "face.png", 200
+DRAWING = "face.png"  # the name under which whatever shows the page must supply the drawing
+DRAWING_WIDTH = 200  # pixels
 
 
 def remarks(fitting: Fitting, name: str) -> str:
+    """What to tell the clinician of one site: a cure, weakness or change. Empty if all is well."""
     site = fitting.sites[name]
     weak = site.status == ElectrodeStatus.OK and site.snr_db < WEAK_BELOW_DB
     parts = MEANINGS[site.status].cure, "Hardly rises above rest." * weak, fitting.changes.get(name)
@@ -20,7 +21,7 @@ def remarks(fitting: Fitting, name: str) -> str:
 
 
 def report(person: str, fitting: Fitting, layout: ElectrodeLayout) -> str:
-    """HTML, in which every text is escaped."""
+    """The fitting's results, safety rules and sites as HTML, in which every text is escaped."""
     gestures = [gesture.capitalize() for gesture in GESTURES][1:]
     results = [_row("th", ["Site", "Channel", "State", "Impedance", *gestures, "Remarks"])]
     numbers = {site.name: f"{k}. " for k, site in enumerate(layout.sites, 1)}

@@ -9,10 +9,11 @@ from matplotlib.figure import Figure
 
 from emgvoice.models.studies.findings import Chart, Matrix
 
-_MOST_NAMED = 8
+_MOST_NAMED = 8  # a chart with more curves gets no legend
 
 
 def svg(plot: Chart | Matrix) -> bytes:
+    """Draw a chart, or a matrix of percentages. The same plot always gives the same bytes."""
     with rc_context({"text.parse_math": False, "svg.hashsalt": "emgvoice", "font.size": 9}):
         side = max(4.5, 2 + 0.4 * len(plot.names)) if isinstance(plot, Matrix) else 0
         figure = Figure((side + 1, side) if side else (5.5, 3.4), layout="constrained")

@@ -41,6 +41,7 @@ def _text(value: object) -> str:
 
 
 def table(findings: Findings, *, simulated: bool) -> bytes:
+    """The findings' rows as CSV. Those of simulated signals get a column that says so."""
     file = io.StringIO()
     rows, label = csv.writer(file), ["simulated"] * simulated
     rows.writerow([*findings.rows[0], *["signal"] * simulated])
@@ -53,6 +54,8 @@ def table(findings: Findings, *, simulated: bool) -> bytes:
 
 
 def page(findings: Findings, *, simulated: bool) -> bytes:
+    """The question, answers, plots, figures and method as HTML, in UTF-8."""
+
     def tags(name: str, texts: Iterable[object]) -> str:
         return "".join(f"<{name}>{escape(_text(text))}</{name}>" for text in texts)
 

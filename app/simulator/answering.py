@@ -21,13 +21,14 @@ from emgvoice.dsp.signals import Layout, numbered_labels
 from emgvoice.dsp.speech.frames import RATE_HZ
 from emgvoice.models.tts.espeak import EspeakSynthesiser
 
-_STEP = RATE_HZ // EMG_RATE_HZ
-_READING_S, _PACE = 0.3, 0.85
+_STEP = RATE_HZ // EMG_RATE_HZ  # samples of sound for each sample of EMG
+_READING_S = 0.3  # of rest before and after the words
+_PACE = 0.85  # of eSpeak's usual one
 _GESTURE_UV = 40.0
 
 
 class AnsweringSpeaker:
-    """Its EMG is the stream `name`. Its voice, which stands in for a microphone, is another."""
+    """Sends EMG on the LSL stream `name`, and its voice, in place of a microphone, on another."""
 
     def __init__(self, name: str) -> None:
         self._rng = np.random.default_rng()
@@ -43,7 +44,7 @@ class AnsweringSpeaker:
         self._began, self._sent = time.perf_counter(), 0
 
     def perform(self, text: str, language: str) -> None:
-        """In place of whatever it was doing."""
+        """Start mouthing the text, or with no `language` a gesture, in place of any earlier one."""
         if language:
             speech = 0.6 * EspeakSynthesiser(language, _PACE).sound(text)
             self._sound = np.pad(speech, round(_READING_S * RATE_HZ))
@@ -55,7 +56,7 @@ class AnsweringSpeaker:
         self._emg = noise_of(REST_UV + _GESTURE_UV * effort, self._rng)
 
     def send(self) -> None:
-        """All that is due."""
+        """Push the samples that have fallen due since the last call, at most a second of them."""
         due = int((time.perf_counter() - self._began) * EMG_RATE_HZ)
         count, self._sent = min(due - self._sent, EMG_RATE_HZ), due
         if len(self._rest) < count:
@@ -71,5 +72,6 @@ class AnsweringSpeaker:
         self._voice.push(sound[:, None], now + np.arange(-len(sound), 0) / RATE_HZ)
 
     def close(self) -> None:
+        """Take both streams off LSL."""
         self._face.close()
         self._voice.close()

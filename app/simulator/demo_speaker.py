@@ -19,12 +19,12 @@ PROMPTS = FOLDER / "training-prompts.txt"
 
 @contextmanager
 def simulated_stream() -> Iterator[str]:
-    """Plays in a loop from when it is first listened to. Gives the stream's name."""
+    """Loop the demo's EMG on LSL, from when an inlet first connects. Yields the stream's name."""
     name = f"Simulated speaker {secrets.token_hex(2)}"
     with broadcasting(Player(read_signal(SIGNAL), loop=True), name):
         yield name
 
 
 def voice_stream(name: str) -> str:
-    """Where the speaker who answers prompts, on the stream of that name, is heard."""
+    """The name of the audio stream that goes with the `AnsweringSpeaker` called `name`."""
     return f"{name} voice"

@@ -21,13 +21,13 @@ from emgvoice.dsp.speech.frames import RATE_HZ
 
 EMG_RATE_HZ = 1000
 CHANNELS = 16
-_LEAD_S = 0.05
+_LEAD_S = 0.05  # muscles lead sound
 REST_UV = 2.0
 _STRONG_UV = 400.0
 
 
 def synthesise(text: str, words_per_minute: int = 140, pause_s: float = 0.3) -> Floats:
-    """espeak-ng's reading of the text, with silence on both sides."""
+    """espeak-ng's reading of the text as (samples,) at 16 kHz, with silence on both sides."""
     if not shutil.which("espeak-ng"):
         raise EmgvoiceError(
             N_("espeak-ng is missing."), cure=N_("Run 'sudo apt-get install espeak-ng'.")
@@ -40,11 +40,12 @@ def synthesise(text: str, words_per_minute: int = 140, pause_s: float = 0.3) -> 
 
 
 def emg_for(speech: Floats, rng: np.random.Generator) -> Floats:
-    """(samples, CHANNELS) in µV, as long as the speech, with an offset on each electrode."""
+    """EMG as long as the 16 kHz speech: (samples, CHANNELS) in µV, each channel with an offset."""
     return noise_of(strengths_for(speech), rng) + rng.uniform(-2000, 2000, CHANNELS)
 
 
 def strengths_for(speech: Floats) -> Floats:
+    """Each channel's envelope in µV, as (samples, CHANNELS) at `EMG_RATE_HZ`, for 16 kHz speech."""
     step = RATE_HZ // EMG_RATE_HZ
     ahead = np.pad(speech[round(_LEAD_S * RATE_HZ) :], (0, round(_LEAD_S * RATE_HZ)))
     edges_hz = 700 * (np.geomspace(1 + 80 / 700, 1 + 6500 / 700, CHANNELS + 1) - 1)  # even in mel
@@ -60,6 +61,7 @@ def strengths_for(speech: Floats) -> Floats:
 
 
 def noise_of(strength_uv: Floats, rng: np.random.Generator) -> Floats:
+    """Noise in the muscles' band, scaled by an envelope of (samples, channels) in µV."""
     muscle_band = signal.butter(2, (20, 450), "band", fs=EMG_RATE_HZ, output="sos")
     noise = signal.sosfilt(muscle_band, rng.standard_normal(strength_uv.shape), axis=0)
     return np.asarray(noise * strength_uv)

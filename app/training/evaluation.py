@@ -15,6 +15,7 @@ from emgvoice.app.profile.models import load_recogniser
 from emgvoice.app.profile.settings import changed, load_settings
 from emgvoice.drivers.downloads import hub
 from emgvoice.dsp.errors import EmgvoiceError, train_extra
+from emgvoice.dsp.messages import N_
 from emgvoice.dsp.signals import Take
 from emgvoice.models.evaluation.closed_set import unseen
 
@@ -31,7 +32,11 @@ def score_recogniser(
     chosen: Sequence[str] | None,
     listed: Path | None,
 ) -> dict[str, Any]:
-    """The figures of the kind's evaluator. Without a list, the takes' texts join a phrase bank."""
+    """The figures of the kind's evaluator, on the channels `chosen`.
+
+    `listed` is a file of entries to use in place of the profile's. Without one, a recogniser of
+    phrases chooses among its bank and the takes' texts.
+    """
     model = load_recogniser(folder, kind)
     takes, resources = unseen(model.spec, takes), resources_for(folder, model, listed)
     if KINDS[kind].entries is Entries.BANK and not listed:
@@ -51,18 +56,23 @@ def score_voice(
     listener: str,
     progress: bool,
 ) -> dict[str, Any]:
-    """The direct voice at that delay, or the profile's. `listener` transcribes it, or is "none"."""
+    """The figures of the direct voice at `delay`, or else at the profile's own.
+
+    `listener` names the speech recogniser that transcribes it for a word error rate, or is "none".
+    """
     settings = changed(load_settings(folder), delay=delay)
     voice = open_voice(folder, delay)
-    with train_extra("Evaluating a voice"):
+    with train_extra(N_("Evaluating a voice")):
         from emgvoice.models.evaluation.voice import VoiceJudges, evaluate_voice
-    judges = VoiceJudges(synthesiser(settings), partial(_listener, listener, settings.language))
+    judges = VoiceJudges(
+        synthesiser(settings), partial(_word_error_scorer, listener, settings.language)
+    )
     scores = evaluate_voice(voice, takes, chosen, judges, progress=progress)
     return scores | {"delay": settings.delay}
 
 
-def _listener(name: str, language: str) -> "Listener | None":
-    """The other scores are worth having on a machine that is offline."""
+def _word_error_scorer(name: str, language: str) -> "Listener | None":
+    """None for "none", or if a known model cannot be fetched: the other scores work offline."""
     if name == "none":
         return None
     try:
@@ -72,6 +82,6 @@ def _listener(name: str, language: str) -> "Listener | None":
             raise
         log.warning("No word error rate: %s", error)
         return None
-    with train_extra("A word error rate"):
+    with train_extra(N_("A word error rate")):
         from emgvoice.models.training.transcriber import Transcriber
     return Transcriber(folder, language).error_rate

@@ -14,6 +14,7 @@ class ClosedSetTrial:
 
     @property
     def takes(self) -> int:
+        """How many were tried in all."""
         return self.right + self.wrong + self.offered + self.missed
 
     @property
@@ -45,14 +46,14 @@ Trial = ClosedSetTrial | SentenceTrial | VoiceTrial
 
 @dataclass(frozen=True)
 class Outcome:
-    """Of one model, once it is saved."""
+    """The figures of one model that has been trained and saved."""
 
     recipe: str
-    # All that it has learnt from, and those of them that this training added.
+    # How many takes it has learnt from in all, and how many of them this training added.
     takes: int
     new_takes: int
     simulated: bool
-    # A voice's, on the takes that its fitting held aside.
+    # Only for a voice: its MCD on the takes that its fitting held aside.
     held_aside_mcd_db: float | None = None
     # None if it was not asked for, or the takes were too few.
     trial: Trial | None = None

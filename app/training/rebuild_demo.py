@@ -18,12 +18,12 @@ from emgvoice.dsp.signals import Layout, Signal, Take, numbered_labels
 from emgvoice.models.training.recognisers.phrases import PhraseTrainer
 from emgvoice.models.training.voice.trainer import train_voice
 
-_PACES = (125, 140, 155, 170)
+_PACES = (125, 140, 155, 170)  # words a minute; each prompt gives one take at each
 _LAYOUT = Layout("simulated speaker", numbered_labels(CHANNELS), EMG_RATE_HZ, "uV", simulated=True)
 
 
 def rebuild() -> None:
-    """The demo speaks sentences that are not among the training prompts."""
+    """Train the demo's models, and write its signal, whose sentences are not among the prompts."""
     rng = np.random.default_rng(0)
     lines = demo_speaker.SPOKEN.read_text(encoding="utf-8").splitlines()
     # Rests come after the sentences, so that the first sound does not wait for one.
@@ -46,15 +46,16 @@ def rebuild() -> None:
         file.write(np.round(emg_for(speech, rng)).clip(-32768, 32767).astype(np.int16))
     for lock in demo_speaker.PROFILE.glob(".*lock"):
         lock.unlink()
-    for path in (
-        demo_speaker.PROFILE,
-        *demo_speaker.PROFILE.iterdir(),
-    ):  # this profile is everyone's
+    # Unlike a person's profile, this one must be readable by every user.
+    for path in (demo_speaker.PROFILE, *demo_speaker.PROFILE.iterdir()):
         path.chmod(0o755 if path.is_dir() else 0o644)
 
 
 def save_phrases(takes: list[Take], spoken: list[str]) -> None:
-    """Without the takes that a refit would need, which would double the package's size."""
+    """Enrol the demo's phrase recogniser, and put the `spoken` sentences at the top of its bank.
+
+    It is saved without the takes that a refit would need, which would double the package's size.
+    """
     save_recogniser(demo_speaker.PROFILE, replace(PhraseTrainer().enrol(takes), takes=()))
     bank.save_bank(demo_speaker.PROFILE, [*spoken, *bank.load_bank(demo_speaker.PROFILE, "en")])
 

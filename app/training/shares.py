@@ -15,20 +15,20 @@ from emgvoice.models.lexicon.pronunciation import tokens
 
 log = logging.getLogger(__name__)
 
-_LEAST_FOR_A_VOICE = 10
-_LEAST_FOR_A_REFIT = 5
+_LEAST_FOR_A_VOICE = 10  # takes
+_LEAST_FOR_A_REFIT = 5  # takes
 _VOICE_TRAINING_TIME = 12  # beside that of phrases
 
 
 def training_time(name: str) -> int:
-    """How long that model's training lasts beside the others'."""
+    """How long that model's training lasts, as a multiple of that of phrases."""
     return _VOICE_TRAINING_TIME if name == VOICE else KINDS[name].training_time
 
 
 def by_prompt(
     takes: Sequence[tuple[Prompt, Take]], refitting: Collection[str] | None, *, voice_wanted: bool
 ) -> dict[str, list[Take]]:
-    """For a sitting that the window recorded: every model with enough takes, the quickest first.
+    """Share out a prompted sitting's takes: to each model that has enough, the quickest first.
 
     Args:
         takes: Each with the prompt that it answers.
@@ -59,7 +59,7 @@ def by_prompt(
 
 
 def by_text(folder: Path, names: Sequence[str], takes: Sequence[Take]) -> dict[str, list[Take]]:
-    """For a refit of these models from any takes.
+    """Share out any takes among the models `names`, for a refit.
 
     Among several recognisers, a trained word's takes go to those of trained words, and the rest to
     the others. A voice gets all.

@@ -57,7 +57,7 @@ def of_recogniser(
     for number, numbers in enumerate(folds, 1):
         held = [takes[k] for k in numbers]
         try:
-            with _unadvised():
+            with _without_warnings():
                 model = fit([take for k, take in enumerate(takes) if k not in numbers])
         except EmgvoiceError:  # too few are left
             continue
@@ -114,8 +114,8 @@ def _of_sentences(
 
 
 @contextmanager
-def _unadvised() -> Iterator[None]:
-    """Training on all the takes has said it already."""
+def _without_warnings() -> Iterator[None]:
+    """Silence a fold's warnings: the training on all the takes has given them already."""
     logging.disable(logging.WARNING)
     try:
         yield
@@ -124,7 +124,11 @@ def _unadvised() -> Iterator[None]:
 
 
 def _folds(takes: Sequence[Take], *, repeats: bool) -> list[list[int]]:
-    """A sentence is held aside with all its repeats; with `repeats`, one of them in three."""
+    """The indices of the takes that each fold holds aside.
+
+    A text is held aside together with all its repeats. With `repeats`, these are spread over three
+    folds instead.
+    """
     folds: list[list[int]] = [[] for _ in range(_WORD_FOLDS if repeats else _SENTENCE_FOLDS)]
     numbers: dict[tuple[str, ...], int] = {}
     seen: Counter[tuple[str, ...]] = Counter()

@@ -129,7 +129,7 @@ def voice_config(
     settings: Settings, options: TrainingOptions, report: Report | None = None
 ) -> "VoiceTrainingConfig":
     """What a voice's trainer needs of a profile. Raises EmgvoiceError without the `train` extra."""
-    with train_extra("Training or refitting a voice"):
+    with train_extra(N_("Training or refitting a voice")):
         from emgvoice.models.training.voice.trainer import VoiceTrainingConfig
     return VoiceTrainingConfig(
         settings.language, synthesiser(settings), options.chosen, options.progress_bars, report
@@ -144,17 +144,17 @@ def on_other_sittings(
     None if nothing is left, or if what is left was another kind of signal.
     """
     layout, spec = takes[0].emg.layout, earlier.spec
-    kept = tuple(take for take in earlier.takes if take.sitting != takes[0].sitting)
+    others = tuple(take for take in earlier.takes if take.sitting != takes[0].sitting)
     before = spec.channels, spec.rate_hz, bool(spec.source.unit), spec.simulated
     now = len(layout.columns(chosen)), layout.rate_hz, bool(layout.unit), layout.simulated
-    if not kept or before != now:
+    if not others or before != now:
         return None
     own = {take.emg.fingerprint() for take in takes}
     source = replace(
         spec.source, source_channels=layout.channels, chosen=tuple(chosen) if chosen else None
     )
     spec = replace(spec, source=source, seen=tuple(each for each in spec.seen if each not in own))
-    return replace(earlier, spec=spec, takes=kept)
+    return replace(earlier, spec=spec, takes=others)
 
 
 def _list_for(

@@ -20,11 +20,11 @@ from emgvoice.models.inputs.adapter import InputAdapter
 log = logging.getLogger(__name__)
 
 _POLL_S = 0.05
-_SLEPT_S = 1.0
+_SLEPT_S = 1.0  # a longer sleep of the computer counts as a break in the signal
 
 
 class Engine(ABC):
-    """`run` speaks until stopped. Other threads may set `muted` and read `status`."""
+    """Turns a source's samples into speech. Other threads may set `muted` and read `status`."""
 
     def __init__(
         self, adapter: InputAdapter, source: Source, output: Output, simulated: bool
@@ -36,14 +36,14 @@ class Engine(ABC):
         self.muted = False
         self._source = source
         self._advised: set[Advice] = set()
-        # Of the present unbroken stretch of signal; None between stretches.
+        # Measures the signal since its last break. None during a break.
         self._meter: RateMeter | None = None
         self._heard_at = self._covered_until = 0.0
         self._recovery, self._asleep_s = Recovery(), _asleep_s()
 
     @abstractmethod
     def delay_ms(self, percentile: float = 50, hops: int = 0) -> float | None:
-        """Over the last `hops`, or all that are remembered."""
+        """That percentile of the delay over the last `hops` (0 is all on record), if known."""
 
     @abstractmethod
     def _wanted(self) -> int:
@@ -51,18 +51,18 @@ class Engine(ABC):
 
     @abstractmethod
     def _restart(self) -> None:
-        """A new stretch of signal begins."""
+        """Start afresh: the signal begins, or resumes after a break."""
 
     @abstractmethod
     def _use(self, chunk: Chunk) -> Floats:
-        """Gives the sound that was made meanwhile."""
+        """Process the chunk, and return the 16 kHz sound that was made meanwhile."""
 
     @abstractmethod
     def _pass(self, gap_s: float) -> None:
-        """So much time had no signal."""
+        """Account for `gap_s` seconds that had no signal."""
 
     def run(self, stop: threading.Event, seconds: float | None = None) -> None:
-        """Also ends with the source, or after `seconds` of signal and gaps together."""
+        """Speak until `stop` is set, the source ends, or `seconds` of signal and gaps are over."""
         self._heard_at = self._covered_until = time.perf_counter()
         gc.freeze()  # a full collection over the libraries' objects would outlast several hops
         try:
@@ -121,7 +121,7 @@ class Engine(ABC):
         self._covered_until += gap_s
 
     def _advise(self, *, failed: bool, due: bool) -> None:
-        """Each is logged once: a level near its limit would otherwise repeat it."""
+        """Set the advice, logging each kind once: a level near its limit would repeat it."""
         advice = Advice.ELECTRODE_FAILED if failed else Advice.REFIT_DUE if due else None
         self.status.advice = advice
         if advice and advice not in self._advised:
@@ -139,5 +139,5 @@ class Engine(ABC):
 
 
 def _asleep_s() -> float:
-    """Grows by the length of each sleep that no other clock shows."""
+    """A count of seconds that grows by each sleep of the computer that `perf_counter` misses."""
     return sleep.elapsed_s() - time.perf_counter()

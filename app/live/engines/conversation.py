@@ -14,11 +14,16 @@ from emgvoice.models.recognisers.endpointer import RecognisedUtterance
 
 # After this long, a key pressed by chance must not say something from before.
 OFFERED_FOR_S = 20.0
-_MOST_CONFIRMED = 200
+_MOST_CONFIRMED = 200  # utterances held in memory to learn from
 
 
 @dataclass(frozen=True)
 class Offer:
+    """The candidates for an unsure utterance, with its EMG as (samples, channels) in µV.
+
+    It expires at `until`, on the clock of `sleep.elapsed_s`.
+    """
+
     texts: tuple[str, ...]
     samples_uv: Floats
     until: float
@@ -41,7 +46,10 @@ class Event(NamedTuple):
 
 
 class Conversation:
-    """One thread calls its methods; any may read `said`, `spelt` and `offers`."""
+    """Acts on recognition results, and tells `report` of each outcome.
+
+    One thread calls its methods; any may read `said`, `spelt` and `offers`.
+    """
 
     def __init__(
         self,
@@ -59,10 +67,12 @@ class Conversation:
 
     @property
     def offers(self) -> tuple[str, ...]:
+        """The texts that the person can choose from now. Empty once they have expired."""
         offer = self._offer
         return offer.texts if offer and sleep.elapsed_s() < offer.until else ()
 
     def hear(self, heard: RecognisedUtterance) -> None:
+        """Spell a letter, say a sure result, offer an unsure one's candidates, or report a miss."""
         result = heard.result
         is_letter = spelling.letter(result.guess) and result.confidence > spelling.LETTER_ABOVE
         if self._speller and is_letter:

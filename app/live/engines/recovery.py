@@ -9,15 +9,19 @@ from emgvoice.dsp.errors import EmgvoiceError
 
 log = logging.getLogger(__name__)
 
-_MOST_FAULTS, _WITHIN_S = 3, 10.0
+# More faults than this, within this time, show that starting afresh does not help.
+_MOST_FAULTS = 3
+_WITHIN_S = 10.0
 
 
 class Recovery:
+    """Counts an engine's recent faults, to decide whether it may start afresh."""
+
     def __init__(self) -> None:
         self._faults_at = deque([-math.inf] * _MOST_FAULTS, _MOST_FAULTS)
 
     def forgive(self, error: Exception) -> None:
-        """Raises it again if starting afresh cannot help, or has not."""
+        """Log the fault, or raise it again if starting afresh cannot help, or has not."""
         now = time.monotonic()
         if isinstance(error, EmgvoiceError) or now - self._faults_at[0] < _WITHIN_S:
             raise error

@@ -9,6 +9,8 @@ LOST_AFTER_S = 0.7
 
 
 class Source(Protocol):
+    """Live EMG with a known layout: an LSL inlet, or a recording as it plays."""
+
     layout: Layout
 
     def read(self, wanted: int, timeout_s: float) -> Chunk | None:

@@ -32,6 +32,8 @@ class Advice(Enum):
 
 @dataclass
 class Status:
+    """An engine's flags and counters. `seconds` counts signal and gaps together."""
+
     signal_lost: bool = False
     speaker_lost: bool = False
     # Whether the last hop had sound in it, and whether any had.
@@ -42,5 +44,5 @@ class Status:
     dropped_samples: int = 0
     bad_frames: int = 0
     advice: Advice | None = None
-    # The newest sound, for display. Bounded, so a slow viewer costs nothing.
+    # The newest blocks of 16 kHz sound, for display. Bounded, so a slow viewer costs nothing.
     recent: deque[Floats] = field(default_factory=lambda: deque(maxlen=200))

@@ -1,6 +1,6 @@
-"""Phrases and words, live: utterances are recognised, and said by the clear voice.
+"""Phrases, words and sentences, live: utterances are recognised, and the synthetic voice speaks.
 
-Recognition has a thread of its own, since judging an utterance takes longer than a source waits.
+Recognition has a thread of its own, since decoding an utterance takes longer than a source waits.
 All that it does arrives as jobs in one queue, so keys and samples keep their order.
 """
 
@@ -33,15 +33,19 @@ from emgvoice.models.recognisers.endpointer import Endpointer, RecognisedUtteran
 
 log = logging.getLogger(__name__)
 
-_STALE_S = 3.0
-# Judging a long sentence may take a few seconds. Longer than this, the computer has slept.
+_STALE_S = 3.0  # samples that have waited longer for the recogniser are dropped
+# Decoding a long sentence may take a few seconds. Longer than this, the computer has slept.
 _TOO_LATE_S = 10.0
 _POLL_S = 0.02
-_UTTERANCE_S, _MISSES_FOR_A_REFIT = 2.0, 5
+_UTTERANCE_S = 2.0  # anything shorter may be a twitch or a swallow, and is no miss
+_MISSES_FOR_A_REFIT = 5  # so many misses in a row bring the advice to refit
 
 
 class TextEngine(Engine):
-    """Other threads may also `choose` and `hold`, and read the conversation."""
+    """Finds utterances in the signal, recognises them, and speaks their text.
+
+    Other threads may also call `choose` and `hold`, and read the conversation.
+    """
 
     def __init__(
         self,
@@ -68,20 +72,22 @@ class TextEngine(Engine):
         self._behind, self._misses, self._job_began_at = False, 0, 0.0
 
     def delay_ms(self, percentile: float = 50, hops: int = 0) -> float | None:
-        """Unknown: the moment at which the mouthing ended is itself a guess."""
+        """Always None: the moment at which the mouthing ended is itself a guess."""
         return None
 
     def choose(self, text: str) -> None:
+        """Take up one of the texts on offer, unless muted."""
         if not self.muted:
             self._jobs.put(partial(self.conversation.choose, text))
 
     def hold(self, held: bool) -> None:
-        """The push-to-talk key goes down or up."""
+        """Note that the push-to-talk key has gone down or up."""
         if self.push_to_talk and held != self.held:
             self.held = held
             self._jobs.put(self._press if held else self._release)
 
     def run(self, stop: threading.Event, seconds: float | None = None) -> None:
+        """As `Engine.run`, but unless stopped it finishes recognising and saying what it has."""
         self.output.wait_until_ready()
         work: dict[str, Callable[[threading.Event], None]] = {
             "recogniser": self._work,
@@ -129,7 +135,7 @@ class TextEngine(Engine):
         return not all(clip.done for clip in self._clips)
 
     def _hush(self) -> None:
-        """Only what was mouthed: typed text shares the mixer, and is meant even while muted."""
+        """Stop only what was mouthed: typed text shares the mixer, and sounds even while muted."""
         for clip in self._clips:
             clip.stop()
 
@@ -153,7 +159,7 @@ class TextEngine(Engine):
         return Endpointer(self._recogniser, self.adapter.rate_hz, manual=self.push_to_talk)
 
     def _start_afresh(self) -> None:
-        """Half an utterance is never judged: it could pass for another."""
+        """Drop the utterance in progress: half of one could pass for another."""
         self._endpointer = self._new_endpointer()
 
     def _listen(self, samples: Floats, queued_at: float) -> None:
@@ -177,10 +183,10 @@ class TextEngine(Engine):
         for heard in utterances:
             if not (self.muted or self._too_late):
                 self.conversation.hear(heard)
-                self._take_stock(heard)
+                self._update_advice(heard)
 
-    def _take_stock(self, heard: RecognisedUtterance) -> None:
-        """Twitches and swallows are short, and do not count as misses."""
+    def _update_advice(self, heard: RecognisedUtterance) -> None:
+        """Count misses and look for a failed electrode. Twitches and swallows are no misses."""
         if heard.result.text or heard.result.offers:
             self._misses = 0
         elif heard.decided_s - heard.began_s > _UTTERANCE_S:

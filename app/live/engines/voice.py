@@ -15,12 +15,14 @@ from emgvoice.dsp.speech.level import Fader
 from emgvoice.models.inputs.adapter import InputAdapter
 from emgvoice.models.voice.model import VoiceModel, VoiceStream
 
-_SILENT = 1e-9
+_SILENT = 1e-9  # the amplitude within which a hop counts as silence
 _MUTE_RAMP_MS = 5.0
-_ADVISE_HOPS = 100
+_ADVISE_HOPS = 100  # the drift is looked at once a second
 
 
 class VoiceEngine(Engine):
+    """Streams samples through the direct voice, and writes its sound to the output."""
+
     def __init__(
         self, model: VoiceModel, adapter: InputAdapter, source: Source, output: Output
     ) -> None:
@@ -30,12 +32,13 @@ class VoiceEngine(Engine):
         self._mute = Fader(_MUTE_RAMP_MS, is_open=True)
 
     def delay_ms(self, percentile: float = 50, hops: int = 0) -> float | None:
-        """From sample to audio callback."""
+        """That percentile of the time from a sample to the audio callback, with the model's lag."""
         delays_s = list(self.output.delays_s)[-hops:]
         lag_s = self._model.spec.lag_hops * HOP / RATE_HZ
         return 1000 * (float(np.percentile(delays_s, percentile)) + lag_s) if delays_s else None
 
     def run(self, stop: threading.Event, seconds: float | None = None) -> None:
+        """As `Engine.run`, once the output is ready for sound."""
         self.output.wait_until_ready()
         self._mute = Fader(_MUTE_RAMP_MS, is_open=not self.muted)
         super().run(stop, seconds)
