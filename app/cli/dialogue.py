@@ -18,6 +18,7 @@ log = logging.getLogger(__name__)
 
 @contextmanager
 def following(engine: Engine) -> Iterator[None]:
+    """While the block runs, print a text engine's events and pass typed keys on to it."""
     if not isinstance(engine, TextEngine):
         yield
         return
@@ -32,7 +33,7 @@ def following(engine: Engine) -> Iterator[None]:
 
 
 def _show(typing: bool, event: Event) -> None:
-    """Printed, never logged: a log must not hold what a person says."""
+    """Print an event. It is never logged: a log must not hold what a person says."""
     if event.kind is EventKind.SAID:
         print(event.texts[0], flush=True)
         return

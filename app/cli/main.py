@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from emgvoice.app.cli.parser import COMMANDS, build_parser
 from emgvoice.dsp.errors import EmgvoiceError, explain
 
-# What these say is about the moment, so it is said each time.
+# These loggers tell of what is happening now, so a message of theirs is printed each time.
 _LIVE = tuple(
     f"emgvoice.{part}"
     for part in (
@@ -41,6 +41,11 @@ class _Report(logging.Handler):
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit status.
+
+    That is 0 for success, 2 for bad input, 1 for a fault in emgvoice, 130 after an interrupt, and
+    141 for a closed pipe.
+    """
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Windows would give a pipe its old code page. Some consoles elsewhere lack µ.

@@ -1,4 +1,7 @@
-"""Tries each part that emgvoice depends on. A check says what it found, or raises the cure."""
+"""Tries each part that emgvoice depends on.
+
+A check returns what it found, or raises an EmgvoiceError that holds the cure.
+"""
 
 import importlib
 import importlib.metadata
@@ -34,9 +37,8 @@ def _voice() -> str:
             cure="In emgvoice's source folder, run: pip install .",
         ) from error
     signal = read_signal(demo_speaker.SIGNAL)
-    sound, _ = load_voice(demo_speaker.PROFILE).convert(
-        Signal(signal.layout, signal.samples[:2000])
-    )
+    opening = Signal(signal.layout, signal.samples[:2000])
+    sound, _ = load_voice(demo_speaker.PROFILE).convert(opening)
     if not sound.any():
         raise EmgvoiceError("The demo's voice is silent.", cure="Install emgvoice again.")
     return _versions("numba", "onnxruntime")
@@ -54,7 +56,7 @@ def _synthetic_voice() -> str:
 
 
 def _streams() -> str:
-    """Two outlets, since badly configured discovery finds only the newer one."""
+    """Look for two outlets of our own, since badly configured discovery finds only the newer."""
     names = {f"emgvoice check {secrets.token_hex(4)}" for _ in range(2)}
     outlets = [Outlet(Description.of(name, Layout(name, ("EMG1",), 1.0, None))) for name in names]
     found = set(signal_names(1.0))
@@ -65,8 +67,8 @@ def _streams() -> str:
             "Discovery found {count} of 2 test streams.",
             values={"count": len(names & found)},
             cure=(
-                "Allow ports 16571-16604 on 127.0.0.1; if LSLAPICFG is set, add 'KnownPeers = "
-                "{{127.0.0.1}}' under [lab] there."
+                "Allow ports 16571-16604 on 127.0.0.1; "
+                "if LSLAPICFG is set, add 'KnownPeers = {{127.0.0.1}}' under [lab] there."
             ),
         )
     major, minor = divmod(pylsl().library_version(), 100)

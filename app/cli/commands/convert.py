@@ -1,4 +1,4 @@
-"""`convert`."""
+"""The `convert` command: EMG files to sound files, through the direct voice."""
 
 import logging
 from argparse import Namespace
@@ -16,7 +16,7 @@ log = logging.getLogger(__name__)
 
 
 def convert(args: Namespace) -> int:
-    """A bad file is reported and the others are still converted."""
+    """Write a WAV file for each input. A bad one is reported and skipped, and the status is 2."""
     model, failed = open_voice(args.profile, args.delay), False
     guard = OutputGuard(SPEECH, args.files)
     for target, path in _targets(args.files, args.out, guard).items():
@@ -44,8 +44,8 @@ def _targets(files: list[Path], folder: Path, guard: OutputGuard) -> dict[Path, 
         guard.check(target)
         if targets.setdefault(target, path) != path:
             raise EmgvoiceError(
-                "{targets} and {path} would both become {target}.",
-                values={"targets": targets[target], "path": path, "target": target},
+                "{first} and {second} would both become {target}.",
+                values={"first": targets[target], "second": path, "target": target},
                 cure="Convert them into different folders.",
             )
     return targets

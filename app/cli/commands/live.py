@@ -1,4 +1,4 @@
-"""`speak` and `demo`."""
+"""The commands that speak live: `speak` and `demo`."""
 
 import logging
 import threading
@@ -33,6 +33,7 @@ log = logging.getLogger(__name__)
 
 
 def speak(args: Namespace) -> None:
+    """Turn a stream or a recording into speech as it arrives, and record a stream if asked."""
     where = args.source, args.profile, args.output_device, args.out
     request = Request(*where, args.seconds, selection(args), args.channels)
     model = implied_model(args.model, args.phrases, args.vocabulary, args.delay)
@@ -44,7 +45,7 @@ def speak(args: Namespace) -> None:
             raise EmgvoiceError(
                 "{source} is a recording already.",
                 values={"source": args.source},
-                cure="Leave out --record.",
+                terminal_cure="Leave out --record.",
             )
         recording = new_path(args.record)
         if args.out and args.out.resolve() == recording.resolve():
@@ -57,6 +58,10 @@ def speak(args: Namespace) -> None:
 
 
 def demo(args: Namespace) -> None:
+    """Play the simulated speaker, in the window if there is a display, else in the terminal.
+
+    With no sound device, its voice is written to a file.
+    """
     request = Request(None, simulated.PROFILE, args.output_device, args.out, args.seconds)
     request = replace(request, model=args.model)
     log.info("A simulated speaker: its EMG is made from synthetic speech, not from a person.")
@@ -65,11 +70,8 @@ def demo(args: Namespace) -> None:
             devices.choose(None)
         except EmgvoiceError as error:
             request = replace(request, out=_unused_name())
-            log.warning(
-                "%s Writing %s instead.",
-                Message(error.message.text, error.message.values),
-                request.out,
-            )
+            cause = Message(error.message.text, error.message.values)  # without its cure
+            log.warning("%s Writing %s instead.", cause, request.out)
     if request.out:  # the window would only show this, and go on
         OutputGuard(SPEECH, [simulated.SIGNAL]).check(request.out)
     windowed = not args.no_gui
@@ -100,7 +102,7 @@ def _unused_name() -> Path:
 
 @contextmanager
 def _recording(request: Request, destination: str, cancel: threading.Event) -> Iterator[None]:
-    """A recording that fails is reported at once, and the voice goes on."""
+    """Record the source meanwhile. A failure is reported at once, and the voice goes on."""
 
     def report(running: Future[None]) -> None:
         if isinstance(error := running.exception(), Exception):

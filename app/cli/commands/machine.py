@@ -1,4 +1,4 @@
-"""`bench`, `doctor` and `--version`."""
+"""The commands about this installation: `bench`, `doctor` and `--version`."""
 
 import importlib.metadata
 import json
@@ -9,14 +9,16 @@ from emgvoice.dsp.errors import EmgvoiceError, train_extra
 
 log = logging.getLogger(__name__)
 
-_BENCH_S = 10.0
+_BENCH_S = 10.0  # how long the live delay is timed, without --seconds
 
 
 def version(args: Namespace) -> None:
+    """Print the installed package's name and version."""
     print("emgvoice", importlib.metadata.version("emgvoice"))
 
 
 def doctor(args: Namespace) -> None:
+    """Run every check, and print one line for each: what it found, or what is missing."""
     from emgvoice.app.diagnostics.doctor import CHECKS
 
     for name, check in CHECKS.items():
@@ -27,6 +29,7 @@ def doctor(args: Namespace) -> None:
 
 
 def bench(args: Namespace) -> None:
+    """Time the hop, the Cyton parser and the live delay, and print the figures."""
     with train_extra("The benchmark"):
         from emgvoice.app.diagnostics.bench import hop, latency, parsing, workload
     model, signal = workload.untrained_voice(), workload.simulated_signal()

@@ -1,4 +1,4 @@
-"""`train`, `adapt` and `evaluate`."""
+"""The commands that make and score models: `train`, `adapt` and `evaluate`."""
 
 import json
 from argparse import Namespace
@@ -22,6 +22,7 @@ def _data_options(args: Namespace, default_split: str) -> dict[str, Any]:
 
 
 def train(args: Namespace) -> None:
+    """Make one model from the takes, save it in the profile, and print a summary."""
     model = implied_model(args.model, args.phrases, args.vocabulary) or VOICE
     result = api.train(
         args.data,
@@ -56,12 +57,14 @@ def train(args: Namespace) -> None:
 
 
 def adapt(args: Namespace) -> None:
+    """Refit the profile's models to new takes, and print how many each has learnt from."""
     done = api.adapt(args.data, args.profile, model=args.model, **_data_options(args, "train"))
     for model, takes in done.items():
         print(f"Refitted the {model} in {args.profile} to {takes} new takes.")
 
 
 def evaluate(args: Namespace) -> None:
+    """Score a model on takes that it has not seen, and print a table or JSON."""
     options = _data_options(args, "test") | {"model": args.model, "phrases": args.phrases}
     options |= {"vocabulary": args.vocabulary, "delay": args.delay, "listener": args.listener}
     scores = api.evaluate(args.data, args.profile, progress=True, **options)

@@ -1,4 +1,4 @@
-"""`phrases` and `settings`."""
+"""The commands that edit a profile: `phrases` and `settings`."""
 
 import json
 from argparse import Namespace
@@ -11,12 +11,14 @@ from emgvoice.drivers.downloads import voices
 
 
 def phrases(args: Namespace) -> None:
+    """Change the phrase bank as asked, print it, and warn of phrases that look alike."""
     folder = args.profile
     store.read_index(folder)
     language = load_settings(folder).language
-    old = (
-        bank.read_list(args.phrases, language) if args.phrases else bank.load_bank(folder, language)
-    )
+    if args.phrases:
+        old = bank.read_list(args.phrases, language)
+    else:
+        old = bank.load_bank(folder, language)
     new = bank.edited(old, args.add, args.remove, language, f"the bank of {folder}")
     new = bank.checked(new, language, "The changed bank")
     if args.phrases:
@@ -28,7 +30,10 @@ def phrases(args: Namespace) -> None:
 
 
 def settings(args: Namespace) -> None:
-    """A change makes the profile if there is none, so that it can be set up before training."""
+    """Change the profile's settings as asked, and print them all.
+
+    A change makes the profile if there is none, so that it can be set up before training.
+    """
     names = "language", "voice", "speech_rate", "pitch", "confidence", "delay"
     changes = {name: getattr(args, name) for name in names}
     changes["learn"] = args.learn and args.learn == "yes"

@@ -1,4 +1,4 @@
-"""`recognize`."""
+"""The `recognize` command: EMG files to text."""
 
 import logging
 from argparse import Namespace
@@ -15,7 +15,7 @@ log = logging.getLogger(__name__)
 
 
 def recognize(args: Namespace) -> int:
-    """A bad file is reported and the others are still recognised."""
+    """Print each file's path and text. A bad one is reported and skipped, and the status is 2."""
     listed, failed = args.phrases or args.vocabulary, False
     recogniser = open_recogniser(args.profile, _kind(args), listed)
     for path in args.files:
@@ -34,6 +34,8 @@ def recognize(args: Namespace) -> int:
 
 def _kind(args: Namespace) -> str:
     if args.model == VOICE:
-        raise EmgvoiceError("A voice makes sound, not text.", cure="Use 'emgvoice convert'.")
+        raise EmgvoiceError(
+            "A voice makes sound, not text.", terminal_cure="Use 'emgvoice convert'."
+        )
     kind = implied_model(args.model, args.phrases, args.vocabulary)
     return kind or only_recogniser(args.profile)

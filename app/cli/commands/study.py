@@ -1,4 +1,4 @@
-"""`study`."""
+"""The `study` command: an experiment on recorded takes."""
 
 import importlib
 import logging
@@ -16,6 +16,7 @@ log = logging.getLogger(__name__)
 
 
 def study(args: Namespace) -> None:
+    """Run one of `models.studies`, print its answers, and write its HTML page and CSV table."""
     with train_extra("A study"):
         import joblib
 

@@ -1,4 +1,4 @@
-"""`voices` and `say`."""
+"""The commands for the synthetic voice: `voices` and `say`."""
 
 from argparse import Namespace
 from contextlib import closing
@@ -15,6 +15,7 @@ from emgvoice.dsp.errors import EmgvoiceError
 
 
 def voices(args: Namespace) -> None:
+    """List the installed and suggested synthetic voices, or download one."""
     if args.download is not None:
         file = piper.download(args.download or piper.default_name(args.language or "en"))
         print(f"Downloaded {file.stem} into {piper.folder()}.")
@@ -27,6 +28,7 @@ def voices(args: Namespace) -> None:
 
 
 def say(args: Namespace) -> None:
+    """Speak a text in the synthetic voice, on a speaker or into a WAV file."""
     if args.profile:
         store.read_index(args.profile)
     text = " ".join(args.text)

@@ -1,4 +1,4 @@
-"""`vocabulary`."""
+"""The `vocabulary` command: the words and language models that sentences are recognised with."""
 
 from argparse import Namespace
 from contextlib import nullcontext
@@ -11,11 +11,11 @@ from emgvoice.drivers.downloads import hub
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.models.lexicon.pronunciation import tokens
 
-_DEFAULT = "default"
+_DEFAULT = "default"  # given in place of a file, it removes the person's own
 
 
 def vocabulary(args: Namespace) -> None:
-    """Everything given is read before anything is saved."""
+    """Make the changes asked for, and print the words. All is read before anything is saved."""
     folder = args.profile
     store.read_index(folder)
     language = load_settings(folder).language
@@ -26,8 +26,8 @@ def vocabulary(args: Namespace) -> None:
         text = language_resources.read_sentences(Path(args.text))
         if not text:
             raise EmgvoiceError(
-                "{text} holds no text.",
-                values={"text": args.text, "default": _DEFAULT},
+                "{path} holds no text.",
+                values={"path": args.text, "default": _DEFAULT},
                 cure="To do without, give '{default}'.",
             )
     if _is_file(args.language_model):
@@ -48,10 +48,8 @@ def vocabulary(args: Namespace) -> None:
         store.save_lines(folder, language_resources.TEXT, text)
     if args.language_model:
         language_resources.save_language_model(folder, model)
-    print(
-        *sorted(language_resources.load_resources(folder, rescoring=False).entries, key=tokens),
-        sep="\n",
-    )
+    entries = language_resources.load_resources(folder, rescoring=False).entries
+    print(*sorted(entries, key=tokens), sep="\n")
 
 
 def _is_file(given: object) -> bool:
@@ -63,7 +61,8 @@ def _rescorer(name: str, language: str) -> str:
         return name
     if language != "en":
         raise EmgvoiceError(
-            "GPT-2 knows only English.", cure="Give a language model with --language-model."
+            "GPT-2 knows only English.",
+            terminal_cure="Give a language model with --language-model.",
         )
     from emgvoice.models.lm.gpt2 import Gpt2
 

@@ -1,4 +1,4 @@
-"""No command at all, and `launcher`."""
+"""The commands for the window: `emgvoice` with no command at all, and `launcher`."""
 
 from argparse import Namespace
 
@@ -10,12 +10,14 @@ from emgvoice.drivers.desktop.display import check_display
 
 
 def window(args: Namespace) -> None:
+    """Open the window, and open it again if it crashes."""
     check_display()
     with stop_request() as stop:
         launch.keep_window_open(stop)
 
 
 def launcher(args: Namespace) -> None:
+    """Add emgvoice to the desktop's menu and print the entry's path, or remove the entry."""
     if args.remove:
         entries.remove()
     else:

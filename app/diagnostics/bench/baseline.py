@@ -17,7 +17,7 @@ from emgvoice.models.training.voice.recipes.diener import HIDDEN
 
 
 class Baseline:
-    """Each method takes what the one before it gives, for one hop."""
+    """The three stages of one hop. Each method takes what the one before it gives."""
 
     def __init__(self, rate_hz: float, channels: int, mean_frame: Floats) -> None:
         self._recent = np.zeros((round(rate_hz * normaliser.WINDOW_MS / 1000), channels))
@@ -40,6 +40,7 @@ class Baseline:
         self._coefficients, self._phase = np.zeros(ORDER + 1), 0.0
 
     def front_end(self, samples_uv: Floats) -> Floats:
+        """One hop of (samples, channels) in µV to the stacked C-TD15 features, as a flat vector."""
         count = len(samples_uv)
         self._recent = np.concatenate([self._recent[count:], samples_uv])
         level = np.percentile(np.abs(self._recent), normaliser.PERCENTILE, axis=0)
@@ -55,11 +56,13 @@ class Baseline:
         return self._stack.ravel()
 
     def network(self, features: Floats) -> Floats:
+        """The stacked features to one speech frame of (WIDTH,), through random weights."""
         for weights in self._weights[:-1]:
             features = np.maximum(features @ weights, 0)
         return np.asarray(features @ self._weights[-1] + self._mean_frame)
 
     def vocoder(self, frame: Floats) -> Floats:
+        """One speech frame to (HOP,) samples at 16 kHz: pulses through the MLSA filter."""
         step = np.exp(frame[LOG_F0]) / RATE_HZ
         phases = self._phase + step * np.arange(HOP + 1)
         self._phase = phases[-1] % 1

@@ -18,7 +18,10 @@ _Stages = dict[str, Callable[[Any], Any]]
 
 
 def time_hops(model: VoiceModel, signal: Signal) -> dict[str, Any]:
-    """Means in µs. The contenders take turns, so that a busy moment falls on all alike."""
+    """The time of a hop and of each stage, in µs, beside the baseline's.
+
+    The contenders take turns, so that a busy moment falls on all alike.
+    """
     rate_hz = signal.layout.known_rate_hz()
     hops = np.split(signal.samples, HopClock(rate_hz).advance(len(signal.samples)))[:-1]
     voice = VoiceStream(model, model.adapter(signal.layout))

@@ -22,7 +22,10 @@ _PUSH_EVERY_S = 0.002
 
 
 def time_delay(model: VoiceModel, signal: Signal, seconds: float) -> dict[str, Any]:
-    """Runs the real engine, muted. Each hop counts with its oldest sample, which waits longest."""
+    """The delay's percentiles in ms, and the underruns, from running the real engine muted.
+
+    Each hop counts with its oldest sample, which waits longest.
+    """
     adapter = model.adapter(signal.layout)
     model.warm_up(adapter)
     name = f"Simulated benchmark signal {secrets.token_hex(2)}"
@@ -36,7 +39,7 @@ def time_delay(model: VoiceModel, signal: Signal, seconds: float) -> dict[str, A
         engine.run(threading.Event(), seconds)
         if not output.delays_s:
             raise EmgvoiceError(
-                "The sound device took no sound.", cure="Check it with 'emgvoice doctor'."
+                "The sound device took no sound.", terminal_cure="Check it with 'emgvoice doctor'."
             )
         return {
             "latency_p50_ms": engine.delay_ms(50),

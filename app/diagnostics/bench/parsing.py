@@ -9,11 +9,16 @@ import numpy as np
 from emgvoice.drivers.amplifiers.cyton import wire
 from emgvoice.drivers.amplifiers.cyton.driver import Parser
 
-_SECONDS, _ROUNDS, _GAIN = 20, 5, 24
+_SECONDS = 20  # of signal in each round
+_ROUNDS = 5
+_GAIN = 24  # the Cyton's usual one
 
 
 def time_cyton() -> dict[str, float]:
-    """One packet to a read is the worst case, and the usual one at a 1 ms latency timer."""
+    """Both parsers' speeds, as multiples of real time, when each read gives one packet.
+
+    That is the worst case, and the usual one at a 1 ms latency timer.
+    """
     counts = np.random.default_rng(0).normal(0, 5000, (_SECONDS * wire.RATE_HZ, 8))
     packets = [wire.packet(number, row) for number, row in enumerate(counts.astype(int).tolist())]
     contenders = {"cyton_times_real_time": _ours, "baseline_cyton_times_real_time": _plain}
@@ -34,7 +39,7 @@ def _ours(packets: Sequence[bytes]) -> None:
 
 
 def _plain(packets: Sequence[bytes]) -> None:
-    """It counts no losses and guards against no spikes."""
+    """The baseline parser, which counts no losses and guards against no spikes."""
     port, scale = io.BytesIO(b"".join(packets)), wire.full_scale_uv(_GAIN) / wire.FULL_COUNT
     while start := port.read(1):
         if start[0] == wire.START and port.read(1):

@@ -28,7 +28,7 @@ def simulated_signal(seconds: float = 4.0) -> Signal:
 
 
 def untrained_voice() -> VoiceModel:
-    """Always voiced and never gated."""
+    """A voice of the default size with random weights, always voiced and never gated."""
     mean_frame = np.zeros(WIDTH)
     mean_frame[[0, 1, LOG_F0, VOICING]] = -4, 1, np.log(120), 1
     front_end, network = untrained_network(RATE_HZ, CHANNELS, SPLIT_HZ, mean_frame)

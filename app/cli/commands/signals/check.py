@@ -1,4 +1,4 @@
-"""`check`."""
+"""The `check` command: the state of each electrode, in a stream or a recording."""
 
 import json
 import time
@@ -19,10 +19,12 @@ from emgvoice.dsp.electrodes.quality import SHORTEST_S
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Signal
 
-_LISTEN_S, _PATIENCE_S = 3.0, 3.0
+_LISTEN_S = 3.0  # how much of a stream is assessed, without --seconds
+_PATIENCE_S = 3.0  # a stream that sends nothing for this long is given up
 
 
 def check(args: Namespace) -> None:
+    """Print each channel's status, its noise floor, and the cure for any fault."""
     parts, about = _heard(args) if args.source.startswith(PREFIX) else (_stored(args), None)
     chosen = [part.only(args.channels) for part in parts]
     layout = chosen[0].layout
@@ -30,7 +32,7 @@ def check(args: Namespace) -> None:
         raise EmgvoiceError(
             "The takes of {source} differ in their channels.",
             values={"source": args.source},
-            cure="Choose one with --sitting.",
+            terminal_cure="Choose one with --sitting.",
         )
     seen = [(q.statuses, q.floor) for part in chosen for q in windows_of(part, about)]
     if not seen:

@@ -1,4 +1,4 @@
-"""`info`."""
+"""The `info` command: what a stream or a recording holds."""
 
 import json
 import logging
@@ -17,6 +17,7 @@ log = logging.getLogger(__name__)
 
 
 def info(args: Namespace) -> None:
+    """Print the channels, rate and unit, and for a recording its length, takes and markers."""
     layout, counts = _stream(args) if args.path.startswith(PREFIX) else _stored(args)
     labels = [layout.labels[column] for column in layout.columns(args.channels)]
     facts: dict[str, Any] = {"channels": len(labels), "rate": layout.rate_hz}

@@ -1,4 +1,4 @@
-"""`stream` and `emulate`."""
+"""The commands for amplifiers: `stream` and `emulate`."""
 
 import logging
 import math
@@ -23,6 +23,7 @@ log = logging.getLogger(__name__)
 
 
 def stream(args: Namespace) -> None:
+    """Put an amplifier's samples on LSL until stopped, or with --impedance measure a Cyton's."""
     kind = AMPLIFIERS[args.device]
     amplifier = kind.load().Driver(**kind.settings(args))
     with stop_request() as stop:
@@ -51,6 +52,7 @@ def _print_impedance(cyton: Any, stop: threading.Event) -> None:
 
 
 def emulate(args: Namespace) -> None:
+    """Play a recording in an amplifier's wire protocol, and print the command that reads it."""
     kind = EMULATORS[args.device]
     recording = open_joined(Path(args.path or SIGNAL), selection(args)).only(args.channels)
     recording = resampled(recording, args.resample or recording.layout.known_rate_hz())

@@ -1,4 +1,4 @@
-"""`replay`."""
+"""The `replay` command: a recording as a live stream."""
 
 import logging
 from argparse import Namespace
@@ -13,6 +13,7 @@ log = logging.getLogger(__name__)
 
 
 def replay(args: Namespace) -> None:
+    """Put a recording on LSL, once or in a loop, at the speed asked for."""
     recording = open_joined(Path(args.path), selection(args)).only(args.channels)
     player = Player(recording, loop=args.loop, speed=args.speed, lossless=True)
     with stop_request() as stop:

@@ -1,4 +1,4 @@
-"""`record` and `export`."""
+"""The commands that write recordings: `record` and `export`."""
 
 import logging
 from argparse import Namespace
@@ -20,6 +20,7 @@ log = logging.getLogger(__name__)
 
 
 def record(args: Namespace) -> None:
+    """Store a source as XDF, with prompts and a microphone if asked, and print the file's path."""
     plan = Plan(
         args.source,
         args.destination,
@@ -54,6 +55,8 @@ def record(args: Namespace) -> None:
 
 
 def export(args: Namespace) -> None:
+    """Write the chosen takes and channels in another format, and print the path."""
+
     def change(whole: Recording) -> Recording:
         chosen = whole.only(args.channels)
         return resampled(chosen, args.resample) if args.resample else chosen
