@@ -22,10 +22,11 @@ from emgvoice.dsp.electrodes.levels import Levels
 from emgvoice.models.lexicon.lookalikes import lookalikes
 from emgvoice.models.lexicon.pronunciation import pronounce
 
-_POINTS = 11
+_POINTS = 11  # the smallest font size
 
 
 def prepare() -> QApplication:
+    """Make or reuse the Qt application, style it, and load what would later stall the window."""
     # Background work may keep the interpreter from the window for this long.
     sys.setswitchinterval(0.0002)
     existing: object = QApplication.instance()
@@ -42,7 +43,7 @@ def prepare() -> QApplication:
 
 
 def _warm_up() -> None:
-    """Loading these holds the interpreter, so it is done before there is a window to stall."""
+    """Load slow libraries before there is a window to stall: loading holds the interpreter."""
     lookalikes(["One.", "Two."], "en")
     pronounce("uno", "es")
     Levels(1000, 1, 50)(np.zeros((100, 1)))
@@ -54,10 +55,11 @@ def _warm_up() -> None:
 def run(
     app_state: AppState, stop: threading.Event, is_over: Callable[[], bool] = lambda: False
 ) -> None:
+    """Show the main window until it is closed, `stop` is set, or `is_over` returns true."""
     application = prepare()
 
     def survive(kind: type[BaseException], error: BaseException, _: TracebackType | None) -> None:
-        """Qt would abort on a fault in one screen, and take the person's voice with it."""
+        """Show a fault as a message. Qt would abort, and take the person's voice with it."""
         app_state.jobs.fail(error)
 
     sys.excepthook = survive

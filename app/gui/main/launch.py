@@ -16,12 +16,18 @@ from emgvoice.dsp.messages import N_
 if TYPE_CHECKING:
     from emgvoice.app.live.request import Request
 
-# Crashes count as being in a row when each comes this soon after a start.
-_SOON_S, _MOST_CRASHES = 60.0, 4
+_SOON_S = 60.0  # crashes count as being in a row when each comes this soon after a start
+_MOST_CRASHES = 4  # after so many in a row, the window is not started again
 
 
 def keep_window_open(stop: threading.Event) -> None:
-    """Until it is closed or `stop` is set. The person may be unable to start it again."""
+    """Run the window in a process of its own, until it is closed or `stop` is set.
+
+    It is started again after a crash, since the person may be unable to do that.
+
+    Raises:
+        EmgvoiceError: A window is open already, or it keeps crashing.
+    """
     from filelock import FileLock, Timeout
 
     home = Path(os.environ.get("EMGVOICE_HOME") or platformdirs.user_data_path("emgvoice"))
@@ -54,15 +60,15 @@ def _supervise(home: Path, stop: threading.Event) -> None:
 
 
 def show_demo(stop: threading.Event, request: "Request", *, close_at_end: bool) -> None:
+    """Run the demo's window in this process. With `close_at_end`, it closes when speech ends."""
     from emgvoice.app.gui.main.application import run
     from emgvoice.app.gui.state.demo import demo_state
 
     with demo_state(request) as app_state:
 
         def is_over() -> bool:
-            return close_at_end and (
-                bool(app_state.sound.now.error) or not app_state.preferences.now.speaking
-            )
+            has_failed = bool(app_state.sound.now.error)
+            return close_at_end and (has_failed or not app_state.preferences.now.speaking)
 
         run(app_state, stop, is_over)
     if app_state.sound.now.error:

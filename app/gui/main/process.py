@@ -10,7 +10,7 @@ from emgvoice.dsp.messages import N_, Message
 
 
 def serve(link: Link[Never, Never], job: WindowJob) -> None:
-    """After two crashes in a row, the newest settings are suspect."""
+    """Run the window. After two crashes in a row, it starts from the last good preferences."""
     app_state = AppState(job.home, cautious=job.crashes > 1)
     if job.crashes == 1:
         app_state.jobs.tell(Message(N_("emgvoice stopped unexpectedly, and has started again.")))

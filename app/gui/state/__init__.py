@@ -1,1 +1,4 @@
-"""The window's state, with no Qt. One thread calls it, often, and is never kept waiting."""
+"""The window's state, with no Qt.
+
+One thread calls it, and is never kept waiting. That thread calls each `tick` many times a second.
+"""

@@ -1,4 +1,4 @@
-"""The root of the window's state: who is at the desk, and the choices that outlast them."""
+"""The root of the window's state: the open profile, and what outlasts a change of profile."""
 
 import time
 from collections.abc import Callable
@@ -29,7 +29,10 @@ GOOD_AFTER_S = 20.0
 
 
 class ProfileState:
-    """One person's screens."""
+    """The state of one person's source and screens, while their profile is open.
+
+    `before` is the profile that was open last, whose source must end before this one's starts.
+    """
 
     def __init__(
         self, app_state: "AppState", person: Person, before: "ProfileState | None"
@@ -45,11 +48,13 @@ class ProfileState:
 
     @property
     def simulated(self) -> bool:
+        """Whether the signal, or the model that is speaking, comes from a simulated speaker."""
         model = self.person.models.get(self.speak.model)
         return self.source_state.simulated or bool(self.speak.on and model and model.simulated)
 
     def tick(self) -> None:
-        # A replay starts with its first listener, who should be the one that speaks it.
+        """Advance the source and each screen's state."""
+        # A replay starts when its first inlet connects, which should be the engine's.
         self.source_state.tick(watching=not self.speak.awaits_replay)
         fitted = bool(self.sittings.all or self.person.setup.now.sites)
         self.speak.tick(held_back=self.record.running or self.fit.exercising, fitted=fitted)
@@ -57,12 +62,13 @@ class ProfileState:
             screen.tick()
 
     def close(self) -> None:
+        """Ask the recording, the training and the source to end, without waiting."""
         self.record.pause()
         self.train.cancel()
         self.source_state.close()
 
     def wait(self) -> None:
-        """After `close`."""
+        """Block until all that `close` asked to end has ended."""
         self.record.wait()
         if self.train.process:
             self.train.process.wait()
@@ -71,12 +77,20 @@ class ProfileState:
 
 
 class AppState:
+    """All that the window shows: preferences, profiles, speech and background jobs.
+
+    Args:
+        home: The folder that holds the preferences and the profiles.
+        cautious: Whether to start from the last good preferences, and not the newest.
+    """
+
     def __init__(self, home: Path, *, cautious: bool = False) -> None:
         self.jobs, self.root = Jobs(), home / "profiles"
         self.preferences = AutosavedSettings(home / "window.json", Preferences, self.jobs, cautious)
         self.sound, self.keys = SpeechClient(), GlobalKeys()
         self.profile_state: ProfileState | None = None
         self.profiles: list[Path] = []
+        # The profiles that were open last, whose workers may still be ending.
         self._left: list[ProfileState] = []
         self._approve_at = time.monotonic() + GOOD_AFTER_S
         self._list()
@@ -85,17 +99,18 @@ class AppState:
 
     @property
     def language(self) -> str:
+        """The code of the open profile's language, or English if none is open."""
         return self.profile_state.person.settings.language if self.profile_state else "en"
 
     @property
     def page(self) -> str:
-        """Empty while the last person's profile is being opened."""
+        """The name of the screen to show. Empty while the last person's profile is being opened."""
         if not self.profile_state:
             return "" if self.preferences.now.profile and self.jobs.busy("opening") else "profiles"
         return "speak" if self.preferences.now.locked else self.preferences.now.page
 
     def go(self, page: str) -> None:
-        """Leaving a screen ends what needs it to be in view."""
+        """Switch to another screen, unless locked. That ends a recording, rehearsal or exercise."""
         if self.profile_state and page != self.page and not self.preferences.now.locked:
             self.profile_state.record.pause()
             self.profile_state.speak.rehearsing = False
@@ -104,6 +119,7 @@ class AppState:
             self.preferences.change(page=page)
 
     def tick(self) -> None:
+        """Take in what jobs and workers have finished, and advance the open profile."""
         self.jobs.tick()
         self.sound.tick()
         if self.profile_state:
@@ -113,7 +129,7 @@ class AppState:
             self._approve()
 
     def close(self) -> None:
-        """The only method that waits."""
+        """Save the settings as good, end every worker, and wait: no other method here blocks."""
         monitor = self.profile_state.source_state.monitor if self.profile_state else None
         self._approve()
         self._leave()
@@ -126,12 +142,16 @@ class AppState:
         self.jobs.close()
 
     def open(self, folder: Path, **setup: Any) -> None:
+        """Load a profile in the background and switch to it, with those changes to its `Setup`."""
         self._open(lambda: folder, "speak", **setup)
 
     def create(self, name: str, language: str) -> None:
+        """Make a new profile in the background, and open it on the Fit screen."""
         self._open(partial(profiles.create, self.root, name, language), "fit")
 
     def try_simulated(self) -> None:
+        """Make and open a new profile whose source is the simulated speaker."""
+
         def create() -> Path:
             name = profiles.free_folder(self.root, "Simulated speaker").name
             return profiles.create(self.root, name, "en")
@@ -139,9 +159,11 @@ class AppState:
         self._open(create, "fit", source=SIMULATED)
 
     def restore(self, file: Path, *, with_devices: bool) -> None:
+        """Unpack a backup as a new profile and open it, with or without its device settings."""
         self._open(partial(profiles.restore, self.root, file, with_devices=with_devices), "speak")
 
     def back_up(self, folder: Path, file: Path) -> None:
+        """Write a profile into a ZIP file in the background, and say when that is done."""
         done = Message(N_("{name} is backed up in {file}."), {"name": folder.name, "file": file})
 
         def work() -> None:
@@ -150,27 +172,24 @@ class AppState:
         self.jobs.run("backup", work, lambda _: self.jobs.tell(done))
 
     def delete(self, folder: Path) -> None:
-        """One that lies outside the usual folder is only taken off the list."""
-        profile_state = (
-            self.profile_state
-            if self.profile_state and self.profile_state.person.folder == folder
-            else None
-        )
-        if profile_state:
+        """Erase a profile. One that lies outside the usual folder is only taken off the list."""
+        is_open = self.profile_state and self.profile_state.person.folder == folder
+        closing = self.profile_state if is_open else None
+        if closing:
             self._leave()
             self.preferences.change(profile="", speaking=False)
         self.preferences.change(opened=[f for f in self.preferences.now.opened if f != str(folder)])
 
         def work() -> None:
-            if profile_state:
-                profile_state.wait()
+            if closing:
+                closing.wait()
             if folder.parent == self.root:
                 profiles.delete(folder)
 
         self.jobs.run("delete", work, lambda _: self._list())
 
     def _open(self, find: Callable[[], Path], page: str, **setup: Any) -> None:
-        def profile_state(person: Person) -> None:
+        def switch_to(person: Person) -> None:
             folder, before = str(person.folder), self.preferences.now
             if before.profile != folder:
                 self.preferences.change(profile=folder, speaking=False, page=page)
@@ -183,7 +202,7 @@ class AppState:
             self.profile_state = ProfileState(self, person, self._left[-1] if self._left else None)
             self._list()
 
-        self.jobs.run("opening", lambda: Person(find().absolute(), self.jobs), profile_state)
+        self.jobs.run("opening", lambda: Person(find().absolute(), self.jobs), switch_to)
 
     def _leave(self) -> None:
         if self.profile_state:

@@ -1,4 +1,4 @@
-"""A desk for the demo, which leaves no trace."""
+"""The window's state for the demo, in a temporary folder that leaves no trace."""
 
 import shutil
 import tempfile
@@ -19,7 +19,10 @@ from emgvoice.dsp.errors import EmgvoiceError
 
 @contextmanager
 def demo_state(request: Request) -> Iterator[AppState]:
-    """Speaking already. The window closes it."""
+    """Yield an `AppState` with a copy of the demo's profile open and speech switched on.
+
+    The window that shows it must close it.
+    """
     with tempfile.TemporaryDirectory() as home:
         folder = shutil.copytree(
             request.profile, Path(home, "profiles", "Demo"), copy_function=shutil.copyfile

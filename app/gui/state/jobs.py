@@ -14,12 +14,15 @@ from emgvoice.dsp.messages import Message
 
 log = logging.getLogger(__name__)
 
-_NOTICE_S = 12.0
+_NOTICE_S = 12.0  # how long a notice stays in view
 _Value = TypeVar("_Value")
 
 
 class Jobs(logging.Handler):
-    """Also keeps the last warning, since a window has no standard error to show it on."""
+    """Runs work in background threads, and holds the error or notice that the window shows.
+
+    As a log handler it makes each warning a notice, since a window has no standard error.
+    """
 
     def __init__(self) -> None:
         super().__init__(logging.WARNING)
@@ -34,18 +37,21 @@ class Jobs(logging.Handler):
         self.tell(Message.of_record(record))
 
     def tell(self, message: Message) -> None:
+        """Show a notice for a few seconds, in place of any earlier one."""
         self._notice = message, time.monotonic() + _NOTICE_S
 
     @property
     def notice(self) -> Message | None:
+        """The last message told or warning logged, until it expires."""
         message, until = self._notice
         return message if time.monotonic() < until else None
 
     def dismiss(self) -> None:
+        """Clear both the error and the notice."""
         self.error, self._notice = None, (None, 0.0)
 
     def busy(self, name: str | None = None) -> bool:
-        """With a job of that name, or with any."""
+        """Whether a job of that name is unfinished, or with no name, whether any is."""
         return bool(self._open) if name is None else name in self._open
 
     def run(
@@ -56,9 +62,10 @@ class Jobs(logging.Handler):
         *,
         slow: bool = False,
     ) -> None:
-        """`then` is called by `tick`. Jobs keep their order and are finished before closing.
+        """Do `work` in the background. A later `tick` passes its result to `then`.
 
-        A `slow` one runs beside them instead, and is given up on closing.
+        Jobs keep their order and are finished before closing. A `slow` one runs beside them
+        instead, and is given up on closing. If `work` raises, that becomes `error`.
         """
         self._open.append(name)
         job = partial(self._do, name, work, then)
@@ -75,14 +82,17 @@ class Jobs(logging.Handler):
         self._finished.append(partial(self._open.remove, name))
 
     def fail(self, error: BaseException) -> None:
+        """Show the exception as the window's error, until it is dismissed."""
         log.debug("A job failed.", exc_info=error)
         self.error = explain(error)
 
     def tick(self) -> None:
+        """Call `then` for each job that has finished, in the caller's thread."""
         while self._finished:
             self._finished.popleft()()
 
     def close(self) -> None:
+        """Wait for all but the slow jobs, and stop collecting warnings."""
         self._in_turn.shutdown()
         logging.getLogger("emgvoice").removeHandler(self)
         super().close()

@@ -9,6 +9,8 @@ from emgvoice.dsp.messages import Message
 
 
 class GlobalKeys:
+    """Polls F8 and F9 system-wide. Where that is impossible, `obstacle` says why."""
+
     def __init__(self) -> None:
         self.obstacle: Message | None = None
         self._watch: Callable[[], set[str]] = set
@@ -19,7 +21,10 @@ class GlobalKeys:
             self.obstacle = error.message
 
     def tick(self, speak: SpeakState, *, elsewhere: bool) -> None:
-        """The window hears its own keys. One that goes up elsewhere still ends the utterance."""
+        """Act on keys pressed while the focus is `elsewhere`; the window gets its own from Qt.
+
+        Letting go of F9 ends the utterance wherever the focus is.
+        """
         before, self._down = self._down, self._watch()
         if "F9" in before - self._down:
             speak.hold(False)

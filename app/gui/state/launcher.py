@@ -10,6 +10,7 @@ ICON = Path(assets.__file__).parent / "icons" / "emgvoice.png"
 
 
 def add(*, at_login: bool = False) -> Path:
+    """Write the menu entry, or the one that starts the window at login. Returns its path."""
     python = Path(sys.executable)
     if (without_console := python.with_name("pythonw.exe")).exists():
         python = without_console

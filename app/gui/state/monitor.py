@@ -26,20 +26,25 @@ from emgvoice.models.inputs.adapter import usable_rate_hz
 
 log = logging.getLogger(__name__)
 
-SHOWN_S, COLUMNS = 4.0, 400
+SHOWN_S = 4.0  # the time that the traces span
+COLUMNS = 400  # the steps that they are drawn in
 JUDGE_EVERY_S = 0.25
-_READ_S, _RETRY_S = 0.02, 1.0
-_REMEMBERED_S = 40
+_READ_S = 0.02
+_RETRY_S = 1.0
+_REMEMBERED_S = 40  # of levels and statuses: more than the exercise or the longest take
 
 
 class Monitor:
-    """Its threads replace these attributes whole, so that any other may read them."""
+    """Reads the LSL stream `name` in the background, and connects again after a failure.
+
+    Its threads replace the public attributes whole, so that any other thread may read them.
+    """
 
     def __init__(self, name: str, mains_hz: float) -> None:
         self.layout: Layout | None = None
         self.error: Message | None = None
         self.measured_rate_hz: float | None = None
-        # None if the sender does not tell.
+        # How many samples the amplifier has lost. None if the sender does not tell.
         self.lost: int | None = None
         self.samples = 0
         self.quality: Quality | None = None
@@ -58,18 +63,23 @@ class Monitor:
 
     @property
     def flowing(self) -> bool:
+        """Whether samples have arrived within the last `LOST_AFTER_S` seconds."""
         return time.perf_counter() - self._heard_at < LOST_AFTER_S
 
     def levels_between(self, start: float, stop: float) -> Floats:
+        """The levels in dB between two `time.perf_counter` moments, as (blocks, channels)."""
         return np.array([row for at, row in self.levels.copy() if start < at <= stop])
 
     def statuses_since(self, start: float) -> list[tuple[ElectrodeStatus, ...]]:
+        """The channels' statuses at each assessment after a `time.perf_counter` moment."""
         return [row for at, row in self.statuses.copy() if at > start]
 
     def close(self) -> None:
+        """Ask the threads to end, without waiting."""
         self._stop.set()
 
     def wait(self) -> None:
+        """Block until the threads have ended, after `close`."""
         self._thread.join()
 
     def _run(self) -> None:
@@ -139,10 +149,9 @@ class Monitor:
                 began, blocks = time.perf_counter(), self._raw.copy()
                 if sum(map(len, blocks)) >= SHORTEST_S * rate_hz:
                     window = np.concatenate(blocks)[-round(WINDOW_S * rate_hz) :]
-                    self.quality = seen = assess(
-                        window, rate_hz, in_uv=in_uv, full_scale=full_scale
-                    )
-                    self.statuses.append((began, seen.statuses))
+                    quality = assess(window, rate_hz, in_uv=in_uv, full_scale=full_scale)
+                    self.quality = quality
+                    self.statuses.append((began, quality.statuses))
                 spent_s = time.perf_counter() - began
 
 

@@ -20,13 +20,18 @@ SourceWorker = Worker[Mouth, Trouble | Impedance]
 
 
 class SourceState:
+    """Keeps the source on LSL under `name`, and a `Monitor` on that stream.
+
+    Its worker starts once the worker `after` has ended, which may hold the same device.
+    """
+
     def __init__(self, person: Person, after: SourceWorker | None = None) -> None:
         self._person = person
         self.source, self.name = Source(), ""
         self.trouble: Message | None = None
         self.process: SourceWorker | None = after
         self.monitor: Monitor | None = None
-        # By channel label, its worse electrode's, in ohms.
+        # By channel label, the impedance of its worse electrode, in ohms.
         self.impedances: dict[str, float] = {}
         self.measuring = False
         self._has_worked = False
@@ -40,21 +45,22 @@ class SourceState:
 
     @property
     def _stream(self) -> Layout | None:
-        """None until it has been found."""
+        """The stream's layout, or None until it has been found."""
         return self.monitor.layout if self.monitor else None
 
     def connect(self, *, measuring: bool = False) -> None:
-        """To the source in the person's set-up. A real one waits for the safety check."""
+        """Use the source in the person's set-up. A real one waits for the safety check."""
         setup, source = self._person.setup.now, self._own_source
         is_real = source.kind in (*AMPLIFIERS, messages.STREAM)
         known = is_real or source.kind in (messages.SIMULATED, messages.RECORDING)
         self.use(source if known and (setup.safety_checked or not is_real) else Source(), measuring)
 
     def replay(self, path: Path) -> None:
-        """Until `connect`. It is not saved as the person's source."""
+        """Loop a recording until the next `connect`. It is not saved as the person's source."""
         self.use(Source(messages.RECORDING, (("name", str(path)),)))
 
     def use(self, source: Source, measuring: bool = False) -> None:
+        """End the present source and start this one, if `measuring` with its impedances first."""
         self.close()
         self.source, self.trouble, self.measuring = source, None, measuring
         self.name, self.impedances, self._has_worked = "", {}, False
@@ -65,12 +71,13 @@ class SourceState:
             self.process = Worker(SourceJob(source, self.name, measuring), after=self.process)
 
     def refilter(self) -> None:
-        """After the mains frequency has changed."""
+        """Drop the monitor, so that the next `tick` starts one with the present mains frequency."""
         if self.monitor:
             self.monitor.close()
         self.monitor = None
 
     def tick(self, *, watching: bool = True) -> None:
+        """Take in the worker's reports, restart it after a crash, and monitor if `watching`."""
         if self.name and watching and self.monitor is None:
             self.monitor = Monitor(self.name, self._person.setup.now.mains_hz)
         self._has_worked |= self.flowing
@@ -89,12 +96,14 @@ class SourceState:
                 self.process = Worker(SourceJob(self.source, self.name))
 
     def close(self) -> None:
+        """Ask the monitor and the worker to end, without waiting."""
         self.refilter()
         if self.process:
             self.process.close()
 
     @property
     def flowing(self) -> bool:
+        """Whether samples are arriving now."""
         return self.monitor is not None and self.monitor.flowing
 
     @property
@@ -107,23 +116,27 @@ class SourceState:
 
     @property
     def labels(self) -> tuple[str, ...]:
+        """The names of the stream's channels. Empty until it has been found."""
         return self._stream.labels if self._stream else ()
 
     @property
     def traces(self) -> Floats | None:
+        """The last seconds of cleaned signal, as (COLUMNS, low and high, channels)."""
         return self.monitor.traces if self.monitor else None
 
     @property
     def unit(self) -> str:
+        """What the monitor's values are in, for display: µV, or counts if that is not known."""
         return "µV" if self._stream and self._stream.unit else "counts"
 
     @property
     def replaying(self) -> bool:
-        """In place of the person's own source."""
+        """Whether a recording is playing in place of the person's own source."""
         return self.source.kind == messages.RECORDING and self.source != self._own_source
 
     @property
     def simulated(self) -> bool:
+        """Whether the signal is made up, and not from a person."""
         return self.answers or bool(self._stream and self._stream.simulated)
 
     @property
@@ -132,15 +145,18 @@ class SourceState:
         return self.source.kind == messages.SIMULATED
 
     def ask(self, text: str, language: str = "") -> None:
+        """Have the simulated speaker mouth a text, or with no language make a gesture."""
         if self.answers and self.process:
             self.process.send(Mouth(text, language))
 
     def impedance(self, column: int) -> str:
+        """That channel's measured value in words, or empty if it has not been measured."""
         ohms = self.impedances.get(self.labels[column])
         return "" if ohms is None else "no contact" if math.isinf(ohms) else f"{ohms / 1000:.0f} kΩ"
 
     @property
     def layout(self) -> ElectrodeLayout:
+        """The person's electrode layout, or the usual one if its name is not known."""
         return layouts().get(self._person.setup.now.layout, layouts()[USUAL])
 
     def sites(self) -> dict[Site, int | None]:
@@ -166,6 +182,7 @@ class SourceState:
         return found
 
     def used(self) -> dict[str, int]:
+        """The stream's column for each site that has one, by the site's name."""
         return {site.name: column for site, column in self.sites().items() if column is not None}
 
     def shown(self) -> tuple[list[int], list[str]]:
@@ -174,5 +191,5 @@ class SourceState:
         return columns, [self.labels[column] for column in columns]
 
     def channels(self) -> dict[str, str]:
-        """By site, as `--channels` takes them."""
+        """Each used site's channel number, counted from 1 as `--channels` takes it."""
         return {name: str(column + 1) for name, column in self.used().items()}

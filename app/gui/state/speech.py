@@ -21,13 +21,15 @@ from emgvoice.dsp.speech.frames import HOP
 
 log = logging.getLogger(__name__)
 
-FFT = 256
-_RESTART_EVERY_S = 2.0
+FFT = 256  # samples in a window of the spectrogram
+_RESTART_EVERY_S = 2.0  # at most
 # About 30 s. Ticks are counted, not seconds, since a computer that sleeps has not hung.
 _HUNG_AFTER_TICKS = 900
 
 
 class SpeechClient:
+    """Sends commands to the speech worker, and holds its latest report in `now`."""
+
     def __init__(self) -> None:
         self.now = SpeechReport()
         # (COLUMNS, bins) of the engine's latest sound.
@@ -42,6 +44,7 @@ class SpeechClient:
         self.send(FindDevices())
 
     def desire(self, desired: DesiredSpeechState) -> None:
+        """Tell the worker how things should be, unless it has been told so already."""
         if desired != self._desired:
             self._desired, self._desired_count = desired, self._desired_count + 1
             self.process.send(desired)
@@ -52,9 +55,11 @@ class SpeechClient:
         return self.now.desired_count == self._desired_count > 0
 
     def send(self, command: SpeechCommand) -> None:
+        """Queue a command for the worker, without waiting."""
         self.process.send(command)
 
     def tick(self) -> None:
+        """Take in reports and sound, and restart a worker that has died or hung."""
         self._silent_ticks += 1
         if self._silent_ticks == _HUNG_AFTER_TICKS:
             self.process.kill()

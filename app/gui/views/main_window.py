@@ -42,11 +42,13 @@ PAGES = {
     "review": Screen(N_("Review"), ReviewPage),
     "profiles": Screen(N_("Profiles"), ProfilesPage),
 }
-_BREATH_MS = 3
-_SIZE = 1180, 800
+_BUILD_STEP_MS = 3  # between the steps of building a screen, so that Qt can handle events
+_SIZE = 1180, 800  # in pixels, until the user has chosen another
 
 
 class MainWindow(QWidget):
+    """Shows an `AppState`, ticks it every `REFRESH_MS`, and closes it on closing."""
+
     def __init__(self, app_state: AppState) -> None:
         super().__init__()
         self.app_state, self.scanner = app_state, Scanner(self)
@@ -54,20 +56,14 @@ class MainWindow(QWidget):
         self.tabs = {name: Button("", partial(app_state.go, name), "tab") for name in PAGES}
         for number, (name, tab) in enumerate(self.tabs.items(), 1):
             tab.setCheckable(True)
-            QShortcut(QKeySequence(f"Ctrl+{number}"), self).activated.connect(
-                partial(app_state.go, name)
-            )
+            shortcut = QShortcut(QKeySequence(f"Ctrl+{number}"), self)
+            shortcut.activated.connect(partial(app_state.go, name))
         self.who = Label(role="quiet")
         self.who.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self._bar = group(row(*self.tabs.values(), (self.who, 1)))
         self._bar.setContentsMargins(10, 6, 10, 0)
         self.source, self.message = Label(), Label()
-        self.end_replay = Button(
-            "",
-            lambda: (
-                app_state.profile_state.source_state.connect() if app_state.profile_state else None
-            ),
-        )
+        self.end_replay = Button("", self._end_replay)
         self.dismiss = Button("", app_state.jobs.dismiss)
         self._source = group(row((self.source, 1), self.end_replay), "doubtful")
         self._message = group(row((self.message, 1), self.dismiss), "bad")
@@ -93,7 +89,12 @@ class MainWindow(QWidget):
 
     @property
     def page(self) -> Any:
+        """The screen in view, or a blank widget while one is being built."""
         return self._stack.currentWidget()
+
+    def _end_replay(self) -> None:
+        if profile_state := self.app_state.profile_state:
+            profile_state.source_state.connect()
 
     def _place(self) -> None:
         stored: QByteArray = QByteArray.fromBase64(self.app_state.preferences.now.geometry.encode())
@@ -102,6 +103,7 @@ class MainWindow(QWidget):
             self.resize(min(_SIZE[0], room.width()), min(_SIZE[1], room.height() - 30))
 
     def refresh(self) -> None:
+        """Tick the state, and bring the tabs, the banners and the screen up to date."""
         app_state = self.app_state
         if not self._timer.isActive():
             return
@@ -115,7 +117,7 @@ class MainWindow(QWidget):
             app_state.go("speak")
         self._refresh_frame()
         if self._prepare(app_state.page):
-            QTimer.singleShot(_BREATH_MS, self.refresh)
+            QTimer.singleShot(_BUILD_STEP_MS, self.refresh)
             return
         self._stack.setCurrentWidget(self._pages[app_state.page])
         self.page.refresh()
@@ -132,9 +134,10 @@ class MainWindow(QWidget):
         return is_new and self._pages.get(self.app_state.page) is self.page
 
     def _prepare(self, name: str) -> bool:
-        """Takes one step toward showing that screen, if one is needed: together they would stall.
+        """Take one step toward showing that screen, and return whether one was needed.
 
-        A screen is built when it is first wanted, and again for another person or look.
+        All the steps together would stall the window. A screen is built when it is first wanted,
+        and again for another person, language or theme.
         """
         app_state, colours = self.app_state, theme.wanted(self.app_state.preferences.now.theme)
         if (app_state.profile_state, app_state.language, colours) != self._built_for:
@@ -163,20 +166,16 @@ class MainWindow(QWidget):
     def _refresh_frame(self) -> None:
         app_state, profile_state = self.app_state, self.app_state.profile_state
         tr = translator(app_state.language)
-        self.setWindowTitle(
-            f"{profile_state.person.name} – emgvoice" if profile_state else "emgvoice"
-        )
+        person = profile_state.person if profile_state else None
+        self.setWindowTitle(f"{person.name} – emgvoice" if person else "emgvoice")
         self._bar.setVisible(bool(profile_state) and not app_state.preferences.now.locked)
         for name, tab in self.tabs.items():
             tab.caption(tr(PAGES[name].title))
             tab.setChecked(name == app_state.page)
-        self.who.setText(
-            profile_state.person.name[:24] if profile_state and self.width() > 760 else ""
-        )
+        self.who.setText(person.name[:24] if person and self.width() > 760 else "")
         replaying = bool(profile_state and profile_state.source_state.replaying)
-        labels = [tr("Simulated speaker: this signal is not from a person.")] * bool(
-            profile_state and profile_state.simulated
-        )
+        simulated = bool(profile_state and profile_state.simulated)
+        labels = [tr("Simulated speaker: this signal is not from a person.")] * simulated
         labels += [tr("A recording is playing in place of the amplifier.")] * replaying
         self.source.setText(" ".join(labels))
         self._source.setVisible(bool(labels))
@@ -198,20 +197,14 @@ class MainWindow(QWidget):
         """While locked, only the system or the program itself may close it."""
         application: Any = QGuiApplication.instance()
         logging_out = application.isSavingSession()
-        if (
-            event
-            and event.spontaneous()
-            and self.app_state.preferences.now.locked
-            and not logging_out
-        ):
+        preferences = self.app_state.preferences
+        if event and event.spontaneous() and preferences.now.locked and not logging_out:
             event.ignore()
             return
         if self._timer.isActive():
             self._timer.stop()
             self.scanner.pace(0)
-            self.app_state.preferences.change(
-                geometry=self.saveGeometry().toBase64().data().decode()
-            )
+            preferences.change(geometry=self.saveGeometry().toBase64().data().decode())
             self.hide()
             self.app_state.close()
         super().closeEvent(event)

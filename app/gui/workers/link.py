@@ -29,14 +29,14 @@ class Link(logging.Handler, Generic[Command, Report]):
         threading.Thread(target=self._read, args=(incoming,), daemon=True).start()
 
     def command(self, timeout_s: float) -> Command | None:
-        """None if none has come by then."""
+        """Wait for the window's next command. Returns None if none has come by then."""
         try:
             return self._commands.get(timeout=timeout_s)
         except queue.Empty:
             return None
 
     def send(self, report: Report | Warned | Failed) -> None:
-        """From any thread."""
+        """Pass a report to the window. Any thread may call this."""
         with self._sending, suppress(OSError):  # the window has gone, and `closed` will tell
             pickle.dump(report, self._outgoing)
             self._outgoing.flush()

@@ -23,7 +23,7 @@ STREAM = "stream"
 
 @dataclass(frozen=True)
 class Source:
-    """`kind` is an amplifier's name, one of the three above, or empty for none.
+    """A source of EMG. `kind` is an amplifier's name, one of the three above, or empty for none.
 
     An amplifier's `options` are those of `emgvoice stream`, by flag. The others have a `name`.
     """
@@ -49,7 +49,7 @@ class Trouble:
 
 @dataclass(frozen=True)
 class Impedance:
-    """Of one electrode of the channel with that label; infinite for no contact."""
+    """The measurement of one electrode of the channel with that label; infinite for no contact."""
 
     label: str
     ohms: float
@@ -70,12 +70,12 @@ class SourceJob(Job[Mouth, Trouble | Impedance]):
 class DesiredSpeechState:
     """How things should be, so that a new worker can be told again after a crash."""
 
-    # None is not listening.
+    # What the engine should run. None stops it.
     request: Request | None = None
     muted: bool = False
     speaker: str | None = None
     settings: Settings = field(default_factory=Settings)
-    # A new one starts the engine afresh.
+    # A change in this number starts the engine afresh.
     revision: int = 0
 
 

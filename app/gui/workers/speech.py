@@ -41,9 +41,9 @@ from emgvoice.dsp.errors import EmgvoiceError
 
 log = logging.getLogger(__name__)
 
-_REPORT_S = 0.04
-_RETRY_S = 1.0
-_SLEPT_S = 10.0
+_REPORT_S = 0.04  # the longest wait for a command between two reports
+_RETRY_S = 1.0  # before an engine that has failed is started again
+_SLEPT_S = 10.0  # a longer sleep of the computer drops the speech that was waiting
 
 
 def serve(link: Link[SpeechCommand, SpeechReport | Sound], _: SpeechJob) -> None:
@@ -65,10 +65,16 @@ def serve(link: Link[SpeechCommand, SpeechReport | Sound], _: SpeechJob) -> None
 
 
 class SpeechService:
+    """The speech worker's state: the engine, the synthetic voice, and the queues of sound."""
+
     def __init__(self) -> None:
         self._outputs = Speakers()
         self._controller = Controller(self._outputs, self._prepare)
-        self._voice_line, self._alarm_line, self._lister = TaskQueue(), TaskQueue(), TaskQueue()
+        self._speech_queue, self._alarm_queue, self._loading_queue = (
+            TaskQueue(),
+            TaskQueue(),
+            TaskQueue(),
+        )
         self._desired, self._desired_count = DesiredSpeechState(), 0
         # Whether the engine was started for this state, and when it may start again after failing.
         self._serving = False
@@ -79,7 +85,7 @@ class SpeechService:
         self._microphones: tuple[str, ...] = ()
 
     def obey(self, command: SpeechCommand) -> None:
-        """Return at once: whatever takes time is queued."""
+        """Carry out a command without waiting: whatever takes time is queued."""
         engine = self._controller.engine
         match command:
             case DesiredSpeechState():
@@ -87,19 +93,19 @@ class SpeechService:
             case Say(text, is_preview):
                 if not is_preview:
                     self._said, self._missed = text, False
-                self._voice_line.add(partial(self._say, text))
+                self._speech_queue.add(partial(self._say, text))
             case PlayTake():
                 self.obey(Hush())
-                self._voice_line.add(partial(self._play, command))
+                self._speech_queue.add(partial(self._play, command))
             case Hush(forget):
-                self._voice_line.hush()
+                self._speech_queue.hush()
                 self._outputs.hush()
                 if forget:
                     self._said, self._voice = "", None
             case SetAlarm(on):
-                self._alarm_line.hush()
+                self._alarm_queue.hush()
                 if on:
-                    self._alarm_line.add(partial(self._outputs.ring, self._desired.speaker))
+                    self._alarm_queue.add(partial(self._outputs.ring, self._desired.speaker))
             case Choose(text):
                 if isinstance(engine, TextEngine):
                     engine.choose(text)
@@ -107,7 +113,7 @@ class SpeechService:
                 if isinstance(engine, TextEngine):
                     engine.hold(held)
             case FindDevices():
-                self._lister.add(lambda _: self._list())
+                self._loading_queue.add(lambda _: self._list())
             case _:
                 assert_never(command)
 
@@ -118,10 +124,10 @@ class SpeechService:
             self._controller.stop()
             self._serving, self._retry_at, self._controller.error = False, 0.0, None
         if self._voice is None or desired.settings != before.settings:
-            self._lister.add(lambda _: self._synthetic_voice())
+            self._loading_queue.add(lambda _: self._synthetic_voice())
 
     def follow_desired(self) -> None:
-        """An engine that has failed is started again: the person may be unable to."""
+        """Start the engine that is wanted, also after a failure: the person may be unable to."""
         controller, request = self._controller, self._desired.request
         if controller.running:
             self._retry_at = time.monotonic() + _RETRY_S * self._serving
@@ -134,23 +140,24 @@ class SpeechService:
         return self._serving and not (self._controller.running or self._controller.error)
 
     def report(self) -> SpeechReport:
+        """A snapshot for the window. An engine that is being replaced counts as stopped."""
         controller, engine = self._controller, self._controller.engine
         current = engine if self._serving else None
-        talk = current.conversation if isinstance(current, TextEngine) else None
+        conversation = current.conversation if isinstance(current, TextEngine) else None
         return SpeechReport(
             desired_count=self._desired_count,
             state=controller.state if self._serving else EngineState.STOPPED,
             error=controller.error,
             ended=self._ended,
             said=self._said,
-            spelt=talk.spelt if talk else "",
-            offers=talk.offers if talk else (),
-            missed=self._missed and talk is not None,
+            spelt=conversation.spelt if conversation else "",
+            offers=conversation.offers if conversation else (),
+            missed=self._missed and conversation is not None,
             spoken=self._spoken if current else 0,
             advice=current.status.advice if current else None,
             seconds=current.status.seconds if current else 0.0,
-            playing=self._voice_line.busy,
-            alarm=self._alarm_line.busy,
+            playing=self._speech_queue.busy,
+            alarm=self._alarm_queue.busy,
             delay_ms=current.delay_ms(hops=50) if current else None,
             underruns=current.output.underruns if current else 0,
             dropped_samples=current.status.dropped_samples if current else 0,
@@ -159,12 +166,14 @@ class SpeechService:
         )
 
     def sound(self) -> Sound | None:
+        """Take what the engine has sounded since the last call, or None if there is nothing."""
         if not (engine := self._controller.engine) or not (recent := engine.status.recent):
             return None
         return Sound(np.concatenate([recent.popleft() for _ in range(len(recent))]))
 
     def close(self) -> None:
-        for part in (self._voice_line, self._alarm_line, self._lister, self._controller):
+        """End the queues and the engine, and silence the speakers."""
+        for part in (self._speech_queue, self._alarm_queue, self._loading_queue, self._controller):
             part.close()
         self._outputs.hush()
         self._outputs.close()

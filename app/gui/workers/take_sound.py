@@ -17,6 +17,7 @@ def _entry(take: PlayTake) -> Entry:
 
 
 def original(take: PlayTake) -> Floats:
+    """What the microphone heard, as (samples,) at 16 kHz. Raises EmgvoiceError if there is none."""
     if (audio := _entry(take).read(with_audio=True).audio) is None:
         raise EmgvoiceError(
             N_("This take has no sound."), cure=N_("Record aloud, with a microphone.")
@@ -25,7 +26,10 @@ def original(take: PlayTake) -> Floats:
 
 
 def converted(take: PlayTake, model: str, voice: SyntheticVoice) -> Floats:
-    """A recogniser's best guess is said, however unsure it is."""
+    """The take's EMG through that model, as (samples,) at 16 kHz.
+
+    A recogniser's best guess is said, however unsure it is.
+    """
     emg = _entry(take).read(with_audio=False).emg
     if model == VOICE:
         return open_voice(take.profile).convert(emg, take.channels)[0]

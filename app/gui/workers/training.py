@@ -18,7 +18,10 @@ from emgvoice.dsp.errors import EmgvoiceError
 
 
 def serve(link: Link[Never, Progress | Trained], job: TrainingJob) -> None:
-    """Cancelling ends the process at once. Each model is saved in one step, so none is spoilt."""
+    """Train each model that the sitting can serve, and report progress and results.
+
+    Cancelling ends the process at once. Each model is saved in one step, so none is spoilt.
+    """
     threading.Thread(target=lambda: link.closed.wait() and os._exit(0), daemon=True).start()
     if hasattr(os, "nice"):
         os.nice(10)

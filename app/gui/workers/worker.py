@@ -15,7 +15,7 @@ from emgvoice.dsp.messages import N_, Message
 
 log = logging.getLogger(__name__)
 
-_PATIENCE_S = 20.0
+_PATIENCE_S = 20.0  # a worker that takes longer to end is killed
 
 
 Command = TypeVar("Command")
@@ -50,7 +50,7 @@ class Worker(Generic[Command, Report]):
     """
 
     def __init__(self, job: Job[Command, Report], after: "Worker[Any, Any] | None" = None) -> None:
-        # Why it ended, unless that was in order.
+        # Why it ended, if it failed.
         self.error: Message | None = None
         self._received: deque[Report] = deque(maxlen=1000)
         self._commands: queue.Queue[object] = queue.Queue()
@@ -62,27 +62,31 @@ class Worker(Generic[Command, Report]):
 
     @property
     def running(self) -> bool:
+        """Whether the process is alive, or is still waiting to start."""
         return self._thread.is_alive()
 
     def send(self, command: Command) -> None:
+        """Queue a command for the process, even before it has started."""
         self._commands.put(command)
 
     def received(self) -> list[Report]:
+        """Take the reports that have come since the last call, oldest first."""
         return [self._received.popleft() for _ in range(len(self._received))]
 
     def close(self) -> None:
-        """Ask it to end."""
+        """Ask the process to end, by closing its pipe after the queued commands."""
         self._closing = True
         self._commands.put(None)
 
     def wait(self) -> None:
-        """After `close`. One that hangs is killed."""
+        """Block until the process has ended, after `close`. One that hangs is killed."""
         self._thread.join(_PATIENCE_S)
         if self.running and self._process:
             self.kill()
             self._thread.join()
 
     def kill(self) -> None:
+        """End the process at once, with no chance to tidy up."""
         if self._process:
             self._process.kill()
 

@@ -11,6 +11,11 @@ from emgvoice.models.lexicon.pronunciation import tokens
 
 
 class BankEditor:
+    """Edits a person's phrases, with undo.
+
+    `refusal` says why the last phrase was not added, and `alike` holds the look-alike pairs.
+    """
+
     def __init__(self, person: Person) -> None:
         self._person = person
         self.refusal = ""
@@ -20,10 +25,11 @@ class BankEditor:
 
     @property
     def can_undo(self) -> bool:
+        """Whether there is an earlier bank to go back to."""
         return bool(self._earlier)
 
     def add(self, typed: str) -> bool:
-        """At the top, where it is also the first quick phrase."""
+        """Put a phrase at the top, as the first quick phrase. Returns whether it was accepted."""
         phrase, bank = " ".join(typed.split()), self._person.bank
         if not tokens(phrase) or not is_plain(phrase):
             self.refusal = N_("Type some words first.")
@@ -36,14 +42,17 @@ class BankEditor:
         return not self.refusal
 
     def remove(self, number: int) -> None:
+        """Delete the phrase at that index."""
         bank = self._person.bank
         self._change(bank[:number] + bank[number + 1 :])
 
     def move_to_top(self, number: int) -> None:
+        """Make the phrase at that index the first."""
         bank = self._person.bank
         self._change([bank[number], *bank[:number], *bank[number + 1 :]])
 
     def undo(self) -> None:
+        """Go back to the bank as it was before the last change."""
         self._person.change_bank(self._earlier.pop())
 
     def _change(self, phrases: list[str]) -> None:
@@ -52,7 +61,7 @@ class BankEditor:
         self._person.change_bank(phrases)
 
     def look(self) -> None:
-        """Finds the look-alikes again once the bank has changed."""
+        """Call this while the editor shows: it finds the look-alikes again after a change."""
         person = self._person
         if person.bank and person.bank is not self._compared and not person.jobs.busy("alike"):
             self._compared = person.bank

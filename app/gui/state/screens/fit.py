@@ -31,11 +31,13 @@ SOURCES = {
     messages.SIMULATED: "the simulated speaker",
 }
 SOURCES = {name: title[0].upper() + title[1:] for name, title in SOURCES.items()}
-_STEP_S = READY_S + HOLD_S
-_MOST_REMARKS = 8
+_STEP_S = READY_S + HOLD_S  # one gesture
+_MOST_REMARKS = 8  # on the screen; the report has them all
 
 
 class FitState:
+    """Chooses the source, maps channels to sites, and runs the exercise. `last` is its result."""
+
     def __init__(self, person: Person, source_state: SourceState, sittings: Sittings) -> None:
         self._person, self._source_state, self._sittings = person, source_state, sittings
         self.ports: list[str] = []
@@ -47,6 +49,8 @@ class FitState:
         person.jobs.run("fitting", work, partial(setattr, self, "last"))
 
     def find_devices(self) -> None:
+        """Look for USB serial `ports` and for other LSL `streams`, in the background."""
+
         def find() -> tuple[list[str], list[str]]:
             streams = [name for name in signal_names() if name != self._own_stream]
             return sorted(port.device for port in comports() if port.vid), streams
@@ -62,7 +66,7 @@ class FitState:
         return "" if self._source_state.source.kind == messages.STREAM else self._source_state.name
 
     def choose_source(self, kind: str, options: dict[str, str]) -> None:
-        """Raises EmgvoiceError for options that cannot be right."""
+        """Save the source and connect to it. Raises EmgvoiceError for invalid options."""
         if kind in AMPLIFIERS:
             AMPLIFIERS[kind].typed(options)
         elif kind in (messages.STREAM, messages.RECORDING) and not options.get("name", "").strip():
@@ -74,20 +78,23 @@ class FitState:
         self._source_state.connect()
 
     def confirm_safety(self, checked: bool) -> None:
+        """Save whether the safety rules are checked, and connect or disconnect a real source."""
         self._person.setup.change(safety_checked=checked)
         if not self._source_state.answers:
             self._source_state.connect()
 
     def choose_mains(self, mains_hz: int) -> None:
+        """Save the frequency of the hum to filter out, and restart the monitor with it."""
         self._person.setup.change(mains_hz=mains_hz)
         self._source_state.refilter()
 
     def choose_layout(self, name: str) -> None:
+        """Switch to another electrode layout, with each site on its usual channel."""
         if name != self._person.setup.now.layout:
             self._person.setup.change(layout=name, sites={})
 
     def assign(self, site: str, column: int | None) -> None:
-        """The site that had this channel gets the other's, which is how a swap is mended."""
+        """Give a site a stream's column, or None. A site that had it gets this site's old one."""
         now = {each.name: own for each, own in self._source_state.sites().items()}
         now |= {name: now[site] for name, own in now.items() if own == column and own is not None}
         now[site] = column
@@ -96,7 +103,7 @@ class FitState:
 
     @property
     def link(self) -> str:
-        """How the signal arrives, or what it waits for."""
+        """A line on how the signal arrives, or what it waits for."""
         source_state, monitor = self._source_state, self._source_state.monitor
         if not source_state.name:
             waiting = self._person.setup.now.source and not self._person.setup.now.safety_checked
@@ -114,7 +121,7 @@ class FitState:
         return f"{', '.join(parts)}."
 
     def statuses(self) -> dict[Site, ElectrodeStatus | None]:
-        """None for a site that is not used, or has no signal to judge."""
+        """Each site's present state. None for one that is not used, or has no signal to assess."""
         quality = self._source_state.monitor.quality if self._source_state.monitor else None
         known = dict(enumerate(quality.statuses)) if quality else {}
         return {
@@ -124,6 +131,7 @@ class FitState:
 
     @property
     def summary(self) -> str:
+        """The remarks on the last exercise, or an introduction if there has been none."""
         if not (last := self.last):
             return (
                 "Five movements, in 25 seconds. They show how well each site picks up its muscle."
@@ -134,6 +142,7 @@ class FitState:
 
     @property
     def exercising(self) -> bool:
+        """Whether the guided exercise is under way."""
         return self._began is not None
 
     @property
@@ -144,10 +153,12 @@ class FitState:
         return list(GESTURES)[number], (steps - number) * _STEP_S > READY_S, steps / len(GESTURES)
 
     def toggle_exercise(self) -> None:
+        """Cancel the exercise, or start it if a signal flows and some site is in use."""
         ready = self._source_state.flowing and self._source_state.used() and not self.exercising
         self._began, self._asked = time.perf_counter() if ready else None, ""
 
     def tick(self) -> None:
+        """Advance the exercise, and save its result when it ends."""
         if self._began is None:
             return
         gesture, holding, share = self.step

@@ -22,17 +22,34 @@ from emgvoice.dsp.electrodes.quality import ElectrodeStatus
 from emgvoice.dsp.errors import explain
 from emgvoice.dsp.messages import Message
 
-_RELAX_S, _SETTLE_S, _BETWEEN_S = 2.0, 1.0, 0.2
-_REST_FROM_S, _SHORTEST_S, _LONGEST_S = 20.0, 0.5, 25.0
+_RELAX_S = 2.0  # before the first prompt
+_SETTLE_S = 1.0  # before a prompt that is done again
+_BETWEEN_S = 0.2  # from the end of a take to the next prompt
+_REST_FROM_S = 20.0  # the level of rest is found in so much signal before a prompt
+_SHORTEST_S = 0.5  # a take cannot be ended sooner
+_LONGEST_S = 25.0  # nor last longer
 # A hands-free take whose end is not found ends after this long, and this much for each letter.
-_PATIENCE_S, _PATIENCE_A_LETTER_S = 6.0, 0.15
-_QUIET, _CLIPPED = 0.005, 0.99
-
-
-_HARMLESS = (ElectrodeStatus.OK, ElectrodeStatus.MAINS)
+_PATIENCE_S = 6.0
+_PATIENCE_A_LETTER_S = 0.15
+# The microphone's peak during a take, as a share of full scale, should lie between these.
+_QUIET = 0.005
+_CLIPPED = 0.99
+_HARMLESS = (ElectrodeStatus.OK, ElectrodeStatus.MAINS)  # hum is filtered out
 
 
 class PromptedRecording:
+    """Shows prompts one by one, and records them in a thread that starts at once.
+
+    Args:
+        plan: What to record. Its destination is the sitting's folder.
+        into: The sitting that the takes belong to.
+        numbers: The indices of the sitting's prompts that are to be recorded, in order.
+        source_state: Its monitor paces and checks the takes.
+        setup: Says whether takes end hands-free.
+        ask: Is told each prompt as it appears, for the simulated speaker.
+        accepted: The faults to go on with. Any other ends the recording, and is added here.
+    """
+
     def __init__(
         self,
         plan: Plan,
@@ -43,17 +60,14 @@ class PromptedRecording:
         ask: Callable[[str], None],
         accepted: set[str],
     ) -> None:
-        """A fault ends the stretch, unless it is in `accepted`, which it then joins."""
         self.folder, self._sitting, self._todo = into.folder, into.sitting, deque(numbers)
-        self._source_state, self._setup, self._ask, self._accepted = (
-            source_state,
-            setup,
-            ask,
-            accepted,
-        )
+        self._source_state = source_state
+        self._setup = setup
+        self._ask = ask
+        self._accepted = accepted
         self.prompt: Prompt | None = None
         self.last_done: int | None = None
-        # The last take's check, or why the stretch ended.
+        # The last take's check, or why the recording ended.
         self.outcome: str | Message = ""
         self.faulty = False
         self._notes, self._stop = Notes(), threading.Event()
@@ -67,6 +81,7 @@ class PromptedRecording:
 
     @property
     def closed(self) -> bool:
+        """Whether the recorder has stopped and its file is complete."""
         return not self._thread.is_alive()
 
     @property
@@ -77,44 +92,49 @@ class PromptedRecording:
 
     @property
     def mouthing(self) -> bool:
+        """Whether a prompt is showing and the person has begun to mouth it."""
         return bool(self.prompt and self._pacer and self._pacer.began)
 
     def finish_take(self) -> None:
+        """Mark the take's end and check it. A new fault or the last prompt ends the recording."""
         now, monitor = time.perf_counter(), self._source_state.monitor
         if not (self.prompt and monitor) or now - self._began < _SHORTEST_S:
             return
         self._notes.add(now, TAKE_END)
-        told, grave = self._check(self.prompt, monitor.statuses_since(self._began))
+        told, spoiling = self._check(self.prompt, monitor.statuses_since(self._began))
         self.prompt, self.last_done, self._next_at = None, self._todo.popleft(), now + _BETWEEN_S
         self.outcome, self.faulty = f"Last take: {told or 'good'}.", bool(told)
-        if not grave <= self._accepted:
-            self._accepted |= grave
+        if not spoiling <= self._accepted:
+            self._accepted |= spoiling
             self.end(f"{self.outcome} Mend that and redo the take, or go on with it.", faulty=True)
         elif not self._todo:
             self.end("All done. Go on to Train.")
 
     def again(self) -> None:
-        """The prompt that is showing, from its start."""
+        """Abandon the take in progress, and show its prompt again after a moment."""
         if self.prompt:
             self.prompt, self._next_at = None, time.perf_counter() + _SETTLE_S
 
     def redo(self) -> None:
+        """Go back to the prompt of the last finished take."""
         if self.last_done is not None and not self.ending:
             self._todo.appendleft(self.last_done)
             self.prompt, self.last_done = None, None
             self._next_at = time.perf_counter() + _SETTLE_S
 
     def end(self, outcome: str, *, faulty: bool = False) -> None:
+        """Stop prompting, with `outcome` as the reason. The recorder stops `TAIL_S` later."""
         if not self.ending:
             self.outcome, self.faulty, self.prompt = outcome, faulty, None
             self.ending = True
             threading.Timer(TAIL_S, self._stop.set).start()
 
     def wait(self) -> None:
-        """After `end`."""
+        """Block until the file is complete, after `end`."""
         self._thread.join()
 
     def tick(self) -> None:
+        """Show the next prompt when it is due, and end a take or the recording when it is over."""
         now, monitor = time.perf_counter(), self._source_state.monitor
         if self.ending:
             return
@@ -132,9 +152,8 @@ class PromptedRecording:
         elif now > self._next_at and self._recorder:
             prompt = self.prompt = self._sitting.prompts[self._todo[0]]
             columns = [int(number) - 1 for number in self._sitting.sites.values()]
-            self._pacer = Pacer(
-                prompt.text, monitor.levels_between(now - _REST_FROM_S, now), columns
-            )
+            before_db = monitor.levels_between(now - _REST_FROM_S, now)
+            self._pacer = Pacer(prompt.text, before_db, columns)
             self._began = self._seen_until = now
             self._recorder.loudest = 0.0
             self._notes.add(now, take_start(*prompt[:2], self.folder.name, self._todo[0]))
@@ -157,27 +176,26 @@ class PromptedRecording:
     def _check(
         self, prompt: Prompt, seen: list[tuple[ElectrodeStatus, ...]]
     ) -> tuple[str, set[str]]:
-        """The faults in words, and those of them that spoil a take. Hum is filtered out."""
-        verdicts, sites = overall(seen) if seen else [], self._sitting.sites
-        own = {site: verdicts[int(number) - 1] for site, number in sites.items() if verdicts}
+        """A take's faults in words, and the set of those that spoil it."""
+        statuses, sites = overall(seen) if seen else [], self._sitting.sites
+        own = {site: statuses[int(number) - 1] for site, number in sites.items() if statuses}
         others = ["hardly any movement"] * (not self.mouthing)
         if prompt.mode != "silent" and self._recorder:
             others += ["the microphone is too loud"] * (self._recorder.loudest > _CLIPPED)
             others += ["the microphone heard nothing"] * (self._recorder.loudest < _QUIET)
         told = "; ".join(filter(None, [in_words(list(own), list(own.values())), *others]))
-        grave = {f"{site} {each}" for site, each in own.items() if each not in _HARMLESS}
-        return told, grave | set(others)
+        spoiling = {f"{site} {each}" for site, each in own.items() if each not in _HARMLESS}
+        return told, spoiling | set(others)
 
     def _record(self, plan: Plan) -> None:
-        """Files are numbered, so that their order survives a clock that is set back."""
+        """Run the recorder. Files are numbered, so that their order survives a clock set back."""
         try:
             numbers = (int(p.stem) for p in self.folder.glob("*.xdf") if p.stem.isdecimal())
             path = Path(plan.destination, f"{max(numbers, default=0) + 1:04}.xdf")
-            with open_recorder(
-                replace(plan, destination=str(path)), self._stop, self._notes
-            ) as own:
-                self._recorder = own
-                own.run(self._stop)
+            plan = replace(plan, destination=str(path))
+            with open_recorder(plan, self._stop, self._notes) as recorder:
+                self._recorder = recorder
+                recorder.run(self._stop)
         except Exception as error:
             if self.last_done is not None or not self._stop.is_set():
                 self.outcome, self.faulty = explain(error), True

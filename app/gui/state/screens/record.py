@@ -1,4 +1,4 @@
-"""Record: which protocol, and the stretch of it that is being recorded."""
+"""Record: which protocol is chosen, and the recording of it that is under way."""
 
 from functools import partial
 from pathlib import Path
@@ -19,12 +19,14 @@ from emgvoice.dsp.messages import Message
 
 
 class RecordState:
+    """Offers the protocols, and starts, pauses and resumes a `PromptedRecording`."""
+
     def __init__(self, person: Person, source_state: SourceState, sittings: Sittings) -> None:
         self._person, self._source_state, self._sittings = person, source_state, sittings
         self._known: dict[str, tuple[Protocol, Coverage]] = {}
         self.chosen = ""
         self.recording: PromptedRecording | None = None
-        # What the last stretch ended with, and whether that was a fault.
+        # What the last recording ended with, and whether that was a fault.
         self.outcome: str | Message = ""
         self.faulty = False
         # Faults that the person has been told of, and has gone on with.
@@ -34,15 +36,17 @@ class RecordState:
 
     @property
     def protocols(self) -> dict[str, Protocol]:
+        """Those that can be chosen in the person's language, by their path."""
         wanted = ("", self._person.settings.language)
         return {name: own for name, (own, _) in self._known.items() if own.language in wanted}
 
     @property
     def coverage(self) -> Coverage | None:
+        """How much of the language's sounds the chosen protocol holds, once it has been read."""
         return self._known[self.chosen][1] if self.chosen in self._known else None
 
     def load(self, path: Path) -> None:
-        """A protocol of the user's own."""
+        """Read a protocol of the user's own in the background, and choose it."""
         self._read([path], str(path))
 
     def _read(self, paths: list[Path], chosen: str) -> None:
@@ -65,10 +69,12 @@ class RecordState:
 
     @property
     def running(self) -> bool:
+        """Whether a recording is under way, or is still closing its file."""
         return self.recording is not None
 
     @property
     def ready(self) -> bool:
+        """Whether recording can start: the person's own source flows, and nothing is pending."""
         jobs = self._person.jobs
         usable = (
             self._source_state.flowing
@@ -79,21 +85,27 @@ class RecordState:
 
     @property
     def unfinished(self) -> StoredSitting | None:
+        """The newest sitting, if its last protocol has prompts left."""
         newest = self._sittings.newest
         return newest if newest and newest.left else None
 
     @property
     def can_redo(self) -> bool:
+        """Whether there is a finished take to record again."""
         return (self.recording.last_done if self.recording else self._last_done) is not None
 
     def start(self) -> None:
+        """Record the chosen protocol from its first prompt."""
         if self.ready and self.chosen in self.protocols:
             protocol = self.protocols[self.chosen]
             self._accepted.clear()
             self._begin(protocol.title, protocol.prompts(self._person.setup.now.mode))
 
     def resume(self, again: tuple[int, ...] = ()) -> None:
-        """On another day, or with other electrodes, the rest goes into a new sitting."""
+        """Record the prompts numbered `again`, and then those left in the newest sitting.
+
+        On another day, or with other electrodes, they go into a new sitting.
+        """
         if not (self.ready and (old := self._sittings.newest)):
             return
         numbers = list(dict.fromkeys([*again, *old.left]))
@@ -103,15 +115,17 @@ class RecordState:
             self._begin(old.sitting.protocol, [old.sitting.prompts[k] for k in numbers], present)
 
     def finish_take(self) -> None:
+        """End the take in progress, and go on to the next prompt."""
         if self.recording:
             self.recording.finish_take()
 
     def again(self) -> None:
+        """Abandon the take in progress, and show its prompt anew."""
         if self.recording:
             self.recording.again()
 
     def redo(self) -> None:
-        """The take before the prompt that is showing."""
+        """Record the last finished take again, resuming if recording is paused."""
         if self.recording:
             self.recording.redo()
         elif self._last_done is not None and self.ready:
@@ -119,10 +133,12 @@ class RecordState:
             self.resume((self._last_done,))
 
     def pause(self) -> None:
+        """End the recording. `resume` goes on from the first prompt without a take."""
         if self.recording:
             self.recording.end("Paused. Nothing is being stored.")
 
     def wait(self) -> None:
+        """Block until the recording's file is complete, after `pause`."""
         if self.recording:
             self.recording.wait()
 
@@ -138,13 +154,12 @@ class RecordState:
     def _record(self, into: StoredSitting, numbers: list[int]) -> None:
         source_state, setup = self._source_state, self._person.setup
         aloud = any(into.sitting.prompts[number].mode != "silent" for number in numbers)
+        is_simulated_aloud = aloud and source_state.answers
         plan = Plan(
             PREFIX + source_state.name,
             str(into.folder),
             microphone=setup.now.microphone if aloud else None,
-            sound_stream=voice_stream(source_state.name)
-            if aloud and source_state.answers
-            else None,
+            sound_stream=voice_stream(source_state.name) if is_simulated_aloud else None,
         )
         ask = partial(source_state.ask, language=self._person.settings.language)
         self.outcome, self.faulty = "", False
@@ -164,15 +179,13 @@ class RecordState:
             self._read(paths, str(protocols.shipped()[f"{usual}-{language}"]))
 
     def tick(self) -> None:
+        """Advance the recording, and read the sitting's takes again once it has closed."""
         if recording := self.recording:
             recording.tick()
             if recording.closed:
-                self.recording, self.outcome, self.faulty = (
-                    None,
-                    recording.outcome,
-                    recording.faulty,
-                )
-                self._last_done = (
-                    self._last_done if recording.last_done is None else recording.last_done
-                )
+                self.recording = None
+                self.outcome = recording.outcome
+                self.faulty = recording.faulty
+                if recording.last_done is not None:
+                    self._last_done = recording.last_done
                 self._sittings.reread(recording.folder)

@@ -20,8 +20,8 @@ from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.spectrogram import spectrogram_db
 from emgvoice.dsp.speech.frames import HOP, RATE_HZ
 
-_CHECKED_AT_ONCE = 10
-_MUSCLE_WINDOW_S = 0.1
+_CHECKED_AT_ONCE = 10  # takes in one background job
+_MUSCLE_WINDOW_S = 0.1  # of the EMG's spectrogram
 
 
 class TakeCheck(NamedTuple):
@@ -32,7 +32,12 @@ class TakeCheck(NamedTuple):
 
 
 class Shown(NamedTuple):
-    """The spectrogram is of the sound, or without one of the muscles."""
+    """One take, ready to draw.
+
+    Attributes:
+        traces: The cleaned EMG as (columns, low and high, channels).
+        spectra_db: (frames, bins) up to `top_hz`: of the sound, or without one of the EMG.
+    """
 
     traces: Floats
     labels: list[str]
@@ -44,6 +49,8 @@ class Shown(NamedTuple):
 
 
 class ReviewState:
+    """Loads and checks stored takes in the background, and plays or excludes the chosen one."""
+
     def __init__(self, person: Person, sittings: Sittings, sound: SpeechClient) -> None:
         self._person, self._sittings, self._sound = person, sittings, sound
         self.chosen: Path | None = None
@@ -53,20 +60,22 @@ class ReviewState:
 
     @property
     def sitting(self) -> StoredSitting | None:
+        """The one chosen, or else the newest that has takes."""
         return self._sittings.chosen(self.chosen)
 
     @property
     def take(self) -> Recorded | None:
-        """The one chosen, or else the first."""
+        """The chosen take of that sitting, or else its first."""
         takes = self.sitting.takes if self.sitting else {}
         return takes.get(self.number) or next(iter(takes.values()), None)
 
     @property
     def shown(self) -> Shown | None:
+        """The chosen take's signals, or None until they have been read."""
         return self._shown[1] if self._shown else None
 
     def checks(self) -> dict[int, TakeCheck | None]:
-        """By take. None is still to come."""
+        """Each take's check, by its prompt's number. None where it is not known yet."""
         if not (stored := self.sitting):
             return {}
         return {k: self._checks.get((stored.folder, t.name)) for k, t in stored.takes.items()}
@@ -94,12 +103,13 @@ class ReviewState:
             )
 
     def toggle_excluded(self) -> None:
+        """Leave the chosen take out of training, or put it back in."""
         if (stored := self.sitting) and (take := self.take):
             self._sittings.put(stored, excluded=sorted({take.name} ^ {*stored.sitting.excluded}))
 
     @property
     def converter(self) -> str:
-        """The model that this take can be heard through."""
+        """The name of the model that this take can be heard through, or empty if there is none."""
         wanted = self.take and self.take.prompt.model
         if self._person.setup.now.way == VOICE:
             wanted = VOICE

@@ -32,7 +32,7 @@ DELAYS = {
     "clear": N_("Clearer"),
     "sentence": N_("By sentence"),
 }
-LONGEST_TYPED = 1000
+LONGEST_TYPED = 1000  # characters
 # A desktop has other work than speech, and a little delay is better than a click.
 _MARGIN_S = 0.03
 _NOT_TRAINED = Message(
@@ -45,6 +45,8 @@ _NO_AMPLIFIER = Message(
 
 
 class SpeakState:
+    """Turns the person's choices into commands for the speech process, and reads its reports."""
+
     def __init__(
         self,
         person: Person,
@@ -66,22 +68,27 @@ class SpeakState:
 
     @property
     def on(self) -> bool:
+        """Whether the person has switched speech from mouthing on."""
         return self._preferences.now.speaking
 
     @property
     def muted(self) -> bool:
+        """Whether the person has silenced mouthed speech. Typed text still sounds."""
         return self._preferences.now.muted
 
     @property
     def model(self) -> str:
+        """The name of the model that the chosen way of speaking needs."""
         return WAYS[self._person.setup.now.way].model
 
     @property
     def push_to_talk(self) -> bool:
+        """Whether it is switched on, and the way of speaking allows it."""
         return self._person.setup.now.push_to_talk and self.waits_for_the_end
 
     @property
     def waits_for_the_end(self) -> bool:
+        """Whether speech comes after each whole utterance, and not during the mouthing."""
         return self.model != VOICE or self._person.settings.delay == "sentence"
 
     @property
@@ -102,7 +109,7 @@ class SpeakState:
 
     @property
     def state(self) -> EngineState:
-        """The engine's own, unless the window knows better."""
+        """What to show: the engine's state, unless the window knows better."""
         now = self._sound.now
         if now.playing:
             return EngineState.SPEAKING
@@ -128,9 +135,11 @@ class SpeakState:
         return self.is_demo and self.state is EngineState.CONNECTING
 
     def toggle(self) -> None:
+        """Switch speech off, or on if there is no `obstacle`."""
         self.switch(not (self.on or self.obstacle))
 
     def switch(self, on: bool) -> None:
+        """Turn speech on or off, ending any rehearsal. Turning it off cuts what is sounding."""
         self.rehearsing = False
         self._preferences.change(speaking=on)
         if not on:
@@ -143,26 +152,31 @@ class SpeakState:
             self._sound.send(Hush())
 
     def hold(self, held: bool) -> None:
+        """Pass on that the push-to-talk key has gone down or up."""
         if held != self.held and (self.push_to_talk or not held):
             self.held = held
             self._sound.send(Hold(held))
 
     def choose(self, number: int) -> None:
+        """Take up the offer at that index, if there is one."""
         if number < len(offers := self._sound.now.offers):
             self._sound.send(Choose(offers[number]))
 
     def say(self, text: str) -> None:
+        """Speak typed or touched text in the synthetic voice, cut to `LONGEST_TYPED`."""
         if text := " ".join(text.split())[:LONGEST_TYPED]:
             self._sound.send(Say(text))
 
     def repeat(self) -> None:
+        """Say the last text again."""
         self.say(self.said)
 
     def toggle_alarm(self) -> None:
+        """Start the ringing, or stop it."""
         self._sound.send(SetAlarm(not self._sound.now.alarm))
 
     def prompt_simulated(self) -> None:
-        """Have the simulated speaker mouth something that it could be understood in."""
+        """Have the simulated speaker mouth a random phrase of the bank, or a trained word."""
         person, model = self._person, self.model
 
         def ask(texts: list[str]) -> None:
@@ -180,9 +194,12 @@ class SpeakState:
             ask(person.bank)
 
     def tick(self, *, held_back: bool, fitted: bool) -> None:
-        """Prompts that are being mouthed, while `held_back`, are not to be spoken.
+        """Tell the speech process how things should be now.
 
-        A person who was never `fitted` here has models that remember their own channels.
+        Args:
+            held_back: Whether to mute, since prompts or gestures are being mouthed.
+            fitted: Whether the person has sittings or assigned sites here. If not, their models use
+                the channels that they remember.
         """
         person, now = self._person, self._sound.now
         if self._sound.is_current:

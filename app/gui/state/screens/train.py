@@ -21,6 +21,8 @@ MODELS = {name: WAYS[name].title for name in (*KINDS, VOICE)}
 
 
 class TrainState:
+    """Runs the training worker on a sitting, and words each model's result in `results`."""
+
     def __init__(self, person: Person, sittings: Sittings) -> None:
         self._person, self._sittings = person, sittings
         self.chosen: Path | None = None
@@ -33,47 +35,49 @@ class TrainState:
 
     @property
     def sitting(self) -> StoredSitting | None:
+        """The one chosen, or else the newest that has takes."""
         return self._sittings.chosen(self.chosen)
 
     @property
     def running(self) -> bool:
+        """Whether a training process has been started and has not yet ended."""
         return self.process is not None
 
     @property
     def ready(self) -> bool:
+        """Whether training can start: there are takes, and nothing is running or being read."""
         return bool(self.sitting) and not (self.running or self._person.jobs.busy("sittings"))
 
     @property
     def state(self) -> str:
+        """A line on the model in training and the time left, or on why nothing is running."""
         if not self.running or self.outcome:
             return self.outcome if self.sitting else "There are no takes yet. Record some first."
         left_s = max(self._ends_at - time.monotonic(), 1)
         left = f"{left_s:.0f} s" if left_s < 90 else f"{left_s / 60:.0f} min"
-        doing = (
-            f"Training: {MODELS[self.progress.model].lower()}."
-            if self.progress.model
-            else "Starting."
-        )
+        model = self.progress.model
+        doing = f"Training: {MODELS[model].lower()}." if model else "Starting."
         return f"{doing} About {left} left." if self.progress.share else doing
 
     def start(self, refit: bool = False) -> None:
-        """To `refit` is to bring the models that there are to the sitting, and train no others."""
+        """Train on the sitting. A `refit` adapts the models that there are, and makes no others."""
         if self.ready and (sitting := self.sitting):
             person, setup = self._person, self._person.setup.now
-            self.process = Worker(
-                TrainingJob(
-                    person.folder, sitting.folder, setup.mains_hz, refit, setup.way == VOICE
-                )
-            )
+            voice_wanted = setup.way == VOICE
+            job = TrainingJob(person.folder, sitting.folder, setup.mains_hz, refit, voice_wanted)
+            self.process = Worker(job)
             self.progress, self.results = Progress(), {}
             self._began, self.error, self.outcome = time.monotonic(), None, ""
 
     def cancel(self) -> None:
+        """End the training. Models that it has saved already stay."""
         if self.process:
             self.process.close()
             self.outcome = "Cancelled. What was not finished is as it was before."
 
     def restore(self, model: str) -> None:
+        """Swap a model with its previous version, in the background."""
+
         def restored(_: None) -> None:
             self.results[model] = Message(N_("The model before is back. Press again to undo that."))
             self._person.reload_models()
@@ -82,6 +86,7 @@ class TrainState:
         self._person.jobs.run("models", work, restored)
 
     def tick(self) -> None:
+        """Take in the worker's progress and results, and reload the models once it has ended."""
         if not (process := self.process):
             return
         running, now = process.running, time.monotonic()

@@ -19,7 +19,7 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Preferences:
-    """Of this computer's window, whoever uses it."""
+    """The choices for this computer's window, whoever uses it, as `window.json` stores them."""
 
     profile: str = ""
     # Profiles that lie outside the usual folder.
@@ -38,7 +38,7 @@ class Preferences:
 
 @dataclass(frozen=True)
 class Setup:
-    """Of one person."""
+    """One person's devices, electrodes and way of speaking, as `setup.json` stores them."""
 
     source: str = ""
     options: dict[str, str] = field(default_factory=dict)
@@ -66,8 +66,13 @@ _Values = TypeVar("_Values", Preferences, Setup)
 
 
 class AutosavedSettings(Generic[_Values]):
+    """Holds frozen settings in `now`, and writes them to `path` in the background.
+
+    The last approved values are used if that file cannot be read, or if `cautious`, since the
+    newest may then have caused a crash.
+    """
+
     def __init__(self, path: Path, kind: type[_Values], jobs: Jobs, cautious: bool = False) -> None:
-        """If `cautious`, the newest choices are passed over: they may have caused a crash."""
         self._path, self._good, self._jobs = path, path.with_suffix(".good.json"), jobs
         self.now: _Values = kind()
         if not path.exists():
@@ -85,12 +90,13 @@ class AutosavedSettings(Generic[_Values]):
             log.warning("The newest settings could not be used. Starting from the last good ones.")
 
     def change(self, **changes: Any) -> None:
+        """Replace those fields, and save if that makes a difference."""
         if (new := replace(self.now, **changes)) != self.now:
             self.now = new
             self._jobs.run("saving", partial(_write, self._path, new))
 
     def approve(self) -> None:
-        """These have worked."""
+        """Save the present values as the good ones to fall back on."""
         self._jobs.run("saving", partial(_write, self._good, self.now))
 
 

@@ -19,13 +19,18 @@ SETUP = "setup.json"
 
 
 class Trained(NamedTuple):
+    """What the screens need to know of a stored model, without loading it."""
+
     channels: int
     simulated: bool
     has_previous: bool
 
 
 class Person:
-    """Making one reads the disk, so do it in a job."""
+    """A profile's settings, set-up, phrases and list of models.
+
+    Making one reads the disk, so do that in a job.
+    """
 
     def __init__(self, folder: Path, jobs: Jobs) -> None:
         self.folder, self.name, self.jobs = folder, folder.name, jobs
@@ -38,7 +43,7 @@ class Person:
         self.revision = 0
 
     def _bank(self, language: str) -> list[str]:
-        """A damaged bank must not keep the person from typing."""
+        """Load the phrases. A damaged bank is only reported, so that the person can still type."""
         # The last bank that was both here and on the disk. Changes are merged against this one,
         # or a phrase whose save had failed would pass for one that another program removed.
         self._saved: list[str] = []
@@ -49,6 +54,7 @@ class Person:
         return self._saved
 
     def change_settings(self, **changes: Any) -> None:
+        """Apply the changes at once, and save them. A new language also reloads the bank."""
         self.settings = changed(self.settings, **changes)
         self.jobs.run("saving", partial(change_settings, self.folder, **changes), self._count)
         if "language" in changes:
@@ -56,7 +62,7 @@ class Person:
             self.jobs.run("saving", work, partial(setattr, self, "bank"))
 
     def change_bank(self, phrases: Sequence[str]) -> None:
-        """The phrases must be fit for a bank already."""
+        """Replace the phrases, which must be valid already, and merge that into the stored bank."""
         self.bank = wanted = list(phrases)
 
         def save() -> list[str]:
@@ -72,6 +78,8 @@ class Person:
         self.jobs.run("saving", save, saved)
 
     def reload_models(self) -> None:
+        """Read the list of models again in the background, and have the engine restart."""
+
         def loaded(models: dict[str, Trained]) -> None:
             self.models, self.revision = models, self.revision + 1
 
@@ -88,9 +96,8 @@ def _models(folder: Path) -> dict[str, Trained]:
             with store.damage_in(folder / store.INDEX):
                 spec = stored["settings"]
                 channels = int(spec.get("front_end", spec)["channels"])
-                found[kind] = Trained(
-                    channels, spec["simulated"], kind in index.get("previous", ())
-                )
+                has_previous = kind in index.get("previous", ())
+                found[kind] = Trained(channels, spec["simulated"], has_previous)
         except EmgvoiceError as error:
             log.warning("%s", error)
     return found

@@ -18,23 +18,28 @@ FOLDER = "sittings"
 
 
 class StoredSitting(NamedTuple):
+    """A sitting's folder, its index, and its takes by their prompts' numbers."""
+
     folder: Path
     sitting: Sitting
     takes: dict[int, Recorded]
 
     @property
     def title(self) -> str:
+        """Its date, time and number of takes, for a list to choose from."""
         day, _, clock = self.folder.name.partition("_")
         return f"{day} {clock[:5].replace('-', ':')}, takes: {len(self.takes)}"
 
     @property
     def left(self) -> list[int]:
-        """The prompts of its last protocol that have no take."""
+        """The numbers of its last protocol's prompts that have no take."""
         numbers = range(self.sitting.protocol_from, len(self.sitting.prompts))
         return [number for number in numbers if number not in self.takes]
 
 
 class Sittings:
+    """Holds a person's sittings in memory, and reads and saves them in background jobs."""
+
     def __init__(self, person: Person) -> None:
         self._person, self._root = person, person.folder / FOLDER
         # Oldest first.
@@ -45,19 +50,20 @@ class Sittings:
 
     @property
     def newest(self) -> StoredSitting | None:
+        """The sitting that began last, even if it has no takes."""
         return self.all[max(self.all)] if self.all else None
 
     def with_takes(self) -> list[StoredSitting]:
-        """Newest first."""
+        """The sittings that hold at least one take, newest first."""
         return [each for each in reversed(self.all.values()) if each.takes]
 
     def chosen(self, folder: Path | None) -> StoredSitting | None:
-        """That one if it has takes, or else the newest that has."""
+        """The sitting in that folder if it has takes, or else the newest that has."""
         usable = self.with_takes()
         return next((s for s in usable if s.folder == folder), usable[0] if usable else None)
 
     def present(self, sites: dict[str, str]) -> StoredSitting:
-        """The newest, if that is today's with the electrodes as they are; else a new one."""
+        """The sitting to record into: today's if the electrodes are unchanged, else a new one."""
         newest, name = self.newest, f"{datetime.now():%Y-%m-%d_%H-%M-%S}"
         same_day = newest is not None and newest.folder.name[:10] == name[:10]
         if newest and same_day and newest.sitting.sites == sites and not self.moved:
@@ -68,12 +74,15 @@ class Sittings:
         return StoredSitting(self._root / name, Sitting(sites), {})
 
     def put(self, stored: StoredSitting, **changes: Any) -> StoredSitting:
+        """Change fields of a sitting's index, save it, and return the changed sitting."""
         new = stored._replace(sitting=replace(stored.sitting, **changes))
         self._add([new])
         self._person.jobs.run("sittings", partial(on_disk.save, new.folder, new.sitting))
         return new
 
     def reread(self, folder: Path) -> None:
+        """Look for that sitting's takes on the disk again, in the background."""
+
         def taken(takes: dict[int, Recorded]) -> None:
             self._add([self.all[folder]._replace(takes=takes)])
 

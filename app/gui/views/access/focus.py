@@ -12,7 +12,7 @@ _ACTS = (_Key.Key_Space, _Key.Key_Return, _Key.Key_Enter)
 
 
 class TypingFocus(QObject):
-    """The field has the focus, except from Tab until the next letter, click or action.
+    """Gives the field the focus, except from Tab until the next letter, click or action.
 
     A letter would otherwise search a list, and the space after it press a button.
     """
@@ -26,7 +26,7 @@ class TypingFocus(QObject):
         self._moving = False
 
     def keep(self) -> None:
-        """Call this whenever the screen is refreshed."""
+        """Take the focus back if it has strayed. Call this whenever the screen is refreshed."""
         top = self._field.window()
         if top and (window := top.windowHandle()) and window is not self._window:
             self._window = window
@@ -62,5 +62,5 @@ class TypingFocus(QObject):
 
 
 def _is_writing(event: QKeyEvent) -> bool:
-    """A shortcut has no text, or a control character."""
+    """Whether the key types a visible character. A shortcut has no text, or a control character."""
     return event.text().isprintable() and bool(event.text().strip())

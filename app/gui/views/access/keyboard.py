@@ -16,6 +16,8 @@ _ROWS = {
 
 
 class Keyboard(Dialog):
+    """A dialog of letter buttons that type into `field`. Done acts as Enter does there."""
+
     def __init__(self, field: QLineEdit, language: str) -> None:
         tr = translator(language)
         super().__init__(field, tr("Keyboard"))
@@ -45,4 +47,5 @@ class Keyboard(Dialog):
         self.refresh()
 
     def refresh(self) -> None:
+        """Show the end of what has been typed."""
         self._text.setText(f"{self._field.text()[-60:]}|")

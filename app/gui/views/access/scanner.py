@@ -31,6 +31,8 @@ _TYPING_S = 3.0
 
 
 class Scanner(QObject):
+    """Scans the controls of the window, or of the modal dialog in front of it."""
+
     def __init__(self, window: QWidget) -> None:
         super().__init__()
         self.language = "en"
@@ -46,10 +48,11 @@ class Scanner(QObject):
 
     @property
     def on(self) -> bool:
+        """Whether scanning is switched on."""
         return self._timer.isActive()
 
     def pace(self, step_ms: int) -> None:
-        """0 is off."""
+        """Set how long the frame rests on each control. 0 switches scanning off."""
         if step_ms == self._timer.interval() * self.on:
             return
         # The system's own file dialogs cannot be scanned.
@@ -62,6 +65,7 @@ class Scanner(QObject):
         self._show()
 
     def takes(self, event: QKeyEvent) -> bool:
+        """Handle a key if it is the switch, and return whether it was."""
         if not self.on:
             return False
         typing = isinstance(QApplication.focusWidget(), QLineEdit)
@@ -75,6 +79,7 @@ class Scanner(QObject):
 
     @property
     def current(self) -> QWidget | QModelIndex | None:
+        """The control, group or row that the frame is on, if any."""
         if not self._path or sip.isdeleted(self._path[-1][0]):
             return None
         return self._target
@@ -86,6 +91,7 @@ class Scanner(QObject):
             self._enter(group)
 
     def step(self) -> None:
+        """Move the frame to the next target, or back out after the last of a group."""
         if self._held:
             return
         root = self._root()
@@ -103,6 +109,7 @@ class Scanner(QObject):
         self._show()
 
     def press(self) -> None:
+        """Act on the switch: use the framed control, enter a group, or let go of a held button."""
         self._timer.start()
         if held := self._held:
             self._held = None
@@ -127,7 +134,7 @@ class Scanner(QObject):
         self._show()
 
     def _use(self, target: QWidget) -> bool:
-        """False for what has parts to choose among."""
+        """Operate a control. Returns False for one that has parts to choose among."""
         if isinstance(target, QComboBox) and not target.count() and (field := target.lineEdit()):
             target = field
         if isinstance(target, QAbstractButton):

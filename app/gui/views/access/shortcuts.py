@@ -12,7 +12,7 @@ _Key = Qt.Key
 
 
 class Shortcuts(QObject):
-    """Watches whichever window has the focus. A shortcut could not tell when a key goes up."""
+    """Handles the switch and F5 to F9 as an event filter, since a QShortcut sees no key go up."""
 
     def __init__(self, app_state: AppState, scanner: Scanner) -> None:
         super().__init__()
@@ -21,6 +21,7 @@ class Shortcuts(QObject):
         application.focusWindowChanged.connect(self.watch)
 
     def watch(self, window: Any) -> None:
+        """Start filtering the keys of a window, as each one gets the focus."""
         if window:
             window.installEventFilter(self)
 

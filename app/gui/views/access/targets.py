@@ -18,7 +18,7 @@ CONTROLS = (QAbstractButton, QComboBox, QLineEdit, QAbstractItemView, QTextEdit)
 
 
 def targets(parent: QWidget) -> list[QWidget]:
-    """Controls, and groups that hold more than one."""
+    """The usable controls under `parent`. A group that holds several stands for them all."""
     found: list[QWidget] = []
     for child in _children(parent):
         if not (child.isVisible() and child.isEnabled()):
@@ -34,6 +34,7 @@ def targets(parent: QWidget) -> list[QWidget]:
 
 
 def rows_in(view: QAbstractItemView) -> int:
+    """How many rows a list or table has, or 0 without a model."""
     model = view.model()
     return model.rowCount(view.rootIndex()) if model else 0
 

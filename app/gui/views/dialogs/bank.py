@@ -12,6 +12,8 @@ from emgvoice.app.profile.bank import LONGEST_PHRASE
 
 
 class BankDialog(Dialog):
+    """Shows a `BankEditor`: add, reorder and remove phrases, and see which look alike."""
+
     def __init__(self, parent: QWidget, person: Person) -> None:
         tr = self._tr = translator(person.settings.language)
         super().__init__(parent, tr("Phrases"))
@@ -52,9 +54,8 @@ class BankDialog(Dialog):
             self.phrases.put([[phrase] for phrase in bank], choosing=True)
         self.refusal.tell(self._tr(editor.refusal))
         pairs = "".join(f"\n“{first}”  ·  “{second}”" for first, second in editor.alike[:3])
-        self.alike.tell(
-            pairs and self._tr("These look alike on the face. Reword one of each pair.") + pairs
-        )
+        warning = self._tr("These look alike on the face. Reword one of each pair.")
+        self.alike.tell(pairs and warning + pairs)
         self.first.setEnabled(bool(bank))
         self.remove.setEnabled(len(bank) > 1)
         self.undo.setEnabled(editor.can_undo)

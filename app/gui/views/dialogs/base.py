@@ -12,6 +12,8 @@ _REFRESH_MS = 100
 
 
 class Dialog(QDialog):
+    """The base of the dialogs: a scrolling page above a row of buttons, refreshed on a timer."""
+
     def __init__(self, parent: QWidget, title: str) -> None:
         super().__init__(parent.window())
         self.setWindowTitle(title)
@@ -22,7 +24,7 @@ class Dialog(QDialog):
         self._timer.timeout.connect(self.refresh)
 
     def hold(self, size: tuple[int, int], *items: Item, foot: tuple[Item, ...]) -> None:
-        """The foot stays in view while the rest scrolls."""
+        """Lay the items out and start refreshing. The `foot` stays in view while they scroll."""
         self.page.hold(*items)
         buttons = row(*foot)
         buttons.setContentsMargins(10, 0, 10, 10)
@@ -40,6 +42,7 @@ class Dialog(QDialog):
 
 
 def confirm(parent: QWidget, question: str, answer: str, act: Callable[[], object]) -> None:
+    """Ask before something drastic, and call `act` if the button titled `answer` is pressed."""
     dialog = Dialog(parent, answer)
     foot = None, Button("Cancel", dialog.reject), Button(answer, dialog.accept, "alarm")
     dialog.hold((460, 170), Label(question), foot=foot)

@@ -29,7 +29,9 @@ from emgvoice.drivers.system.atomic import write_atomically
 from emgvoice.dsp.errors import file_errors
 from emgvoice.dsp.messages import N_, Message
 
-_PAGE_WIDTH, _PAGE_MARGIN = 800, 40
+# In the document's pixels, which are scaled to the paper's width.
+_PAGE_WIDTH = 800
+_PAGE_MARGIN = 40
 
 
 def _document(html: str, drawing: QImage) -> QTextDocument:
@@ -42,7 +44,7 @@ def _document(html: str, drawing: QImage) -> QTextDocument:
 
 
 def _paint(html: str, drawing: QImage, pages: QPagedPaintDevice) -> None:
-    """Step by step: the document's own `print` would hold the interpreter throughout."""
+    """Draw page by page: the document's own `print` would hold the interpreter throughout."""
 
     def paint() -> None:
         document, scale = _document(html, drawing), pages.width() / _PAGE_WIDTH
@@ -69,6 +71,8 @@ def _paint(html: str, drawing: QImage, pages: QPagedPaintDevice) -> None:
 
 
 class ReportDialog(Dialog):
+    """Shows the last fitting's results, with buttons to print them or save them as a PDF."""
+
     def __init__(self, parent: QWidget, profile_state: ProfileState) -> None:
         super().__init__(parent, "Fitting report")
         fitting, self._jobs = profile_state.fit.last, profile_state.person.jobs
@@ -85,7 +89,7 @@ class ReportDialog(Dialog):
         self.hold((900, 700), self.view, foot=foot)
 
     def refresh(self) -> None:
-        """The page is filled in once the dialog is up: both at once would stall."""
+        """Fill the page in once the dialog is up: doing both at once would stall the window."""
         if self.isVisible() and not self.view.toPlainText():
             width = round(DRAWING_WIDTH * self.devicePixelRatioF())
             small = self._drawing.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
@@ -105,13 +109,8 @@ class ReportDialog(Dialog):
             with file_errors("write", path):
                 write_atomically(OutputGuard(PDF).clear(path), pages.data().data())
 
-        self._jobs.run(
-            "report",
-            write,
-            lambda _: self._jobs.tell(
-                Message(N_("The report is saved as {path}."), {"path": path})
-            ),
-        )
+        done = Message(N_("The report is saved as {path}."), {"path": path})
+        self._jobs.run("report", write, lambda _: self._jobs.tell(done))
 
     def _print(self) -> None:
         from PyQt6.QtPrintSupport import QPrintDialog, QPrinter  # it looks for printers

@@ -1,4 +1,4 @@
-"""The clear voice, the speaker, and how the window is used."""
+"""The settings: the synthetic voice, the speaker, and how the window is used."""
 
 from functools import partial
 from typing import Any
@@ -35,14 +35,14 @@ _KEYS = N_("F5 start or stop, F6 repeat, F7 alarm, F8 mute, F9 push to talk, F1 
 
 
 class SettingsDialog(Dialog):
+    """Saves each choice as it is made. It closes when the language changes."""
+
     def __init__(self, parent: QWidget, app_state: AppState, profile_state: ProfileState) -> None:
         tr = self._tr = translator(app_state.language)
         super().__init__(parent, tr("Settings"))
-        self._app_state, self._person, self._language = (
-            app_state,
-            profile_state.person,
-            app_state.language,
-        )
+        self._app_state = app_state
+        self._person = profile_state.person
+        self._language = app_state.language
         person, preferences = profile_state.person, app_state.preferences
 
         def setting(name: str, title: str) -> Choice:
@@ -50,10 +50,8 @@ class SettingsDialog(Dialog):
 
         self.speaker = Choice(tr("Speaker"), lambda name: person.setup.change(speaker=name))
         self.voice, self.rate = setting("voice", tr("Voice")), setting("speech_rate", tr("Pace"))
-        self.pitch, self.language = (
-            setting("pitch", tr("Pitch")),
-            setting("language", tr("Language")),
-        )
+        self.pitch = setting("pitch", tr("Pitch"))
+        self.language = setting("language", tr("Language"))
         self.caution = setting("confidence", tr("Caution"))
         self.learn = Check(
             tr("Learn from the choices I make"), lambda on: person.change_settings(learn=on)
@@ -104,9 +102,8 @@ class SettingsDialog(Dialog):
         self._app_state.jobs.run("download", partial(voices.download, name), chosen, slow=True)
 
     def _start_at_login(self, on: bool) -> None:
-        self._app_state.jobs.run(
-            "saving", partial(launcher.add if on else entries.remove, at_login=True)
-        )
+        work = partial(launcher.add if on else entries.remove, at_login=True)
+        self._app_state.jobs.run("saving", work)
 
     def refresh(self) -> None:
         tr, app_state, settings = self._tr, self._app_state, self._person.settings
@@ -115,18 +112,14 @@ class SettingsDialog(Dialog):
             return
 
         def offer(choice: Choice, titles: dict[Any, str], value: object) -> None:
-            """A value that the command line has set is shown too."""
+            """Fill a choice with translated titles. A value set from the command line shows too."""
             known = {key: tr(title) for key, title in titles.items()}
             choice.offer(known if value in known else known | {value: str(value)}, value)
 
         speaker, own = self._person.setup.now.speaker, settings.language
-        offer(
-            self.speaker,
-            with_device(
-                app_state.sound.now.speakers, speaker, N_("System default"), tr("not connected")
-            ),
-            speaker,
-        )
+        present = app_state.sound.now.speakers
+        speakers = with_device(present, speaker, N_("System default"), tr("not connected"))
+        offer(self.speaker, speakers, speaker)
         self.call_hint.tell(
             tr("In the call, choose the microphone named emgvoice.") * (speaker == pulse.NAME)
         )

@@ -26,6 +26,8 @@ from emgvoice.dsp.errors import EmgvoiceError
 
 
 class AmplifierForm(QFrame):
+    """Shows the fields of the chosen kind of source. They take effect on Connect."""
+
     def __init__(self, profile_state: ProfileState) -> None:
         super().__init__()
         self._profile_state, self._jobs = profile_state, profile_state.person.jobs
@@ -98,7 +100,7 @@ class AmplifierForm(QFrame):
         self.controls[flag].setToolTip(hint)
 
     def _add_found(self, flag: str, name: str, text: str) -> None:
-        """What a search has found is offered, and anything else can be typed."""
+        """Add a field that offers what a search has found, and takes anything typed."""
         box = self._searched = self.controls[flag] = QComboBox()
         box.setAccessibleName(name)
         box.setLineEdit(Field(name))
@@ -115,6 +117,7 @@ class AmplifierForm(QFrame):
             self._jobs.fail(error)
 
     def refresh(self) -> None:
+        """Show the buttons that apply, and the ports or streams that a search has found."""
         profile_state = self._profile_state
         self.mains.offer({50: "50 Hz", 60: "60 Hz"}, profile_state.person.setup.now.mains_hz)
         box = self._searched

@@ -1,4 +1,4 @@
-"""Fit, for the clinician."""
+"""The Fit screen, for the clinician."""
 
 from collections.abc import Callable
 
@@ -35,13 +35,13 @@ from emgvoice.dsp.messages import N_
 
 
 class FitPage(Page):
+    """Three steps: connect the amplifier, place the electrodes, and try the muscles."""
+
     def __init__(self, app_state: AppState, profile_state: ProfileState) -> None:
         super().__init__("Fit")
-        self._profile_state, self._fit, self._source_state = (
-            profile_state,
-            profile_state.fit,
-            profile_state.source_state,
-        )
+        self._profile_state = profile_state
+        self._fit = profile_state.fit
+        self._source_state = profile_state.source_state
         self._tr = translator(app_state.language)
         self.safety = Check("I have checked these", profile_state.fit.confirm_safety)
         rules = [Label(f"•  {rule}") for rule in SAFETY]
@@ -58,20 +58,16 @@ class FitPage(Page):
         )
 
     def _electrodes(self) -> QFrame:
-        self.layout_choice, self.about = (
-            Choice("Layout", self._fit.choose_layout),
-            Label(role="quiet"),
-        )
+        self.layout_choice = Choice("Layout", self._fit.choose_layout)
+        self.about = Label(role="quiet")
         titles = "Site", "Channel", "State", "SNR"
         self.sites = Table("Sites", titles, (0, 80, 120, 60))
         self.sites.setMinimumHeight(286)
         self.face = Face(self.sites.selectRow)
         self.name, self.where, self.advice = Label(role="heading"), Label(), Label(role="doubtful")
         self.channel, self.facts = Choice("Channel", self._assign), Label(role="quiet")
-        self.spectrum, self.traces = (
-            Spectrum("Spectrum of this site"),
-            Traces("Muscle signals", 130),
-        )
+        self.spectrum = Spectrum("Spectrum of this site")
+        self.traces = Traces("Muscle signals", 130)
         site = column(
             self.name, self.where, form(self.channel), self.advice, self.facts, (self.spectrum, 1)
         )
@@ -94,11 +90,9 @@ class FitPage(Page):
             self._fit.assign(list(self._source_state.sites())[self.sites.row].name, column)
 
     def refresh(self) -> None:
-        profile_state, source_state, setup = (
-            self._profile_state,
-            self._source_state,
-            self._profile_state.person.setup.now,
-        )
+        profile_state = self._profile_state
+        source_state = self._source_state
+        setup = self._profile_state.person.setup.now
         self.safety.setChecked(setup.safety_checked)
         self.amplifier.refresh()
         self.link.setText(self._fit.link)
@@ -115,9 +109,10 @@ class FitPage(Page):
         self.sites.put(rows, choosing=True)
         chosen = list(sites)[self.sites.row] if sites else None
         self.face.put(statuses, chosen)
-        self._refresh_site(
-            chosen, sites[chosen] if chosen else None, statuses[chosen] if chosen else None
-        )
+        if chosen:
+            self._refresh_site(chosen, sites[chosen], statuses[chosen])
+        else:
+            self._refresh_site(None, None, None)
         used = {k: own for k, own in enumerate(sites.values(), 1) if own is not None}
         self.traces.draw(source_state.traces, [*used.values()], [*map(str, used)])
         self._refresh_exercise()
@@ -127,9 +122,8 @@ class FitPage(Page):
     ) -> list[Cell]:
         last, labels = self._fit.last, self._source_state.labels
         result = last.sites.get(site.name) if last else None
-        words = (
-            MEANINGS[status].words if status else "Not used" if labels and column is None else "–"
-        )
+        no_status = "Not used" if labels and column is None else "–"
+        words = MEANINGS[status].words if status else no_status
         snr = f"{result.snr_db:.0f} dB" if result and column is not None else "–"
         channel = "–" if column is None else labels[column]
         return [

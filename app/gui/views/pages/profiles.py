@@ -28,6 +28,8 @@ _LONGEST_NAME = 20  # on a button, so that three fit a small screen
 
 
 class ProfilesPage(Page):
+    """Lists the profiles, and creates, opens, backs up, restores and deletes them."""
+
     def __init__(self, app_state: AppState, _: object = None) -> None:
         super().__init__("Profiles")
         self._app_state = app_state
@@ -39,10 +41,8 @@ class ProfilesPage(Page):
         if selection := self.people.selectionModel():
             selection.selectionChanged.connect(self._pick)
         self.switch = Button("Switch to", self._switch, "main")
-        self.back_up, self.delete = (
-            Button("Back up…", self._back_up),
-            Button("Delete…", self._delete),
-        )
+        self.back_up = Button("Back up…", self._back_up)
+        self.delete = Button("Delete…", self._delete)
         self.listing = card(
             "Profiles", self.people, row(self.switch, self.back_up, None, self.delete)
         )
@@ -76,10 +76,9 @@ class ProfilesPage(Page):
     @property
     def _chosen(self) -> Path | None:
         """The one picked, or else the open one. Never a row, since rows shift as the list grows."""
-        present = self._app_state.profile_state and self._app_state.profile_state.person.folder
-        return next(
-            (f for f in (self._picked, present) if f and f in self._app_state.profiles), None
-        )
+        app_state = self._app_state
+        present = app_state.profile_state and app_state.profile_state.person.folder
+        return next((f for f in (self._picked, present) if f and f in app_state.profiles), None)
 
     def _pick(self) -> None:
         rows = [index.row() for index in self.people.selectedIndexes()]
@@ -109,7 +108,7 @@ class ProfilesPage(Page):
         confirm(self, question, "Delete", partial(self._app_state.delete, folder))
 
     def showEvent(self, event: QShowEvent | None) -> None:
-        """A choice from an earlier visit must not be the one that Delete aims at."""
+        """Forget the row picked on an earlier visit, so that Delete does not aim at it."""
         self._picked = None
         super().showEvent(event)
 

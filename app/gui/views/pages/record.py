@@ -23,19 +23,20 @@ from emgvoice.app.gui.views.widgets.plots import Traces
 from emgvoice.dsp.messages import N_
 
 _MODES = {"silent": N_("Mouth silently"), "whispered": N_("Whisper"), "audible": N_("Speak aloud")}
-# With the pauses around it.
-_SECONDS_A_PROMPT, _SECONDS_A_LETTER = 2.0, 0.08
+# For estimating how long a protocol takes, with the pauses around each prompt.
+_SECONDS_A_PROMPT = 2.0
+_SECONDS_A_LETTER = 0.08
 
 
 class RecordPage(Page):
+    """The choice of protocol and mode, and then each prompt above the live traces."""
+
     def __init__(self, app_state: AppState, profile_state: ProfileState) -> None:
         super().__init__("Record")
-        self._app_state, self._profile_state, record, setup = (
-            app_state,
-            profile_state,
-            profile_state.record,
-            profile_state.person.setup,
-        )
+        self._app_state = app_state
+        self._profile_state = profile_state
+        record = profile_state.record
+        setup = profile_state.person.setup
         self.protocol = Choice("Prompts", lambda name: setattr(record, "chosen", name))
         self.mode = Choice("Mode", lambda mode: setup.change(mode=mode))
         self.microphone = Choice("Microphone", lambda name: setup.change(microphone=name))
@@ -49,11 +50,9 @@ class RecordPage(Page):
 
         self.state, self.prompt = Label(role="heading"), Label(role="huge")
         self.prompt.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.bar, self.outcome, self.fault = (
-            Bar("Prompts done"),
-            Label(role="quiet"),
-            Label(role="bad"),
-        )
+        self.bar = Bar("Prompts done")
+        self.outcome = Label(role="quiet")
+        self.fault = Label(role="bad")
         self.hands_free = Check("Hands-free", lambda on: setup.change(hands_free=on))
         self.done = Button("Next", record.finish_take, "main")
         self.again = Button("Again", record.again)
@@ -69,11 +68,9 @@ class RecordPage(Page):
         self._described: object = None
 
     def refresh(self) -> None:
-        profile_state, record, source_state = (
-            self._profile_state,
-            self._profile_state.record,
-            self._profile_state.source_state,
-        )
+        profile_state = self._profile_state
+        record = self._profile_state.record
+        source_state = self._profile_state.source_state
         record.look()
         tr = translator(self._app_state.language)
         recording, unfinished = record.recording, record.unfinished
@@ -126,11 +123,8 @@ class RecordPage(Page):
         titles = with_device(present, setup.microphone, "System default", "not connected")
         self.microphone.offer(titles, setup.microphone)
         self.start.setEnabled(record.ready and record.chosen in protocols)
-        if (
-            (own := protocols.get(record.chosen))
-            and covered
-            and self._described != (own, setup.mode)
-        ):
+        own = protocols.get(record.chosen)
+        if own and covered and self._described != (own, setup.mode):
             self._described, prompts = (own, setup.mode), own.prompts(setup.mode)
             self._form.setRowVisible(self.microphone, any(p.mode != "silent" for p in prompts))
             seconds = sum(_SECONDS_A_PROMPT + _SECONDS_A_LETTER * len(p.text) for p in prompts)

@@ -15,6 +15,8 @@ from emgvoice.drivers.datasets.sitting import Recorded
 
 
 class ReviewPage(Page):
+    """Lists a sitting's takes with their checks, and draws and plays the chosen one."""
+
     def __init__(self, app_state: AppState, profile_state: ProfileState) -> None:
         super().__init__("Review")
         self._profile_state, review = profile_state, profile_state.review
@@ -22,10 +24,8 @@ class ReviewPage(Page):
         self.replay = Button("Replay as a device", self._replay)
         self.takes = Table("Takes", ("Take", "Mode", "Check"), (0, 90, 120))
         self.text, self.check = Label(role="heading"), Label(role="quiet")
-        self.traces, self.spectrogram = (
-            Traces("Muscle signals", 160),
-            Spectrogram("Spectrogram", 130),
-        )
+        self.traces = Traces("Muscle signals", 160)
+        self.spectrogram = Spectrogram("Spectrogram", 130)
         self.kind = Label(role="quiet")
         self.original = Button("Hear original", partial(review.hear, converted=False))
         self.converted = Button("Hear converted", partial(review.hear, converted=True))

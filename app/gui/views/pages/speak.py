@@ -36,8 +36,8 @@ from emgvoice.dsp.messages import N_
 from emgvoice.dsp.speech.frames import RATE_HZ
 from emgvoice.models.decoding.result import OFFERED
 
-_UNLOCK_WITHIN_S = 15.0
-_LONGEST_SHOWN = 160
+_UNLOCK_WITHIN_S = 15.0  # from the first touch to the second
+_LONGEST_SHOWN = 160  # characters of what was said
 _STATES = {
     EngineState.STOPPED: N_("Stopped"),
     EngineState.CONNECTING: N_("Connecting…"),
@@ -53,14 +53,14 @@ _HEARING = (EngineState.LISTENING, EngineState.READY, EngineState.SPEAKING)
 
 
 class SpeakPage(Page):
+    """The big buttons, what was said or is on offer, a field to type in, and quick phrases."""
+
     def __init__(self, app_state: AppState, profile_state: ProfileState) -> None:
         tr = self._tr = translator(app_state.language)
         super().__init__(tr("Speak"))
-        self._app_state, self._profile_state, self._speak = (
-            app_state,
-            profile_state,
-            profile_state.speak,
-        )
+        self._app_state = app_state
+        self._profile_state = profile_state
+        self._speak = profile_state.speak
         self._unlock_until = 0.0
         self._bank: tuple[list[str], str] | None = None
         main = column(
@@ -159,7 +159,7 @@ class SpeakPage(Page):
         return self.set_up
 
     def _unlocking(self) -> QFrame:
-        """It takes two touches, far apart, so that a stray one does nothing."""
+        """Build the unlock buttons: two touches, far apart, so that a stray one does nothing."""
 
         def ask() -> None:
             self._unlock_until = time.monotonic() + _UNLOCK_WITHIN_S
@@ -168,10 +168,8 @@ class SpeakPage(Page):
             self._unlock_until = 0.0
             self._app_state.preferences.change(locked=False)
 
-        self.unlock, self.confirm = (
-            self._button(N_("Unlock"), ask),
-            self._button(N_("Yes, unlock"), unlock),
-        )
+        self.unlock = self._button(N_("Unlock"), ask)
+        self.confirm = self._button(N_("Yes, unlock"), unlock)
         self.locked = group(row(self.confirm, None, self.unlock))
         self.locked.setContentsMargins(0, 6, 0, 0)
         return self.locked
@@ -217,10 +215,8 @@ class SpeakPage(Page):
         hint = tr("Not sure. Which did you mean?") if offers else tr("Not understood.") * now.missed
         advice = tr(now.advice.value) if now.advice else ""
         self.hint.tell(f"{tr(speak.obstacle) or hint} {advice}".strip())
-        shown = (
-            speak.said if len(speak.said) <= _LONGEST_SHOWN else f"{speak.said[:_LONGEST_SHOWN]}…"
-        )
-        self.said.setText(shown)
+        said = speak.said
+        self.said.setText(said if len(said) <= _LONGEST_SHOWN else f"{said[:_LONGEST_SHOWN]}…")
         self.said.setVisible(not offers)
         self.spelt.setText(tr("Spelling: {letters}", letters=now.spelt))
         self.spelt.setVisible(bool(now.spelt))
@@ -233,7 +229,7 @@ class SpeakPage(Page):
                 button.caption(f"F{number + 1}   {offers[number]}")
 
     def _refresh_phrases(self) -> None:
-        """Typing narrows the list."""
+        """List the phrases that hold what has been typed."""
         bank, typed = self._profile_state.person.bank, self.typed.text().strip().casefold()
         if self._bank is None or self._bank[0] is not bank or self._bank[1] != typed:
             self._bank = bank, typed

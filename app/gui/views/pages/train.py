@@ -20,6 +20,8 @@ from emgvoice.app.kinds import VOICE
 
 
 class TrainPage(Page):
+    """Starts a training, shows each model's result, and counts false alarms at rest."""
+
     def __init__(self, app_state: AppState, profile_state: ProfileState) -> None:
         super().__init__("Train")
         self._tr = translator(app_state.language)

@@ -28,6 +28,8 @@ _ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 
 class Label(QLabel):
+    """Plain text, never markup, styled by its `role`."""
+
     def __init__(self, text: str = "", role: str = "", *, wraps: bool = True) -> None:
         super().__init__()
         self.setTextFormat(Qt.TextFormat.PlainText)  # names and phrases are not markup
@@ -38,13 +40,13 @@ class Label(QLabel):
             self.setMinimumWidth(60)  # or one long word would widen the window
 
     def tell(self, text: str) -> None:
-        """Takes no room while there is nothing to say."""
+        """Show the text, or take no room if it is empty."""
         self.setText(text)
         self.setVisible(bool(text))
 
 
 class Button(QPushButton):
-    """Enter presses it too."""
+    """A push button that calls `act`, and that Enter presses too."""
 
     def __init__(self, text: str, act: Callable[[], object] | None = None, role: str = "") -> None:
         super().__init__()
@@ -55,6 +57,7 @@ class Button(QPushButton):
             self.clicked.connect(lambda: act())
 
     def caption(self, text: str, name: str = "") -> None:
+        """Set the text, with any & shown as it is, and the accessible `name` if that differs."""
         if (name or text) != self.accessibleName() or text.replace("&", "&&") != self.text():
             self.setText(text.replace("&", "&&"))
             self.setAccessibleName(name or text)
@@ -67,6 +70,8 @@ class Button(QPushButton):
 
 
 class Check(QCheckBox):
+    """A check box whose `act` is called only when the user changes it."""
+
     def __init__(self, text: str, act: Callable[[bool], object] = lambda _: None) -> None:
         super().__init__(text)
         self.setAccessibleName(text)
@@ -74,6 +79,8 @@ class Check(QCheckBox):
 
 
 class Field(QLineEdit):
+    """A line of text to type in, with an accessible `name` and a placeholder `hint`."""
+
     def __init__(self, name: str, text: str = "", hint: str = "") -> None:
         super().__init__(text)
         self.setAccessibleName(name)
@@ -81,7 +88,7 @@ class Field(QLineEdit):
 
 
 class Choice(QComboBox):
-    """`act` hears only of what the user chooses."""
+    """A drop-down list of values with titles. `act` is called only when the user chooses."""
 
     def __init__(self, name: str, act: Callable[[Any], object] = lambda _: None) -> None:
         super().__init__()
@@ -94,9 +101,11 @@ class Choice(QComboBox):
 
     @property
     def value(self) -> Any:
+        """The key of the selected title, or None if nothing is selected."""
         return self._titles[self.currentIndex()][0] if self.currentIndex() >= 0 else None
 
     def offer(self, titles: Mapping[Any, str], value: Any) -> None:
+        """List these titles and select that of `value`. Does nothing while the list is open."""
         view = self.view()
         if view and view.isVisible():
             return
@@ -113,6 +122,8 @@ class Choice(QComboBox):
 
 
 class Bar(QProgressBar):
+    """A progress bar with an accessible name and no text."""
+
     def __init__(self, name: str) -> None:
         super().__init__()
         self.setAccessibleName(name)
@@ -120,16 +131,18 @@ class Bar(QProgressBar):
         self.setRange(0, 1000)
 
     def fill(self, share: float) -> None:
+        """Show that share as done, from 0 to 1."""
         self.setValue(round(1000 * min(share, 1)))
 
 
 def with_device(present: Sequence[str], chosen: str, default: str, absent: str) -> dict[str, str]:
-    """What is chosen stays on the list while it is unplugged."""
+    """A `Choice`'s titles for sound devices. The chosen one stays listed while it is unplugged."""
     titles = {"": default} | {name: name for name in present}
     return titles if chosen in titles else titles | {chosen: f"{chosen} ({absent})"}
 
 
 def filled(box: _Box, items: Sequence[Item]) -> _Box:
+    """Add the items to a box layout, with the usual spacing and no margins, and return it."""
     box.setSpacing(8)
     box.setContentsMargins(0, 0, 0, 0)
     for item in items:
@@ -144,14 +157,17 @@ def filled(box: _Box, items: Sequence[Item]) -> _Box:
 
 
 def row(*items: Item) -> QHBoxLayout:
+    """Lay the items out from left to right."""
     return filled(QHBoxLayout(), items)
 
 
 def column(*items: Item) -> QVBoxLayout:
+    """Lay the items out from top to bottom."""
     return filled(QVBoxLayout(), items)
 
 
 def form(*controls: QWidget) -> QFormLayout:
+    """Lay the controls out one a line, each after its accessible name."""
     layout = QFormLayout()
     layout.setContentsMargins(0, 0, 0, 0)
     layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
@@ -161,13 +177,14 @@ def form(*controls: QWidget) -> QFormLayout:
 
 
 def title_of(control: QWidget) -> Label:
+    """A label that shows the control's accessible name."""
     title = Label(control.accessibleName(), wraps=False)
     title.setMinimumHeight(30)
     return title
 
 
 def group(layout: QLayout, role: str = "") -> QFrame:
-    """A switch takes its controls together first, and then one by one."""
+    """Frame a layout as one target for scanning, which a switch enters to reach its controls."""
     frame = QFrame()
     frame.setProperty("role", role)
     frame.setProperty("is_group", True)
@@ -178,4 +195,5 @@ def group(layout: QLayout, role: str = "") -> QFrame:
 
 
 def card(title: str, *items: Item) -> QFrame:
+    """A group on a panel of its own, under a heading if `title` is not empty."""
     return group(column(*[Label(title, "heading")] * bool(title), *items), "card")

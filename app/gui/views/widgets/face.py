@@ -10,7 +10,10 @@ from emgvoice.app.fitting.layouts import Site
 from emgvoice.app.gui.views.widgets.theme import LIGHT, Colours, colours, status_colour
 from emgvoice.dsp.electrodes.quality import ElectrodeStatus
 
-_WIDTH, _HEIGHT, _PRINTED = 100, 130, 4
+# The drawing's size, in the units of `Site.at`.
+_WIDTH = 100
+_HEIGHT = 130
+_PRINTED = 4  # pixels for each unit, on paper
 # The person's right half, as curves: a start, then two handles and an end for each.
 _HALF = (
     (50, 4, 28, 4, 15, 18, 15, 42, 15, 62, 18, 78, 28, 89, 34, 96, 42, 100, 50, 100),
@@ -76,6 +79,7 @@ def _draw(painter: QPainter, inks: Mapping[Site, QColor], chosen: Site | None, c
 
 
 def printed(used: Mapping[Site, bool]) -> QImage:
+    """The drawing in light colours for a report, with the sites that are used highlighted."""
     image = QImage(_PRINTED * _WIDTH, _PRINTED * _HEIGHT, QImage.Format.Format_RGB32)
     image.fill(QColor("white"))
     painter = QPainter(image)
@@ -91,7 +95,7 @@ def printed(used: Mapping[Site, bool]) -> QImage:
 
 
 class Face(QWidget):
-    """`act` hears the number of a site that is clicked. The table does the same by keyboard."""
+    """The drawing of the sites. A click calls `act` with a site's index; keys use the table."""
 
     def __init__(self, act: Callable[[int], object]) -> None:
         super().__init__()
@@ -101,6 +105,7 @@ class Face(QWidget):
         self._shown: tuple[dict[Site, ElectrodeStatus | None], Site | None] = {}, None
 
     def put(self, statuses: dict[Site, ElectrodeStatus | None], chosen: Site | None) -> None:
+        """Colour each site by its status, and outline the chosen one."""
         if (statuses, chosen) != self._shown:
             self._shown = statuses, chosen
             self.update()

@@ -38,7 +38,7 @@ class _Rows(QAbstractTableModel):
 
 
 class Table(QTableView):
-    """Without titles, a plain list. `act` hears of a click on a row, or of Enter."""
+    """Read-only rows; without titles, a plain list. A click or Enter calls `act` with the index."""
 
     def __init__(
         self,
@@ -74,15 +74,16 @@ class Table(QTableView):
 
     @property
     def row(self) -> int:
-        """-1 if none is chosen."""
+        """The index of the chosen row, or -1 if there is none."""
         return self.currentIndex().row()
 
     @property
     def texts(self) -> list[list[str]]:
+        """Every cell's text without its colour, row by row."""
         return [[c if isinstance(c, str) else c[0] for c in cells] for cells in self._rows.rows]
 
     def put(self, rows: Sequence[Sequence[Cell]], *, choosing: bool = False) -> None:
-        """With `choosing`, some row is always chosen."""
+        """Show these rows. With `choosing`, some row is always chosen."""
         model, chosen = self._rows, self.row
         if len(rows) != len(model.rows):
             model.beginResetModel()

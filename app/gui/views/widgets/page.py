@@ -6,10 +6,12 @@ from PyQt6.QtWidgets import QBoxLayout, QFrame, QScrollArea, QWidget
 
 from emgvoice.app.gui.views.widgets.controls import Item, column, row
 
-_WIDE = 900
+_WIDE = 900  # pixels; on a narrower page, columns stack
 
 
 class Page(QScrollArea):
+    """The base of the screens: a scroll area that a subclass fills and refreshes."""
+
     def __init__(self, name: str) -> None:
         super().__init__()
         self.setAccessibleName(name)
@@ -19,18 +21,20 @@ class Page(QScrollArea):
         self._beside: list[QBoxLayout] = []
 
     def beside(self, *items: Item) -> QBoxLayout:
+        """Lay the items out side by side on a wide page, and stacked on a narrow one."""
         self._beside.append(row(*items))
         self._beside[-1].setDirection(QBoxLayout.Direction.TopToBottom)
         return self._beside[-1]
 
     def hold(self, *items: Item) -> None:
+        """Make the items the page's content, from top to bottom."""
         content, layout = QWidget(), column(*items)
         layout.setContentsMargins(10, 2, 10, 10)
         content.setLayout(layout)
         self.setWidget(content)
 
     def reveal(self, widget: QWidget) -> None:
-        """Once the layout has settled."""
+        """Scroll the widget into view, once the layout has settled."""
         timer = QTimer(widget)
         timer.setSingleShot(True)
         timer.timeout.connect(lambda: self.ensureWidgetVisible(widget, 0, 20))

@@ -11,15 +11,16 @@ from emgvoice.app.gui.views.widgets.theme import colours
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.spectrogram import FLOOR_DB
 
-_MOST_LABELS, _LONGEST_LABEL = 16, 7
-_LEAST_RANGE_UV = 50.0
+_MOST_LABELS = 16  # with more channels, only some are labelled
+_LONGEST_LABEL = 7  # characters
+_LEAST_RANGE_UV = 50.0  # a trace is scaled to its own peak, or to this if that is smaller
 
 
 class _Plot(pg.GraphicsView):  # type: ignore[misc]
-    """Not a PlotWidget, whose hidden menus take longer to build than a whole screen."""
+    """The plots' base. Not a PlotWidget, whose hidden menus take longer to build than a screen."""
 
     def __init__(self, name: str, height: int, units: tuple[str, str] | None = None) -> None:
-        """Without `units`, for the left and the bottom, there is no bottom axis."""
+        """`units` label the left and bottom axes. Without them, there is no bottom axis."""
         super().__init__(background=colours().card)
         self.setAccessibleName(name)
         self.setMinimumSize(120, height)
@@ -73,7 +74,7 @@ class _Image(_Plot):
 
 
 class Traces(_Image):
-    """Drawn as an image: a zigzag line for each channel takes Qt many times longer."""
+    """One waveform a channel, drawn as an image: zigzag lines take Qt many times longer."""
 
     def __init__(self, name: str, height: int = 120) -> None:
         inks = [QColor(colour).getRgb()[:3] for colour in (colours().card, colours().accent)]
@@ -83,7 +84,7 @@ class Traces(_Image):
         self._labels: Sequence[str] = ()
 
     def draw(self, outline: Floats | None, columns: Sequence[int], labels: Sequence[str]) -> None:
-        """Of those columns of (time, low and high, channels), each scaled to its own peak."""
+        """Show those `columns` of (time, low and high, channels), each scaled to its own peak."""
         if outline is None or not columns or max(columns) >= outline.shape[2]:
             outline, labels = None, ()
         if not self._is_new(outline) and labels == self._labels:
@@ -106,12 +107,15 @@ class Traces(_Image):
 
 
 class Spectrogram(_Image):
+    """Power as a shade, over time in seconds and frequency in Hz."""
+
     def __init__(self, name: str, height: int = 125) -> None:
         shades = pg.ColorMap([0, 0.6, 1], [colours().card, colours().accent, colours().text])
         super().__init__(name, height, shades.getLookupTable(nPts=256), ("Hz", "s"))
         self._left.setStyle(maxTextLevel=0)
 
     def draw(self, spectra_db: Floats | None, seconds: float = 1, top_hz: float = 1) -> None:
+        """Show (frames, bins) in dB, spanning `seconds` and 0 to `top_hz`. None clears the plot."""
         if not self._is_new(spectra_db):
             return
         if spectra_db is None or not len(spectra_db):
@@ -121,6 +125,8 @@ class Spectrogram(_Image):
 
 
 class Spectrum(_Plot):
+    """One channel's power density in dB, up to 500 Hz."""
+
     def __init__(self, name: str) -> None:
         super().__init__(name, 110, ("dB", "Hz"))
         self.curve = pg.PlotCurveItem(pen=colours().accent)
@@ -128,6 +134,7 @@ class Spectrum(_Plot):
         self._box.setRange(xRange=(0, 500), yRange=(-35, 35), padding=0)
 
     def draw(self, hz: Floats, density: Floats | None, column: int) -> None:
+        """Show that column of `density`, which is (bins, channels) at `hz`. None clears it."""
         if not self._is_new(density):
             return
         if density is None:

@@ -12,6 +12,8 @@ from emgvoice.dsp.electrodes.quality import ElectrodeStatus
 
 
 class Colours(NamedTuple):
+    """One theme's palette, as "#rrggbb" for each purpose."""
+
     ground: str
     card: str
     control: str
@@ -77,11 +79,12 @@ _applied = [LIGHT]
 
 
 def colours() -> Colours:
+    """The palette that was applied last."""
     return _applied[0]
 
 
 def status_colour(status: ElectrodeStatus | None) -> QColor:
-    """None is a site that is not used."""
+    """The theme's good, doubtful or bad colour for an electrode; the quiet one for None."""
     c = colours()
     known = {
         ElectrodeStatus.OK: c.good,
@@ -93,13 +96,14 @@ def status_colour(status: ElectrodeStatus | None) -> QColor:
 
 
 def wanted(theme: str) -> Colours:
+    """The palette for the preference "light", "dark" or "system"."""
     hints = QGuiApplication.styleHints()
     is_dark = hints is not None and hints.colorScheme() == Qt.ColorScheme.Dark
     return DARK if theme == "dark" or (theme == "system" and is_dark) else LIGHT
 
 
 def apply(c: Colours) -> str:
-    """Sets the palette, and gives the style sheet for the window."""
+    """Make these the application's colours, and return the style sheet for the window."""
     _applied[0], role = c, QPalette.ColorRole
     palette = QPalette(QColor(c.control), QColor(c.ground))
     for colour, roles in (
