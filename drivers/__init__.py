@@ -1,1 +1,1 @@
-"""The outside world: files, LSL streams and sound devices."""
+"""The outside world: amplifiers, LSL streams, sound devices, files and the desktop."""

@@ -30,8 +30,10 @@ def kernel(function: _Function) -> _Function:
 
 
 def checked_kernel(function: _Function) -> _Function:
-    """For one whose indices or shapes follow from a profile's arrays, which a stranger may have
-    made. Unchecked, those could have it write anywhere in memory.
+    """Compile like `kernel`, with bounds checks.
+
+    It is for functions whose indices or shapes follow from a profile's arrays, which a stranger may
+    have made. Unchecked, those could have it write anywhere in memory.
     """
     return _compiled(function, boundscheck=True)
 
@@ -42,7 +44,7 @@ def _compiled(function: _Function, boundscheck: bool | None) -> _Function:
 
 
 def block(samples: Floats) -> Floats:
-    """The one memory layout that kernels are compiled for; any other would compile anew."""
+    """As a contiguous, writable float64 array: any other layout would compile a kernel anew."""
     array = np.ascontiguousarray(samples, dtype=np.float64)
     return array if array.flags.writeable else array.copy()
 

@@ -47,13 +47,13 @@ class Message:
 
     @classmethod
     def of_record(cls, record: logging.LogRecord) -> "Message":
-        """A warning, whether it was logged as a message or as a format and its arguments."""
+        """The message of a log record, whether logged as one or as a format and its arguments."""
         if isinstance(record.msg, Message):
             return record.msg
         return cls(str(record.msg), record.args if isinstance(record.args, tuple) else ())
 
     def translated(self, gettext: Callable[[str], str]) -> str:
-        """For the window, which has no use for a terminal's cure."""
+        """The text and the cure in the window's language. The terminal's cure is left out."""
         parts = [gettext(part) for part in (self.text, self.cure) if part]
         return self._filled(parts, lambda inner: inner.translated(gettext))
 

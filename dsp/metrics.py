@@ -10,7 +10,7 @@ SHAPE = slice(1, ORDER + 1)  # the cepstrum without c0, which is loudness
 
 
 def distortion_db(predicted: Floats, reference: Floats) -> Floats:
-    """Mel-cepstral distortion of each pair of frames (Kubichek 1993)."""
+    """Mel-cepstral distortion (Kubichek 1993) between two (frames, WIDTH), as (frames,) in dB."""
     difference = predicted[:, SHAPE] - reference[:, SHAPE]
     return np.asarray(DB_PER_DISTANCE * np.linalg.norm(difference, axis=1))
 
@@ -40,6 +40,7 @@ def _mean_path_cost(cost: Floats) -> float:
 
 
 def voicing_accuracy(predicted: Floats, reference: Floats) -> float:
+    """The share of frames on whose voicing two (frames, WIDTH) arrays agree."""
     return float(np.mean((predicted[:, VOICING] > 0.5) == (reference[:, VOICING] > 0.5)))
 
 

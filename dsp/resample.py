@@ -15,10 +15,10 @@ _SPAN = 24  # filter length, in samples of the lower rate
 
 
 class Resampler:
-    """Converts (samples, channels). Each output depends only on input up to its own time.
+    """Resamples (samples, channels). Each output depends only on input up to its own time.
 
-    `minimum_phase` gives up the waveform's shape for a delay of about 2 rather than 12 samples
-    of the lower rate. `speed` may be changed between calls, to follow a drifting clock.
+    `minimum_phase` gives up the waveform's shape for a delay of about 2 rather than 12 samples of
+    the lower rate. `speed` may be changed between calls, to follow a drifting clock.
     """
 
     def __init__(

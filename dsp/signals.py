@@ -23,12 +23,17 @@ def parse_unit(text: str) -> str | None:
 
 
 def numbered_labels(count: int) -> tuple[str, ...]:
+    """EMG1, EMG2 and so on, for channels that have no names."""
     return tuple(f"EMG{number}" for number in range(1, count + 1))
 
 
 @dataclass(frozen=True)
 class Layout:
-    """What a file or stream holds. `name` is how messages call it; None means it doesn't say."""
+    """The channels, rate and unit of a file or stream.
+
+    `name` is how messages call it. The rate or unit is None where the source does not state it;
+    samples with no unit are counts.
+    """
 
     name: str
     labels: tuple[str, ...]
@@ -38,9 +43,11 @@ class Layout:
 
     @property
     def channels(self) -> int:
+        """How many there are, one for each label."""
         return len(self.labels)
 
     def known_rate_hz(self) -> float:
+        """The sampling rate. Raises EmgvoiceError if none is stated."""
         if self.rate_hz is None:
             raise EmgvoiceError(
                 N_("{name} does not state its sampling rate."),
@@ -92,10 +99,11 @@ class Signal:
 
     @property
     def seconds(self) -> float:
+        """The duration. Raises EmgvoiceError if the rate is unknown."""
         return len(self.samples) / self.layout.known_rate_hz()
 
     def fingerprint(self) -> str:
-        """Recognises the same samples under another name, unit or channel choice."""
+        """A hash that recognises the same samples under another name, unit or channel choice."""
         return hashlib.sha256(self.samples.astype("<f4").tobytes()).hexdigest()[:16]
 
 
@@ -129,7 +137,7 @@ class Take:
 
 @dataclass(frozen=True)
 class Chunk:
-    """Samples as a live source hands them over."""
+    """(samples, channels) as a live source hands them over, in the unit of its layout."""
 
     samples: Floats
     # When the last sample was taken, on the clock of `time.perf_counter`.

@@ -1,4 +1,4 @@
-"""What every driver gives to the pump."""
+"""The interface of an amplifier's driver, through which the pump reads it."""
 
 from abc import ABC, abstractmethod
 from typing import NamedTuple
@@ -19,9 +19,10 @@ class Block(NamedTuple):
 
 
 class Amplifier(ABC):
-    """Methods raise EmgvoiceError. After `stop`, `start` may be called again.
+    """A driver for one kind of device. Its methods raise EmgvoiceError.
 
-    Making one checks its settings, and touches no device.
+    Making one checks its settings, and touches no device. After `stop`, `start` may be called
+    again.
     """
 
     delay_cure = N_("Look for a buffer or chunk size in the sender's settings.")
@@ -36,11 +37,14 @@ class Amplifier(ABC):
 
     @abstractmethod
     def read(self) -> list[Block]:
-        """What has come, if anything. No block is empty."""
+        """The samples that have come, after waiting up to READ_S. No block is empty."""
 
     @abstractmethod
     def describe(self) -> Description:
-        """Once samples have come. A channel's fact `full_scale` is the most it can show."""
+        """The stream's channels and rate. Call it once samples have come.
+
+        A channel's fact `full_scale` is the largest magnitude that it can show.
+        """
 
     @abstractmethod
     def why_silent(self) -> Message:

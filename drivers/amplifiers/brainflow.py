@@ -33,6 +33,7 @@ _SETTINGS = (
 
 
 def board_shim() -> Any:
+    """BrainFlow's module of that name, with its log off. Raises EmgvoiceError if it is missing."""
     try:
         module: Any = importlib.import_module("brainflow.board_shim")
         # Before Python 3.12, BrainFlow's own way to find its library needs pkg_resources.
@@ -47,7 +48,15 @@ def board_shim() -> Any:
 
 
 class Driver(Amplifier):
-    """With `file`, BrainFlow's playback board plays what `board` once recorded."""
+    """Reads a board's EMG channels in µV, and its marker channel.
+
+    Args:
+        board: Its name or id in BrainFlow.
+        port: Its serial port, if it has one.
+        file: A recording of that board, which BrainFlow's playback board then plays.
+        settings: Other connection parameters, each as `KEY=VALUE`.
+        commands: Sent to the board before it starts.
+    """
 
     delay_cure = LATENCY_CURE
 
@@ -128,6 +137,7 @@ class Driver(Amplifier):
             ) from error
 
     def start(self) -> None:
+        """Prepare a session, set a Cyton's channels to bipolar, send the commands and stream."""
         board = self._library.BoardIds.PLAYBACK_FILE_BOARD if self.ends else self._board
         commands = [*self._commands]
         if self._is_cyton:  # which BrainFlow sets up for EEG
@@ -143,6 +153,7 @@ class Driver(Amplifier):
             self._shim.start_stream(_BUFFER_S * self._layout["sampling_rate"])
 
     def read(self) -> list[Block]:
+        """Empty BrainFlow's buffer. Losses are counted by the board's package number."""
         time.sleep(_POLL_S)
         with self._errors(N_("BrainFlow's board '{board}' was lost ({reason}).")):
             table = self._shim.get_board_data().T

@@ -12,7 +12,11 @@ from emgvoice.dsp.messages import N_, Message
 
 
 class DeviceKind(NamedTuple):
-    """`module`, under `drivers`, has a class that takes the options and `more` as keywords."""
+    """An amplifier or emulator: where its code is, and the options that set it up.
+
+    `module`, under `drivers`, has a class that takes as keywords the options and the other
+    arguments of the command that `more` names.
+    """
 
     module: str
     summary: str
@@ -20,6 +24,7 @@ class DeviceKind(NamedTuple):
     more: tuple[str, ...] = ()
 
     def load(self) -> Any:
+        """Import its module, which holds a `Driver` or an `Emulator`."""
         return importlib.import_module(f"emgvoice.drivers.{self.module}")
 
     @property
@@ -28,12 +33,16 @@ class DeviceKind(NamedTuple):
         return {flag: each for flag, each in self.options.items() if flag not in _ACTIONS}
 
     def settings(self, args: Namespace) -> dict[str, Any]:
+        """The keywords for its class, from parsed arguments. Those not given are left out."""
         names = [each.get("dest", flag[2:]) for flag, each in self.fields.items()]
         given = {name: getattr(args, name) for name in (*names, *self.more)}
         return {name: value for name, value in given.items() if value is not None}
 
     def typed(self, texts: Mapping[str, str]) -> dict[str, Any]:
-        """The same settings from a form's texts, by flag. An empty one is left out."""
+        """The same keywords as `settings`, from a form's texts by flag.
+
+        An empty text takes the option's default, or is left out. A wrong one raises EmgvoiceError.
+        """
         given = {}
         for flag, each in self.fields.items():
             text, value = texts.get(flag, "").strip(), each.get("default")

@@ -29,7 +29,11 @@ _GATHER_S = 0.002  # of samples that each pull waits for
 
 
 class Driver(Amplifier):
-    """`scale` is the microvolts in one count, for a stream with no unit."""
+    """Reads the signal and marker channels of the stream named `source`.
+
+    `rate_hz` and `unit` serve a stream that states none. `scale` is the microvolts in one count,
+    for a stream with no unit.
+    """
 
     def __init__(
         self,
@@ -43,6 +47,7 @@ class Driver(Amplifier):
         self._connection: Connection | None = None
 
     def start(self) -> None:
+        """Find the stream and work out its scale. A restart accepts only the same sender."""
         stream = discovery.find(self._name, threading.Event())
         if self._connection and not self._connection.sender.among([stream]):
             raise EmgvoiceError(self._connection.sender.refusal(stream))
@@ -78,6 +83,7 @@ class Driver(Amplifier):
         )
 
     def read(self) -> list[Block]:
+        """Losses are counted only if the stream has a counter channel."""
         assert self._connection is not None
         rate_hz = self._description.rate_hz
         table, _ = self._connection.pull(READ_S, int(_GATHER_S * rate_hz) + 1, int(rate_hz) + 1)

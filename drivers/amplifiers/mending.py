@@ -21,6 +21,7 @@ class Gaps:
         self._low, self._high, self._run = np.inf, -np.inf, 0
 
     def split(self, samples: Floats, counter: Floats) -> list[Block]:
+        """Cut (samples, channels) into blocks wherever the counter, (samples,), skips a step."""
         blocks, start, lost = [], 0, 0
         for at, number in enumerate(counter.tolist()):
             if missed := self._missed(number):

@@ -30,9 +30,10 @@ _REPORT_EVERY_S = 5.0
 
 
 class Pump:
-    """A short loss is filled with the last value, so that later samples keep their times.
+    """Publishes an amplifier's samples as an LSL stream, timed by their count.
 
-    Each loss is also marked in the stream `NAME markers`. Other threads may read the counts.
+    A short loss is filled with the last value, so that later samples keep their times. Each loss is
+    also marked in the stream `NAME markers`. Other threads may read the counts.
     """
 
     def __init__(
@@ -43,7 +44,10 @@ class Pump:
         self.away_s, self._reported_at = 0.0, -math.inf
 
     def open(self, stop: threading.Event) -> Description:
-        """A failure here is final: an amplifier that never worked is set up wrongly."""
+        """Start the amplifier, wait for its first samples and publish the stream.
+
+        A failure here is final: an amplifier that never worked is set up wrongly.
+        """
         try:
             self._whole = whole = self._start(stop)
             self._columns = np.arange(len(whole.channels))
@@ -69,7 +73,10 @@ class Pump:
         return about
 
     def run(self, stop: threading.Event, seconds: float | None = None) -> None:
-        """After `open`. However it ends, the amplifier is stopped."""
+        """After `open`, pass samples on until `stop` is set or the time is up.
+
+        A lost amplifier is started again. However this ends, the amplifier is stopped.
+        """
         self._end_at = time.perf_counter() + (seconds or math.inf)
         self._bursts = Bursts(self._about.rate_hz, self._amplifier.delay_cure)
         self._rails = Rails(self._about)
@@ -99,7 +106,7 @@ class Pump:
         return not stop.is_set() and time.perf_counter() < self._end_at
 
     def _flow(self, stop: threading.Event) -> Message | None:
-        """Until the end, or until the amplifier is lost: then it says why."""
+        """Pass samples on. Gives the cause if the amplifier is lost, and None at the end."""
         self._clock = SampleClock(self._about.rate_hz)
         self._last = self._first[0].samples[:1, self._columns]
         self._send(self._first, self._heard_at)

@@ -26,11 +26,15 @@ LATENCY_CURE = N_(
 
 
 def ports_present() -> str:
+    """The USB serial ports with their descriptions, as text for a message."""
     return ", ".join(f"{p.device} ({p.description})" for p in comports() if p.vid) or "none"
 
 
 class SerialPort:
-    """An adapter with a serial number is followed to whatever name it has when plugged in again."""
+    """One port, whose methods raise EmgvoiceError.
+
+    An adapter with a serial number is followed to whatever name it has when plugged in again.
+    """
 
     def __init__(self, name: str, baud: int) -> None:
         self.name, self._baud = name, baud
@@ -40,6 +44,7 @@ class SerialPort:
         self.identity = self._number or name
 
     def open(self) -> None:
+        """Take it exclusively, and ask for low latency where the system allows it."""
         same = [p.device for p in comports() if self._number and p.serial_number == self._number]
         name = same[0] if len(same) == 1 else self.name
         try:
@@ -99,26 +104,31 @@ class SerialPort:
             ) from error
 
     def read(self) -> bytes:
+        """All bytes that have come, after waiting up to READ_S for the first."""
         with self._in_use() as port:
             first = port.read(1)
             return first + port.read(port.in_waiting)
 
     def write(self, content: bytes) -> None:
+        """Send the bytes, waiting a second at most."""
         with self._in_use() as port:
             port.write(content)
 
     def read_until(self, ending: bytes, most_s: float) -> bytes:
+        """What has come by the time that it holds `ending`, or `most_s` has passed."""
         heard, deadline = b"", time.perf_counter() + most_s
         while ending not in heard and time.perf_counter() < deadline:
             heard += self.read()
         return heard
 
     def drain(self, most_s: float = 1.0) -> None:
+        """Discard input until the port falls silent, or `most_s` has passed."""
         deadline = time.perf_counter() + most_s
         while self.read() and time.perf_counter() < deadline:
             pass
 
     def close(self) -> None:
+        """Unlock and release it. It may be opened again."""
         self._lock(False)
         if self._port:
             with suppress(OSError):

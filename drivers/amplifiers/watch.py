@@ -39,12 +39,15 @@ _NEWS = (
 
 
 class Bursts:
+    """Warns once, with the amplifier's `cure`, if samples keep coming after long waits."""
+
     def __init__(self, rate_hz: float, cure: str) -> None:
         self._least_s, self._cure = max(_BURST_S, 3 / rate_hz), cure
         self._waits: deque[tuple[float, float]] = deque(maxlen=_BURSTS_IN_A_ROW)
         self._said = False
 
     def add(self, now: float, waited_s: float) -> None:
+        """Note a delivery at `now`, which came `waited_s` after the one before."""
         if waited_s < self._least_s or self._said:
             return
         self._waits.append((now - waited_s, waited_s))
@@ -59,7 +62,7 @@ class Bursts:
 
 
 class Rails:
-    """Names a channel whenever its state changes."""
+    """Warns when a channel becomes flat, nears or reaches full scale, or is back in range."""
 
     def __init__(self, about: Description) -> None:
         self._columns = signal_columns(about.channels)
@@ -71,6 +74,7 @@ class Rails:
         self._states = np.zeros(len(channels), int)
 
     def add(self, samples: Floats) -> None:
+        """Take (samples, channels) in the description's units. They are judged every 2 s."""
         np.fmin(self._low, samples.min(axis=0), out=self._low)
         np.fmax(self._high, samples.max(axis=0), out=self._high)
         self._count += len(samples)

@@ -37,7 +37,10 @@ _FADE_S = 0.005
 
 
 class PlayBuffer:
-    """A ring with one writer and one reader, each of which moves only its own position."""
+    """A ring buffer that takes 16 kHz sound and gives it at the device's `rate_hz`.
+
+    It has one writer and one reader, each of which moves only its own position.
+    """
 
     def __init__(self, rate_hz: float, margin_s: float = MARGIN_S) -> None:
         self._rate_hz, self.least_margin_s = rate_hz, margin_s
@@ -59,6 +62,7 @@ class PlayBuffer:
 
     @property
     def queued_s(self) -> float:
+        """How much sound waits to be played."""
         return (self._written - max(self._played, self._skip_to)) / self._rate_hz
 
     @property
@@ -67,7 +71,7 @@ class PlayBuffer:
         return self.least_margin_s + min(added_s, _MOST_ADDED_S)
 
     def write(self, sound: Floats, taken_at: float, now: float | None = None) -> None:
-        """Queue 16 kHz sound whose oldest cause was sampled at `taken_at`."""
+        """Queue 16 kHz sound, whose oldest EMG sample was taken at `taken_at`."""
         now = time.perf_counter() if now is None else now
         if now - self._called_at > _STARVED_S or self.queued_s > _CAPACITY_S:
             self._skip_to = self._written

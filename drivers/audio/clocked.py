@@ -51,6 +51,7 @@ class ClockedOutput:
         """Nothing to do: the device keeps its own time."""
 
     def close(self) -> None:
+        """End the thread, and raise its error if it had one."""
         self._stop.set()
         self._pool.shutdown()
         self._playing.result()

@@ -18,6 +18,8 @@ _CABLES = ("virtual", "calls", "cable", "voicemeeter", "blackhole", "loopback", 
 
 @dataclass(frozen=True)
 class Device:
+    """A speaker or microphone. `name` ends in its host API, and `index` is PortAudio's."""
+
     name: str
     index: int
     rate_hz: float
@@ -26,7 +28,10 @@ class Device:
 
 
 def present(*, listening: bool = False) -> list[Device]:
-    """Today's speakers, or microphones. While one is in use, those of when it was opened."""
+    """The speakers, or with `listening` the microphones.
+
+    While any is in use, the list stays as it was when that one was opened.
+    """
     library, channels = sounddevice(), f"max_{'input' if listening else 'output'}_channels"
     with LOCK:
         try:
@@ -56,7 +61,10 @@ def present(*, listening: bool = False) -> list[Device]:
 
 
 def choose(name: str | None, *, listening: bool = False) -> Device:
-    """The device with that name, or with a name that holds it; for None, the default."""
+    """The device with that name, or with a name that holds it; for None, the default.
+
+    Raises EmgvoiceError unless exactly one matches.
+    """
     devices = present(listening=listening)
     if listening and not devices:
         raise EmgvoiceError(
@@ -94,7 +102,10 @@ def is_for_calls(name: str | None) -> bool:
 
 
 def start(user: object, device: Device, *, listening: bool = False, **options: Any) -> Any:
-    """A running stream of float32 at the device's own rate. Hold LOCK from `choose` on."""
+    """Open and start a float32 stream at the device's own rate, on behalf of `user`.
+
+    Hold LOCK from `choose` on. `options` go to sounddevice.
+    """
     library, stream = sounddevice(), None
     make = library.InputStream if listening else library.OutputStream
     try:
@@ -120,6 +131,7 @@ def start(user: object, device: Device, *, listening: bool = False, **options: A
 
 
 def release(user: object, stream: Any) -> None:
+    """Close the stream, if any. Once no user is left, the list of devices can be refreshed."""
     with LOCK:
         if stream is not None:
             stream.close(ignore_errors=True)

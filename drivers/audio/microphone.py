@@ -27,7 +27,7 @@ _RETRY_EVERY_S = 0.5
 
 
 class Microphone:
-    """`name` None is the system's default. It listens from `start` to `close`."""
+    """Listens from `start` to `close`. A `name` of None is the system's default."""
 
     def __init__(self, name: str | None) -> None:
         self._name = devices.choose(name, listening=True).name
@@ -63,6 +63,7 @@ class Microphone:
         self._heard.append((sound[:, 0].copy(), time.perf_counter(), status.input_overflow))
 
     def pull(self) -> Batch:
+        """The sound since the last call, as (samples, 1) at 16 kHz. Also reopens a lost device."""
         time.sleep(_POLL_S)
         sounds: list[Floats] = [np.zeros(0, np.float32)]
         stamps: list[Floats] = [np.zeros(0)]
@@ -91,6 +92,7 @@ class Microphone:
             self._open()
 
     def close(self) -> None:
+        """Release the device, and warn if it gave only silence."""
         if self._stream is not None and not self._sounded:
             log.warning("The microphone gave only silence. Check that it is not muted.")
         self._release()

@@ -7,18 +7,24 @@ from emgvoice.dsp.kernel import Floats
 
 
 class Output(Protocol):
-    @property
-    def underruns(self) -> int: ...
+    """Takes mono sound at 16 kHz, as floats within ±1."""
 
     @property
-    def delays_s(self) -> Sequence[float]: ...
+    def underruns(self) -> int:
+        """How often playback has run out of sound."""
 
-    def wait_until_ready(self) -> None: ...
+    @property
+    def delays_s(self) -> Sequence[float]:
+        """For recent hops, the time from the oldest EMG sample to playback."""
 
-    def is_working(self) -> bool: ...
+    def wait_until_ready(self) -> None:
+        """Block until sound would be played steadily, or for a few seconds at most."""
+
+    def is_working(self) -> bool:
+        """Whether sound is being taken. Call it often: it may also reopen a lost device."""
 
     def write(self, sound: Floats, taken_at: float) -> None:
         """Take 16 kHz sound, whose oldest EMG sample was taken at that `time.perf_counter`."""
 
     def pause(self, seconds: float) -> None:
-        """Learn that this much time has no sound."""
+        """Note a stretch without sound, which a file fills with silence."""

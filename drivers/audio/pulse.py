@@ -19,6 +19,7 @@ _SOURCE = "emgvoice"  # the microphone that other programs see
 
 
 def is_possible() -> bool:
+    """Whether `pactl`, which makes the virtual microphone, is installed."""
     return shutil.which("pactl") is not None
 
 
@@ -35,7 +36,11 @@ def _pactl(*words: str) -> str:
 
 @contextmanager
 def into_microphone() -> Iterator[None]:
-    """The microphone stays until logout, so that a call does not lose it between sentences."""
+    """Route the streams that are opened in this block into the virtual microphone.
+
+    It is made on first use and stays until logout, so that a call does not lose it between
+    sentences.
+    """
     if _SINK not in _pactl("list", "short", "sinks").split():
         # Without norewinds, an idle sink holds sound back for up to two seconds.
         described = f"sink_properties=device.description={_SINK}"

@@ -24,7 +24,7 @@ _SETTLED_S = 0.1
 
 
 class Speaker:
-    """Plays 16 kHz sound at the device's own rate. `name` None is the system's default."""
+    """Plays 16 kHz sound at the device's own rate. A `name` of None is the system's default."""
 
     def __init__(self, name: str | None = None, margin_s: float = MARGIN_S) -> None:
         self._name, self._margin_s = name, margin_s
@@ -62,12 +62,13 @@ class Speaker:
         self._margin_s = self._buffer.least_margin_s = margin_s
 
     def wait_until_ready(self) -> None:
+        """Block until the callbacks come steadily, for three seconds at most."""
         deadline = time.perf_counter() + _PATIENCE_S
         while self._called_at - self._steady_from < _SETTLED_S and time.perf_counter() < deadline:
             time.sleep(0.005)
 
     def is_working(self) -> bool:
-        """Call this often: it also reopens a lost device."""
+        """Whether the device is playing. Call this often: it also reopens a lost one."""
         now = time.perf_counter()
         silent_s = now - self._called_at
         if self._stream is not None:
@@ -85,6 +86,7 @@ class Speaker:
 
     @property
     def underruns(self) -> int:
+        """Those of the buffer and of the device, over all reopenings."""
         return self._earlier_underruns + self._device_underruns + self._buffer.underruns
 
     @property
@@ -99,6 +101,7 @@ class Speaker:
         """Nothing to do: the device keeps its own time."""
 
     def close(self) -> None:
+        """Let the end of the sound play, and release the device."""
         if self._stream is not None:
             time.sleep(min(self._buffer.queued_s, 0.1) + 0.05)  # let the ending play
         self._release()

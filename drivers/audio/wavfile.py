@@ -76,6 +76,7 @@ class WavFile:
         return True
 
     def write(self, sound: Floats, taken_at: float = 0.0) -> None:
+        """Append the sound as 16-bit samples. What exceeds `seconds` is left out."""
         self._last = sound[-HOP:]
         if self._room is not None:
             sound = sound[: self._room]
@@ -97,5 +98,6 @@ class WavFile:
         self._last = np.zeros(0)
 
     def close(self) -> None:
+        """Release the file, whose header is already right."""
         with file_errors("write", self._path):
             self._file.close()

@@ -27,7 +27,10 @@ _QUIET_SAMPLES = 8  # at a marker channel's start, which give its low level
 
 
 def entries(root: Path, hints: Hints) -> list[Entry]:
-    """From a block's folder, the corpus's, or the one above. A speaker's blocks are one sitting."""
+    """The takes under a block's folder, the corpus's, or the one above.
+
+    A speaker's blocks are one sitting.
+    """
     logs = sorted(path for depth in range(3) for path in root.glob("*/" * depth + LOG_FILE))
     return [entry for path in logs for entry in _block(path, hints)]
 

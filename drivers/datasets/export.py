@@ -27,7 +27,10 @@ _Change = Callable[[Recording], Recording]
 
 
 def export(found: Found, destination: str, change: _Change) -> Path:
-    """Each signal passes through `change`. Nothing is overwritten, or left half written."""
+    """Write the takes as one EDF, BDF or CSV file, or as a manifest folder, and give the path.
+
+    Each signal passes through `change`. Nothing is overwritten, or left half written.
+    """
     path = Path(destination)
     if not destination.strip():
         raise EmgvoiceError(N_("The destination is blank."), cure=N_("Name a file or a folder."))

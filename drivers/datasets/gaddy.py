@@ -15,7 +15,7 @@ _REST = -1  # the sentence index of a clip of silence
 
 
 def entries(root: Path, hints: Hints) -> list[Entry]:
-    """From a sitting's folder, or any up to the one that holds `emg_data`."""
+    """The takes under a sitting's folder, or any folder up to the one that holds `emg_data`."""
     files = [path for depth in range(5) for path in root.glob("*/" * depth + "*_emg.npy")]
     files = sorted(filter(is_take, files), key=lambda p: (p.parent, int(p.name.split("_")[0])))
     splits, found = _splits(root) if files else {}, []

@@ -12,7 +12,10 @@ from emgvoice.dsp.signals import HeardPhone, Take
 
 
 class Opened(NamedTuple):
-    """`audio()` loads the sound, which starts together with the EMG."""
+    """A take's EMG, not yet read, and its text.
+
+    `audio()` loads its 16 kHz sound, which starts together with the EMG.
+    """
 
     emg: Recording
     text: str = ""
@@ -21,7 +24,7 @@ class Opened(NamedTuple):
 
 @dataclass(frozen=True)
 class Entry:
-    """`split` is empty unless its corpus defines one."""
+    """A take that is listed but not yet opened. `split` is empty unless its corpus has one."""
 
     open: Callable[[], Opened]
     mode: str = "silent"
@@ -31,6 +34,7 @@ class Entry:
     block: str = ""
 
     def read(self, with_audio: bool, opened: Opened | None = None) -> Take:
+        """Load the take into memory; its sound and phones only `with_audio`."""
         emg, text, audio = opened or self.open()
         emg.check_fits()
         sound = audio() if audio and with_audio else None
@@ -41,6 +45,7 @@ class Entry:
 
 
 def cut(whole: Recording, span: Span) -> Opened:
+    """The take that a span marks in a recording, with its sound unless it is silent."""
     sound = None if span.mode == "silent" else whole.sound
     audio = sound and partial(sound, span.start, span.stop)
     return Opened(whole.part(span.start, span.stop), span.text, audio)

@@ -25,7 +25,7 @@ _FILE_NAME = re.compile(r"\w\.(npy|wav|flac|adc|xdf|edf|bdf|csv|txt)\b", re.IGNO
 
 
 def matches(path: Path) -> bool:
-    """Also one with a wrong header, so that the message is about that."""
+    """Whether the file is a manifest, even with a wrong header, so that the error is about that."""
     with file_errors("read", path), path.open("rb") as file:
         head = file.read(1 << 14)
     encoding = likely_encoding(head)
@@ -38,7 +38,7 @@ def matches(path: Path) -> bool:
 
 
 def entries(path: Path, hints: Hints) -> list[Entry]:
-    """A row's own rate and unit come before those given here."""
+    """The takes that the manifest lists. A row's own rate and unit come before the hints."""
     found = []
     for line, row in read_table(path, ("emg", "text")):
         mode = keyword(row.get("mode", "")) or ("audible" if row.get("audio") else "silent")

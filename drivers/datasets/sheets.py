@@ -21,7 +21,10 @@ MANIFEST_PARTS = ("emg", "audio", MANIFEST)
 
 
 def write_table(path: Path, recording: Recording) -> None:
-    """A row for each sample, so a pause shows as a jump in the time column."""
+    """Write CSV with a row for each sample: its time, its channels and its markers.
+
+    A pause shows as a jump in the time column.
+    """
     layout, rate_hz = recording.layout, recording.layout.known_rate_hz()
     depth = max(Counter(marker.at for marker in recording.markers).values(), default=0)
     names = ["time (s)", *(f"{label} ({layout.unit or 'counts'})" for label in layout.labels)]
@@ -45,6 +48,7 @@ def write_table(path: Path, recording: Recording) -> None:
 
 
 def write_manifest(folder: Path, entries: Sequence[Entry]) -> None:
+    """Store each take as a NumPy file, with any sound as WAV, and list them in `manifest.csv`."""
     rows = [_stored(folder, f"{number:04}", entry) for number, entry in enumerate(entries, 1)]
     names = [name for name in rows[0] if name == "text" or any(row[name] for row in rows)]
     lines = [_line(names), *(_line([row[name] for name in names], names) for row in rows)]

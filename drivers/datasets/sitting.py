@@ -26,7 +26,7 @@ FORMAT = 1  # the newest version of that file
 
 
 class Prompt(NamedTuple):
-    """`model` is the recogniser that its take serves."""
+    """A text to record, and its speaking mode. `model` is the recogniser that its take serves."""
 
     text: str
     mode: str
@@ -37,7 +37,10 @@ class Prompt(NamedTuple):
 
 @dataclass
 class Sitting:
-    """A take is known by its prompt's place in `prompts`, which only grows."""
+    """The content of `sitting.json`.
+
+    A take is known by its prompt's place in `prompts`, which only grows.
+    """
 
     # The amplifier's channel for each site in use, by the site's name.
     sites: dict[str, str] = field(default_factory=dict)
@@ -50,14 +53,18 @@ class Sitting:
 
     @property
     def protocol_length(self) -> int:
+        """How many prompts there are from the start of the last protocol on."""
         return len(self.prompts) - self.protocol_from
 
     @property
     def channels(self) -> list[str] | None:
+        """The amplifier's channels that are in use, or None if no sites are set."""
         return list(self.sites.values()) or None
 
 
 class Recorded(NamedTuple):
+    """A prompt's take. `number` is the prompt's place, and `name` is as in `Sitting.excluded`."""
+
     name: str
     number: int
     prompt: Prompt
@@ -65,10 +72,12 @@ class Recorded(NamedTuple):
 
 
 def load(folder: Path) -> Sitting:
+    """Read the folder's `sitting.json`. Raises EmgvoiceError if it is damaged or too new."""
     return stored_json.read(folder / INDEX, Sitting, FORMAT)
 
 
 def save(folder: Path, sitting: Sitting) -> None:
+    """Replace `sitting.json` atomically. A new folder is open to its owner alone."""
     with file_errors("write", folder):
         for each in (folder.parent, folder):
             each.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -102,10 +111,12 @@ def recorded(folder: Path, sitting: Sitting) -> dict[int, Recorded]:
 
 
 def included(folder: Path, sitting: Sitting) -> list[Recorded]:
+    """The last take of each prompt, without the excluded ones."""
     return [t for t in recorded(folder, sitting).values() if t.name not in sitting.excluded]
 
 
 def entries(folder: Path, hints: Hints) -> list[Entry]:
+    """A sitting's takes that are not excluded; nothing if the folder is not a sitting."""
     if not (folder / INDEX).is_file():
         return []
     if takes := included(folder, load(folder)):

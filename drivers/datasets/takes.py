@@ -37,7 +37,7 @@ class Selection:
 
 
 class Found(NamedTuple):
-    """`whole` is the one recording that holds these takes, if none was left out."""
+    """Listed takes. `whole` is the one recording that holds them, if none was left out."""
 
     entries: list[Entry]
     whole: Recording | None = None
@@ -61,6 +61,7 @@ class Found(NamedTuple):
 
 
 def find_takes(paths: Sequence[Path], selection: Selection) -> Found:
+    """List the selected takes of files and folders. Raises EmgvoiceError if there are none."""
     found = [_found(path, selection.hints) for path in paths]
     entries = every = [entry for each in found for entry in each.entries]
     where = ", ".join(map(str, paths))
@@ -92,7 +93,10 @@ def find_takes(paths: Sequence[Path], selection: Selection) -> Found:
 def read_takes(
     paths: Sequence[Path], selection: Selection, *, with_audio: bool = True
 ) -> list[Take]:
-    """All are opened before any is read, so that too much is refused at once."""
+    """Load the selected takes into memory.
+
+    All are opened before any is read, so that too much data is refused at once.
+    """
     entries, opened, values = find_takes(paths, selection).entries, [], 0
     for entry in entries:
         opened.append(take := entry.open())
@@ -110,6 +114,7 @@ def read_takes(
 
 
 def open_joined(path: Path, selection: Selection) -> Recording:
+    """A recording, or the selected takes of a manifest or folder, as one recording."""
     return find_takes([path], selection).joined()
 
 

@@ -17,6 +17,7 @@ _PHONE = re.compile(r"(\d{1,6})\s+(\d{1,6})\s+(\S+)")
 
 
 def entries(root: Path, hints: Hints) -> list[Entry]:
+    """The takes that the lists in `Subsets` name, with their modes, splits and phones."""
     found = []
     for split in ("train", "test"):
         for mode in MODES:
@@ -29,7 +30,7 @@ def entries(root: Path, hints: Hints) -> list[Entry]:
 
 
 def _phones(root: Path, parts: tuple[str, ...]) -> tuple[HeardPhone, ...]:
-    """Nothing, unless every line gives its first and last 10 ms frame and a name."""
+    """The take's alignment, if every line gives its first and last 10 ms frame and a name."""
     path = root / "Alignments" / Path(*parts[:2]) / f"phones_{'_'.join(parts)}.txt"
     lines = _text(path).strip().splitlines() if path.exists() else []
     rows = [found for line in lines if (found := _PHONE.fullmatch(line.strip()))]

@@ -18,7 +18,10 @@ _DEBIAN_PACKAGES = (
 
 
 def check_display() -> None:
-    """Qt aborts if it can't start, so on Linux it is tried in another process first."""
+    """Raise EmgvoiceError if no window can open.
+
+    Qt aborts if it can't start, so on Linux it is tried in another process first.
+    """
     if sys.platform != "linux":
         return
     if not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):

@@ -25,6 +25,7 @@ _SHORTCUT = (
 
 
 def place(*, at_login: bool = False) -> Path:
+    """Where this system keeps emgvoice's menu entry, or its entry for starting at login."""
     if _system() == "win32":
         menu = Path(os.environ["APPDATA"], "Microsoft/Windows/Start Menu/Programs")
         return (menu / "Startup" if at_login else menu) / "emgvoice.lnk"
@@ -37,7 +38,10 @@ def place(*, at_login: bool = False) -> Path:
 
 
 def add(command: list[str], icon: Path, *, at_login: bool = False) -> Path:
-    """`icon` is a PNG file of 256 by 256 pixels."""
+    """Write the entry that runs `command`, and give its path.
+
+    `icon` is a PNG file of 256 by 256 pixels.
+    """
     path = place(at_login=at_login)
     with file_errors("write", path):
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -54,6 +58,7 @@ def add(command: list[str], icon: Path, *, at_login: bool = False) -> Path:
 
 
 def remove(*, at_login: bool = False) -> None:
+    """Delete the menu entry or the login entry, if it is there."""
     path = place(at_login=at_login)
     with file_errors("remove", path):
         if path.is_dir():

@@ -44,6 +44,7 @@ def present(name: str, models: _Models = RESCORERS) -> Path:
 
 
 def download(name: str, models: _Models = RESCORERS) -> Path:
+    """The folder of a model, which is fetched first if it is named and not yet cached."""
     if name in models and not _cached(*models[name]):
         log.info("Downloading %s, once.", models[name][0])
         try:

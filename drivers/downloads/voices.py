@@ -1,4 +1,4 @@
-"""Piper's voices on this machine, and their download."""
+"""Piper's voices for the synthetic voice: those on this machine, and their download."""
 
 import os
 import re
@@ -22,23 +22,25 @@ _NAME = re.compile(r"(([a-z]{2,3})_[A-Z]{2})-(\w+)-(x_low|low|medium|high)")
 
 
 def folder() -> Path:
+    """Where voices are kept: EMGVOICE_VOICES, or else in the user's data directory."""
     given = os.environ.get("EMGVOICE_VOICES")
     return Path(given) if given else platformdirs.user_data_path("emgvoice") / "voices"
 
 
 def installed() -> dict[str, Path]:
-    """By name, the suggested ones first."""
+    """The ONNX file of each complete voice, by name, the suggested ones first."""
     found = {path.stem: path for path in sorted(folder().glob("**/*.onnx"))}
     whole = {name: path for name, path in found.items() if Path(f"{path}.json").exists()}
     return {name: whole[name] for name in (*SUGGESTED, *whole) if name in whole}
 
 
 def default_name(language: str) -> str:
+    """The first suggested voice for a language code such as `en`."""
     return next(name for name in SUGGESTED if name.startswith(language))
 
 
 def find(voice: str, language: str) -> Path | None:
-    """The file of a name, a path or "auto". None is eSpeak's voice."""
+    """The file of a voice given by name, by path or as "auto". None stands for eSpeak's voice."""
     if voice == "espeak":
         return None
     present = installed()
@@ -60,12 +62,13 @@ def find(voice: str, language: str) -> Path | None:
 
 
 def checked(voice: str) -> str:
-    """As a setting should hold it."""
+    """The voice as a setting holds it, with a path made absolute. Raises if it is not present."""
     file = find(voice, "")
     return str(file.resolve()) if file and voice.endswith(".onnx") else voice
 
 
 def download(name: str) -> Path:
+    """Fetch a Piper voice by name, and give its ONNX file."""
     from huggingface_hub import hf_hub_download
 
     if not (parts := _NAME.fullmatch(name)):

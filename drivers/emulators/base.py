@@ -1,4 +1,4 @@
-"""What every emulated device gives to the rig that runs it."""
+"""The interface of an emulated device, through which the rig runs it."""
 
 from abc import ABC, abstractmethod
 
@@ -36,14 +36,17 @@ class Tape:
         self.rate_hz = rate_hz
 
     def next(self) -> Chunk:
-        """Wait a moment, and give the samples that are due."""
+        """Wait a moment, and give the (samples, channels) in µV that are due."""
         chunk = self._player.read(max(round(_TICK_S * self.rate_hz), 1), 5 * _TICK_S)
         assert chunk is not None
         return Chunk(chunk.samples[:, self._columns], chunk.taken_at, markers=chunk.markers)
 
 
 class Device(ABC):
-    """It sends while it has a `tape`. Each start plays the recording from its beginning."""
+    """An amplifier's side of its wire protocol.
+
+    It sends while it has a `tape`. Each start plays the recording from its beginning.
+    """
 
     def __init__(self, recording: Recording) -> None:
         self.recording = recording
@@ -51,11 +54,11 @@ class Device(ABC):
 
     @abstractmethod
     def link(self) -> Link:
-        """Make the place at which drivers find it."""
+        """Make the TCP port or pseudo-terminal at which drivers find it."""
 
     @abstractmethod
     def options(self, address: str) -> list[str]:
-        """Those of `stream` that read it."""
+        """The options with which `emgvoice stream` reads it at that address."""
 
     @abstractmethod
     def hear(self, content: bytes) -> bytes:
@@ -63,10 +66,11 @@ class Device(ABC):
 
     @abstractmethod
     def packets(self, chunk: Chunk) -> list[bytes]:
-        """Of the tape's samples."""
+        """Encode the tape's samples for the wire. Faults drop or damage whole packets."""
 
     def opened(self) -> None:  # noqa: B027
         """A program has connected."""
 
     def power_off(self) -> None:
+        """Stop sending, as when the cable is pulled."""
         self.tape = None

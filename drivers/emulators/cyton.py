@@ -22,6 +22,8 @@ OHMS = 5000 * np.arange(1, 17) + np.array([[0], [2000]])
 
 
 class Emulator(Device):
+    """A Cyton on a pseudo-terminal at `port`, with a Daisy fitted if `daisy`."""
+
     def __init__(self, recording: Recording, port: Path | None = None, daisy: bool = False) -> None:
         super().__init__(recording)
         self._path, self._fitted = port, daisy
@@ -42,6 +44,7 @@ class Emulator(Device):
         self.lead_off = np.zeros((2, 16), bool)
 
     def hear(self, content: bytes) -> bytes:
+        """Obey each complete command. Like the firmware, it replies only while not streaming."""
         replies = ""
         for letter in content.decode("latin-1"):
             self._typed += letter
@@ -95,6 +98,7 @@ class Emulator(Device):
         return "Failure: 9th char not X"
 
     def packets(self, chunk: Chunk) -> list[bytes]:
+        """One for each sample, or two with a Daisy, with the test tone where lead-off is on."""
         count, width = chunk.samples.shape
         halves = width // 8
         numbers = self._count + np.arange(count * halves)

@@ -19,25 +19,27 @@ _MOST_BYTES = 1 << 16
 
 
 class Link(Protocol):
-    """It is plugged in when made."""
+    """The device's end of a cable. It is plugged in when made."""
 
     address: str
     # How much the device holds for a slow reader before it loses samples.
     buffer_bytes: int
 
     def receive(self) -> bytes | None:
-        """None while no program is connected."""
+        """The bytes that have come, perhaps none; None while no program is connected."""
 
     def send(self, content: bytearray) -> int:
-        """How many of those bytes were taken."""
+        """Write what fits without blocking, and give the number of bytes taken."""
 
-    def plug(self) -> None: ...
+    def plug(self) -> None:
+        """Become reachable at `address`."""
 
-    def unplug(self) -> None: ...
+    def unplug(self) -> None:
+        """Drop any connection, and stop being reachable."""
 
 
 class Tcp:
-    """Serves one program at a time. Port 0 picks a free one."""
+    """A port on loopback that serves one program at a time. Port 0 picks a free one."""
 
     buffer_bytes = 1 << 23
 
@@ -90,7 +92,10 @@ class Tcp:
 
 
 class Terminal:
-    """`path` becomes a link to the terminal, whose own name changes when it is plugged again."""
+    """A pseudo-terminal that stands in for a serial port.
+
+    `path` becomes a link to it, since its own name changes when it is plugged again.
+    """
 
     buffer_bytes = 1 << 18
 

@@ -20,7 +20,7 @@ _MOST_OFFSET_UV = 8000  # about half of full scale
 
 
 class Emulator(Device):
-    """Its trigger is high during each of the recording's takes."""
+    """A Quattrocento on a loopback port. Its trigger is high during the recording's takes."""
 
     def __init__(self, recording: Recording, port: int = 0) -> None:
         super().__init__(recording)
@@ -38,6 +38,7 @@ class Emulator(Device):
         self._command = b""
 
     def hear(self, content: bytes) -> bytes:
+        """Start or stop on each 40-byte command with a right checksum. It never replies."""
         self._command += content
         while len(self._command) >= wire.COMMAND_BYTES:
             block = self._command[: wire.COMMAND_BYTES]

@@ -15,7 +15,10 @@ _IDLE_S = 0.005
 
 @dataclass(frozen=True)
 class Faults:
-    """Bursts go on all the time. Each other fault comes once in `every_s` of sending, in turn."""
+    """What an emulator does wrong on purpose. `drop` and `corrupt` count packets.
+
+    Bursts go on all the time. Each other fault comes once in `every_s` of sending, in turn.
+    """
 
     drop: int = 0
     corrupt: int = 0
@@ -26,7 +29,10 @@ class Faults:
 
 
 class Rig:
-    """Other threads may read how many packets were `dropped` and `corrupted`."""
+    """Carries bytes between a device and its link, and causes the faults.
+
+    Other threads may read how many packets were `dropped` and `corrupted`.
+    """
 
     def __init__(self, device: Device, faults: Faults) -> None:
         self.device, self.link, self._faults = device, device.link(), faults
@@ -38,6 +44,7 @@ class Rig:
         self._waiting, self._held_until = bytearray(), 0.0
 
     def run(self, stop: threading.Event, seconds: float | None = None) -> None:
+        """Serve until `stop` is set or the time is up, and then unplug the link."""
         end_at, connected, sending = time.perf_counter() + (seconds or math.inf), False, False
         try:
             while not stop.is_set() and time.perf_counter() < end_at:

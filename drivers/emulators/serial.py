@@ -21,7 +21,10 @@ _ENVELOPE_GAIN = 30  # applied to the rectified signal
 
 
 class Emulator(Device):
-    """With `envelope`, it is a MyoWare on its default output, read 20 times a second."""
+    """An Arduino sketch on a pseudo-terminal at `port`.
+
+    With `envelope`, it is a MyoWare on its default output, read 20 times a second.
+    """
 
     def __init__(
         self,
@@ -45,12 +48,14 @@ class Emulator(Device):
         return ["--port", address, *f"--bits {bits} --volts {volts:g} --gain {gain:g}".split()]
 
     def opened(self) -> None:
+        """Reset, as many boards do when their port is opened."""
         self.tape, self._boot_at = None, time.perf_counter() + _BOOT_S
 
     def power_off(self) -> None:
         self.opened()
 
     def hear(self, content: bytes) -> bytes:
+        """Ignore all input. Once booted, print a greeting and start the tape."""
         if time.perf_counter() < self._boot_at:
             return b""
         layout, most_uv = self.recording.layout, self._centre * self._converter.uv_per_count / 2

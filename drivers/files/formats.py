@@ -35,6 +35,7 @@ _PACKED = {
 
 
 def reader_of(path: Path) -> Callable[[Hints], Recording] | None:
+    """The function that opens this file, or None if its format is unknown."""
     with file_errors("read", path):
         with path.open("rb") as file:
             head = file.read(_HEAD_BYTES)
@@ -54,6 +55,7 @@ def reader_of(path: Path) -> Callable[[Hints], Recording] | None:
 
 
 def open_recording(path: Path, hints: Hints) -> Recording:
+    """Open a file of any known format. Raises EmgvoiceError, which names the file."""
     read = reader_of(path)
     if read is None:
         raise EmgvoiceError(
@@ -73,4 +75,5 @@ def open_recording(path: Path, hints: Hints) -> Recording:
 
 
 def read_signal(path: Path, hints: Hints | None = None) -> Signal:
+    """Load a whole file into memory, as (samples, channels) in its own unit."""
     return open_recording(path, hints or Hints()).signal()

@@ -34,7 +34,16 @@ class Hints:
         *,
         simulated: bool = False,
     ) -> Recording:
-        """The signals among those channels, all of which `read` gives."""
+        """Make a recording of the signal channels among those that a reader has found.
+
+        Args:
+            path: The file, which messages name.
+            channels: All of its columns, with any counters and markers.
+            rate_hz: The rate that it states, if any, which comes before the hint.
+            length: How many samples it has.
+            read: Gives (samples, all channels) from a start to a stop.
+            simulated: Whether the file says that its signal is generated.
+        """
         if not length or not channels:
             raise EmgvoiceError(
                 N_("{path} holds no samples."),
@@ -66,6 +75,7 @@ class Hints:
 
 
 def check_channels(path: Path, count: int) -> None:
+    """Raise EmgvoiceError if the file's count is over the limit."""
     cure = N_("Save fewer, with a row for each sample and a column for each channel.")
     limits.check(path, count, limits.CHANNELS, N_("channels"), cure)
 
@@ -90,4 +100,5 @@ def _check_times(path: Path, rate_hz: float, length: int) -> None:
 
 
 def numbered(count: int, unit: str = "") -> list[Channel]:
+    """Channels labelled EMG1, EMG2 and so on, for a file that names none."""
     return [Channel(label, unit) for label in numbered_labels(count)]

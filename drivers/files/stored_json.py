@@ -58,7 +58,7 @@ def read(path: Path, kind: type[_Stored], newest_format: int | None = None) -> _
 
 
 def damaged(path: Path, cause: str) -> EmgvoiceError:
-    """The error for a file that cannot be what it should."""
+    """The error for a file with wrong content. `cause` is a clause, which `N_` may mark."""
     return EmgvoiceError(
         N_("{path} is cut short or damaged ({reason})."),
         values={"path": path, "reason": Message(cause)},

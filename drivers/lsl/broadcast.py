@@ -20,7 +20,10 @@ _SECOND_STREAM_S = 0.3
 
 
 class Broadcast:
-    """In microvolts, or in counts if the recording has no unit. Visible from the start."""
+    """Publishes a player's samples in µV, or as counts if the recording has no unit.
+
+    The stream is visible as soon as this is made.
+    """
 
     def __init__(self, player: Player, name: str) -> None:
         layout = replace(player.layout, unit=player.layout.unit and "uV")

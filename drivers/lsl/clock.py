@@ -8,7 +8,7 @@ _SAME_S = 0.001  # clocks that agree this closely are one
 
 
 def lsl_ahead_s() -> float:
-    """Exactly 0 where the two are one clock, as on Linux."""
+    """LSL's clock minus `time.perf_counter`. Exactly 0 where they are one clock, as on Linux."""
     before, theirs, after = time.perf_counter(), pylsl().local_clock(), time.perf_counter()
     same = before - _SAME_S < theirs < after + _SAME_S
     return 0.0 if same else float(theirs - (before + after) / 2)

@@ -29,10 +29,13 @@ _SHAKEN_FOR_S = 5.0  # for this long after that, a local sender is doubted as so
 
 
 class Connection:
-    """`openings` counts the times that samples began to flow.
+    """An LSL inlet that reconnects to the same sender. `openings` counts its starts.
 
-    With `our_clock`, stamps from another computer are moved to this one's LSL clock. One that is
-    `live` would rather lose samples than wait for them.
+    Args:
+        stream: What a search has found.
+        buffer_s: How much LSL keeps for a slow reader.
+        our_clock: Move stamps from another computer to this one's LSL clock.
+        live: Rather lose samples than wait for them.
     """
 
     def __init__(
@@ -93,7 +96,7 @@ class Connection:
             )
 
     def open(self) -> None:
-        """Samples queue from now on, or from the first pull."""
+        """Subscribe, so that samples queue from now on. Otherwise the first pull does it."""
         try:
             if self._inlet is not None and not self._opened:
                 self._inlet.open_stream(_CONNECT_S)
@@ -103,7 +106,10 @@ class Connection:
             self.close()
 
     def pull(self, timeout_s: float, least: int, most: int) -> tuple[NDArray[Any], Floats]:
-        """Values and LSL stamps; empty while the sender is away."""
+        """Wait up to `timeout_s` for `least` samples, and take no more than `most`.
+
+        Gives values as (samples, channels) and their LSL stamps; empty while the sender is away.
+        """
         before, self._pulled_at = self._pulled_at, time.perf_counter()
         if self._pulled_at - before > _STALL_S + timeout_s:
             self._shaken_until = self._pulled_at + _SHAKEN_FOR_S
@@ -141,6 +147,7 @@ class Connection:
         return self._inlet is not None
 
     def close(self) -> None:
+        """Drop the inlet. A later pull would connect again."""
         self._inlet = None  # pylsl ends an inlet's threads when the object goes
 
 

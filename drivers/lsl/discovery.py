@@ -29,14 +29,16 @@ class Sender(NamedTuple):
 
     @classmethod
     def of(cls, stream: Any) -> "Sender":
+        """The host and source id of a stream that a search has found."""
         return cls(stream.hostname(), stream.source_id())
 
     @property
     def is_local(self) -> bool:
+        """Whether it has this computer's host name."""
         return self.host == socket.gethostname()
 
     def among(self, namesakes: list[Any]) -> list[Any]:
-        """Those that come from this sender, though it may have started again."""
+        """The streams that come from this sender, though it may have started again."""
         same = [stream for stream in namesakes if self.of(stream) == self]
         if same or not (self.is_local and _MADE_UP_ID.fullmatch(self.source_id)):
             return same
@@ -44,6 +46,7 @@ class Sender(NamedTuple):
         return [stream for stream in local if _MADE_UP_ID.fullmatch(stream.source_id())]
 
     def refusal(self, stream: Any) -> Message:
+        """Why a stream of the same name from another sender is not followed."""
         return Message(
             N_(
                 "The stream '{name}' now comes from '{new_id}' on {new_host}, not from '{old_id}' "
@@ -75,7 +78,10 @@ def signal_names(wait_s: float = _ROUND_S) -> list[str]:
 
 
 def visible() -> list[Any]:
-    """One short search. Names are compared by us, because liblsl's queries break on quotes."""
+    """The streams that one short search finds.
+
+    Names are compared by us, because liblsl's queries break on quotes.
+    """
     wait_s = _ROUND_S if os.environ.get("LSLAPICFG") else _LOCAL_ROUND_S
     return list(pylsl().resolve_streams(wait_s))
 
@@ -117,6 +123,7 @@ def _named(name: str, cancel: threading.Event, patience_s: float = PATIENCE_S) -
 
 
 def find_events(name: str, cancel: threading.Event) -> list[Any]:
+    """The marker streams of that name or source id. Raises EmgvoiceError if there is none."""
     events = [stream for stream in _named(name, cancel) if outline(stream).is_events]
     if not events:
         raise EmgvoiceError(
@@ -128,7 +135,7 @@ def find_events(name: str, cancel: threading.Event) -> list[Any]:
 
 
 def find(name: str, cancel: threading.Event, patience_s: float = PATIENCE_S) -> Any:
-    """The one signal stream of that name or source id."""
+    """Wait for the one signal stream of that name or source id, or raise EmgvoiceError."""
     named = _named(name, cancel, patience_s)
     signals = [s for s in named if not (outline(s).is_events or outline(s).is_gauge)]
     if not signals:

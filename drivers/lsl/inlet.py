@@ -57,4 +57,5 @@ class Inlet:
         return Chunk(self._signals(samples[stale:]), self._taken_at, stale)
 
     def close(self) -> None:
+        """Disconnect from the sender."""
         self._connection.close()

@@ -20,7 +20,10 @@ BUFFER_S = 120
 
 
 class Outlet:
-    """With `markers`, also a stream of texts called `NAME markers`. Times are perf_counter's."""
+    """Publishes a signal, and with `markers` also a stream of texts called `NAME markers`.
+
+    All times are those of `time.perf_counter`.
+    """
 
     def __init__(self, description: Description, *, markers: bool = False) -> None:
         if not description.name.strip():
@@ -32,10 +35,12 @@ class Outlet:
 
     @property
     def has_listener(self) -> bool:
+        """Whether any program is reading the signal."""
         return bool(self._signal.have_consumers())
 
     @property
     def markers_unheard(self) -> bool:
+        """Whether there is a marker stream that no program is reading."""
         return self._markers is not None and not self._markers.have_consumers()
 
     def push(self, samples: Floats, stamps: Floats) -> None:
@@ -45,11 +50,13 @@ class Outlet:
             self._pushed_at = time.perf_counter()
 
     def mark(self, at: float, text: str) -> None:
+        """Send a text with its time. The outlet must have been made with `markers`."""
         assert self._markers is not None
         self._markers.push_sample([text.replace("\0", "")], at + lsl_ahead_s())
         self._pushed_at = time.perf_counter()
 
     def close(self) -> None:
+        """Withdraw the streams, after giving listeners time to take the last samples."""
         time.sleep(max(self._pushed_at + _LINGER_S - time.perf_counter(), 0))
         self._signal = self._markers = None  # pylsl withdraws a stream when the object goes
 

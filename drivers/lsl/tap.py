@@ -22,6 +22,8 @@ _HELD_UP_S = 2.0
 
 
 class Tap:
+    """Reads all channels of a stream that a search has found, and drops no backlog."""
+
     def __init__(self, stream: Any) -> None:
         self._connection = Connection(stream, BUFFER_S, our_clock=True)
         self.description = about = self._connection.description
@@ -35,9 +37,11 @@ class Tap:
         return (self._owed or stands_still) and self._connection.is_open
 
     def start(self) -> None:
+        """Subscribe, so that samples queue from now on."""
         self._connection.open()
 
     def pull(self) -> Batch:
+        """What has come since the last call, after a short wait unless there is a backlog."""
         self._owed, self._pulled_at = self.is_catching_up(), time.perf_counter()
         if not self._behind:
             time.sleep(_POLL_S)  # liblsl's own wait would wake this thread for every sample
@@ -58,4 +62,5 @@ class Tap:
         return Batch(values.copy(), stamps + self._shift_s)
 
     def close(self) -> None:
+        """Disconnect from the sender."""
         self._connection.close()

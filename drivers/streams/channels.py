@@ -18,7 +18,10 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Channel:
-    """As its source describes it. `kind` is LSL's channel type; `facts` are such as its gain."""
+    """One column, as its source describes it.
+
+    `kind` is LSL's channel type. `facts` are further names and values, such as its gain.
+    """
 
     label: str
     unit: str = ""
@@ -27,6 +30,8 @@ class Channel:
 
 
 class Role(Enum):
+    """What a channel carries. OTHER covers counters, gauges and labels."""
+
     SIGNAL = auto()
     # Taken as a signal only where there is nothing better.
     SPARE = auto()
@@ -75,6 +80,7 @@ def words_of(text: str) -> list[str]:
 
 
 def role_of(channel: Channel) -> Role:
+    """Judge what a channel carries by its label, type and unit."""
     label, unit = words_of(channel.label), channel.unit.strip().casefold()
     words = label + words_of(channel.kind)
     for role, pattern in _WORDS.items():
@@ -89,6 +95,7 @@ def role_of(channel: Channel) -> Role:
 
 
 def is_unit(text: str) -> bool:
+    """Whether the text names a unit of any kind, or says that there is none."""
     text = text.strip().casefold()
     return bool(parse_unit(text) or text in SECONDS_PER or _NOT_VOLTS.fullmatch(text)) or bool(
         _NO_UNIT.fullmatch(text)
@@ -96,15 +103,18 @@ def is_unit(text: str) -> bool:
 
 
 def columns_with(role: Role, channels: Sequence[Channel]) -> list[int]:
+    """The indices of the channels that have this role."""
     return [column for column, channel in enumerate(channels) if role_of(channel) is role]
 
 
 def counter_column(channels: Sequence[Channel]) -> int | None:
+    """The index of the first channel that is called a counter or sequence number, if any."""
     counters = (k for k, channel in enumerate(channels) if _is_called(channel, _COUNTER))
     return next(counters, None)
 
 
 def is_envelope(channel: Channel) -> bool:
+    """Whether its label or type says that it is smoothed, and not raw EMG."""
     return _is_called(channel, _ENVELOPE)
 
 
@@ -113,6 +123,7 @@ def _is_called(channel: Channel, pattern: re.Pattern[str]) -> bool:
 
 
 def signal_columns(channels: Sequence[Channel]) -> list[int]:
+    """The indices of the signals, or if there are none, of the spare channels."""
     return columns_with(Role.SIGNAL, channels) or columns_with(Role.SPARE, channels)
 
 
@@ -134,12 +145,15 @@ class Signals:
     scales: Floats
 
     def __call__(self, samples: Floats) -> Floats:
-        """From (samples, all channels)."""
+        """(samples, all channels) to (samples, signals) in `unit`."""
         return samples[:, self.columns] * self.scales
 
 
 def pick_signals(name: str, channels: Sequence[Channel], given_unit: str | None) -> Signals:
-    """`given_unit` serves the channels that state no readable unit."""
+    """Choose a source's signal channels, and one unit for them: µV, if theirs differ.
+
+    `given_unit` serves the channels that state no readable unit. `name` is for messages.
+    """
     stated = {column: parse_unit(channels[column].unit) for column in signal_columns(channels)}
     if not stated:
         raise EmgvoiceError(
@@ -177,5 +191,6 @@ def _ask_for_unit(name: str, channels: Sequence[Channel], outcome: str) -> None:
 
 
 def listed(names: Sequence[str], most: int = 8) -> str:
+    """Names joined by commas for a message. Those beyond `most` are only counted."""
     more = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more

@@ -31,7 +31,11 @@ class Batch(NamedTuple):
 
 @dataclass(frozen=True)
 class Description:
-    """A rate of 0 is irregular. `facts` are about the acquisition, such as the amplifier."""
+    """The metadata of an LSL or XDF stream.
+
+    `kind` is its LSL type, and a rate of 0 is irregular. `facts` are about the acquisition, such as
+    the amplifier's model.
+    """
 
     name: str
     kind: str
@@ -44,20 +48,23 @@ class Description:
 
     @classmethod
     def of(cls, name: str, layout: Layout) -> "Description":
+        """A float32 EMG stream with the layout's channels, unit and rate."""
         channels = tuple(emg_channel(label, layout.unit) for label in layout.labels)
         rate_hz, source_id = layout.known_rate_hz(), f"emgvoice:{name}"
         return cls(name, "EMG", rate_hz, channels, "float32", source_id, layout.simulated)
 
     @classmethod
     def of_markers(cls, name: str, source_id: str) -> "Description":
+        """An irregular stream with one channel of text."""
         return cls(name, "Markers", 0.0, (Channel("Marker"),), "string", source_id)
 
     def companion(self) -> "Description":
-        """Of the stream that carries this one's markers."""
+        """The description of the stream `NAME markers`, which carries this one's markers."""
         markers = self.of_markers(f"{self.name} markers", f"{self.source_id}:markers")
         return replace(markers, simulated=self.simulated)
 
     def steady_rate_hz(self, given_hz: float | None) -> float:
+        """The stated rate, or else the given one. Raises EmgvoiceError if there is neither."""
         if rate_hz := self.rate_hz or given_hz:
             return rate_hz
         raise EmgvoiceError(
@@ -75,20 +82,26 @@ class Description:
 
     @property
     def is_events(self) -> bool:
+        """Whether it carries texts or markers rather than a signal."""
         return self.value_type == "string" or role_of(Channel("", kind=self.kind)) is Role.MARKER
 
     @property
     def is_gauge(self) -> bool:
-        """Emotiv's quality streams reuse the electrodes' labels, so only the stream can tell."""
+        """Whether it carries values such as contact quality or motion.
+
+        Emotiv's quality streams reuse the electrodes' labels, so only the stream's name can tell.
+        """
         if self.name.startswith("EmotivDataStream-"):
             return self.name != "EmotivDataStream-EEG"
         return role_of(Channel("", kind=self.kind)) is Role.OTHER
 
     @property
     def is_sound(self) -> bool:
+        """Whether its type says that it is audio."""
         return "audio" in words_of(self.kind)
 
     def to_xml(self) -> bytes:
+        """The `info` document of an XDF stream header, in UTF-8."""
         info = _filled(
             Element("info"),
             [
@@ -104,7 +117,7 @@ class Description:
         return b'<?xml version="1.0"?>' + tostring(info, encoding="unicode").encode()
 
     def details(self) -> Element:
-        """The `desc` element."""
+        """The `desc` element: the channels, the facts, and whether it is simulated."""
         details = _filled(Element("desc"), [("simulated", "true")] if self.simulated else [])
         channels = SubElement(details, "channels")
         for channel in self.channels:
@@ -116,7 +129,10 @@ class Description:
 
     @classmethod
     def from_xml(cls, xml: str) -> "Description":
-        """Any part of the details may be absent. Raises ValueError if an essential is."""
+        """Parse an `info` document. Raises ValueError if an essential is absent or wrong.
+
+        Any part of the details may be absent.
+        """
         if len(xml) > limits.HEADER or "<!ENTITY" in xml:
             fault = N_("a description of over {most:,} letters, or with entities")
             raise ValueError(Message(fault, {"most": limits.HEADER}))
@@ -156,6 +172,7 @@ class Description:
 
 
 def emg_channel(label: str, unit: str | None, **facts: object) -> Channel:
+    """A channel of type EMG, with its unit spelt out for LSL. A unit of None is counts."""
     return Channel(label, _UNIT_NAMES[unit], "EMG", tuple((k, str(v)) for k, v in facts.items()))
 
 

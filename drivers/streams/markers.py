@@ -21,6 +21,8 @@ SIMULATED = "emgvoice: simulated signal"
 
 
 class Span(NamedTuple):
+    """A take within a recording: its samples from `start` up to `stop`, and what was said."""
+
     start: int
     stop: int
     text: str
@@ -31,12 +33,16 @@ class Span(NamedTuple):
 
 
 def take_start(text: str, mode: str, sitting: str, prompt: int | None = None) -> str:
+    """The JSON text of the marker that begins a take."""
     entries = {"take": "start", "text": text, "mode": mode, "sitting": sitting, "prompt": prompt}
     return json.dumps({k: v for k, v in entries.items() if v is not None}, ensure_ascii=False)
 
 
 def takes_in(recording: Recording) -> Iterator[Span]:
-    """An end marker lies on a take's last sample. A start that no end follows was given up."""
+    """Yield the takes between start and end markers, except those whose signal was lost.
+
+    An end marker lies on a take's last sample. A start that no end follows was given up.
+    """
     begun: Span | None = None
     for at, text in recording.markers:
         if text == TAKE_END and begun:
@@ -54,7 +60,7 @@ def takes_in(recording: Recording) -> Iterator[Span]:
 
 
 def _leave_out(recording: Recording, take: Span, cause: str) -> None:
-    """By its place, since a log must not hold what a person says."""
+    """Warn of a take by its place, since a log must not hold what a person says."""
     name, rate_hz, why = recording.layout.name, recording.layout.rate_hz, Message(cause)
     if rate_hz:
         log.warning("Leaving out the take at %.1f s in %s: %s.", take.start / rate_hz, name, why)
@@ -63,12 +69,13 @@ def _leave_out(recording: Recording, take: Span, cause: str) -> None:
 
 
 def samples_lost(text: str) -> int:
-    """How many a driver's marker reports; 0 for any other marker."""
+    """The number of lost samples that a driver's marker reports; 0 for any other marker."""
     count = text.removeprefix(SAMPLES_LOST)
     return int(count) if text.startswith(SAMPLES_LOST) and count.isdecimal() else 0
 
 
 def is_take_start(text: str) -> bool:
+    """Whether a marker's text begins like one from `take_start`."""
     return text.startswith('{"take": "start"')
 
 
@@ -93,6 +100,7 @@ class Edges:
         self._analogue = False
 
     def add(self, values: Floats) -> None:
+        """Take the channel's next values, as (samples,)."""
         if self._analogue or not len(values):
             return
         values = np.nan_to_num(values)
@@ -103,5 +111,6 @@ class Edges:
         self._analogue = len(self._found) > 100 + self._count / 20
 
     def markers(self) -> list[Marker]:
+        """Those found so far. There are none if the channel is constant or holds noise."""
         constant = [marker.at for marker in self._found] == [0] and self._last
         return [] if self._analogue or constant else self._found

@@ -56,6 +56,7 @@ class Player:
         return Chunk(samples, self._started + self._given / self.rate_hz, dropped, timed)
 
     def stamps(self, chunk: Chunk) -> Floats:
+        """The `time.perf_counter` of each of a chunk's samples, as (samples,)."""
         return chunk.taken_at + np.arange(1 - len(chunk.samples), 1) / self.rate_hz
 
     def _from(self, start: int, most: int) -> tuple[Floats, int]:
@@ -73,4 +74,5 @@ class Player:
         return self._block[skipped : skipped + count], count
 
     def close(self) -> None:
+        """End playback, so that `read` gives None."""
         self._end = 0

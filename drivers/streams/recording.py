@@ -23,16 +23,23 @@ _BLOCKS_AT_ONCE = 32  # a reader makes several copies of what it is asked for
 
 
 class Marker(NamedTuple):
+    """A text at a position, which counts samples from the recording's start."""
+
     at: int
     text: str
 
 
 @dataclass(frozen=True)
 class Recording:
-    """Positions count samples from the start, through any pauses, so they are also times.
+    """A signal that is read on demand, with its markers, pauses and sound.
 
-    `read(start, stop)` gives (samples, channels), with NaN in the pauses. `sound(start, stop)`
-    gives what a microphone heard meanwhile, at 16 kHz. `streams` lists what `--stream` can pick.
+    Positions count samples from the start, through any pauses, so they are also times.
+
+    Attributes:
+        read: From a start to a stop, gives (samples, channels) in the layout's unit, with NaN in
+            the pauses.
+        sound: Gives what a microphone heard between those positions, at 16 kHz.
+        streams: What `--stream` can pick, if the file holds several.
     """
 
     layout: Layout
@@ -45,10 +52,12 @@ class Recording:
 
     @classmethod
     def of(cls, signal: Signal) -> "Recording":
+        """Wrap a signal that is already in memory."""
         return cls(signal.layout, len(signal.samples), lambda a, b: signal.samples[a:b])
 
     @property
     def seconds(self) -> float:
+        """The duration, with the pauses. Raises EmgvoiceError if the rate is unknown."""
         return self.length / self.layout.known_rate_hz()
 
     @property
@@ -58,10 +67,11 @@ class Recording:
 
     @property
     def block_length(self) -> int:
+        """How many samples to read at a time, so that a block stays small."""
         return max(_VALUES_A_BLOCK // self.layout.channels, 1)
 
     def signal(self) -> Signal:
-        """All of it, in memory."""
+        """Load all of it into memory, if it is within the limits of a take."""
         self.check_fits()
         if self.length <= _BLOCKS_AT_ONCE * self.block_length:
             return Signal(self.layout, self.read(0, self.length))
@@ -71,6 +81,7 @@ class Recording:
         return Signal(self.layout, samples)
 
     def check_fits(self) -> None:
+        """Raise EmgvoiceError if it is too long or too large for one take."""
         name, cure = self.layout.name, N_("Cut it into shorter takes, and check its rate.")
         values = self.length * self.layout.channels
         limits.check(name, values, limits.TAKE_VALUES, N_("values in one take"), cure)
@@ -78,27 +89,28 @@ class Recording:
             limits.check(name, self.seconds, limits.TAKE_S, N_("seconds in one take"), cure)
 
     def stretches(self) -> list[range]:
-        """What lies between the pauses."""
+        """The ranges of positions that lie between the pauses."""
         starts = [0, *(pause.stop for pause in self.pauses)]
         stops = [*(pause.start for pause in self.pauses), self.length]
         return [range(a, b) for a, b in zip(starts, stops, strict=True) if a < b]
 
     def blocks(self, span: range | None = None, length: int = 0) -> Iterator[tuple[int, Floats]]:
-        """Each block's position and samples."""
+        """Yield each block's position and (samples, channels), over the span or all of it."""
         span, length = range(self.length) if span is None else span, length or self.block_length
         for start in span[::length]:
             yield start, self.read(start, min(start + length, span.stop))
 
     def markers_in(self, start: int, stop: int) -> tuple[Marker, ...]:
+        """Those at positions from `start` up to, but not including, `stop`."""
         first, last = (bisect_left(self.markers, (at, "")) for at in (start, stop))
         return self.markers[first:last]
 
     def part(self, start: int, stop: int) -> "Recording":
-        """Of a span that holds no pause; its samples alone."""
+        """The samples of a span that holds no pause, without markers or sound."""
         return Recording(self.layout, stop - start, lambda a, b: self.read(start + a, start + b))
 
     def only(self, wanted: Sequence[str] | None) -> "Recording":
-        """With the channels given by label or number."""
+        """With only the channels given by label or number; with all for None."""
         if wanted is None:
             return self
         columns = self.layout.columns(wanted)
@@ -106,18 +118,19 @@ class Recording:
         return replace(self, layout=layout, read=lambda a, b: self.read(a, b)[:, columns])
 
     def with_markers(self, markers: Sequence[Marker]) -> "Recording":
-        """Adds these. One that lies before or after the signal moves to its edge."""
+        """With these markers added. One that lies before or after the signal moves to its edge."""
         held = [Marker(min(max(at, 0), self.length - 1), text) for at, text in markers]
         return replace(self, markers=tuple(sorted((*self.markers, *held), key=lambda m: m.at)))
 
 
 def check_length(name: object, seconds: float) -> None:
+    """Raise EmgvoiceError if a recording lasts longer than the limit of a week."""
     cure = N_("Split it, and check its rate.")
     limits.check(name, seconds, limits.RECORDING_S, N_("seconds"), cure)
 
 
 def joined(parts: Sequence[Recording]) -> Recording:
-    """One after the other, under the layout of the first."""
+    """The recordings one after the other, under the layout of the first."""
     starts = [0, *accumulate(part.length for part in parts)]
 
     def read(start: int, stop: int) -> Floats:
@@ -136,7 +149,7 @@ def joined(parts: Sequence[Recording]) -> Recording:
 
 
 def with_pauses(unbroken: Recording, pauses: Sequence[tuple[int, float]]) -> Recording:
-    """Puts in a pause of so many seconds before each of those samples, and says so."""
+    """Insert pauses, each given as the sample after it and its seconds, and warn of them."""
     if not pauses:
         return unbroken
     layout, parts, done = unbroken.layout, [], 0
@@ -171,7 +184,7 @@ def with_pauses(unbroken: Recording, pauses: Sequence[tuple[int, float]]) -> Rec
 
 
 def in_microvolts(source: Recording) -> Recording:
-    """Counts stay counts."""
+    """The recording scaled to µV. One with no unit stays in counts."""
     if source.layout.unit in (None, "uV"):
         return source
     scale, layout = MICROVOLTS_PER[str(source.layout.unit)], replace(source.layout, unit="uV")

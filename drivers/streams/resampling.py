@@ -17,7 +17,10 @@ _RESAMPLING_MARGIN = 200  # samples of the lower rate; longer than half of soxr'
 
 
 def mended(samples: Floats, before: Floats | None = None) -> Floats:
-    """Each value that is no number becomes its channel's last one, or else its next one."""
+    """Fill each value of (samples, channels) that is not finite with its channel's last one.
+
+    At the start, `before` (channels,) serves, or else the channel's next value.
+    """
     good = np.isfinite(samples)
     if good.all():
         return samples
@@ -29,7 +32,7 @@ def mended(samples: Floats, before: Floats | None = None) -> Floats:
 
 
 def resampled(source: Recording, rate_hz: float) -> Recording:
-    """At another rate, with no delay."""
+    """The recording at another rate, with no delay. Markers and pauses move with it."""
     ratio = Fraction(rate_hz / source.layout.known_rate_hz()).limit_denominator(10_000)
     if ratio == 1:
         return source

@@ -19,7 +19,7 @@ _JUMP_S = 0.25  # an offset that grows by more is followed at once
 
 
 def tidy_rate_hz(measured_hz: float, doubt: float) -> float:
-    """A usual or whole rate, if one lies within that share of the measured one."""
+    """A usual or whole rate within the share `doubt` of the measured one, or else that one."""
     for tidy in (_USUAL_HZ[np.abs(_USUAL_HZ - measured_hz).argmin()], round(measured_hz)):
         if abs(tidy - measured_hz) <= max(doubt, 1e-6) * measured_hz:
             return float(tidy)
@@ -27,7 +27,7 @@ def tidy_rate_hz(measured_hz: float, doubt: float) -> float:
 
 
 def rate_from(times_s: Floats) -> float | None:
-    """Of samples with those stamps, which may be rounded, come in bursts or have gaps."""
+    """The rate in Hz, if any, of time stamps that may be rounded, in bursts or with gaps."""
     steps = np.diff(times_s)
     steps = steps[steps >= 0]
     if not len(steps):
@@ -54,7 +54,10 @@ def likely_tick_s(times: Floats) -> float:
 
 
 def pauses_in(positions: Ints, times_s: Floats, rate_hz: float) -> list[tuple[int, float]]:
-    """The sample after each pause, and the pause's seconds. A delay that is made up is none."""
+    """From stamped positions, the sample after each pause and the pause's seconds.
+
+    A delay that later samples make up for is no pause.
+    """
     lags_s, pauses = times_s - positions / rate_hz, []
     for k in np.flatnonzero((np.diff(lags_s) > PAUSE_S) & (np.diff(positions) == 1)) + 1:
         soon = np.searchsorted(positions, positions[k] + _LOOK_S * rate_hz, "right")
@@ -76,10 +79,11 @@ class SampleClock:
         self._lags: deque[tuple[float, float]] = deque()
 
     def skip(self, count: int) -> None:
+        """Count samples that were lost, so that the next stamps leave a gap."""
         self._count += count
 
     def stamps(self, count: int, arrived_at: float) -> Floats:
-        """For the next samples, the last of which has just arrived. They always rise."""
+        """Rising times for the next `count` samples, the last of which has just arrived."""
         before_s, span_s = self._count / self._rate_hz, count / self._rate_hz
         self._count += count
         least_s = self._least_lag_s(arrived_at, arrived_at - before_s - span_s)

@@ -50,6 +50,7 @@ def _rename(new: Path, path: Path) -> None:
 
 
 def refuse_existing(path: Path) -> None:
+    """Raise EmgvoiceError if the name is taken, even by a broken link."""
     if os.path.lexists(path):
         raise EmgvoiceError(
             N_("{path} exists already."),

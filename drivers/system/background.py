@@ -11,7 +11,10 @@ from emgvoice.dsp.errors import explain
 
 @contextmanager
 def in_background(name: str, run: Callable[[threading.Event], None]) -> Iterator[Future[None]]:
-    """On leaving, sets `run`'s event and waits. The caller must look at the future for failure."""
+    """Run a function in a thread during the block. On leaving, set its event and wait for it.
+
+    The caller must look at the future for failure.
+    """
     stop = threading.Event()
     with ThreadPoolExecutor(1, name) as pool:
         try:
@@ -24,6 +27,8 @@ log = logging.getLogger(__name__)
 
 
 class TaskQueue:
+    """Runs tasks one after the other in a thread. A failure becomes a warning."""
+
     def __init__(self) -> None:
         self._pool = ThreadPoolExecutor(1, "announcer")
         self._stop = threading.Event()
@@ -31,18 +36,21 @@ class TaskQueue:
 
     @property
     def busy(self) -> bool:
+        """Whether a task is running or waiting, and has not been told to stop."""
         return self._last is not None and not self._last.done() and not self._stop.is_set()
 
     def add(self, work: Callable[[threading.Event], object]) -> None:
-        """`work` must end soon once its event is set."""
+        """Queue a task, which must end soon once its event is set."""
         if self._stop.is_set():
             self._stop = threading.Event()
         self._last = self._pool.submit(_guarded, work, self._stop)
 
     def hush(self) -> None:
+        """Tell the running task to stop, and skip the waiting ones. Later ones run as usual."""
         self._stop.set()
 
     def close(self) -> None:
+        """Stop all tasks, and wait for the thread to end."""
         self.hush()
         self.finish()
 

@@ -57,6 +57,7 @@ def pylsl() -> Any:
 
 @cache
 def sounddevice() -> Any:
+    """The module of that name. Raises EmgvoiceError if PortAudio is missing or does not start."""
     try:
         return importlib.import_module("sounddevice")
     except (ImportError, OSError) as error:

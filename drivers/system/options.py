@@ -1,4 +1,4 @@
-"""The kinds of value that options take."""
+"""Parsers for the values of options, for argparse and for the window's forms."""
 
 import argparse
 import math
@@ -11,6 +11,7 @@ Option = dict[str, Any]
 
 
 def number(text: str) -> float:
+    """Parse a finite value of zero or more."""
     try:
         value = float(text)
     except ValueError:
@@ -23,16 +24,19 @@ def number(text: str) -> float:
 
 
 def positive(text: str) -> float:
+    """Parse a finite number above zero."""
     if number(text) == 0:
         raise argparse.ArgumentTypeError(Message(N_("must be more than zero")))
     return float(text)
 
 
 def seed(text: str) -> int:
+    """Parse a number of zero or more into a whole one of 32 bits."""
     return int(number(text)) % 2**32
 
 
 def channels(text: str) -> list[str]:
+    """Parse labels, numbers and ranges, as in `1-4,chin`, into one item for each channel."""
     chosen = []
     for item in filter(None, (item.strip() for item in text.split(","))):
         first, dash, last = item.partition("-")
@@ -44,6 +48,8 @@ def channels(text: str) -> list[str]:
 
 
 def whole(least: int, most: int) -> Callable[[str], int]:
+    """Make a parser for integers from `least` to `most`."""
+
     def checked(text: str) -> int:
         if not (text.strip().isdecimal() and least <= int(text) <= most):
             raise argparse.ArgumentTypeError(
@@ -58,8 +64,10 @@ def whole(least: int, most: int) -> Callable[[str], int]:
 
 
 def wholes(text: str) -> list[int]:
+    """Parse integers from 1 to 1000 that are separated by commas."""
     return [whole(1, 1000)(item) for item in text.split(",")]
 
 
 def option(help_text: str, metavar: str | None = None, **more: Any) -> Option:
+    """The keywords of argparse's `add_argument`, from which the window also builds a field."""
     return {"help": help_text, **({"metavar": metavar} if metavar else {}), **more}

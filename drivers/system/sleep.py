@@ -5,7 +5,10 @@ import time
 
 
 def elapsed_s() -> float:
-    """From some fixed moment. On Linux and macOS, `time.perf_counter` stands still in sleep."""
+    """Seconds from some fixed moment, counting sleep.
+
+    On Linux and macOS, `time.perf_counter` stands still in sleep.
+    """
     if sys.platform == "linux":
         return time.clock_gettime(time.CLOCK_BOOTTIME)
     if sys.platform == "darwin":
@@ -20,6 +23,6 @@ class SleepWatch:
         self._longest_s, self._awake_at = longest_s, elapsed_s()
 
     def has_slept(self) -> bool:
-        """Since the last call, which the loop makes on every turn."""
+        """Whether over `longest_s` has passed since the last call. Call it on every turn."""
         before, self._awake_at = self._awake_at, elapsed_s()
         return self._awake_at - before > self._longest_s

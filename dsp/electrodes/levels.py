@@ -25,18 +25,28 @@ class Blocks:
 
 
 class Levels:
+    """Streams each channel's muscle level, for the meters and the exercise of a fitting."""
+
     def __init__(self, rate_hz: float, channels: int, mains_hz: float | None) -> None:
         self._cleaner = Cleaner(rate_hz, channels, mains_hz)
         self._muscle = Cascade(butterworth3(MUSCLE_FROM_HZ, rate_hz, high=True), channels)
         self._blocks = Blocks(LEVEL_S, rate_hz, channels)
 
     def __call__(self, samples_uv: Floats) -> tuple[Floats, Floats]:
-        """The cleaned samples, NaN where they were; and (blocks, channels) in dB above 1 µV."""
+        """Take raw (samples, channels) in µV.
+
+        Returns:
+            The cleaned samples in µV, NaN where the input was not finite; and the level of each
+            finished block, as (blocks, channels) in dB above 1 µV.
+        """
         cleaned = self._cleaner(samples_uv)
         powers = (self._blocks(self._muscle(cleaned)) ** 2).mean(axis=1)
         return np.where(np.isfinite(samples_uv), cleaned, np.nan), 10 * np.log10(powers + _LEAST)
 
 
 def outline(blocks: Floats) -> Floats:
-    """(blocks, low and high, channels). A block with no number in it is NaN."""
+    """Each block's extremes: (blocks, samples, channels) to (blocks, low and high, channels).
+
+    A block with no number in it gives NaN.
+    """
     return np.stack([np.fmin.reduce(blocks, axis=1), np.fmax.reduce(blocks, axis=1)], axis=1)

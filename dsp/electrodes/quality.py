@@ -57,6 +57,8 @@ _NOISY_TIMES = (2.0, 8.0)  # the same for counts, in times the median channel's 
 
 @dataclass(frozen=True)
 class Quality:
+    """Each channel's status, with the noise floor and the spectrum of the window judged."""
+
     statuses: tuple[ElectrodeStatus, ...]
     # (channels,): the signal's level in its quietest moments, in µV or counts.
     floor: Floats
@@ -70,7 +72,14 @@ class Quality:
 def assess(
     samples: Floats, rate_hz: float, *, in_uv: bool = True, full_scale: Floats | None = None
 ) -> Quality:
-    """Of raw (samples, channels), at least SHORTEST_S long. Counts have no absolute limits."""
+    """Judge each electrode from one window of raw signal.
+
+    Args:
+        samples: Raw (samples, channels), at least SHORTEST_S long.
+        rate_hz: Their sampling rate.
+        in_uv: Whether they are in µV. If not, they are counts, which have no absolute limits.
+        full_scale: The largest magnitude of each channel, as (channels,), if it is known.
+    """
     raw = _without_losses(np.asarray(samples, float))
     missing = ~np.isfinite(raw)
     known = np.where(missing, 0, raw)
@@ -96,7 +105,7 @@ def assess(
 
 
 def envelope(x: Floats, rate_hz: float, low_hz: float, high_hz: float) -> Floats:
-    """(blocks, channels): the RMS within a band, ten times a second."""
+    """The RMS within a band, ten times a second: (samples, channels) to (blocks, channels)."""
     mirrored = np.concatenate([x, x[::-1]])
     hz = np.fft.rfftfreq(len(mirrored), 1 / rate_hz)
     gain = (1 - 1 / (1 + (hz / low_hz) ** 8)) / (1 + (hz / high_hz) ** 16)
@@ -178,7 +187,10 @@ def _dropouts(same: _Flags, rate_hz: float) -> _Flags:
 
 
 def _jumps(x: Floats, levels: Floats, rate_hz: float, in_uv: bool) -> _Flags:
-    """A smooth swing, as moving skin makes on several channels, is neither kind."""
+    """Channels with a sudden jump, or with a baseline that wanders alone.
+
+    A smooth swing, as moving skin makes on several channels, is neither.
+    """
     blocks = _blocks(x, max(_STEP_S * rate_hz, 6))
     means, spreads = blocks.mean(axis=1), blocks.std(axis=1)
     muscle = np.sqrt((levels**2).mean(axis=0))

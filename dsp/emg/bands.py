@@ -13,6 +13,8 @@ _WIDTH_SHARE = 0.28  # 140 of 500 Hz
 
 
 class BandMeasures:
+    """Ten band energies, the RMS and the zero-crossing rate of windows of `length` samples."""
+
     def __init__(self, rate_hz: float) -> None:
         self.length = round(rate_hz * WINDOW_MS / 1000)
         share = np.fft.rfftfreq(self.length, 1 / rate_hz) / min(_TOP_HZ, rate_hz / 2)
@@ -20,7 +22,10 @@ class BandMeasures:
         self._bands = 1.0 * ((share >= lows) & (share <= lows + _WIDTH_SHARE))
 
     def __call__(self, windows_uv: Floats) -> Floats:
-        """(frames, length, channels) to (frames, PER_CHANNEL, channels). Sizes are logarithms."""
+        """(frames, length, channels) in µV to (frames, PER_CHANNEL, channels).
+
+        The energies and the RMS are natural logarithms.
+        """
         x = windows_uv - windows_uv.mean(axis=1, keepdims=True)
         energies = self._bands @ np.abs(np.fft.rfft(x, axis=1)) / self.length
         crossings = (x[:, 1:] * x[:, :-1] < -1e-12).mean(axis=1, keepdims=True)

@@ -15,17 +15,20 @@ PER_CHANNEL = 5
 
 
 def split_for(rate_hz: float) -> float:
-    """134 Hz, or where that leaves too thin a high band, the middle of the band there is."""
+    """The band split in Hz: 134, or a quarter of a rate that would leave too thin a high band."""
     return SPLIT_HZ if 0.7 * rate_hz / 2 >= SPLIT_HZ else rate_hz / 4
 
 
 def blackman(rate_hz: float) -> Floats:
-    """Without the two zeros at its ends, which at 125 Hz would be half of the window."""
+    """The 32 ms window, without the two zeros at its ends, which at 125 Hz would be half of it."""
     return np.blackman(round(rate_hz * WINDOW_MS / 1000) + 2)[1:-1].copy()
 
 
 class Bands:
-    """Splits (samples, channels) into a low and a high band, each behind a window of history."""
+    """Splits (samples, channels) into a low and a high band.
+
+    Each band comes with one window of earlier samples in front, as (window + samples, channels).
+    """
 
     def __init__(self, rate_hz: float, channels: int, split_hz: float) -> None:
         length = len(blackman(rate_hz))

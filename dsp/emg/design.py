@@ -12,7 +12,7 @@ NOTCH_HARMONICS = 5
 
 
 def butterworth3(cutoff_hz: float, rate_hz: float, *, high: bool) -> Floats:
-    """A third-order low-pass or high-pass."""
+    """A third-order Butterworth low-pass or high-pass, as (2, 6) second-order sections."""
     k = np.tan(np.pi * cutoff_hz / rate_hz)
     zeros = ([1, -1, 0], [1, -2, 1]) if high else ([k, k, 0], [k * k, 2 * k * k, k * k])
     poles = ([k + 1, k - 1, 0], [k * k + k + 1, 2 * (k * k - 1), k * k - k + 1])
@@ -21,7 +21,7 @@ def butterworth3(cutoff_hz: float, rate_hz: float, *, high: bool) -> Floats:
 
 
 def notches(mains_hz: float, rate_hz: float) -> Floats:
-    """At the mains frequency and those of its first harmonics that the rate can hold."""
+    """(notches, 6) sections, at the mains frequency and its first harmonics below Nyquist."""
     tones_hz = mains_hz * np.arange(1, NOTCH_HARMONICS + 1)
     gain = 1 / (1 + np.tan(np.pi * NOTCH_WIDTH_HZ / rate_hz))
     held_hz = tones_hz[tones_hz < (rate_hz - NOTCH_WIDTH_HZ) / 2]

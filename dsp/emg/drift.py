@@ -31,6 +31,7 @@ class Levels:
 
     @classmethod
     def learn(cls, levels_uv: Floats) -> "Levels":
+        """From the RMS of the training frames, as (frames, channels) in µV."""
         rest, usual, loud = np.percentile(levels_uv, (1, 50, 99), axis=0)
         for _ in range(5):  # toward where `DriftCompensator` would change nothing
             activity = (levels_uv / np.maximum(usual, 0.1)).mean(axis=1)
@@ -39,27 +40,33 @@ class Levels:
 
 
 class DriftCompensator:
-    """Works on `LogBands` features, in place. Those of a failed channel become NaN."""
+    """Adapts a gain for each channel, toward the levels that the model was fitted on."""
 
     def __init__(self, levels: Levels) -> None:
         self._known = np.array([levels.rest_uv, levels.speaking_uv, levels.loud_uv], np.float64)
         self._state = np.zeros((4, self._known.shape[1]))
 
     def __call__(self, features: Floats, levels_uv: Floats) -> None:
+        """Correct `LogBands` features (frames, width) and RMS in µV (frames, channels), in place.
+
+        A failed channel's features become NaN, and its RMS is estimated from the others.
+        """
         _steady(features, levels_uv, self._known, self._state)
 
     @property
     def has_failed(self) -> bool:
+        """Whether a channel has been set aside for over 3 s."""
         return bool(self._state[_FAILED_FOR].max() > _DUE_HOPS)
 
     @property
     def has_drifted(self) -> bool:
+        """Whether a channel's level has changed so much that a refit is due."""
         return bool(np.abs(self._state[_LOG_GAIN]).max() > _DUE_GAIN)
 
 
 @kernel
 def _find_failed(levels_uv: Floats, known: Floats, state: Floats) -> None:
-    """What befalls many channels at once is the face's doing: rest, or a yawn."""
+    """Mark dead and wild channels. When many change at once, the face is resting or yawning."""
     count, dead, strong = len(levels_uv), 0, 0
     for c in range(count):
         state[_SMOOTH, c] += _WILD_SMOOTHING * (levels_uv[c] - state[_SMOOTH, c])

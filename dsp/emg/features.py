@@ -36,7 +36,7 @@ class Windows:
 
 
 class CTd15:
-    """The paper's features, as (frames, 15 · 5 · channels), the oldest frame first."""
+    """C-TD15 (Diener et al. 2020), as (frames, 15 · 5 · channels), the oldest frame first."""
 
     def __init__(self, rate_hz: float, channels: int) -> None:
         self._window = ctd.blackman(rate_hz)
@@ -101,7 +101,7 @@ class LogBands:
 
 
 class BandEnergies:
-    """Lam's measures of the signal in µV, as (frames, rows · channels)."""
+    """Lam's band energies, RMS and zero crossings, from µV, as (frames, rows · channels)."""
 
     def __init__(self, rate_hz: float, channels: int) -> None:
         self._measures = bands.BandMeasures(rate_hz)
@@ -115,7 +115,7 @@ class BandEnergies:
 
 
 class Waveform:
-    """The signal in µV, averaged down to COARSE_POINTS for each hop."""
+    """The signal in µV, averaged down to (frames, COARSE_POINTS · channels)."""
 
     def __init__(self, rate_hz: float, channels: int) -> None:
         group = max(round(rate_hz * HOP_MS / 1000 / COARSE_POINTS), 1)

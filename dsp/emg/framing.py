@@ -10,7 +10,7 @@ HOP_MS = 10.0
 
 
 class HopClock:
-    """Frame k ends with the last sample taken before (k + 1) hops have passed.
+    """Finds the ends of frames: k ends with the last sample before (k + 1) hops have passed.
 
     Each end is worked out from k, never by adding up hops, so a hop of 20.48 samples can't drift.
     """

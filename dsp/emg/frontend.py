@@ -19,6 +19,16 @@ HIGHEST_RATE_HZ = 10_240.0
 
 @dataclass(frozen=True)
 class FrontEndSettings:
+    """What a model fixes about its front end. Impossible values raise ValueError.
+
+    Attributes:
+        rate_hz: The rate at which features are computed.
+        channels: How many come in.
+        split_hz: Between the low and the high band of the C-TD features.
+        features: A name in FEATURE_SETS.
+        mains_hz: 50 or 60 to notch out hum, or None for no notches.
+    """
+
     rate_hz: float
     channels: int
     split_hz: float
@@ -38,7 +48,14 @@ class FrontEndSettings:
 
 
 class FrontEnd:
-    """Takes samples at `source_hz`, by default the settings' rate. Training varies `hop_ms`."""
+    """Cleans, resamples, normalises and frames raw EMG, causally, into `width` features a hop.
+
+    Args:
+        settings: Those of the model.
+        source_hz: The rate of the input, if it is not the settings' rate.
+        hop_ms: The step between frames, which training varies.
+        normalised: Whether the C-TD bands are taken after the running normalisation.
+    """
 
     def __init__(
         self,
@@ -71,7 +88,10 @@ class FrontEnd:
         return max(1, int((self._clock.missing - 1) * self._source_per_sample) + 1)
 
     def __call__(self, samples_uv: Floats) -> tuple[Floats, Floats]:
-        """(samples, channels) to features (frames, width) and RMS in µV (frames, channels)."""
+        """Raw (samples, channels) in µV to features (frames, width) and RMS (frames, channels).
+
+        The RMS is in µV. A call gives the frames that its samples complete, which may be none.
+        """
         clean = self._cleaner(samples_uv)
         if self._resampler:
             clean = self._resampler(clean)

@@ -13,13 +13,13 @@ _DOUBLE_AVERAGE = np.convolve(np.ones(9), np.ones(9)) / 81
 
 
 def at_rate(samples_uv: Floats, rate_hz: float) -> Floats:
-    """Raw (samples, channels), without its offsets and at RATE_HZ."""
+    """Raw (samples, channels) in µV, without its offsets and resampled to RATE_HZ."""
     x = centred(samples_uv)
     return np.asarray(x if rate_hz == RATE_HZ else soxr.resample(x, rate_hz, RATE_HZ), np.float32)
 
 
 def features(x: Floats, hop_ms: int = 10, window_ms: int = 27) -> Floats:
-    """From `at_rate` to (frames, channels × PER_CHANNEL). A frame is centred on its hop."""
+    """TD0 of what `at_rate` gives, as (frames, channels × PER_CHANNEL), each centred on its hop."""
     hop, window = RATE_HZ * hop_ms // 1000, round(RATE_HZ * window_ms / 1000)
     padded = np.pad(x, ((window, window), (0, 0)), "edge")
     low = np.column_stack([np.convolve(each, _DOUBLE_AVERAGE, "same") for each in padded.T])

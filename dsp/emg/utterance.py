@@ -28,7 +28,11 @@ _HUM_STEP_S = 0.04  # between estimates of the hum's amplitude
 
 
 def features(samples_uv: Floats, rate_hz: float, top_hz: float) -> Floats:
-    """Raw (samples, channels) to (frames, channels, KINDS): powers in µV², waveform in µV."""
+    """Raw (samples, channels) in µV to (frames, channels, KINDS), one frame every 20 ms.
+
+    The band powers, up to `top_hz`, are in µV², and the slow waveform is in µV. Less than two
+    frames of signal gives none.
+    """
     frames = int(len(samples_uv) / rate_hz / HOP_S)
     if frames < 2:
         return np.zeros((0, samples_uv.shape[1], KINDS))
@@ -55,7 +59,7 @@ def features(samples_uv: Floats, rate_hz: float, top_hz: float) -> Floats:
 
 
 def centred(samples_uv: Floats) -> Floats:
-    """Bridges missing and impossible values, and removes each channel's offset."""
+    """(samples, channels) in µV, with missing and impossible values bridged, and no offsets."""
     x, time = np.array(samples_uv, float), np.arange(len(samples_uv))
     good = np.abs(x) <= LARGEST_UV
     for c in np.flatnonzero(~good.all(axis=0)):

@@ -44,6 +44,7 @@ pyworld = _import("pyworld")
 
 
 def at_full_level(sound: Floats) -> Floats:
+    """The sound as float64, scaled to a peak of PEAK. Silence stays silence."""
     peak = np.abs(sound).max(initial=0.0)
     return sound.astype(np.float64) * (PEAK / peak if peak > 0 else 1.0)
 
@@ -79,7 +80,10 @@ PITCH_TRACKERS = {"world": _pitch_by_world, "yin": _pitch_by_yin}
 
 
 def analyse(sound: Floats, pitch: str = "world") -> Floats:
-    """Speech frames of a 16 kHz sound scaled to PEAK. Log F0 is bridged where unvoiced."""
+    """Speech frames (frames, WIDTH) of a 16 kHz sound, which is first scaled to PEAK.
+
+    `pitch` is a name in PITCH_TRACKERS. Log F0 is interpolated across unvoiced frames.
+    """
     sound = at_full_level(sound)
     f0_hz = PITCH_TRACKERS[pitch](sound)
     voiced = f0_hz > 0

@@ -19,7 +19,10 @@ SMOOTHING_LAG_HOPS = _SPAN // 2 + _SPAN - 1
 
 
 class Smoother:
-    """A majority filter mends single codes. A trigger then holds each until another is steady."""
+    """Steadies a stream of codes, one a hop.
+
+    A majority filter mends single codes. A trigger then holds each until another is steady.
+    """
 
     def __init__(self, first: int) -> None:
         self._given, self._mended = (deque([first] * _SPAN, _SPAN) for _ in range(2))
@@ -35,7 +38,10 @@ class Smoother:
 
 
 class Codebook:
-    """`frames` is (codes, WIDTH) and `pieces` (codes, PIECE)."""
+    """Plays the recorded piece of sound whose speech frame is nearest to the predicted one.
+
+    `frames` is (codes, WIDTH), and `pieces` is (codes, PIECE) at 16 kHz.
+    """
 
     def __init__(self, frames: Floats, pieces: Floats, *, smoothed: bool) -> None:
         self._frames, self._pieces = frames, pieces * _TAPER
@@ -43,7 +49,7 @@ class Codebook:
         self._waiting = np.zeros(_OVERLAP)
 
     def __call__(self, frames: Floats) -> tuple[Floats, Floats]:
-        """HOP samples for each frame, and the codebook's frames that they stand for."""
+        """(frames, WIDTH) to sound (frames · HOP,), and the codebook's frames that were chosen."""
         codes = np.abs(frames[:, None] - self._frames).sum(axis=2).argmin(axis=1).tolist()
         if self._smoother:
             codes = list(map(self._smoother, codes))

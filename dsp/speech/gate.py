@@ -14,7 +14,14 @@ _FLAT_UV = 0.1  # a channel that is this weak in speech is left out
 
 @dataclass(frozen=True)
 class GateSettings:
-    """Activity is the mean over channels of RMS as a share of `speaking_uv`."""
+    """The thresholds of a `RestGate`.
+
+    Attributes:
+        speaking_uv: Each channel's median RMS in speech.
+        still_below: The activity under which the muscles are still. Activity is the mean over
+            channels of RMS as a share of `speaking_uv`.
+        quiet_below_c0: The predicted loudness under which the sound is quiet.
+    """
 
     speaking_uv: tuple[float, ...]
     still_below: float
@@ -22,7 +29,7 @@ class GateSettings:
 
     @classmethod
     def learn(cls, levels_uv: Floats, c0: Floats) -> "GateSettings":
-        """From training frames: each channel's RMS, and the loudness of the sound."""
+        """From training frames: RMS as (frames, channels) in µV, and loudness c0 as (frames,)."""
         silence, loud = np.percentile(c0, [5, 95])
         quiet_below = float(silence + 0.35 * (loud - silence))
         speaking = levels_uv[c0 >= quiet_below]
@@ -50,10 +57,11 @@ class RestGate:
         self._still, self._quiet = STILL_HOPS, 0
 
     def is_moving(self, levels_uv: Floats) -> bool:
+        """Whether one frame's RMS, as (channels,) in µV, is above the threshold of stillness."""
         return _activity(levels_uv, self._weights) > self._settings.still_below
 
     def is_open(self, levels_uv: Floats, c0: float) -> bool:
-        """Call once for each frame, in order."""
+        """Whether this frame may sound. Call it once for each frame, in order."""
         self._still = 0 if self.is_moving(levels_uv) else self._still + 1
         sounding = c0 > self._settings.quiet_below_c0
         # Counting only while moving lets a sentence start before the network is sure of it.

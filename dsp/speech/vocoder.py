@@ -28,6 +28,7 @@ class Excitation:
         self._state = np.zeros(2)  # phase in cycles, and the last frame's F0 or 0 if unvoiced
 
     def __call__(self, frames: Floats) -> Floats:
+        """Speech frames (frames, WIDTH) to an excitation of (frames · HOP,)."""
         return _excite(block(frames), self._noise.standard_normal(len(frames) * HOP), self._state)
 
 
@@ -98,7 +99,11 @@ def _mix(frames: Floats, noise: Floats, state: Floats, delays: Floats) -> Floats
 
 
 class Vocoder:
-    """Gives HOP samples a frame. A bad frame is silent, is counted, and restarts the filter."""
+    """Turns speech frames (frames, WIDTH) into 16 kHz sound (frames · HOP,).
+
+    A bad frame is silent, is counted in `faults`, and restarts the filter. `mixed` chooses
+    `MixedExcitation`.
+    """
 
     def __init__(self, seed: int = 0, *, mixed: bool = False) -> None:
         self._excitation = MixedExcitation(seed) if mixed else Excitation(seed)

@@ -37,12 +37,21 @@ class Parser:
         self._decoder = wire.Decoder(daisy=len(gains) > 8)
 
     def push(self, content: bytes) -> list[Block]:
+        """Take any number of bytes, and give the blocks of (samples, channels) in µV completed."""
         runs = self._decoder.push(content)
         return self._spikes([Block(rows * self._uv_per_count, lost) for rows, lost in runs])
 
 
 class Driver(Amplifier):
-    """`gain` is one for all channels, or one for each. Those not in `channels` are switched off."""
+    """Reads a Cyton through its dongle, in µV.
+
+    Args:
+        port: The dongle's serial port.
+        daisy: 16 channels at 125 Hz, rather than 8 at 250 Hz.
+        gain: One for all channels, or one for each.
+        wiring: `bipolar`, or `common` to measure against SRB2.
+        channels: Those in use, by label or number. The others are switched off.
+    """
 
     delay_cure = LATENCY_CURE
 
@@ -75,6 +84,7 @@ class Driver(Amplifier):
         self.go()
 
     def set_up(self) -> None:
+        """Open the port, reset the board and configure its channels, without starting it."""
         self._port.open()
         self.halt()  # opening the port does not reset the board, which may still be sending
         self._port.write(b"v")
@@ -113,10 +123,15 @@ class Driver(Amplifier):
         )
 
     def set_channel(self, channel: int, gain: int, *, on: bool = True) -> None:
+        """Send one channel's gain, power and wiring. `channel` counts from 0."""
         self.command(wire.channel_command(channel, gain, on=on, common=self._wiring == "common"))
         self._gains[channel] = gain
 
     def command(self, letters: bytes, confirmation: str = "Success") -> None:
+        """Send it, and raise EmgvoiceError unless the reply holds `confirmation`.
+
+        The first firmware confirms nothing, and is only given time between the letters.
+        """
         if not self._firmware:
             for letter in letters:
                 self._port.write(bytes([letter]))
@@ -133,10 +148,12 @@ class Driver(Amplifier):
             )
 
     def go(self) -> None:
+        """Have the board send samples, scaled by the gains that are now set."""
         self._parser, self._unused_bytes = Parser(self._gains), 0
         self._port.write(b"b")
 
     def halt(self) -> None:
+        """Have the board stop sending, and discard what is still on its way."""
         self._port.write(b"s")
         self._port.drain()
 
@@ -164,6 +181,7 @@ class Driver(Amplifier):
         )
 
     def why_silent(self) -> Message:
+        """Tells a board whose packets are all rejected from one that does not answer."""
         if self._unused_bytes > 10 * wire.PACKET_BYTES:
             return Message(
                 N_("The Cyton at {port} sends data, but every packet is rejected."),

@@ -19,7 +19,10 @@ _BAND_HZ = 5.0  # to each side of the test tone
 
 
 def measure(cyton: Driver, stop: threading.Event) -> Iterator[tuple[str, str, float]]:
-    """Each used channel's label, pin and ohms. One at a time, so that currents don't add up."""
+    """Yield the label, the pin (P or N) and the impedance in ohms of each electrode in use.
+
+    They are measured one at a time, so that the test currents don't add up.
+    """
     try:
         cyton.set_up()
         for channel in cyton.used:
@@ -53,7 +56,10 @@ def _listen(cyton: Driver) -> Floats:
 
 
 def ohms(samples_uv: Floats, rate_hz: float) -> float:
-    """Infinite for an input that is at full scale or flat. Offset and mains are left out."""
+    """The impedance from one channel's (samples,) in µV, at a gain of 1 with the test current on.
+
+    It is infinite for an input that is at full scale or flat. Offset and mains are left out.
+    """
     if not np.ptp(samples_uv) or np.abs(samples_uv).max() > 0.9 * wire.full_scale_uv(1):
         return np.inf
     window = np.hanning(len(samples_uv))

@@ -21,30 +21,40 @@ Row = list[int]
 
 
 def full_scale_uv(gain: int) -> float:
+    """The largest magnitude that a channel can show at that gain."""
     return 4.5e6 / gain
 
 
 def channel_facts(gain: int) -> dict[str, int]:
+    """The gain and the full scale in µV, for a channel's description."""
     return {"gain": gain, "full_scale": round(full_scale_uv(gain))}
 
 
 def channel_command(channel: int, gain: int, *, on: bool = True, common: bool = False) -> bytes:
-    """`channel` counts from 0. `common` ties its negative input to SRB2."""
+    """The `x…X` command that sets a channel's power, gain and wiring.
+
+    `channel` counts from 0. `common` ties its negative input to SRB2.
+    """
     key, code = CHANNEL_KEYS[channel], GAINS.index(gain)
     return f"x{key}{not on:d}{code}0{on:d}{on and common:d}0X".encode()
 
 
 def lead_off_command(channel: int, pin: str | None) -> bytes:
+    """The `z…Z` command that puts the test current on pin P or N, or for None on neither."""
     return f"z{CHANNEL_KEYS[channel]}{pin == 'P':d}{pin == 'N':d}Z".encode()
 
 
 def packet(number: int, counts: Row, auxiliary: bytes = bytes(6)) -> bytes:
+    """The 33 bytes that a board sends for eight channels' counts."""
     values = b"".join(count.to_bytes(3, "big", signed=True) for count in counts)
     return bytes([START, number % 256, *values, *auxiliary, STOP])
 
 
 class Decoder:
-    """Start and stop bytes also occur in data, so a packet out of turn needs the next to agree."""
+    """Finds packets in a stream of bytes, and counts the lost ones by their numbers.
+
+    Start and stop bytes also occur in data, so a packet out of sequence needs the next to agree.
+    """
 
     def __init__(self, *, daisy: bool = False) -> None:
         self._daisy, self._bytes = daisy, b""

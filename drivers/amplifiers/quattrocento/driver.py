@@ -22,6 +22,8 @@ _MOST_BYTES = 1 << 20
 
 
 class Driver(Amplifier):
+    """Reads a Quattrocento over TCP, in µV. `setup` holds the fields of `wire.Setup`."""
+
     delay_cure = N_("Connect the amplifier by its own cable, not through Wi-Fi or a busy network.")
 
     def __init__(self, host: str, port: int, **setup: Any) -> None:
@@ -59,6 +61,7 @@ class Driver(Amplifier):
                 pass
 
     def read(self) -> list[Block]:
+        """Blocks of (samples, inputs + 1): the EMG in µV, then the trigger as 0 or 1."""
         assert self._socket is not None
         time.sleep(max(self._read_at + _GATHER_S - time.perf_counter(), 0))
         try:

@@ -25,7 +25,7 @@ _RUN = 8  # frames whose counters must step evenly before the alignment is trust
 
 
 def crc8(content: bytes) -> int:
-    """CRC-8/MAXIM."""
+    """The CRC-8/MAXIM checksum. It is 0 over a whole command that is intact."""
     crc = 0
     for byte in content:
         crc ^= byte
@@ -36,6 +36,8 @@ def crc8(content: bytes) -> int:
 
 @dataclass(frozen=True)
 class Setup:
+    """The amplifier's settings. Detection mode and filters apply to all inputs alike."""
+
     rate_hz: int = 2048
     inputs: int = 96
     detection: str = "monopolar"
@@ -43,7 +45,7 @@ class Setup:
     low_pass_hz: float = 500
 
     def command(self, *, go: bool) -> bytes:
-        """The decimator is on, as in the maker's own script."""
+        """The 40 bytes that start or stop it. The decimator is on, as in the maker's script."""
         first = 0xC1 | RATES_HZ.index(self.rate_hz) << 3 | INPUTS.index(self.inputs) << 1
         each = HIGH_PASSES_HZ.index(self.high_pass_hz) << 4
         each |= LOW_PASSES_HZ.index(self.low_pass_hz) << 2 | DETECTIONS.index(self.detection)
@@ -51,7 +53,7 @@ class Setup:
         return block + bytes([crc8(block)])
 
     def labels(self) -> list[str]:
-        """After the sockets IN and MULTIPLE IN."""
+        """One for each input, named after its socket, IN or MULTIPLE IN: `IN1-1` to `MI4-64`."""
         quarters = self.inputs // INPUTS[0]
         return [
             f"{socket}{number + 1}-{pin + 1}"
@@ -62,7 +64,7 @@ class Setup:
 
 
 class Decoder:
-    """Frames have no header, so they are found, and found again, by their counter alone."""
+    """Finds frames in a stream of bytes. They have no header, so only their counter can tell."""
 
     def __init__(self, setup: Setup) -> None:
         self._width = setup.inputs + EXTRAS

@@ -29,6 +29,11 @@ _LEAST_SPIKE = 0.25
 
 
 class Driver(Amplifier):
+    """Reads a sketch's lines as samples. `told` holds the fields of `survey.Told`.
+
+    The first start listens for two seconds, to work out the rate, the columns and their scale.
+    """
+
     delay_cure = LATENCY_CURE
 
     def __init__(self, port: str, baud: int = 115_200, **told: Any) -> None:
@@ -96,6 +101,7 @@ class Driver(Amplifier):
         )
 
     def read(self) -> list[Block]:
+        """Losses are counted by the sketch's counter, or without one, by damaged lines."""
         assert self._columns is not None
         blocks: list[Block] = []
         for good, lines in groupby(self._lines(), self._is_sample):
@@ -119,6 +125,7 @@ class Driver(Amplifier):
         )
 
     def why_silent(self) -> Message:
+        """Tells a silent board from one whose text does not parse, as at a wrong baud rate."""
         if not self._unused:
             return Message(
                 N_("The port {port} was found, but the board sends nothing."),

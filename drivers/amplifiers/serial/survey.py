@@ -28,7 +28,7 @@ _MEASURED = (Role.SIGNAL, Role.SPARE)
 
 @dataclass(frozen=True)
 class Told:
-    """What the user says. With a `unit`, the numbers are voltages and not counts."""
+    """What the user says about the sketch. With a `unit`, its numbers are voltages, not counts."""
 
     rate_hz: float | None = None
     unit: str | None = None
@@ -40,7 +40,10 @@ class Told:
 
 @dataclass(frozen=True)
 class Columns:
-    """A channel is (value - centre) × scale. A value beyond `most` is damage."""
+    """What each number of a line means. The arrays are (columns,).
+
+    A channel is (value - centre) × scale, in µV for raw EMG. A value beyond `most` is damage.
+    """
 
     channels: tuple[Channel, ...]
     centres: Floats
@@ -49,7 +52,7 @@ class Columns:
 
 
 def measured_rate_hz(times_s: Floats, counts: Floats) -> float:
-    """From how many lines had come by each time. The promptest arrivals show the true pace."""
+    """Lines a second, from how many had come by each time. The promptest arrivals set the pace."""
     rate_hz = (counts[-1] - counts[0]) / (times_s[-1] - times_s[0])
     third_s = (times_s[-1] - times_s[0]) / 3
     ends = times_s <= times_s[0] + third_s, times_s >= times_s[-1] - third_s
@@ -60,10 +63,12 @@ def measured_rate_hz(times_s: Floats, counts: Floats) -> float:
 
 
 def usual_width(lines: Sequence[Line]) -> int:
+    """The commonest number of values in a line that has any."""
     return Counter(len(line.values) for line in lines if line.values).most_common(1)[0][0]
 
 
 def survey(lines: Sequence[Line], rate_hz: float, told: Told) -> Columns:
+    """Tell raw EMG from envelopes, counters and clocks, and find each column's scale."""
     width = usual_width(lines)
     table = np.array([line.values for line in lines if len(line.values) == width])
     found = [_kind(label, table[:, k]) for k, label in enumerate(_labels(lines, width))]

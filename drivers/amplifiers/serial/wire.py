@@ -12,7 +12,10 @@ _LONGEST_LINE = 4096
 
 @dataclass(frozen=True)
 class Converter:
-    """`gain` is the sensor's. The default is what is reported of MyoWare's RAW pin."""
+    """An analogue-to-digital converter of `bits` over `volts`, behind a sensor's `gain`.
+
+    The default gain is what users report of MyoWare's RAW pin.
+    """
 
     bits: int = 10
     volts: float = 5.0
@@ -20,11 +23,12 @@ class Converter:
 
     @property
     def uv_per_count(self) -> float:
+        """One step of the converter, as a voltage at the electrodes."""
         return float(1e6 * self.volts / self.gain / 2**self.bits)
 
 
 class Line(NamedTuple):
-    """`values` is empty for a banner, for a line of labels, and for a damaged line."""
+    """One printed line. `values` is empty for a banner, a line of labels or a damaged line."""
 
     text: str
     labels: tuple[str, ...] = ()
@@ -32,11 +36,12 @@ class Line(NamedTuple):
 
     @property
     def is_damaged(self) -> bool:
-        """Of a line that is no sample: whether it was meant to be one."""
+        """For a line that is no sample: whether it was meant to be one."""
         return bool(self.values or _UNPRINTABLE.search(self.text) or re.match(r"-?\d", self.text))
 
 
 def parse(text: str) -> Line:
+    """Read a line of numbers, each perhaps as `label:value`. Any other line has no values."""
     text, at, fields = text.strip("\r\t >"), 0, []
     while at < len(text):
         if not (field := _FIELD.match(text, at)):
@@ -47,10 +52,13 @@ def parse(text: str) -> Line:
 
 
 class Decoder:
+    """Cuts a stream of bytes into parsed lines."""
+
     def __init__(self) -> None:
         self._rest, self._begun = "", False
 
     def push(self, content: bytes) -> list[Line]:
+        """The lines that these bytes complete. The very first is dropped if it may be cut."""
         *texts, rest = (self._rest + content.decode("latin-1")).split("\n")
         self._rest = rest[:_LONGEST_LINE]
         lines = [parse(text) for text in texts]

@@ -18,10 +18,12 @@ _UV_PER_COUNT = 0.033
 
 
 def matches(path: Path, head: bytes) -> bool:
+    """By the suffix `.adc`, since the content has no signature."""
     return path.suffix.lower() == ".adc"
 
 
 def read(path: Path, hints: Hints) -> Recording:
+    """Six EMG channels at 600 Hz, in µV. The seventh, a marker, is left out."""
     if path.with_name(f"{path.name}.npy").exists():
         raise EmgvoiceError(
             N_("{path} is the clipped copy that the CSL recorder makes."),

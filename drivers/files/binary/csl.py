@@ -14,11 +14,14 @@ EMG_FILE = re.compile(r".*_(\d+)_emg\.npy|emg_\d+ch_.*_(\d+)\.adc\.npy")
 
 
 def matches(path: Path, head: bytes) -> bool:
+    """Whether it is named as a take's EMG, with the corpus's log in the folder above its own."""
     logged = EMG_FILE.fullmatch(path.name) and (path.absolute().parent.parent / LOG_FILE).is_file()
     return bool(logged) and npy.matches(path, head)
 
 
 def read(path: Path, hints: Hints) -> Recording:
+    """The EMG at 2048 Hz, in mV, without the marker in the last column."""
+
     def channels(width: int) -> list[Channel]:
         return [*numbered(width - 1, "mV"), Channel("Marker")]
 

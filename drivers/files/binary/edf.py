@@ -29,6 +29,7 @@ _LEAST_PAUSE_S = 0.002
 
 
 def matches(path: Path, head: bytes) -> bool:
+    """Whether the first bytes are those of an EDF or BDF header."""
     dated = re.fullmatch(rb"(?:[\d ]\d[^\d,;\t]\d\d[^\d,;\t][\dy]{2}){2}", head[168:184])
     one_line = b"\n" not in head[:256]
     return head.startswith(BDF_MAGIC) or (
@@ -37,6 +38,7 @@ def matches(path: Path, head: bytes) -> bool:
 
 
 def read(path: Path, hints: Hints) -> Recording:
+    """Open the signals of one rate, with annotations and trigger channels as markers."""
     header = read_header(path)
     records = _whole_records(path, header)
     streams = _streams(path, header)

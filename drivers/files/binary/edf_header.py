@@ -23,7 +23,10 @@ _PART = 256  # bytes of header for the file, and again for each track
 
 @dataclass(frozen=True)
 class Track:
-    """One header entry. A value is gain × digital + offset; the gain is NaN if it has no scale."""
+    """One signal's entry in the header, with its `samples` in each record from `at_byte` on.
+
+    A value is gain × digital + offset. The gain is NaN if the signal has no scale.
+    """
 
     channel: Channel
     samples: int
@@ -33,12 +36,16 @@ class Track:
 
     @property
     def is_text(self) -> bool:
+        """Whether it holds annotations rather than samples."""
         return self.channel.label.casefold() in ("edf annotations", "bdf annotations")
 
 
 @dataclass(frozen=True)
 class Header:
-    """`records` is as stated, which is -1 in a file that is still being written."""
+    """The layout of a file's data records. `interrupted` is EDF+D, which may have pauses.
+
+    `records` is as stated, which is -1 in a file that is still being written.
+    """
 
     value_bytes: int
     records: int
@@ -48,14 +55,17 @@ class Header:
 
     @property
     def size(self) -> int:
+        """In bytes, and so where the first record starts."""
         return _PART * (len(self.tracks) + 1)
 
     @property
     def record_bytes(self) -> int:
+        """The length of one data record, over all tracks."""
         return self.value_bytes * sum(track.samples for track in self.tracks)
 
 
 def read_header(path: Path) -> Header:
+    """Parse it without reading any samples. Raises EmgvoiceError if it is damaged."""
     with path.open("rb") as file:
         head = file.read(_PART)
         (fields,) = _split(path, head, FILE_FIELDS, 1)

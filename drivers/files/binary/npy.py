@@ -15,6 +15,7 @@ from emgvoice.dsp.messages import N_
 
 
 def matches(path: Path, head: bytes) -> bool:
+    """Whether the first bytes are NumPy's signature."""
     return head.startswith(b"\x93NUMPY")
 
 
@@ -24,7 +25,7 @@ def read(
     channels: Callable[[int], Sequence[Channel]] = numbered,
     rate_hz: float | None = None,
 ) -> Recording:
-    """A corpus that knows its arrays' rate, and the channels for a given width, gives them."""
+    """Open an array. A corpus may give its rate, and the channels for a given width."""
     length, width = mapped(path).shape
 
     def rows(start: int, stop: int) -> Floats:
@@ -34,7 +35,10 @@ def read(
 
 
 def mapped(path: Path) -> Floats:
-    """Mapping checks the header against the file's size before any memory is taken."""
+    """The array as (samples, channels), mapped from the disk.
+
+    Mapping checks the header against the file's size before any memory is taken.
+    """
     try:
         with file_errors("read", path):
             array: Floats = np.load(path, mmap_mode="r", allow_pickle=False)

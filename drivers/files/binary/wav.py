@@ -28,11 +28,12 @@ _SIZE_UNKNOWN = 0x7FFF0000
 
 
 def matches(path: Path, head: bytes) -> bool:
+    """Whether the first bytes are those of a RIFF or RF64 WAVE file."""
     return head[:4] in (b"RIFF", b"RF64") and head[8:12] == b"WAVE"
 
 
 def read(path: Path, hints: Hints) -> Recording:
-    """Whole-number samples keep their values, so that they are the converter's counts."""
+    """Open a WAV file of EMG. Whole-number samples keep their values, as the converter's counts."""
 
     def rows(start: int, stop: int) -> Floats:
         with _opened(path) as sound:

@@ -27,10 +27,12 @@ _MOST_STRETCH = 0.02
 
 
 def matches(path: Path, head: bytes) -> bool:
+    """Whether the first bytes are XDF's signature."""
     return head.startswith(MAGIC)
 
 
 def read(path: Path, hints: Hints) -> Recording:
+    """Open the stream that the hints name, or else the likeliest EMG, as far as it is intact."""
     streams, damage = index(path)
     filled = [stream for stream in streams if stream.length]
     stream = _choose(path, filled, hints.stream, damage)

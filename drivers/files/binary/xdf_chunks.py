@@ -21,6 +21,8 @@ _SCAN_BYTES = 1 << 16
 
 
 class Tag(IntEnum):
+    """The kinds of chunk, as the format numbers them."""
+
     DAMAGE = 0  # not in the format: stands for bytes that had to be skipped
     FILE_HEADER = 1
     STREAM_HEADER = 2
@@ -40,7 +42,7 @@ class Piece(NamedTuple):
 
 
 def pieces(file: BinaryIO, size: int) -> Iterator[Piece]:
-    """After damage, reading goes on from the next boundary chunk."""
+    """Yield each chunk of a file of `size` bytes. After damage, go on from the next boundary."""
     at = len(MAGIC)
     while at < size:
         file.seek(at)
@@ -86,7 +88,10 @@ def _count(content: bytes, at: int) -> tuple[int, int]:
 
 
 def numbers(content: bytes, stream: Description, *, cut: bool) -> tuple[Floats, NDArray[Any]]:
-    """The stamps, NaN where there is none, and values of a samples chunk. Raises ValueError."""
+    """Parse a samples chunk into stamps (samples,) and values (samples, channels).
+
+    A stamp is NaN where there is none. A malformed chunk raises ValueError, unless it is `cut`.
+    """
     row = np.dtype((NUMBER_TYPES[stream.value_type], (len(stream.channels),)))
     count, at = _count(content, 4)
     stamped = np.dtype([("flag", "u1"), ("stamp", "<f8"), ("values", row)])
@@ -109,7 +114,7 @@ def numbers(content: bytes, stream: Description, *, cut: bool) -> tuple[Floats, 
 
 
 def texts(content: bytes, stream: Description) -> Iterator[tuple[float, str]]:
-    """The same for a stream of strings, with each sample's channels joined."""
+    """Yield each stamp and text of a samples chunk of strings, with its channels joined."""
     count, at = _count(content, 4)
     for _ in range(count):
         flag = content[at : at + 1]

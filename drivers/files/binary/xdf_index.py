@@ -21,7 +21,10 @@ from emgvoice.dsp.messages import N_, Message
 
 
 class Stream:
-    """Of a signal's stamps only anchors are kept: each chunk's ends, and both sides of a jump."""
+    """The index of one stream: where its chunks lie in the file, and when.
+
+    Of a signal's stamps only anchors are kept: each chunk's ends, and both sides of a jump.
+    """
 
     def __init__(self, path: Path, number: int, description: Description) -> None:
         self.number, self.description = number, description
@@ -36,6 +39,7 @@ class Stream:
         self._kept: tuple[int, Floats] = -1, np.zeros(0)
 
     def add_samples(self, piece: Piece) -> None:
+        """Index a chunk. Events are kept whole, and a signal's values stay on the disk."""
         if self.description.value_type == "string":
             for stamp, text in xdf_chunks.texts(piece.content, self.description):
                 self._add_events(np.array([stamp]), [text])
@@ -74,6 +78,7 @@ class Stream:
         return stamps
 
     def add_offset(self, piece: Piece) -> None:
+        """Note a chunk that measures the sender's clock against the recorder's."""
         measured = struct.unpack_from("<dd", piece.content, 4)
         if np.isfinite(measured).all():
             self._offsets.extend((len(self._anchors), *measured))
@@ -94,6 +99,7 @@ class Stream:
         return anchors, stamps + values[np.where(earlier, before, after)]
 
     def read(self, start: int, stop: int) -> Floats:
+        """Those samples from the disk, as (samples, channels) in the stream's own type."""
         parts = []
         for k in range(bisect_right(self._firsts, start) - 1, bisect_left(self._firsts, stop)):
             parts.append(self._values(k)[max(start - self._firsts[k], 0) : stop - self._firsts[k]])

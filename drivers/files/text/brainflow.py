@@ -48,7 +48,7 @@ def _clock(sheet: Sheet) -> int | None:
 
 
 def matches(sheet: Sheet) -> bool:
-    """A header of the columns' numbers is what pandas adds."""
+    """Whether it has a counter, a board's clock column, and no header but the numbers of pandas."""
     unnamed = len(sheet.names) < sheet.width or all(name.isdecimal() for name in sheet.names)
     counted = 2 * sum(map(_is_count, sheet.column(0))) > len(sheet.probe)
     return unnamed and counted and _clock(sheet) is not None
@@ -60,6 +60,7 @@ def _is_count(cell: str) -> bool:
 
 
 def read(sheet: Sheet, hints: Hints) -> Recording:
+    """The board's signals in µV, at the rate that its clock column shows."""
     clock = _clock(sheet)
     assert clock is not None
     board = _BOARDS[clock]

@@ -37,7 +37,10 @@ _THOUSANDS = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
 
 @dataclass(frozen=True)
 class Columns:
-    """`times` are in the clock column's own unit, or in seconds where it shows the time of day."""
+    """What was read from a sheet, with `samples` as (samples, channels).
+
+    `times` are in the clock column's own unit, or in seconds where it shows the time of day.
+    """
 
     sheet: Sheet
     channels: list[Channel]
@@ -48,7 +51,7 @@ class Columns:
     def recording(
         self, hints: Hints, rate_hz: float | None, tick_s: float = 0.0, *, simulated: bool = False
     ) -> Recording:
-        """With `tick_s`, the seconds in a unit of the clock, gaps in the clock become pauses."""
+        """As a recording. With `tick_s`, the seconds in a unit of the clock, gaps are pauses."""
         samples = self.samples
         whole = hints.recording(
             self.sheet.path,
@@ -63,6 +66,7 @@ class Columns:
         return with_pauses(whole, pauses_in(np.arange(len(samples)), self.times * tick_s, rate_hz))
 
     def scaled(self, gains: Floats, offsets: Floats) -> "Columns":
+        """With each value as value × gain + offset. Both arrays are (channels,)."""
         return replace(self, samples=self.samples * gains + offsets)
 
 
@@ -73,7 +77,15 @@ def read_columns(
     clock: int | None = None,
     markers: Sequence[int] = (),
 ) -> Columns:
-    """No row may be wider than `width`."""
+    """Read all rows of a sheet into memory.
+
+    Args:
+        sheet: The table.
+        signals: The channel of each signal column, by its index.
+        width: A row with more cells than this is refused.
+        clock: The index of the time column, if any.
+        markers: The indices of columns that hold triggers or notes.
+    """
     parts, times, count = [], [], 0
     triggers = {column: Edges() for column in markers if column in sheet.numeric}
     notes, before = [], dict.fromkeys(markers, "")
@@ -107,7 +119,10 @@ def read_columns(
 
 
 def refuse_split_numbers(sheet: Sheet) -> None:
-    """With no header to count, the signs of decimal commas are in the cells themselves."""
+    """Raise EmgvoiceError if decimal commas seem to have been taken for separators.
+
+    With no header to count, the signs of that are in the cells themselves.
+    """
     if sheet.delimiter != ",":
         return
     padded = re.compile(r"-?0\d+")

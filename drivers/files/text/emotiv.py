@@ -17,6 +17,7 @@ _MARKERS = ("markerindex", "eeg.markerhardware", "marker", "marker_hardware")
 
 
 def matches(sheet: Sheet) -> bool:
+    """Whether the header or the title line names Emotiv's counter."""
     return "eeg.counter" in map(str.casefold, sheet.names) or bool(_listed_names(sheet))
 
 
@@ -27,6 +28,7 @@ def _listed_names(sheet: Sheet) -> list[str]:
 
 
 def read(sheet: Sheet, hints: Hints) -> Recording:
+    """The sensors in µV with the markers, at the stated rate or else that of the time stamps."""
     names = _listed_names(sheet) or sheet.names
     folded = [name.casefold() for name in names]
     signals = {k: Channel(name, "uV") for k, name in enumerate(names) if _is_sensor(name)}

@@ -21,14 +21,17 @@ _CHANGED = re.compile(
 
 
 def guarded(text: str) -> str:
+    """With an apostrophe in front, if a spreadsheet would run or convert the text."""
     return f"'{text}" if _CHANGED.fullmatch(text) else text
 
 
 def unguarded(cell: str) -> str:
+    """Without the apostrophe that `guarded` adds."""
     return cell[1:] if cell.startswith("'") and _CHANGED.fullmatch(cell[1:]) else cell
 
 
 def unicode_encoding(head: bytes) -> str:
+    """UTF-16 or UTF-32 where a byte-order mark or zero bytes show it, and else UTF-8."""
     if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
     if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -41,7 +44,10 @@ def unicode_encoding(head: bytes) -> str:
 
 
 def likely_encoding(head: bytes) -> str | None:
-    """For files of numbers, where a wrong code page can spoil a label at most. None if binary."""
+    """Unicode if the first bytes decode so, else Latin-1, and None if they are binary.
+
+    It is for files of numbers, where a wrong code page can spoil a label at most.
+    """
     for name in (unicode_encoding(head), "latin-1"):
         try:
             text = codecs.getincrementaldecoder(name)().decode(head)
@@ -52,7 +58,7 @@ def likely_encoding(head: bytes) -> str | None:
 
 
 def read_bytes(path: Path, most: int) -> bytes:
-    """A pipe has no size, so the limit also holds while reading."""
+    """A whole file of up to `most` bytes. A pipe has no size, so the limit holds while reading."""
     cure = N_("Check that it is the right file, or give a part of it.")
     with file_errors("read", path), path.open("rb") as file:
         size = os.fstat(file.fileno()).st_size
@@ -63,7 +69,7 @@ def read_bytes(path: Path, most: int) -> bytes:
 
 
 def read_text(path: Path) -> str:
-    """A code page is refused, since the file can't say which it is."""
+    """A whole file in UTF-8, 16 or 32. A code page is refused, as the file can't say which."""
     content = read_bytes(path, limits.TEXT)
     try:
         return content.decode(unicode_encoding(content))
@@ -81,10 +87,10 @@ def read_text(path: Path) -> str:
 
 
 def is_plain(line: str) -> bool:
-    """Free of control characters. Emoji and their joiners are text."""
+    """Whether it is free of control characters. Emoji and their joiners are text."""
     return not any(unicodedata.category(c) in ("Cc", "Cs") for c in " ".join(line.split()))
 
 
 def keyword(typed: str) -> str:
-    """Without what typing adds to one: capitals, wide letters, blanks, a full stop."""
+    """A typed word without what typing adds: capitals, wide letters, blanks, a full stop."""
     return unicodedata.normalize("NFKC", typed).casefold().strip(" .")

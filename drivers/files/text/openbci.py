@@ -14,11 +14,13 @@ _BOARDS = (16, 8, 4)
 
 
 def matches(sheet: Sheet) -> bool:
+    """Whether the title line or the column names are the OpenBCI GUI's."""
     titled = any(re.match(r'"?%\s*OpenBCI', note, re.IGNORECASE) for note in sheet.notes)
     return titled or "exg channel 0" in map(str.casefold, sheet.names)
 
 
 def read(sheet: Sheet, hints: Hints) -> Recording:
+    """The EXG channels in µV with any markers, at the rate that the header states."""
     notes = "\n".join(sheet.notes)
     rate = re.search(r"Sample Rate\s*=\s*(\d+(?:\.\d+)?)", notes, re.IGNORECASE)
     names = sheet.names if sheet.names and not sheet.names[0].startswith("%") else []

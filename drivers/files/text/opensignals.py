@@ -27,10 +27,12 @@ class _Input(NamedTuple):
 
 
 def matches(sheet: Sheet) -> bool:
+    """Whether a line above the table names the OpenSignals format."""
     return any("opensignals text file format" in note.casefold() for note in sheet.notes)
 
 
 def read(sheet: Sheet, hints: Hints) -> Recording:
+    """The EMG sensors, in mV where the device is known; with none, the raw inputs as counts."""
     try:
         devices = _devices(sheet)
         inputs = [each for device in devices for each in _inputs(device)]

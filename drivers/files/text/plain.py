@@ -42,10 +42,12 @@ _WITH_UNIT = re.compile(r"(.+?)\s*(?:[(\[]([^()\[\]]*)[)\]]|[ _/]\s*(\S{1,12}))"
 
 
 def matches(sheet: Sheet) -> bool:
+    """Always, since this reader is tried last."""
     return True
 
 
 def read(sheet: Sheet, hints: Hints) -> Recording:
+    """The signal columns, at the rate that a note states, the hints give or a clock shows."""
     named = _header(sheet)
     if named is None:
         refuse_split_numbers(sheet)

@@ -28,19 +28,26 @@ _NUMBERLIKE = re.compile(
 
 
 class Row(NamedTuple):
+    """The cells of one row, and the number of the line on which it starts, from 1."""
+
     line: int
     cells: list[str]
 
     @property
     def is_comment(self) -> bool:
+        """Whether it starts with #, % or //, and not with a spreadsheet's error value."""
         return self.cells[0].startswith(COMMENT) and self.cells[0] not in SHEET_ERRORS
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """`notes` are the lines before the table, and `above` their cells. `probe` is its first rows.
+    """A table of numbers in a text file, of which only the beginning has been read.
 
-    `numeric` lists the columns that hold numbers there.
+    Attributes:
+        notes: The lines before the table.
+        above: Their cells.
+        probe: The table's first rows.
+        numeric: The columns that hold numbers there.
     """
 
     path: Path
@@ -53,6 +60,7 @@ class Sheet:
 
     @property
     def width(self) -> int:
+        """The commonest number of cells in the probe's rows."""
         return mode(len(row.cells) for row in self.probe)
 
     @property
@@ -65,6 +73,7 @@ class Sheet:
         return [cells[index] for _, cells in self.probe if index < len(cells) and cells[index]]
 
     def rows(self) -> Iterator[Row]:
+        """Read the whole table from the file, without comments and empty lines."""
         with _opened(self.path, self.encoding) as file:
             skipped = self.probe[0].line - 1
             lines = islice(_lines(self.path, file), skipped, None)
@@ -73,6 +82,7 @@ class Sheet:
                     yield row
 
     def problem(self, line: int, text: Message) -> EmgvoiceError:
+        """The error for a fault on that line, which names the file."""
         return EmgvoiceError(
             N_("{path}, line {line}: {problem}"),
             values={"path": self.path, "line": line, "problem": text},
@@ -80,11 +90,12 @@ class Sheet:
 
 
 def is_numberlike(cell: str) -> bool:
+    """Whether the cell was meant as a number, even a badly written one."""
     return bool(_NUMBERLIKE.fullmatch(cell))
 
 
 def sheet_of(path: Path, head: bytes) -> Sheet | None:
-    """None if the file is not text, or starts with no table of numbers."""
+    """Find the table in a file. None if it is not text, or starts with no table of numbers."""
     encoding = likely_encoding(head)
     if encoding is None:
         return None

@@ -29,7 +29,10 @@ _RESERVED = str.maketrans("\0\x14\x15", "   ")  # these separate an annotation's
 
 
 def write(path: Path, recording: Recording, *, wide: bool) -> None:
-    """`wide` is BDF. Each channel's range is that of its values, so it reads the signal twice."""
+    """Write EDF+ with 16 bits, or if `wide`, BDF+ with 24.
+
+    Each channel's range is that of its values, so the signal is read twice.
+    """
     width, layout = 3 if wide else 2, recording.layout
     each, record_s = _record(layout.known_rate_hz(), recording.length)
     records, top = -(-recording.length // each), 2 ** (8 * width - 1) - 1

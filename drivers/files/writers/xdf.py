@@ -62,7 +62,10 @@ class XdfWriter:
             raise
 
     def add(self, index: int, values: NDArray[Any], stamps: Floats) -> None:
-        """(samples, channels) of the stream at that place in the list. Strings come as bytes."""
+        """Queue (samples, channels) and their stamps for the stream at `index`, until `commit`.
+
+        Strings come as bytes.
+        """
         stream = self._streams[index]
         if not len(stamps):
             return
@@ -117,6 +120,7 @@ class XdfWriter:
         os.fsync(self._descriptor)
 
     def close(self) -> None:
+        """Release the file, without a commit. One that never got its name is removed."""
         os.close(self._descriptor)
         if self._unnamed:
             self._unnamed.unlink(missing_ok=True)
@@ -129,6 +133,7 @@ class XdfWriter:
 
 
 def bytes_per_second(stream: Description) -> float:
+    """How fast a stream's values and stamps fill the disk."""
     size = np.dtype(NUMBER_TYPES.get(stream.value_type, "u1")).itemsize
     return stream.rate_hz * (9 + size * len(stream.channels))
 
