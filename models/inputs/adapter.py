@@ -1,4 +1,4 @@
-"""Fits a file or stream to what a model learnt from, or says why it cannot be."""
+"""Adapts a file or stream to a model's channels, unit and rate, or says why it cannot."""
 
 import logging
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ import numpy as np
 from emgvoice.dsp.emg.frontend import HIGHEST_RATE_HZ, LOWEST_RATE_HZ
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats, Ints, block, kernel
-from emgvoice.dsp.messages import N_
+from emgvoice.dsp.messages import N_, Message
 from emgvoice.dsp.signals import MICROVOLTS_PER, Layout
 from emgvoice.models.inputs.spec import InputSpec
 
@@ -18,22 +18,27 @@ log = logging.getLogger(__name__)
 
 
 class Needs(Protocol):
-    @property
-    def channels(self) -> int: ...
+    """What a model requires of its input. A recogniser's spec and a voice's front end have it."""
 
     @property
-    def rate_hz(self) -> float: ...
+    def channels(self) -> int:
+        """How many channels the model reads."""
+
+    @property
+    def rate_hz(self) -> float:
+        """The sampling rate that the model was trained at."""
 
 
 @dataclass(frozen=True)
 class InputAdapter:
-    """Picks a source's channels and scales them to µV."""
+    """Picks a source's channels and scales them to µV. It does not resample."""
 
     columns: Ints
     uv_per_unit: float
     rate_hz: float
 
     def __call__(self, samples: Floats) -> Floats:
+        """From (samples, source channels) in the source's unit to (samples, channels) in µV."""
         return _pick(block(samples), self.columns, float(self.uv_per_unit))
 
 
@@ -47,6 +52,7 @@ def _pick(samples: Floats, columns: Ints, scale: float) -> Floats:
 
 
 def usable_rate_hz(layout: Layout) -> float:
+    """The source's sampling rate, or an error if it is unknown or outside the models' range."""
     rate_hz = layout.known_rate_hz()
     if not LOWEST_RATE_HZ <= rate_hz <= HIGHEST_RATE_HZ:
         raise EmgvoiceError(
@@ -68,9 +74,21 @@ def adapter_for(
     needs: Needs,
     chosen: Sequence[str] | None = None,
 ) -> InputAdapter:
-    """`chosen` replaces the channel choice that the model remembers."""
+    """Match a source to a trained model, with a warning where a unit or rate is assumed.
+
+    Args:
+        layout: The source's channels, unit and rate.
+        learnt: The signal that the model was trained on.
+        needs: The model's channel count and rate.
+        chosen: Channel numbers or labels, which replace the choice that the model remembers.
+
+    Raises:
+        EmgvoiceError: The count of channels differs, or the rate does not suit the model.
+    """
     columns = _columns(layout, learnt, needs.channels, chosen)
-    return InputAdapter(np.array(columns), _scale(layout, learnt), _rate_hz(layout, learnt, needs))
+    return InputAdapter(
+        np.array(columns), _uv_per_unit(layout, learnt), _rate_hz(layout, learnt, needs)
+    )
 
 
 def _columns(
@@ -84,34 +102,51 @@ def _columns(
             chosen = learnt.chosen
     columns = layout.columns(chosen)
     if len(columns) != needed:
-        found = f"has {layout.channels} channels"
+        cause = N_("{name} has {channels} channels, but the profile needs {needed}.")
         if chosen is not None:
-            found += f", of which {len(columns)} are chosen"
+            cause = N_(
+                "{name} has {channels} channels, of which {chosen} are chosen, "
+                "but the profile needs {needed}."
+            )
         raise EmgvoiceError(
-            N_("{name} {found}, but the profile needs {needed}."),
-            values={"name": layout.name, "found": found, "needed": needed},
+            cause,
+            values={
+                "name": layout.name,
+                "channels": layout.channels,
+                "chosen": len(columns),
+                "needed": needed,
+            },
+            cure=N_("Use the set-up that it was trained with, or train a new profile."),
             terminal_cure=(
-                "Use the set-up that it was trained with, choose channels with "
-                "--channels, or train a new profile."
+                "Use the set-up that it was trained with, choose channels with --channels, "
+                "or train a new profile."
             ),
         )
     return columns
 
 
-def _scale(layout: Layout, learnt: InputSpec) -> float:
+def _uv_per_unit(layout: Layout, learnt: InputSpec) -> float:
     if layout.unit and learnt.unit:
         return MICROVOLTS_PER[layout.unit]
     if learnt.unit:
         log.warning(
-            "The signal states no unit: taking it as %s, like the training data. "
-            "Give --unit if that is wrong.",
-            learnt.unit,
+            Message(
+                N_("The signal states no unit: taking it as {unit}, like the training data."),
+                {"unit": learnt.unit},
+                terminal_cure="Give --unit if that is wrong.",
+            )
         )
     elif layout.unit:
         log.warning(
-            "The profile was trained on counts of no known unit: taking the signal's %s as those "
-            "counts. If they are not, train again with --unit.",
-            layout.unit,
+            Message(
+                N_(
+                    "The profile was trained on counts of no known unit: "
+                    "taking the signal's {unit} as those counts."
+                ),
+                {"unit": layout.unit},
+                cure=N_("If they are not, record and train again."),
+                terminal_cure="If they are not, train again with --unit.",
+            )
         )
     return learnt.uv_per_unit
 
@@ -119,24 +154,26 @@ def _scale(layout: Layout, learnt: InputSpec) -> float:
 def _rate_hz(layout: Layout, learnt: InputSpec, needs: Needs) -> float:
     if layout.rate_hz is None:
         log.warning(
-            "The signal states no rate: taking it as the profile's %g Hz. "
-            "Give --rate if that is wrong.",
-            needs.rate_hz,
+            Message(
+                N_("The signal states no rate: taking it as the profile's {rate_hz:g} Hz."),
+                {"rate_hz": needs.rate_hz},
+                terminal_cure="Give --rate if that is wrong.",
+            )
         )
         return needs.rate_hz
     if layout.rate_hz / 2 < learnt.band_hz:
         raise EmgvoiceError(
             N_(
-                "{name} is sampled at {rate_hz:g} Hz, so it holds nothing above {other_rate_hz:g} "
-                "Hz, but the profile learnt from a band up to {band_hz:g} Hz."
+                "{name} is sampled at {rate_hz:g} Hz, so it holds nothing above {nyquist_hz:g} Hz, "
+                "but the profile learnt from a band up to {band_hz:g} Hz."
             ),
             values={
                 "name": layout.name,
                 "rate_hz": layout.rate_hz,
-                "other_rate_hz": layout.rate_hz / 2,
+                "nyquist_hz": layout.rate_hz / 2,
                 "band_hz": learnt.band_hz,
-                "other_band_hz": 2 * learnt.band_hz,
+                "least_rate_hz": 2 * learnt.band_hz,
             },
-            cure=N_("Sample at {other_band_hz:g} Hz or more, or train a profile at this rate."),
+            cure=N_("Sample at {least_rate_hz:g} Hz or more, or train a profile at this rate."),
         )
     return usable_rate_hz(layout)

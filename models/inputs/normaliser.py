@@ -1,4 +1,4 @@
-"""Brings one sitting's features to a common scale, and stands in for a failed electrode."""
+"""Mean and variance normalisation of one sitting's features, and imputation of failed channels."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,20 +10,26 @@ from numpy.typing import NDArray
 from emgvoice.dsp.emg.utterance import BANDS, KINDS
 from emgvoice.dsp.kernel import Floats
 
-_FLOOR_PERCENTILE = 3
-_LEAST_UV = 1e-3
-# A channel has failed in an utterance if its level is this many times its usual one, in power,
-# beyond what the other channels show; or this small a part of its level at rest.
-_WILD, _DEAD = 30.0, 0.03
-_MOST_FAILED = 1 / 3
-_CLIP = 5.0
-# In a short utterance, and between channels, strength also tells what was said.
-_DOUBT_FRAMES, _OWN_SHARE = 15, 0.7
+_FLOOR_PERCENTILE = 3  # of each band's power, taken as its power at rest
+_LEAST_UV = 1e-3  # keeps the floors of a flat channel above zero
+# A channel has failed in an utterance if its power is this many times its usual one, beyond what
+# the other channels show.
+_WILD = 30.0
+_DEAD = 0.03  # or if its power is under this share of its power at rest
+_MOST_FAILED = 1 / 3  # of the channels; with more, the utterance is not usable
+_CLIP = 5.0  # in standard deviations
+# In a short utterance, and between channels, strength also tells what was said. So `evened`
+# removes only part of it.
+_PRIOR_FRAMES = 15  # with this many loud frames, half
+_OWN_SHARE = 0.7  # the weight of a channel's own excess, against the mean of all channels
 
 
 @dataclass(frozen=True)
 class FeatureNormaliser:
-    """`floor`, `mean` and `spread` are (channels, KINDS)."""
+    """Compresses one sitting's features (log powers, arcsinh waveform), and standardises them.
+
+    `floor`, `mean` and `spread` are (channels, KINDS).
+    """
 
     STORED_AS: ClassVar[str] = "scaler"
 
@@ -39,19 +45,23 @@ class FeatureNormaliser:
 
     @classmethod
     def fitted(cls, takes: Sequence[Floats]) -> "FeatureNormaliser":
+        """Estimate the statistics from each take's (frames, channels, KINDS) features."""
         every = np.concatenate(takes)
         floor = np.maximum(np.percentile(every, _FLOOR_PERCENTILE, axis=0), _LEAST_UV**2)
         floor[:, BANDS] = np.maximum(np.median(np.abs(every[:, :, BANDS]), axis=0), _LEAST_UV)
-        squashed = _squashed(every, floor)
-        mean, spread = squashed.mean(axis=0), np.maximum(squashed.std(axis=0), 0.05)
-        flat = ((squashed - mean) / spread).reshape(len(every), -1)
+        compressed = _compressed(every, floor)
+        mean, spread = compressed.mean(axis=0), np.maximum(compressed.std(axis=0), 0.05)
+        flat = ((compressed - mean) / spread).reshape(len(every), -1)
         each = np.split(flat, np.cumsum([len(take) for take in takes[:-1]], dtype=int))
         usual = np.concatenate([_loud(take) for take in each]).mean(axis=0)
         return cls(floor, mean, spread, flat.T @ flat / len(flat), usual)
 
     def __call__(self, features: Floats) -> Floats:
-        """(frames, channels, KINDS) to (frames, channels × KINDS)."""
-        scaled = (_squashed(features, self.floor) - self.mean) / self.spread
+        """From (frames, channels, KINDS) to normalised (frames, channels × KINDS).
+
+        Failed channels, if they are few, are predicted from the others by ridge regression.
+        """
+        scaled = (_compressed(features, self.floor) - self.mean) / self.spread
         flat = scaled.clip(-_CLIP, _CLIP).reshape(len(features), self.mean.size)
         failed = np.repeat(self.failed(features), KINDS)
         if 0 < failed.mean() <= _MOST_FAILED:
@@ -61,28 +71,32 @@ class FeatureNormaliser:
         return np.asarray(flat)
 
     def evened(self, scaled: Floats) -> Floats:
-        """Takes out how much stronger than usual an utterance is, from effort or skin contact."""
+        """Remove how much stronger than usual an utterance is, from effort or skin contact.
+
+        Takes and gives normalised (frames, channels × KINDS). Only the log powers are shifted.
+        """
         loud = _loud(scaled)
         excess = loud.mean(axis=0) - self.usual
         excess = _OWN_SHARE * excess + (1 - _OWN_SHARE) * excess.mean()
         shift = np.outer(excess, np.arange(KINDS) < BANDS).ravel()
-        return np.asarray(scaled - len(loud) / (len(loud) + _DOUBT_FRAMES) * shift)
+        return np.asarray(scaled - len(loud) / (len(loud) + _PRIOR_FRAMES) * shift)
 
     def usable(self, features: Floats) -> bool:
+        """Whether few enough channels of (frames, channels, KINDS) have failed to be imputed."""
         return bool(self.failed(features).mean() <= _MOST_FAILED)
 
     def failed(self, features: Floats) -> NDArray[np.bool_]:
-        """For each channel, whether it is flat or wild in this utterance."""
+        """For raw (frames, channels, KINDS), whether each channel is flat or wild: (channels,)."""
         if not len(features):
             return np.zeros(len(self.floor), bool)
         powers, floor = features[:, :, :BANDS], self.floor[:, :BANDS]
         dead = powers.sum(axis=2).mean(axis=0) < _DEAD * floor.sum(axis=1)
-        excess = (_squashed(features, self.floor) - self.mean)[:, :, :BANDS].mean(axis=(0, 2))
+        excess = (_compressed(features, self.floor) - self.mean)[:, :, :BANDS].mean(axis=(0, 2))
         return np.asarray(dead | (excess - max(np.median(excess), 0) > np.log(_WILD)))
 
 
 def level(scaled: Floats) -> Floats:
-    """For each scaled frame, how active the face is as a whole."""
+    """How active the face is: the mean log power of each normalised frame, as (frames,)."""
     return np.asarray(scaled.reshape(len(scaled), -1, KINDS)[:, :, :BANDS].mean(axis=(1, 2)))
 
 
@@ -93,6 +107,6 @@ def _loud(scaled: Floats) -> Floats:
     return np.asarray(louder.reshape(len(louder), -1, KINDS)[:, :, :BANDS].mean(axis=2))
 
 
-def _squashed(features: Floats, floor: Floats) -> Floats:
+def _compressed(features: Floats, floor: Floats) -> Floats:
     powers = np.log(features[:, :, :BANDS] + floor[:, :BANDS])
     return np.concatenate([powers, np.arcsinh(features[:, :, BANDS:] / floor[:, BANDS:])], axis=2)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class InputSpec:
-    """The signal that a model learnt from."""
+    """The channels, unit and bandwidth of a model's training signal, as a profile stores them."""
 
     source_channels: int
     # The channels chosen from the source, by number or label; None is all of them.

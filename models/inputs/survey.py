@@ -1,4 +1,4 @@
-"""Finds what kind of signal a set of takes holds."""
+"""Surveys the training takes for their channels, unit, rate and bandwidth."""
 
 import logging
 from collections.abc import Sequence
@@ -21,8 +21,8 @@ log = logging.getLogger(__name__)
 
 # Counts are scaled to the level of ordinary speech EMG, well above the normaliser's floor.
 _TYPICAL_UV = 50.0
-_BAND_SHARE = 0.95
-_BAND_FROM_HZ = 20.0
+_BAND_SHARE = 0.95  # of a channel's power lies below the top of its band
+_BAND_FROM_HZ = 20.0  # power below this is taken for movement artefacts
 
 
 def describe(
@@ -31,37 +31,53 @@ def describe(
     features: str = "log-td",
     mains_hz: float | None = None,
 ) -> tuple[InputSpec, FrontEndSettings]:
-    """Settings that suit all the takes. Of mixed rates the lowest counts, as all hold its band."""
+    """Find the input spec and front-end settings that suit all the takes.
+
+    Of mixed rates the lowest counts, as all hold its band.
+
+    Args:
+        takes: From one electrode set-up.
+        chosen: Channel numbers or labels; None is all of them.
+        features: The name of a voice's feature set.
+        mains_hz: The frequency of the hum to notch out, if any.
+    """
     first = takes[0].emg.layout
     for layout in (take.emg.layout for take in takes):
         if layout.channels != first.channels:
             raise EmgvoiceError(
-                N_("{name} has {channels} channels, but {other_name} has {other_channels}."),
+                N_("{name} has {channels} channels, but {first} has {first_channels}."),
                 values={
                     "name": layout.name,
                     "channels": layout.channels,
-                    "other_name": first.name,
-                    "other_channels": first.channels,
+                    "first": first.name,
+                    "first_channels": first.channels,
                 },
                 cure=N_("Train on takes from one electrode set-up."),
             )
         if bool(layout.unit) != bool(first.unit):
             raise EmgvoiceError(
-                N_("Only one of {name} and {other_name} has a unit."),
-                values={"name": layout.name, "other_name": first.name},
+                N_("Only one of {name} and {first} has a unit."),
+                values={"name": layout.name, "first": first.name},
+                cure=N_("Train on takes from one amplifier."),
                 terminal_cure="Give the other's with --unit, or in the manifest's `unit` column.",
             )
     rate_hz = min(usable_rate_hz(take.emg.layout) for take in takes)
     columns = first.columns(chosen)
-    cure = "Choose those on the face with --channels."
-    limits.check(first.name, len(columns), limits.MODEL_CHANNELS, "channels to learn from", cure)
+    limits.check(
+        first.name,
+        len(columns),
+        limits.MODEL_CHANNELS,
+        N_("channels to learn from"),
+        cure=N_("Record only those on the face."),
+        terminal_cure="Choose those on the face with --channels.",
+    )
     slowest = [take.emg.samples for take in takes if take.emg.layout.rate_hz == rate_hz]
     cleaned = [
         Cleaner(rate_hz, len(columns), mains_hz)(samples[:, columns])
         for samples in slowest[:: len(slowest) // 40 + 1]
     ]
-    sample = np.concatenate(cleaned)
-    spread = sample.std(axis=0)
+    pooled = np.concatenate(cleaned)
+    spread = pooled.std(axis=0)
     alive = spread > 1e-12
     if not alive.any():
         raise EmgvoiceError(
@@ -75,7 +91,7 @@ def describe(
             "In %s, the signal is far from the level of EMG. Is the unit right?", first.unit
         )
     split_hz = ctd.split_for(rate_hz)
-    band_hz = min(max(_band_hz(sample[:, alive], rate_hz), 1.25 * split_hz), rate_hz / 2)
+    band_hz = min(max(_band_hz(pooled[:, alive], rate_hz), 1.25 * split_hz), rate_hz / 2)
     source = InputSpec(
         first.channels, tuple(chosen) if chosen else None, first.unit, float(scale), band_hz
     )

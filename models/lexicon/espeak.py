@@ -18,7 +18,11 @@ NORMAL_WORDS_PER_MINUTE = 165
 # The library keeps its voice and its callback in global state.
 _LOCK = threading.Lock()
 # Constants of speak_lib.h.
-_SYNCHRONOUS, _DONT_EXIT, _UTF8, _BY_CHARACTER, _RATE = 2, 0x8000, 1, 1, 1
+_SYNCHRONOUS = 2
+_DONT_EXIT = 0x8000
+_UTF8 = 1
+_BY_CHARACTER = 1
+_RATE = 1
 _AMOUNT = re.compile(r"([$€£])(\d+(?:[.,]\d+)*)")
 _CURRENCIES = {
     "en": {"$": "dollar dollars", "€": "euro euros", "£": "pound pounds"},
@@ -37,8 +41,8 @@ def _phonemizer() -> Any:
         return EspeakPhonemizer()
     except (ImportError, RuntimeError) as error:
         raise EmgvoiceError(
-            N_("Piper's eSpeak NG did not load ({error})."),
-            values={"error": error},
+            N_("Piper's eSpeak NG did not load ({reason})."),
+            values={"reason": error},
             cure=N_("Install emgvoice again, under a short path."),
         ) from error
 
@@ -49,20 +53,21 @@ def _synthesiser() -> tuple[ctypes.CDLL, int]:
     _phonemizer()
     from piper import espeakbridge, phonemize_espeak
 
-    places = (
+    candidates = (
         (espeakbridge.__file__, bytes(phonemize_espeak.ESPEAK_DATA_DIR)),
         (ctypes.util.find_library("espeak-ng") or ctypes.util.find_library("libespeak-ng"), None),
     )
-    for path, data in places:
+    for path, data in candidates:
         if path and hasattr(library := ctypes.CDLL(path), "espeak_Synth"):
             rate_hz = library.espeak_Initialize(_SYNCHRONOUS, 0, data, _DONT_EXIT)
             if rate_hz > 0:
                 return library, rate_hz
     raise EmgvoiceError(
         N_("There is no voice to speak with."),
+        cure=N_("Download one in Settings, or install eSpeak NG and put its library on the path."),
         terminal_cure=(
-            "Download one with 'emgvoice voices --download', or install eSpeak NG and "
-            "put its library on the path."
+            "Download one with 'emgvoice voices --download', "
+            "or install eSpeak NG and put its library on the path."
         ),
     )
 
@@ -79,18 +84,18 @@ def _readable(text: str, voice: str) -> str:
 
 
 def phonemes(text: str, voice: str) -> list[list[str]]:
-    """The IPA symbols of each sentence, with numbers and signs spelt out."""
+    """The IPA symbols of each sentence in an eSpeak voice, with numbers and signs spelt out."""
     with _LOCK:
         return list(_phonemizer().phonemize(voice, _readable(text, voice)))
 
 
 def ipa(text: str, language: str) -> list[str]:
-    """The same, word by word."""
+    """One IPA string for each spoken word of the text. `language` is a key of VOICES."""
     return " ".join(map("".join, phonemes(text, VOICES[language]))).split()
 
 
 def speech(text: str, language: str, words_per_minute: float) -> tuple[Floats, int]:
-    """The sound, and its rate in Hz."""
+    """Synthesise the text: mono (samples,) from −1 to 1, and their rate in Hz."""
     parts = [np.zeros(0, np.int16)]
 
     def collect(samples: "ctypes._Pointer[ctypes.c_short]", count: int, _: int) -> int:

@@ -1,4 +1,4 @@
-"""When each phone of a take is heard: from its corpus, or from its audio by PocketSphinx."""
+"""Phone labels for a take: its corpus's, or a forced alignment of its audio by PocketSphinx."""
 
 from functools import cache
 from typing import Any
@@ -10,7 +10,7 @@ from emgvoice.dsp.signals import HeardPhone, Take
 from emgvoice.models.lexicon.phones import NUMBERS
 from emgvoice.models.lexicon.pronunciation import from_arpabet, pronounce
 
-HOP_S = 0.01
+HOP_S = 0.01  # from one label to the next, as in PocketSphinx's frames
 # Muscles move about this long before their sound is heard.
 LEAD_S = 0.05
 # Phones that only one side knows, and the nearest on the other.
@@ -19,15 +19,23 @@ _FROM_CORPUS = {"IX": "IH", "AXR": "ER", "XL": "L", "XM": "M", "XN": "N"}
 
 
 def heard_spans(take: Take, language: str) -> tuple[HeardPhone, ...]:
+    """Each phone's start and end in the audio, in seconds. Empty if nothing gives them.
+
+    The take's own alignment comes first. Else English audio is aligned to its text. A silent take
+    has none.
+    """
     if take.mode == "silent":
         return ()
     if not take.phones and take.audio is not None and language == "en":
-        return tuple(_by_ear(take.audio, take.text))
+        return tuple(_force_aligned(take.audio, take.text))
     return take.phones
 
 
 def heard_phones(take: Take, language: str, seconds: float) -> Ints:
-    """For each HOP_S of the EMG, the number of the phone being made. Empty if nothing tells."""
+    """The phone number for each HOP_S of an EMG that lasts `seconds`; empty without alignment.
+
+    Labels come LEAD_S before their sound, and are 0 (rest) outside the phones.
+    """
     spans = heard_spans(take, language)
     numbers = np.zeros(int(seconds / HOP_S) if spans else 0, np.int64)
     for start_s, stop_s, name in spans:
@@ -46,8 +54,8 @@ def _decoder() -> Any:
     return Decoder(lm=None, bestpath=False, loglevel="FATAL", beam=1e-80, wbeam=1e-60, pbeam=1e-80)
 
 
-def _by_ear(audio: Floats, text: str) -> list[HeardPhone]:
-    """Nothing where the sound does not fit the text."""
+def _force_aligned(audio: Floats, text: str) -> list[HeardPhone]:
+    """Align 16 kHz audio to its English text. Empty where the sound does not fit the text."""
     decoder, words = _decoder(), []
     for word in pronounce(text, "en"):
         phones = " ".join(_TO_SPHINX.get(phone.name, phone.name) for phone in word)
@@ -60,18 +68,18 @@ def _by_ear(audio: Floats, text: str) -> list[HeardPhone]:
         return []
     sound = (audio * (20_000 / peak)).astype("<i2").tobytes()
 
-    def listen() -> None:
+    def decode() -> None:
         decoder.start_utt()
         decoder.process_raw(sound, full_utt=True)
         decoder.end_utt()
 
     try:
         decoder.set_align_text(" ".join(words))
-        listen()
+        decode()
         if decoder.hyp() is None or len(decoder.hyp().hypstr.split()) < len(words):
             return []
         decoder.set_alignment()
-        listen()
+        decode()
     except RuntimeError:
         _decoder.cache_clear()  # it may be left in the middle of an utterance
         return []

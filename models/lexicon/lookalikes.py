@@ -8,12 +8,15 @@ from emgvoice.dsp.kernel import Floats, Ints, kernel
 from emgvoice.models.lexicon.phones import NUMBERS, VISIBLE
 from emgvoice.models.lexicon.pronunciation import pronounce
 
-# In phones that are plainly different, added or missing.
+# An edit distance, in phones that are plainly different, added or missing.
 _ALIKE_WITHIN = 1.6
 
 
 def lookalikes(phrases: Sequence[str], language: str) -> list[tuple[str, str]]:
-    """The most alike come first."""
+    """Pairs of phrases within a small edit distance, the most alike first.
+
+    A substitution costs by how far the two phones' visible articulatory attributes differ.
+    """
     said = [
         [NUMBERS[phone.name] for word in pronounce(phrase, language) for phone in word]
         for phrase in phrases

@@ -1,7 +1,7 @@
-"""The phones of English and Spanish, by what lips, jaw and tongue do to make them.
+"""The phones of English and Spanish, with their articulatory attributes.
 
-Phones share these attributes, so one that enrolment hardly held is still known by its parts.
-A stored model depends on the order of both tables.
+Phones share these attributes, so one that enrolment hardly held is still known by its parts. A
+stored model depends on the order of both tables.
 """
 
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from emgvoice.dsp.kernel import Ints
 
-REST = "_"
+REST = "_"  # silence, which is phone 0
 # Name: how far the jaw opens, the lips round and spread, the tongue rises and retracts; and flags.
 _TABLE = {
     REST: (0, 0, 0, 0, 0, "rest"),
@@ -67,6 +67,7 @@ ATTRIBUTES = np.array(
 )
 # Without voicing and the soft palate, which leave no trace on a silently mouthing face.
 VISIBLE = np.delete(ATTRIBUTES, [5 + _FLAGS.index(f) for f in ("voiced", "nasal", "stop")], axis=1)
+# The places of articulation (not a size), and then the manners: both are flags for `classed`.
 EMBEDDING_SIZE = (
     "rest",
     "vowel",
@@ -83,17 +84,22 @@ VOWELS = frozenset(name for name, row in _TABLE.items() if "vowel" in row[5])
 
 
 def has(flag: str) -> NDArray[np.bool_]:
-    """For each phone."""
+    """Whether each phone has that articulatory flag, as (phones,)."""
     return np.asarray(ATTRIBUTES[:, 5 + _FLAGS.index(flag)] > 0)
 
 
 def classed(flags: Sequence[str]) -> Ints:
-    """For each phone, the place of the first of these flags that it has; else the last place."""
+    """Each phone's class, as (phones,): the index of the first of these flags that it has.
+
+    The last name is the class of all that have none of the others.
+    """
     marks = np.array([*map(has, flags[:-1]), np.ones(len(NAMES), bool)])
     return np.asarray(marks.argmax(axis=0))
 
 
 class Phone(NamedTuple):
+    """One of NAMES, and whether it bears primary stress."""
+
     name: str
     stressed: bool = False
 

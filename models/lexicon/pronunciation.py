@@ -36,7 +36,7 @@ def tokens(text: str) -> tuple[str, ...]:
 
 
 def pronounce(text: str, language: str) -> tuple[Word, ...]:
-    """Empty for a text with nothing to say in it."""
+    """The phones of each spoken word. Empty for a text with nothing to say in it."""
     return tuple(word for token in tokens(text) for word in _pronounce(token, language))
 
 
@@ -57,6 +57,7 @@ def _pronounce(token: str, language: str) -> tuple[Word, ...]:
 
 
 def from_arpabet(entry: str) -> Word:
+    """Parse a pronunciation such as "HH AH0 L OW1". A diphthong becomes two vowels."""
     phones: list[Phone] = []
     for symbol in entry.split():
         name = "AX" if symbol == "AH0" else symbol.rstrip("012")

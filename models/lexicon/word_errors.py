@@ -7,7 +7,7 @@ from emgvoice.models.lexicon.pronunciation import tokens
 
 
 def wrong_words(said: str, meant: str) -> int:
-    """How many words must be changed, added or dropped."""
+    """The edit distance in words: substitutions, insertions and deletions together."""
     numbers: dict[str, int] = {}
     rows = ([numbers.setdefault(w, len(numbers)) for w in tokens(text)] for text in (said, meant))
     return word_errors(*(np.array(row, np.int64) for row in rows))

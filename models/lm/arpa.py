@@ -15,12 +15,16 @@ from emgvoice.models.lm.ngrams import BITS, END, MASK, ORDER, START, Level, Ngra
 log = logging.getLogger(__name__)
 
 MOST_NGRAMS = 20_000_000
-_COUNT, _SECTION = re.compile(r"ngram\s+(\d+)\s*=\s*(\d+)"), re.compile(r"\\(\d+)-grams:")
-_CURE = "Give a whole ARPA file, as KenLM or SRILM writes it."
+_COUNT = re.compile(r"ngram\s+(\d+)\s*=\s*(\d+)")
+_SECTION = re.compile(r"\\(\d+)-grams:")
+_CURE = N_("Give a whole ARPA file, as KenLM or SRILM writes it.")
 
 
 def parse(lines: Iterable[str], name: str) -> Ngrams:
-    """Words lose their case; where two then coincide, the likelier entry stays."""
+    """Read an ARPA file's lines, up to its trigrams. `name` is for the errors.
+
+    Words lose their case; where two then coincide, the likelier entry stays.
+    """
     numbers: dict[str, int] = {}
     promised: dict[int, int] = {}
     keys, values = [array("q") for _ in range(ORDER)], [array("f") for _ in range(ORDER)]
@@ -45,8 +49,8 @@ def parse(lines: Iterable[str], name: str) -> Ngrams:
                     raise ValueError("the header counts fewer")
             except (ValueError, KeyError) as error:
                 raise EmgvoiceError(
-                    N_("{name}, line {number}, is not one of its {order}-grams ({error})."),
-                    values={"name": name, "number": number, "order": order, "error": error},
+                    N_("{name}, line {line}, is not one of its {order}-grams ({reason})."),
+                    values={"name": name, "line": number, "order": order, "reason": error},
                     cure=_CURE,
                 ) from error
             keys[order - 1].append(key)

@@ -13,20 +13,20 @@ from emgvoice.dsp.messages import N_
 from emgvoice.models.lm.ngrams import BITS, Level, Ngrams
 
 _MAGIC = b"Trie Language Model\x03"
-_BINS = 1 << 16
-_LOG_BASE = np.log(1.0001)
+_BINS = 1 << 16  # the file's values are quantised to 16 bits
+_LOG_BASE = np.log(1.0001)  # from PocketSphinx's logarithms to natural ones
 _UNIGRAM = np.dtype([("log", "<f4"), ("backoff", "<f4"), ("next", "<u4")])
 
 
 @cache
 def builtin_ngrams(language: str) -> Ngrams:
-    """PocketSphinx's trigrams for English; for Spanish, only how common each word is."""
+    """PocketSphinx's trigrams for English; for Spanish, only unigrams from word frequencies."""
     if language != "en":
         from spellchecker import SpellChecker
 
         return Ngrams.of_counts(dict(SpellChecker(language).word_frequency.items()))
     package = find_spec("pocketsphinx")
-    cure = "Run: pip install --force-reinstall 'pocketsphinx>=5,<6'"
+    cure = N_("Run: pip install --force-reinstall 'pocketsphinx>=5,<6'")
     if not (package and package.origin):
         raise EmgvoiceError(N_("English sentences need the package pocketsphinx."), cure=cure)
     path = Path(package.origin).parent / "model" / "en-us" / "en-us.lm.bin"
@@ -36,7 +36,7 @@ def builtin_ngrams(language: str) -> Ngrams:
         return _from_trie(content)
     except (ValueError, IndexError, struct.error) as error:
         raise EmgvoiceError(
-            N_("{path} is damaged ({error})."), values={"path": path, "error": error}, cure=cure
+            N_("{path} is damaged ({reason})."), values={"path": path, "reason": error}, cure=cure
         ) from error
 
 

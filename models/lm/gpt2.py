@@ -1,4 +1,4 @@
-"""How likely GPT-2 finds each of several sentences.
+"""GPT-2, for rescoring an n-best list.
 
 Its forward pass is short enough for numpy, which keeps torch out of speaking.
 """
@@ -17,11 +17,16 @@ from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.messages import N_
 
-_ENDINGS = (".", "?", "!")
+_ENDINGS = (".", "?", "!")  # a sentence may end in any of these, so their probabilities are summed
 _BEFORE = "<|endoftext|>"
 
 
 class Gpt2:
+    """Scores whole sentences with the model in a Hugging Face folder.
+
+    The folder holds `config.json`, `model.safetensors` and `tokenizer.json`.
+    """
+
     def __init__(self, folder: Path) -> None:
         try:
             settings = json.loads((folder / "config.json").read_bytes())
@@ -38,24 +43,28 @@ class Gpt2:
             self(["a"])
         except Exception as error:  # these libraries' errors share no base class
             raise EmgvoiceError(
-                N_("{folder} does not hold a whole GPT-2 ({error})."),
-                values={"folder": folder, "error": error},
+                N_("{folder} does not hold a whole GPT-2 ({reason})."),
+                values={"folder": folder, "reason": error},
                 terminal_cure="Download it again with 'emgvoice vocabulary --rescore gpt2'.",
             ) from error
 
     def __call__(self, sentences: Sequence[str]) -> Floats:
-        """Natural logs. Sentences that begin alike share the work, as one tree of tokens."""
+        """Each sentence's natural log probability, as (sentences,).
+
+        Sentences that begin alike share the work, as one prefix tree of tokens under an attention
+        mask.
+        """
         rows: dict[tuple[int, ...], int] = {(self._first,): 0}
         paths = []
         for sentence in sentences:
             line = (self._first, *self._tokeniser.encode(_written(sentence)).ids)
             paths.append([rows.setdefault(line[: k + 1], len(rows)) for k in range(len(line))])
-        hidden = np.full((len(rows), len(rows)), -1e9, np.float32)
+        mask = np.full((len(rows), len(rows)), -1e9, np.float32)
         for path in paths:
             for k, row in enumerate(path):
-                hidden[row, path[: k + 1]] = 0
+                mask[row, path[: k + 1]] = 0
         tokens = np.array([line[-1] for line in rows])
-        logs = self._logits(tokens, np.array([len(line) - 1 for line in rows]), hidden)
+        logs = self._logits(tokens, np.array([len(line) - 1 for line in rows]), mask)
         logs -= logs.max(axis=1, keepdims=True)
         logs -= np.log(np.exp(logs).sum(axis=1, keepdims=True))
         ending = special.logsumexp(logs[:, self._endings], axis=1)
@@ -63,13 +72,13 @@ class Gpt2:
             [logs[path[:-1], tokens[path[1:]]].sum() + ending[path[-1]] for path in paths]
         )
 
-    def _logits(self, tokens: np.ndarray, places: np.ndarray, hidden: Floats) -> Floats:
-        x = self._weights["wte.weight"][tokens] + self._weights["wpe.weight"][places]
+    def _logits(self, tokens: np.ndarray, positions: np.ndarray, mask: Floats) -> Floats:
+        x = self._weights["wte.weight"][tokens] + self._weights["wpe.weight"][positions]
         for layer in (f"h.{k}" for k in range(self._layers)):
             three = self._linear(self._norm(x, f"{layer}.ln_1"), f"{layer}.attn.c_attn")
             query, key, value = three.reshape(len(x), 3, self._heads, -1).transpose(1, 2, 0, 3)
-            fits = query @ key.transpose(0, 2, 1) / float(query.shape[-1]) ** 0.5 + hidden
-            attended = (special.softmax(fits, axis=-1) @ value).transpose(1, 0, 2)
+            attention = query @ key.transpose(0, 2, 1) / float(query.shape[-1]) ** 0.5 + mask
+            attended = (special.softmax(attention, axis=-1) @ value).transpose(1, 0, 2)
             x = x + self._linear(attended.reshape(x.shape), f"{layer}.attn.c_proj")
             wide = self._linear(self._norm(x, f"{layer}.ln_2"), f"{layer}.mlp.c_fc")
             wide *= 0.5 + 0.5 * np.tanh(0.7978846 * wide * (1 + 0.044715 * wide * wide))
@@ -86,5 +95,5 @@ class Gpt2:
 
 
 def _written(sentence: str) -> str:
-    """GPT-2 has read only text with capitals."""
+    """Capitalise the first letter and "I", since GPT-2 has read only text with capitals."""
     return re.sub(r"^\w|\bi\b", lambda letter: letter[0].upper(), sentence.lower())

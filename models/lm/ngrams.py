@@ -8,15 +8,18 @@ import numpy as np
 
 from emgvoice.dsp.kernel import Floats, Ints
 
-START, END = "<s>", "</s>"
+START = "<s>"
+END = "</s>"
 ORDER = 3
 # An n-gram's key is its words' numbers side by side, the last word in the lowest bits.
 BITS = 21
 MASK = (1 << BITS) - 1
 # The log probability of a word that the model lacks: that of a rare name.
 UNKNOWN = -14.0
-# The person's own text counts half once it holds a context this often, by order.
-_OWN_HALF_AT, _OWN_AT_MOST = (3000.0, 12.0, 3.0), 0.6
+# The interpolation weight of the person's own text after a context approaches this.
+_OWN_AT_MOST = 0.6
+# It is half of that once the text holds the context this often, by order.
+_OWN_HALF_AT = (3000.0, 12.0, 3.0)
 
 
 class Level(NamedTuple):
@@ -28,13 +31,13 @@ class Level(NamedTuple):
 
     @classmethod
     def of(cls, keys: Ints, logs: Floats, backoffs: Floats | float = 0.0) -> "Level":
-        """Of entries with the same key, the first stays."""
+        """Sort unordered entries into a level. Of those with the same key, the first stays."""
         keys, first = np.unique(np.asarray(keys, np.int64), return_index=True)
         both = np.broadcast_arrays(logs, backoffs)
         return cls(keys, *(np.asarray(each[first], np.float32) for each in both))
 
     def find(self, keys: Ints) -> Ints:
-        """Each key's row, or -1."""
+        """Each key's row, by binary search; -1 for an n-gram that is absent."""
         if not len(self.keys):
             return np.full(len(keys), -1)
         rows = np.minimum(np.searchsorted(self.keys, keys), len(self.keys) - 1)
@@ -43,25 +46,32 @@ class Level(NamedTuple):
 
 @dataclass(frozen=True)
 class Ngrams:
-    """Every word has a unigram, so a word's number is also its row in the first level."""
+    """A back-off model: its words, and one `Level` each for unigrams, bigrams and trigrams.
+
+    Every word has a unigram, so a word's number is also its row in the first level.
+    """
 
     words: tuple[str, ...]
     levels: tuple[Level, ...]
 
     @classmethod
     def of_counts(cls, counts: dict[str, float]) -> "Ngrams":
-        """Word frequencies alone, with sentences of about eight words."""
+        """A unigram model from word frequencies, with sentences of about eight words."""
         total = sum(counts.values())
         logs = np.log([*(count / total for count in counts.values()), 1e-9, 1 / 8])
         nothing = Level.of(np.zeros(0, np.int64), np.zeros(0))
         return cls((*counts, START, END), (Level.of(np.arange(len(logs)), logs), nothing, nothing))
 
     def commonest(self, count: int) -> list[str]:
+        """That many words by falling unigram probability, without markers such as `<s>`."""
         order = np.argsort(-self.levels[0].logs, kind="stable")
         return [w for k in order[: count + 3] if not (w := self.words[k]).startswith("<")][:count]
 
     def over(self, words: Sequence[str]) -> "Ngrams":
-        """The model for these different words, numbered as given, and then START and END."""
+        """Restrict the model to these distinct words, numbered as given, then START and END.
+
+        Nothing is renormalised. A word that the model lacks gets the unigram UNKNOWN.
+        """
         words, numbers = (*words, START, END), {word: k for k, word in enumerate(self.words)}
         old = np.array([numbers.get(word, -1) for word in words])
         new = np.full(len(self.words), -1)
@@ -78,7 +88,7 @@ class Ngrams:
         return Ngrams(words, tuple(levels))
 
     def logs(self, keys: Ints, order: int) -> Floats:
-        """The log probability of each key's last word after its others."""
+        """The log probability of each key's last word after its others, with back-off."""
         level = self.levels[order - 1]
         if order == 1:
             return level.logs[keys]
@@ -90,14 +100,15 @@ class Ngrams:
         return logs
 
     def sentence_log(self, numbers: Sequence[int]) -> float:
-        """For a model from `over`. The sentence's end counts too."""
+        """The log probability of a sentence and its end, for a model from `over`."""
         pairs, triples = (self._keys(numbers, order) for order in (2, 3))
         return float(self.logs(pairs[:1], 2).sum() + self.logs(triples, 3).sum())
 
     def with_text(self, sentences: Sequence[Sequence[int]]) -> "Ngrams":
-        """For a model from `over`, where -1 stands for any word outside it.
+        """Interpolate a model from `over` with the n-gram frequencies of these sentences.
 
-        After each context, the text's own frequencies get a share that grows with its count.
+        After each context, the text's weight grows with that context's count. Sentences are word
+        numbers, where -1 stands for any word outside the model.
         """
         levels = list(self.levels)
         for order in range(1, ORDER + 1) if sentences else ():
@@ -137,7 +148,7 @@ class Ngrams:
 
 
 def perplexity(model: Ngrams, sentences: Sequence[Sequence[str]]) -> float:
-    """For each word and each sentence's end, with the model's whole vocabulary competing."""
+    """Per word, counting each sentence's end, with the model's whole vocabulary competing."""
     numbers = {word: k for k, word in enumerate(sorted({w for each in sentences for w in each}))}
     own = model.over(list(numbers))
     total = sum(own.sentence_log([numbers[word] for word in each]) for each in sentences)

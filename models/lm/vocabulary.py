@@ -1,4 +1,4 @@
-"""The words that sentences may be made of, and how likely they are in any order."""
+"""A recogniser's vocabulary, with its pronunciations and its language model."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from emgvoice.models.lm.ngrams import Ngrams
 
 # A word is compared with those from this many times rarer to this many times commoner.
 _PEERS = np.log(3.0)
-_MOST_BONUS = 8.0
+_MOST_BONUS = 8.0  # as a natural log
 
 
 @dataclass(frozen=True)
@@ -24,9 +24,9 @@ class LanguageResources:
     language: str = "en"
     # A language model of the person's choosing. None is the one that comes with the language.
     model: Ngrams | None = None
-    # Sentences of their own.
+    # Sentences of their own, which are interpolated into the language model.
     text: Sequence[str] = ()
-    # Gives the logs of whole sentences' probabilities.
+    # A neural language model for the n-best list. It gives whole sentences' log probabilities.
     rescorer: Callable[[Sequence[str]], Floats] | None = None
 
     @property
@@ -36,7 +36,17 @@ class LanguageResources:
 
 
 class Vocabulary:
-    """Words are numbered in the order of their pronunciations."""
+    """The lexicon and language model of one search.
+
+    Words are numbered in the order of their pronunciations, as the lexical prefix tree needs.
+
+    Attributes:
+        words: Without case and punctuation. Entries that have no pronunciation are left out.
+        entries: The same words as they are written.
+        pronunciations: Each word's phones.
+        model: The n-grams over these words, interpolated with the person's own text.
+        bonus: (words + 2,): a log bonus for being in the list, which is 0 for START and END.
+    """
 
     def __init__(self, resources: LanguageResources) -> None:
         written = {" ".join(tokens(entry)): entry for entry in reversed(resources.entries)}
@@ -48,13 +58,14 @@ class Vocabulary:
         numbers = {word: k for k, word in enumerate(self.words)}
         own = [[numbers.get(word, -1) for word in tokens(each)] for each in resources.text]
         self.model = general.with_text([sentence for sentence in own if sentence])
-        self.bonus = np.append(_chosen(self.model, resources.ngrams), (0, 0))
+        self.bonus = np.append(_listing_bonus(self.model, resources.ngrams), (0, 0))
 
     def text(self, numbers: Sequence[int]) -> str:
+        """The sentence of these word numbers, as its entries are written."""
         return " ".join(self.entries[k] for k in numbers)
 
 
-def _chosen(own: Ngrams, whole: Ngrams) -> Floats:
+def _listing_bonus(own: Ngrams, whole: Ngrams) -> Floats:
     """How much likelier each word is for being in the list, as a log.
 
     A word that was picked from a thousand as rare is evidently needed. In a list of the commonest

@@ -5,9 +5,11 @@ import re
 import onnxruntime
 
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.messages import N_, Message
 
 
 def open_session(graph: bytes, name: str) -> onnxruntime.InferenceSession:
+    """Load a serialised graph for the CPU. If that fails, `name` begins the error's sentence."""
     options = onnxruntime.SessionOptions()
     # The default is a spinning thread per core, which keeps them all busy between hops.
     options.intra_op_num_threads = options.inter_op_num_threads = 1
@@ -23,14 +25,20 @@ def open_session(graph: bytes, name: str) -> onnxruntime.InferenceSession:
         raise EmgvoiceError(_explain(name, str(error))) from error
 
 
-def _explain(name: str, message: str) -> str:
-    versions = re.search(r"IR version: (\d+), max supported IR version: (\d+)", message)
+def _explain(name: str, reason: str) -> Message:
+    # ONNX Runtime's own text is the only source of the newest format version that it reads.
+    versions = re.search(r"IR version: (\d+), max supported IR version: (\d+)", reason)
     if versions:
-        return (
-            f"{name} is in ONNX format version {versions[1]}, and this ONNX Runtime reads up to "
-            f"version {versions[2]}. Run 'pip install --upgrade onnxruntime'."
+        return Message(
+            N_(
+                "{name} is in ONNX format version {version}, "
+                "and this ONNX Runtime reads up to version {supported}."
+            ),
+            {"name": name, "version": versions[1], "supported": versions[2]},
+            cure=N_("Run 'pip install --upgrade onnxruntime'."),
         )
-    return (
-        f"{name} does not load in ONNX Runtime {onnxruntime.__version__} ({message.strip()}). "
-        "Restore the profile from a backup, or train it again."
+    return Message(
+        N_("{name} does not load in ONNX Runtime {runtime_version} ({reason})."),
+        {"name": name, "runtime_version": onnxruntime.__version__, "reason": reason.strip()},
+        cure=N_("Restore the profile from a backup, or train it again."),
     )

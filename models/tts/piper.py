@@ -41,10 +41,9 @@ class PiperSynthesiser:
 
 @lru_cache(maxsize=1)
 def _load(path: Path) -> Any:
-    """Not by Piper's own loader, whose threads would spin on every core."""
+    """Open a voice, but not by Piper's own loader, whose threads would spin on every core."""
     from piper import PiperConfig, PiperVoice
 
-    cure = "Download it again with 'emgvoice voices --download', or choose another voice."
     with file_errors("read", path):
         graph, settings = path.read_bytes(), Path(f"{path}.json").read_bytes()
     try:
@@ -52,5 +51,10 @@ def _load(path: Path) -> Any:
         return PiperVoice(config=config, session=open_session(graph, str(path)))
     except (EmgvoiceError, KeyError, TypeError, AttributeError, ValueError) as error:
         raise EmgvoiceError(
-            N_("{path} is not a Piper voice, or is damaged."), values={"path": path}, cure=cure
+            N_("{path} is not a Piper voice, or is damaged."),
+            values={"path": path},
+            cure=N_("Choose another voice in Settings."),
+            terminal_cure=(
+                "Download it again with 'emgvoice voices --download', or choose another voice."
+            ),
         ) from error

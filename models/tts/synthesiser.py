@@ -1,4 +1,4 @@
-"""What a synthetic voice offers, and the finish that every one gets."""
+"""What a synthetic voice offers, and the post-processing that every one gets."""
 
 from typing import Protocol
 
@@ -14,19 +14,22 @@ _EDGE = RATE_HZ // 50  # 20 ms are kept before the first audible sample
 
 
 class Synthesiser(Protocol):
-    """Text to speech."""
+    """A text-to-speech engine, set to one voice, pace and pitch."""
 
     def sound(self, text: str) -> Floats:
         """Mono float32 at 16 kHz, at an even loudness and starting at once. Empty for no words."""
 
 
 def pitch_factor(semitones: float) -> float:
-    """Played this much faster, speech that was made this much slower keeps its pace."""
+    """The playback speed that shifts the pitch so far.
+
+    Speech that was synthesised slower by the same factor keeps its pace.
+    """
     return float(2 ** (semitones / 12))
 
 
 def finished(sound: Floats, rate_hz: float) -> Floats:
-    """An engine's own sound, at its own rate, as `Synthesiser.sound` promises it."""
+    """Resample, normalise, trim and fade an engine's mono sound, as `Synthesiser` promises it."""
     if not sound.any():
         return np.zeros(0, np.float32)
     sound = soxr.resample(sound.astype(np.float32), rate_hz, RATE_HZ)
