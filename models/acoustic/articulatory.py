@@ -48,7 +48,10 @@ class ArticulatoryModel:
         return states.arcs(distinct[which], self._regression.state_frames(distinct)[which])
 
     def _beside(self, linear: Floats, network: str, given: Floats) -> Floats:
-        """Squared distances add up, so embeddings side by side are two models' scores summed."""
+        """Append a network's embedding of `given`, if there is one, to the regression's.
+
+        Squared distances add up, so embeddings side by side are two models' scores summed.
+        """
         if not self._networks:
             return linear.astype(np.float32)
         embedded, share = self._networks[network].run(None, {"rows": given.astype(np.float32)})

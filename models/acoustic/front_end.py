@@ -18,11 +18,11 @@ _TAIL_FRAMES = 25  # and 500 ms after it, since a face relaxes slowly
 
 @dataclass(frozen=True)
 class PcaVadWeights:
-    """Reduces normalised features to frames, and detects voice activity in those."""
+    """The stored PCA that reduces normalised features to frames, and the VAD on those frames."""
 
     STORED_AS: ClassVar[str] = "front"
 
-    # (channels × kinds, width)
+    # (channels × kinds, width): the PCA.
     reduction: Floats
     # The weights of `vad.speech_posterior`.
     activity: Floats

@@ -1,7 +1,9 @@
-"""Sums over every way that frames can pass through chains of states.
+"""The forward and forward-backward algorithms for left-to-right HMMs, here called chains.
 
-`likely` is (frames, distinct states), scaled so that each frame's best is near 1. A chain
-starts in one of its first states and ends in one of its last.
+They run on probabilities that are rescaled at each frame. `likely` holds the likelihoods as
+(frames, distinct states), scaled so that each frame's best is near 1. `which` gives each state's
+column in it, and `arcs` each state's transition probabilities. A chain starts in one of its first
+states and ends in one of its last.
 """
 
 import numpy as np
@@ -14,36 +16,44 @@ _NEGLIGIBLE = 1e-150
 _ENDS = 2
 # No single frame, such as one with a twitch in it, can count more than this against a state.
 _WORST_FRAME = 8.0
-_IMPOSSIBLE = -1e4
+_IMPOSSIBLE = -1e4  # stands for the log of zero, so that differences stay finite
 
 
 def distinct(states: Ints) -> tuple[Ints, Ints]:
-    """The different rows, and each row's place among them. Every column is under 64."""
+    """The unique rows of (states, columns), and each row's index among them.
+
+    Every value must be under 64.
+    """
     keys = states @ (1 << 6 * np.arange(states.shape[1]))
     _, first, which = np.unique(keys, return_index=True, return_inverse=True)
     return states[first], which
 
 
 def floored(scores: Floats, best: Floats) -> Floats:
-    """Log likelihoods less each frame's best, in place."""
+    """Subtract each frame's `best` from (frames, states) log likelihoods; floor them in place."""
     scores -= best[:, None]
     return np.asarray(np.maximum(scores, -_WORST_FRAME, out=scores))
 
 
 def relative(scores: Floats, best: Floats) -> Floats:
-    """Turns log likelihoods into `likely`, in place."""
+    """Turn (frames, states) log likelihoods into `likely`, in place. `best` is (frames,)."""
     return np.asarray(np.exp(floored(scores, best), out=scores))
 
 
 def arcs(frames: Floats, skip: Floats | float) -> Floats:
-    """(states, 3): the chances to stay, step and skip, for states that last so many frames."""
+    """Transition probabilities, (states, 3): to stay, to step, and to skip the next state.
+
+    Args:
+        frames: (states,): each state's mean duration.
+        skip: The probability of a skip, given that the state is left.
+    """
     leave = 1 / np.maximum(frames, 1.15)
     return np.column_stack([1 - leave, leave * (1 - skip), leave * skip])
 
 
 @checked_kernel
 def _step(old: Floats, new: Floats, arcs: Floats, likely: Floats, which: Ints) -> float:
-    """One frame on. `old` sums to 1, `new` will; gives the factor taken out."""
+    """One frame of the forward recursion. `old` sums to 1, `new` will; gives the scale factor."""
     total = step = skip = skipped = 0.0
     for s in range(len(old)):
         here = old[s]
@@ -60,7 +70,11 @@ def _step(old: Floats, new: Floats, arcs: Floats, likely: Floats, which: Ints) -
 
 @checked_kernel
 def _forward(likely: Floats, which: Ints, arcs: Floats, paths: Floats) -> Floats:
-    """Fills `paths`, or cycles through its rows if it has fewer than there are frames."""
+    """The forward pass. Gives the log scale factors: one a frame, and one for the ending.
+
+    It fills `paths` with the scaled forward probabilities, or cycles through its rows if it has
+    fewer than there are frames.
+    """
     old, steps = np.zeros(len(which)), np.empty(len(likely) + 1)
     old[:_ENDS] = 1 / _ENDS
     for t in range(len(likely)):
@@ -73,9 +87,12 @@ def _forward(likely: Floats, which: Ints, arcs: Floats, paths: Floats) -> Floats
 
 @checked_kernel
 def chain_steps(likely: Floats, which: Ints, arcs: Floats, starts: Ints) -> Floats:
-    """(chains, frames + 1): what each frame, and then the ending, adds to the log likelihood.
+    """Run the forward algorithm on chains that lie end to end.
 
     Chain k has the states from starts[k] to starts[k + 1].
+
+    Returns:
+        (chains, frames + 1): what each frame, and then the ending, adds to the log likelihood.
     """
     steps = np.empty((len(starts) - 1, len(likely) + 1))
     for k in range(len(steps)):
@@ -86,7 +103,10 @@ def chain_steps(likely: Floats, which: Ints, arcs: Floats, starts: Ints) -> Floa
 
 @checked_kernel
 def forward_backward(likely: Floats, arcs: Floats) -> Floats:
-    """(frames, states) of one chain: where each frame is. All zero if no path fits."""
+    """The state posteriors of one chain, as (frames, states). All zero if no path fits.
+
+    Here `likely` has one column for each state of the chain, in order.
+    """
     frames, count = likely.shape
     paths = np.zeros((frames, count))
     if not np.isfinite(_forward(likely, np.arange(count), arcs, paths)[-1]):
@@ -107,10 +127,16 @@ def forward_backward(likely: Floats, arcs: Floats) -> Floats:
 
 @checked_kernel
 def loop_steps(likely: Floats, stay: Floats, follows: Floats) -> Floats:
-    """As `chain_steps`, for any run of phones at all, from rest (phone 0) to rest.
+    """The forward algorithm on a free phone loop, from rest (phone 0) to rest.
 
-    `likely` is (frames, a, b, 2) and `stay` (a, b, 2): the second half of phone a before b, then
-    the first half of b after a. `follows` is (a, b): the chance of b after a.
+    Args:
+        likely: (frames, a, b, 2): the second half of phone a before b, then the first half of b
+            after a.
+        stay: (a, b, 2): the self-loop probabilities of the same states.
+        follows: (a, b): the phone bigram, the probability of b after a.
+
+    Returns:
+        (frames + 1,), like a row of `chain_steps`.
     """
     count = len(follows)
     paths, middles = np.zeros((count, count, 2)), np.zeros(count)

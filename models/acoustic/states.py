@@ -1,4 +1,7 @@
-"""The chain of states that a sentence passes through, and what describes each state."""
+"""The HMM topology of the articulatory model: two states a phone, in triphone context.
+
+A state is a row of six whole numbers. `describe` turns it into articulatory attributes.
+"""
 
 from collections.abc import Sequence
 from functools import cache
@@ -10,7 +13,8 @@ from emgvoice.dsp.kernel import Floats, Ints
 from emgvoice.models.acoustic import hmm
 from emgvoice.models.lexicon.phones import ATTRIBUTES, NAMES, NUMBERS, Phone, Word
 
-# The columns of a state. PART is 0 or 1 for a phone's halves, or else one of the silences.
+# The columns of a state. PART is 0 or 1 for a phone's halves, or else one of the silences. BEFORE
+# and AFTER are the neighbouring phones, and EDGE marks a word's first and last state.
 PHONE, PART, BEFORE, AFTER, STRESS, EDGE = range(6)
 # Rest and making ready come before a sentence, letting go and rest after it.
 RESTING, READYING, PAUSING, RELEASING, RESTED = range(2, 7)
@@ -18,11 +22,12 @@ PARTS = 7
 # A neighbour that could be any phone.
 ANY = len(NAMES)
 _NEIGHBOURS = np.vstack([ATTRIBUTES, ATTRIBUTES[1:].mean(axis=0)])
-_SKIP, _PAUSE = 0.02, 0.02
+_SKIP = 0.02  # the probability of skipping half a phone
+_PAUSE = 0.02  # the probability of a pause between two words
 
 
 def chain(words: Sequence[Word]) -> Ints:
-    """(states, 6): two states a phone, an optional pause between words, and the silences."""
+    """A sentence's HMM, (states, 6): two states a phone, optional pauses, and the silences."""
     numbers = [0, *(NUMBERS[phone.name] for word in words for phone in word), 0]
     states = [(0, RESTING, 0, 0, 0, 0), (0, READYING, 0, numbers[1], 0, 0)]
     at = 0
@@ -39,15 +44,20 @@ def chain(words: Sequence[Word]) -> Ints:
 
 
 def hinted(chain_phones: Ints, heard: Ints) -> Floats:
-    """(frames, states): how well each state's phone agrees with the one heard, from 0 to 1."""
+    """Likelihoods (frames, states) from phone labels alone, to start an alignment.
+
+    Each is 1 where the state's phone is the frame's label in `heard`, and falls toward 0 as their
+    attributes differ.
+    """
     apart = np.abs(ATTRIBUTES[:, None] - ATTRIBUTES).sum(axis=2)
     return np.asarray(np.exp(-np.minimum(apart, 5))[heard][:, chain_phones])
 
 
 def describe(states: Ints) -> Floats:
-    """(states, WIDTH). A state's mean, and its duration, are linear in these.
+    """The regressors of each state, (states, WIDTH): its phone's and neighbours' attributes.
 
-    Regression shrinks all weights alike, so a column's size sets how much it is trusted.
+    A state's mean, and its log duration, are linear in these. Ridge regression shrinks all weights
+    alike, so a column's size sets how much it is trusted.
     """
     own, part = ATTRIBUTES[states[:, PHONE]], states[:, PART, None]
     before, after = _NEIGHBOURS[states[:, BEFORE]], _NEIGHBOURS[states[:, AFTER]]
@@ -76,6 +86,7 @@ WIDTH = describe(np.zeros((1, 6), np.int64)).shape[1]
 
 
 def arcs(states: Ints, frames: Floats) -> Floats:
+    """Transition probabilities (states, 3) of a chain whose states last so many frames."""
     part = states[:, PART]
     following = np.append(part[1:], RESTED)
     skip = np.where(following == PAUSING, 1 - _PAUSE, np.where(following > 1, 0.0, _SKIP))
@@ -85,7 +96,10 @@ def arcs(states: Ints, frames: Floats) -> Floats:
 
 @cache
 def pairs() -> Ints:
-    """For any phones a and b: the second half of a before b, and the first half of b after a."""
+    """The states of the free phone loop, as (phones × phones × 2, 6).
+
+    For any phones a and b: the second half of a before b, and the first half of b after a.
+    """
     rows = []
     for a, b in product(range(ANY), repeat=2):
         rows.append((a, 1, ANY, b, 0, 0) if a else (0, READYING if b else RESTING, 0, b, 0, 0))

@@ -1,4 +1,4 @@
-"""From many features to the few directions that tell states apart."""
+"""PCA, context stacking and LDA, and Gaussian log likelihoods in the space that they give."""
 
 from collections.abc import Sequence
 
@@ -7,13 +7,17 @@ from scipy import linalg
 
 from emgvoice.dsp.kernel import Floats
 
-# Neighbouring frames share their context, so each counts as this much of an observation.
+# The acoustic scale. Neighbouring frames share their context, so each counts as this much of an
+# observation.
 FRAME_WEIGHT = 0.35
-_MOST_FEATURES = 40
+_MOST_FEATURES = 40  # the principal components that are kept
 
 
 def reduction(takes: Sequence[Floats]) -> Floats:
-    """The main components of an electrode array; few channels stay as they are."""
+    """Fit a PCA to normalised (frames, features) of each take: (features, width).
+
+    It is for electrode arrays. With few channels it is the identity.
+    """
     width = takes[0].shape[1]
     if width <= _MOST_FEATURES:
         return np.eye(width)
@@ -25,13 +29,26 @@ def reduction(takes: Sequence[Floats]) -> Floats:
 
 
 def in_context(frames: Floats, offsets: Sequence[int]) -> Floats:
-    """Each frame beside those so far from it."""
+    """Stack each of (frames, width) with those at these offsets: (frames, offsets × width).
+
+    The first and last frames are repeated past the ends.
+    """
     rows = np.clip(np.arange(len(frames))[:, None] + offsets, 0, len(frames) - 1)
     return np.asarray(frames[rows].reshape(len(frames), len(offsets) * frames.shape[1]))
 
 
 def lda_projection(explained: Floats, noise: Floats, dimensions: int, shrinkage: float) -> Floats:
-    """Directions are chosen against a shrunk noise, and scaled so that the true one is white."""
+    """The LDA matrix, (width, at most `dimensions`), with the best direction last.
+
+    Directions are chosen against a shrunk within-class covariance, and scaled so that the true one
+    is white.
+
+    Args:
+        explained: (width, width): the between-class scatter, at any scale.
+        noise: (width, width): the within-class covariance.
+        dimensions: How many directions to keep.
+        shrinkage: From 0 to 1, how far `noise` is shrunk toward a sphere.
+    """
     width = len(noise)
     sphere = (np.trace(noise) / width + 1e-6) * np.eye(width)
     kept = max(width - dimensions, 0), width - 1
@@ -42,7 +59,10 @@ def lda_projection(explained: Floats, noise: Floats, dimensions: int, shrinkage:
 
 
 def log_likelihoods(points: Floats, means: Floats) -> Floats:
-    """(points, means), weighted, and without the constant that all share."""
+    """Score (points, dimensions) under unit Gaussians: (points, means), as logs.
+
+    They are scaled by FRAME_WEIGHT, and lack the constant that all share.
+    """
     scores = points @ (FRAME_WEIGHT * means.T)
     scores -= FRAME_WEIGHT / 2 * (means**2).sum(axis=1)
     scores -= FRAME_WEIGHT / 2 * (points**2).sum(axis=1, keepdims=True)

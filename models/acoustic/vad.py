@@ -1,4 +1,4 @@
-"""Tells mouthing from rest, frame by frame.
+"""Voice activity detection (VAD): tells mouthing from rest, frame by frame.
 
 A level alone cannot: after a sentence some faces relax for most of a second, and others mouth
 hardly above their rest. So a logistic regression learns the difference from the alignments.
@@ -12,14 +12,15 @@ from scipy import linalg
 from emgvoice.dsp.kernel import Floats
 from emgvoice.models.acoustic.subspace import in_context
 
-_CONTEXT = (-9, -6, -3, 0, 2)
-PAST, AHEAD = 12, 2
+_CONTEXT = (-9, -6, -3, 0, 2)  # offsets of the frames that are stacked
+PAST = 12  # frames before the present one that the VAD reads
+AHEAD = 2  # and after it: its look-ahead
 _RIDGE = 0.01
 _NEWTON_STEPS = 7
-_MOST_FRAMES = 20_000
+_MOST_FRAMES = 20_000  # more training frames are subsampled
 
 
-def _described(frames: Floats) -> Floats:
+def _regressors(frames: Floats) -> Floats:
     """The frames around each one, and how much each feature has been changing."""
     around = in_context(frames, range(-PAST, AHEAD + 1)).reshape(len(frames), -1, frames.shape[1])
     change = np.abs(around[:, 3:] - around[:, :-3])
@@ -28,24 +29,29 @@ def _described(frames: Floats) -> Floats:
 
 
 def speech_posterior(frames: Floats, weights: Floats) -> Floats:
-    """The chance that each frame is part of a word."""
-    return _logistic(_described(frames) @ weights) if len(frames) else np.zeros(0)
+    """The probability that each of (frames, width) is part of a word: (frames,)."""
+    return _logistic(_regressors(frames) @ weights) if len(frames) else np.zeros(0)
 
 
 def learn(takes: Sequence[Floats], spoken: Sequence[Floats]) -> Floats:
-    """`spoken` is, for each frame, how surely it was part of a word."""
+    """Fit the weights of the logistic regression by Newton's method.
+
+    Args:
+        takes: Each take's (frames, width).
+        spoken: Each take's soft targets, (frames,): how surely a frame is part of a word.
+    """
     step = sum(map(len, takes)) // _MOST_FRAMES + 1
-    described = np.vstack([_described(frames)[::step] for frames in takes])
+    described = np.vstack([_regressors(frames)[::step] for frames in takes])
     targets = np.concatenate([each[::step] for each in spoken])
     # Both kinds count alike, however much rest the takes happen to hold.
     share = np.clip(targets.mean(), 0.05, 0.95)
     counts = (targets / share + (1 - targets) / (1 - share)) / (2 * len(targets))
     weights = np.zeros(described.shape[1])
     for _ in range(_NEWTON_STEPS):
-        chance = _logistic(described @ weights)
-        slope = described.T @ (counts * (chance - targets)) + _RIDGE * weights
-        curve = (described.T * (counts * chance * (1 - chance))) @ described
-        weights -= linalg.solve(curve + _RIDGE * np.eye(len(curve)), slope, assume_a="pos")
+        posterior = _logistic(described @ weights)
+        gradient = described.T @ (counts * (posterior - targets)) + _RIDGE * weights
+        hessian = (described.T * (counts * posterior * (1 - posterior))) @ described
+        weights -= linalg.solve(hessian + _RIDGE * np.eye(len(hessian)), gradient, assume_a="pos")
     return weights
 
 

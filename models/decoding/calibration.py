@@ -10,7 +10,7 @@ from typing import ClassVar
 
 @dataclass(frozen=True)
 class PhraseCalibration:
-    """For a phrase's log likelihood against that of a free run of phones."""
+    """From a phrase's log likelihood ratio against a free phone loop to its log odds."""
 
     STORED_AS: ClassVar[str] = "phrase_calibration"
 
@@ -19,7 +19,7 @@ class PhraseCalibration:
     offset: float
     # Of the most that a phrase loses over any one stretch.
     loss_weight: float
-    # For each frame that is not rest, since a free run of phones can bend to the noise.
+    # For each frame that is not rest, since a free phone loop can bend to the noise.
     handicap: float
     # The more a person's right phrases usually gain, up to a limit, the more is asked of one.
     needed_share: float
@@ -28,7 +28,10 @@ class PhraseCalibration:
 
 @dataclass(frozen=True)
 class WordCalibration:
-    """For a word's log likelihood against that of the vocabulary's states in any order."""
+    """From a word's log likelihood ratio to its log odds.
+
+    The ratio is against the vocabulary's states in any order.
+    """
 
     STORED_AS: ClassVar[str] = "word_calibration"
 
@@ -46,7 +49,7 @@ class SentenceCalibration:
 
     language_weight: float
     word_bonus: float
-    # The share of the language's weight that a neural model takes, and its own bonus for a word.
+    # The share of the language weight that a neural model takes, and its own bonus for a word.
     rescorer_share: float
     rescorer_word_bonus: float
     # From scores to posteriors among the n-best.

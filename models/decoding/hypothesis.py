@@ -15,7 +15,10 @@ _SILENT_STATES = 2  # at either end of every topology's chain
 
 
 class TimedWord(NamedTuple):
-    """Times count from the utterance's first sample, and are those of the face, not of a sound."""
+    """A recognised word with its start, end and posterior.
+
+    Times count from the utterance's first sample, and are those of the face, not of a sound.
+    """
 
     text: str
     start_s: float
@@ -33,15 +36,17 @@ class Hypothesis:
 
     @property
     def text(self) -> str:
+        """All the words, committed or not, joined by spaces."""
         return " ".join(word.text for word in self.words)
 
 
 def word_times(
     model: AcousticModel, emissions: Floats, words: Sequence[Word], start_s: float
 ) -> list[tuple[float, float]]:
-    """Align pronunciations to emissions that begin at `start_s`: each word's start and end.
+    """Each word's start and end in seconds, by forced alignment.
 
-    States that cannot all fit into the frames share them evenly.
+    `emissions` is (frames, dimensions), and begins at `start_s`. States that cannot all fit into
+    the frames share them evenly.
     """
     chain = model.topology.chain
     distinct, which = hmm.distinct(chain(words))

@@ -17,17 +17,22 @@ from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 
 
 class IsolatedWordDecoder:
-    """A thesis recipe ranks the words, but its confidence is not calibrated: the templates' is."""
+    """Scores `entries`, which must be among the words that the model was trained on.
+
+    A recipe's classifiers, if it has any, rank the words. Their posteriors are not calibrated, so
+    the confidence always comes from the templates.
+    """
 
     def __init__(self, model: StoredRecogniser, entries: Sequence[str]) -> None:
         known = {tokens(word): k for k, word in enumerate(model.vocabulary)}
         if unknown := [entry for entry in entries if tokens(entry) not in known]:
             raise EmgvoiceError(
-                N_("'{unknown}' is not among the words that were trained."),
-                values={"unknown": unknown[0]},
+                N_("'{word}' is not among the words that were trained."),
+                values={"word": unknown[0]},
+                cure=N_("Record it and refit, or speak with phrases, which take any text."),
                 terminal_cure=(
-                    "Record it and run 'emgvoice adapt', or use --model phrases, "
-                    "which takes any text."
+                    "Record it and run 'emgvoice adapt', "
+                    "or use --model phrases, which takes any text."
                 ),
             )
         self._chosen = [known[tokens(entry)] for entry in entries]

@@ -1,4 +1,4 @@
-"""How well an utterance fits each phrase of a bank, against how well it fits any speech at all."""
+"""Scores each phrase of a bank by its likelihood ratio against a free phone loop."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -12,23 +12,30 @@ from emgvoice.models.acoustic.subspace import log_likelihoods
 from emgvoice.models.decoding.calibration import PhraseCalibration
 from emgvoice.models.decoding.result import Scores
 
-# The fit held for this many phrases and moving frames or more. Fewer must not make a twitch speak.
-_LEAST_PHRASES, _LEAST_FRAMES = 50, 35
+# The calibration held for this many phrases and moving frames or more. Fewer must not make a
+# twitch speak.
+_LEAST_PHRASES = 50
+_LEAST_FRAMES = 35
 # Of a frame's log likelihood in its nearest state, for each dimension.
 _NOT_SPEECH_BELOW = -0.3
-_NOT_REST = np.exp(-1.5)
+_NOT_REST = np.exp(-1.5)  # a frame moves if rest is less likely than this, beside its best state
 
 
 class Fit(NamedTuple):
-    # Each phrase's log likelihood, less that of a free run of phones.
+    """The evidence for each phrase in one utterance, before calibration."""
+
+    # (phrases,): each one's log likelihood, less that of the free phone loop.
     gains: Floats
-    # The most that each loses over any one stretch, as where a word is another.
+    # (phrases,): the most that each loses over any one stretch, as where a word is another.
     worst_losses: Floats
     moving_frames: int
+    # False if the frames lie far from every state.
     is_speech: bool
 
 
 class PhraseDecoder:
+    """Runs the forward algorithm over each phrase's HMM, given as one of `chains`."""
+
     def __init__(self, regression: ArticulatoryRegression, chains: Sequence[Ints]) -> None:
         self._regression = regression
         every = np.concatenate(chains)
@@ -43,6 +50,7 @@ class PhraseDecoder:
         self._loop_means = regression.state_means(pairs)
 
     def fit(self, frames: Floats) -> Fit:
+        """Compare every phrase with the phone loop on (frames, width). It trains nothing."""
         points = self._regression.project(frames)
         loop = log_likelihoods(points, self._loop_means)
         nearest = loop.max(axis=1)
@@ -51,8 +59,8 @@ class PhraseDecoder:
         # A face may rest after a sentence as it did before one, or the other way round.
         resting = loop[:, 0, 0].max(axis=1)
         bank[:, self._ends] = loop[:, 0, 0] = resting[:, None]
-        anything = hmm.loop_steps(loop, self._loop_stay, self._regression.follows)
-        gains = hmm.chain_steps(bank, self._which, self._arcs, self._starts) - anything
+        background = hmm.loop_steps(loop, self._loop_stay, self._regression.follows)
+        gains = hmm.chain_steps(bank, self._which, self._arcs, self._starts) - background
         so_far = gains.cumsum(axis=1)
         losses = (np.maximum.accumulate(np.maximum(so_far, 0), axis=1) - so_far).max(axis=1)
         moving = int((resting < _NOT_REST).sum())

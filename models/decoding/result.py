@@ -9,9 +9,9 @@ import numpy as np
 from emgvoice.dsp.kernel import Floats
 from emgvoice.models.decoding.hypothesis import Hypothesis
 
-SPEAK_ABOVE = 0.8
-OFFERED = 3
-_OFFER_ABOVE = 0.4
+SPEAK_ABOVE = 0.8  # the default of the `confidence` setting
+OFFERED = 3  # how many entries are offered when none is sure
+_OFFER_ABOVE = 0.4  # the least that their posteriors must sum to
 
 
 class Scores(NamedTuple):
@@ -22,7 +22,7 @@ class Scores(NamedTuple):
     preference: Floats | None = None
 
     def ruled_out(self) -> "Scores":
-        """Still in order, for when a guess is wanted whatever its chance."""
+        """With posteriors near 0 but the same ranking, for when a guess is wanted anyway."""
         return self._replace(odds=self.odds - self.odds.max() - 100)
 
 
@@ -48,7 +48,7 @@ class RecognitionResult:
 
     @cached_property
     def posteriors(self) -> Floats:
-        """For each entry, the chance that it was meant. What is missing from 1 is none of them."""
+        """The probability that each entry was meant. What is missing from 1 is none of them."""
         odds = self.scores.odds
         return np.asarray(np.exp(odds - np.logaddexp(np.logaddexp.reduce(odds), 0)))
 
@@ -61,10 +61,12 @@ class RecognitionResult:
 
     @property
     def guess(self) -> str:
+        """The top-ranked entry, however unsure."""
         return self.entries[self.best[0]]
 
     @property
     def confidence(self) -> float:
+        """The posterior of the top-ranked entry, from 0 to 1."""
         return float(self.posteriors[self.best[0]])
 
     @property
@@ -74,7 +76,7 @@ class RecognitionResult:
 
     @property
     def offers(self) -> tuple[str, ...]:
-        """Empty both when sure and when it was none of the entries."""
+        """The best few entries to choose from. Empty when sure, and when it was none of them."""
         if self.text or self.posteriors[list(self.best)].sum() < min(_OFFER_ABOVE, self.threshold):
             return ()
         return tuple(self.entries[k] for k in self.best)

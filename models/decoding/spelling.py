@@ -1,4 +1,4 @@
-"""Spelling with the NATO alphabet, corrected against a word list by each letter's chances."""
+"""Spelling with the NATO alphabet, corrected against a word list by each letter's posteriors."""
 
 import unicodedata
 from collections import defaultdict
@@ -22,7 +22,7 @@ _COMMANDS |= {"borrar": "delete", "espacio": "space", "hablar": "speak"}
 _UNLISTED = {"en": 0.03, "es": 0.3}
 # The person's own words count as this common.
 _OWN_SHARE = 1e-4
-_LEAST_CHANCE = 1e-7
+_LEAST_POSTERIOR = 1e-7  # so that no letter is ruled out
 _LEAST_LETTERS = 5
 # Far lower than for speaking: a wrong letter is seen, corrected or deleted before anyone hears it.
 LETTER_ABOVE = 0.1
@@ -33,20 +33,23 @@ def _plain(text: str) -> str:
 
 
 def letter(entry: str) -> str:
-    """Empty for an entry that is not one."""
+    """The letter that a NATO code word stands for. Empty for any other entry."""
     return _plain(entry)[0] if _plain(entry) in _ALPHABET.split() else ""
 
 
 def command(entry: str) -> str:
+    """Which command an English or Spanish entry is: "delete", "space", "speak", or empty."""
     return _COMMANDS.get(_plain(entry), "")
 
 
 def can_spell(vocabulary: Sequence[str]) -> bool:
+    """Whether the vocabulary holds the command "speak" and at least a few letters."""
     letters = set(map(letter, vocabulary)) - {""}
     return "speak" in map(command, vocabulary) and len(letters) >= _LEAST_LETTERS
 
 
 def plain_words(vocabulary: Sequence[str]) -> list[str]:
+    """The entries that are neither letters nor spelling commands."""
     return [word for word in vocabulary if not (letter(word) or command(word))]
 
 
@@ -59,7 +62,10 @@ def _frequencies(language: str) -> Mapping[str, float]:
 
 
 class Speller:
-    """`own` are texts whose words join the list, such as the person's phrases."""
+    """Gathers letters into words, and corrects each to the likeliest listed word of its length.
+
+    `own` are texts whose words join the list, such as the person's phrases.
+    """
 
     def __init__(self, language: str, own: Iterable[str] = ()) -> None:
         self._unlisted = _UNLISTED[language]
@@ -79,18 +85,19 @@ class Speller:
             for length, pairs in by_length.items()
             if length
         }
-        # For each word so far, for each of its letters, the log chance of a to z.
+        # For each word so far, for each of its letters, the log posteriors of a to z.
         self._words: list[list[Floats]] = [[]]
 
     def add(self, entries: Sequence[str], posteriors: Floats) -> None:
+        """Append one letter, as the posteriors of the recogniser's entries that are letters."""
         column = np.zeros(len(ascii_lowercase))
-        for entry, chance in zip(entries, posteriors, strict=True):
+        for entry, posterior in zip(entries, posteriors, strict=True):
             if own := letter(entry):
-                column[ascii_lowercase.index(own)] += chance
-        self._words[-1].append(np.log(np.maximum(column / column.sum(), _LEAST_CHANCE)))
+                column[ascii_lowercase.index(own)] += posterior
+        self._words[-1].append(np.log(np.maximum(column / column.sum(), _LEAST_POSTERIOR)))
 
     def obey(self, name: str) -> str:
-        """Gives the text to say, if any."""
+        """Carry out a `command`. Only "speak" gives a text, and it clears what was spelt."""
         if name == "speak":
             text, self._words = self.text.strip(), [[]]
             return text
@@ -104,11 +111,12 @@ class Speller:
 
     @property
     def letters(self) -> str:
-        """As they were recognised one by one."""
+        """What was spelt so far, uncorrected: the best letter at each position."""
         return " ".join(map(_literal, self._words))
 
     @property
     def text(self) -> str:
+        """What was spelt so far, with each word corrected against the list."""
         return " ".join(map(self._corrected, self._words))
 
     def _corrected(self, columns: Sequence[Floats]) -> str:

@@ -40,7 +40,7 @@ class ClosedSetRecogniser(Recogniser):
         """Each entry's log odds against being none of them. The utterance has frames."""
 
     def timed_words(self, utterance: Utterance, entry: str, posterior: float) -> list[TimedWord]:
-        """Where the entry lies. Unless a subclass knows better, it is one word: all that moves."""
+        """The entry's words with their times. By default it is one word: all that moves."""
         span = word_span(level(utterance.normalised), (0, 1))
         start_s, end_s = (float(utterance.start_s + HOP_S * k) for k in (span.start, span.stop))
         return [TimedWord(entry, start_s, end_s, posterior)]

@@ -1,4 +1,4 @@
-"""Finds utterances in a running signal, from its past alone, and has each one recognised.
+"""Endpointing: finds utterances in a running signal, causally, and has each one recognised.
 
 A pause may be the end or only a breath. So a short pause brings a trial, which ends the utterance
 only if the recogniser is sure; a long one ends it whatever the result.
@@ -68,21 +68,21 @@ class Endpointer:
 
     def release(self) -> list[RecognisedUtterance]:
         """End the utterance, if any. Also for the end of a recording, before a pause has come."""
-        heard = [self._finish(self._stream, self._frames())] if self._stream else []
+        ended = [self._finish(self._stream, self._frames())] if self._stream else []
         self._stream = self.hypothesis = None
-        return heard
+        return ended
 
     def push(self, samples_uv: Floats) -> list[RecognisedUtterance]:
         """Take the next (samples, channels), and give the utterances that have ended in them."""
         self._blocks.append(samples_uv)
         self._samples += len(samples_uv)
-        heard = []
+        ended = []
         while (now := self._frame + _STEP + vad.AHEAD) <= self._frames():
             if not self._manual:
                 window = self._between(self._sample(max(now - _WINDOW, 0)), now)
                 posteriors = self._recogniser.front_end.speech_posterior(window, self._rate_hz)
                 for posterior in posteriors[-_STEP - vad.AHEAD : -vad.AHEAD]:
-                    heard += self._step(posterior, now)
+                    ended += self._step(posterior, now)
             self._frame += _STEP
             if self._stream and now - self._began > _LONGEST:
                 log.warning("No pause in %.0f s of movement: starting afresh.", _LONGEST * HOP_S)
@@ -90,7 +90,7 @@ class Endpointer:
             elif self._stream:
                 self._feed(self._stream, now)
         self._forget(min(self._frame - _WINDOW, self._began if self._stream else self._frame))
-        return heard
+        return ended
 
     def _step(self, posterior: float, now: int) -> list[RecognisedUtterance]:
         self._recent = [*self._recent[1:], posterior]
@@ -103,12 +103,12 @@ class Endpointer:
         trials = _EARLY_ENDPOINTS if self._recogniser.may_end_early else ()
         if self._stream is None or self._quiet not in (*trials, _ENDPOINT):
             return []
-        heard = self._finish(self._stream, now)
-        if self._quiet < _ENDPOINT and not self._recogniser.is_complete(heard.result):
+        utterance = self._finish(self._stream, now)
+        if self._quiet < _ENDPOINT and not self._recogniser.is_complete(utterance.result):
             return []
         self._stream = self.hypothesis = None
         self._free_from = now - self._quiet
-        return [heard]
+        return [utterance]
 
     def _begin(self, frame: int) -> None:
         self._stream, self.hypothesis = self._recogniser.stream(self._rate_hz), None

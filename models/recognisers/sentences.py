@@ -13,7 +13,11 @@ from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 
 
 class SentenceRecogniser(Recogniser):
-    """It has no entries: each result brings its own. Any sentence could go on after a pause."""
+    """Continuous recognition, with the acoustic model of the stored model's recipe.
+
+    It has no `entries`: each result brings its own. It never ends early, since any sentence could
+    go on after a pause.
+    """
 
     def __init__(
         self, model: StoredRecogniser, resources: LanguageResources, threshold: float = SPEAK_ABOVE

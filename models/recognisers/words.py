@@ -9,7 +9,7 @@ from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 
 
 class WordRecogniser(ClosedSetRecogniser):
-    """Its entries are the model's own vocabulary, or a part of it."""
+    """Isolated-word recognition. Its entries are the model's own vocabulary, or a part of it."""
 
     def __init__(
         self, model: StoredRecogniser, resources: LanguageResources, threshold: float = SPEAK_ABOVE

@@ -1,4 +1,4 @@
-"""Bundles phonetic features: a decision tree for each stream, split by the loss of entropy."""
+"""Bundles phonetic features: a decision tree for each stream ties states by entropy gain."""
 
 import heapq
 from typing import NamedTuple
@@ -11,13 +11,16 @@ from emgvoice.models.acoustic.wand import gaussians, states
 
 # Silence, then the three thirds of the feature's absence and of its presence.
 ROOTS = 7
-LEAVES = 120
-_CODEBOOK = 16
-_LEAST_FRAMES = 25
+LEAVES = 120  # the most in one tree
+_CODEBOOK = 16  # Gaussians for each root, which its leaves share while the tree grows
+_LEAST_FRAMES = 25  # on either side of a split
 
 
 class Splits(NamedTuple):
-    """Split k moves what answers yes out of leaf `parent[k]`, into the new leaf ROOTS + k."""
+    """A decision tree, as its splits in the order that they were made.
+
+    Split k moves what answers yes out of leaf `parent[k]`, into the new leaf ROOTS + k.
+    """
 
     parent: Ints
     question: Ints
@@ -28,14 +31,20 @@ class Splits(NamedTuple):
 
 
 def roots(rows: Ints, stream: int) -> Ints:
+    """For each state of `rows`, the root that it starts from in that stream's tree: (rows,)."""
     present = list(states.STREAMS.values())[stream][rows[:, states.PHONE]]
     return np.where(rows[:, states.PHONE] > 0, 1 + 3 * present + rows[:, states.THIRD], 0)
 
 
 def grow(points: Floats, root: Ints, answers: Floats) -> Splits:
-    """Each argument has a row for every frame.
+    """Grow one stream's tree greedily, by the question with the greatest entropy gain.
 
-    A model's entropy is that of its frames' shares in the Gaussians of its root.
+    A leaf's entropy is that of its frames' posteriors over the Gaussians of its root.
+
+    Args:
+        points: (frames, dimensions), after LDA.
+        root: (frames,), from `roots`.
+        answers: (frames, questions), from `states.answers`.
     """
     _, shares = gaussians.fitted(points, root, np.full(ROOTS, _CODEBOOK))
     packed = np.column_stack([root, np.packbits(answers > 0, axis=1)])
@@ -69,7 +78,10 @@ def grow(points: Floats, root: Ints, answers: Floats) -> Splits:
 
 
 def leaves(splits: Splits, root: Ints, answers: Floats) -> Floats:
-    """(rows, leaves): where each row ends. With an unknown answer it is shared, as frames were."""
+    """Pass states down the tree: (rows, leaves), each row's weight in every leaf.
+
+    A row whose answer is unknown is shared between both branches, as the training frames were.
+    """
     shares = np.zeros((ROOTS + len(splits.parent), len(root)), np.float32)
     shares[root, np.arange(len(root))] = 1
     for new, (parent, question, yes, _) in enumerate(zip(*splits, strict=True), ROOTS):

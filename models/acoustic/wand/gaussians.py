@@ -13,7 +13,10 @@ _EM_STEPS = 3
 
 
 class Gaussians(NamedTuple):
-    """Components in the order of their owners. `bias` holds the weight and the normalisation."""
+    """Many GMMs in one table, with the components in the order of their owners.
+
+    An owner is a mixture's number. `bias` holds a component's log weight and normalisation.
+    """
 
     owner: Ints
     mean: Floats
@@ -21,21 +24,30 @@ class Gaussians(NamedTuple):
     bias: Floats
 
     def each(self, points: Floats) -> Floats:
-        """(points, components), as logs."""
+        """Score (points, dimensions) under every weighted component: (points, components), logs."""
         linear = np.hstack([self.mean / self.variance, -0.5 / self.variance])
         constant = self.bias - 0.5 * (self.mean**2 / self.variance).sum(axis=1)
         squares = np.hstack([points, points**2]).astype(np.float32)
         return np.asarray(squares @ linear.T.astype(np.float32) + constant.astype(np.float32))
 
     def likelihoods(self, points: Floats) -> Floats:
-        """(points, owners), each point's scaled by a factor of its own."""
+        """Each mixture's density, (points, owners), scaled by one factor for each point."""
         logs = self.each(points)
         scaled = np.exp(np.maximum(logs - logs.max(axis=1, keepdims=True), -40))
         return np.add.reduceat(scaled, np.flatnonzero(np.diff(self.owner, prepend=-1)), axis=1)
 
 
 def fitted(points: Floats, owners: Ints, sizes: Ints) -> tuple[Gaussians, sparse.csr_array]:
-    """Owner k gets sizes[k] components. Also gives each point's shares in the components."""
+    """Fit one GMM for each owner by EM.
+
+    Args:
+        points: (points, dimensions).
+        owners: (points,): the mixture that each point belongs to.
+        sizes: (owners,): how many components each mixture gets.
+
+    Returns:
+        The mixtures, and the component posteriors as sparse (points, components).
+    """
     firsts, owner = np.cumsum(sizes) - sizes, np.repeat(np.arange(len(sizes)), sizes)
     rows = np.repeat(np.arange(len(points)), sizes[owners])
     starts = np.cumsum(sizes[owners]) - sizes[owners]

@@ -10,12 +10,12 @@ from scipy import fft
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.signals import MODES
 
-POINTS = 64
-_LEAST_UV2 = 1e-6
+POINTS = 64  # the length of the FFT
+_LEAST_UV2 = 1e-6  # keeps the logs finite
 
 
 def spectrum(x: Floats) -> Floats:
-    """(POINTS / 2 + 1, channels) from 0 Hz to half the rate: power by Welch's method."""
+    """Welch's power spectrum of (samples, channels): (POINTS / 2 + 1, channels), up to Nyquist."""
     x = np.pad(x, ((0, max(POINTS - len(x), 0)), (0, 0)))
     pieces = np.lib.stride_tricks.sliding_window_view(x, POINTS, axis=0)[:: POINTS // 2]
     pieces = (pieces - pieces.mean(axis=2, keepdims=True)) * np.hanning(POINTS)
@@ -24,19 +24,21 @@ def spectrum(x: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class SpectralMapping:
-    """(modes, frequencies, channels): each mode's mean log spectrum. All map onto the first."""
+    """Filters a take so that its mode's mean spectrum becomes that of the loudest mode."""
 
     STORED_AS: ClassVar[str] = "mapping"
 
+    # (modes, frequencies, channels): each mode's mean log spectrum. All map onto the first.
     spectra: Floats
 
     @classmethod
     def fitted(cls, takes: Sequence[Floats], modes: Sequence[str]) -> "SpectralMapping":
+        """Average the log spectra of each mode's takes, which are (samples, channels)."""
         logs = np.log([spectrum(x) for x in takes])
         return cls(np.array([logs[np.equal(modes, m)].mean(axis=0) for m in MODES if m in modes]))
 
     def __call__(self, x: Floats) -> Floats:
-        """Live speech does not say which mode it is in, so the nearest spectrum decides."""
+        """Map (samples, channels). Live speech states no mode, so the nearest spectrum decides."""
         mode = np.abs(self.spectra - np.log(spectrum(x))).sum(axis=(1, 2)).argmin()
         if not mode:
             return x

@@ -14,18 +14,19 @@ from emgvoice.models.acoustic.wand import bundling, gaussians, states
 from emgvoice.models.acoustic.wand.bundling import Splits
 from emgvoice.models.acoustic.wand.gaussians import Gaussians
 
-CONTEXT = range(-10, 11)
-DIMENSIONS = 12
+CONTEXT = range(-10, 11)  # TD10: ten frames on either side
+DIMENSIONS = 12  # after LDA
 _SHRINKAGE = 0.02
-_FRAMES_A_GAUSSIAN, _MOST_GAUSSIANS = 70, 8
-_PASSES = 4
-# Against the language model, as `subspace.FRAME_WEIGHT` is.
+_FRAMES_A_GAUSSIAN = 70  # a leaf gets one component for this many training frames
+_MOST_GAUSSIANS = 8  # for each leaf
+_PASSES = 4  # of realigning and fitting again
+# The acoustic scale against the language model, as `subspace.FRAME_WEIGHT` is.
 _FRAME_WEIGHT = 0.3
 
 
 @dataclass(frozen=True)
 class LdaTransform:
-    """From TD0 frames to points."""
+    """Standardisation, PCA, context stacking and LDA of TD0 frames."""
 
     STORED_AS: ClassVar[str] = "discriminant"
 
@@ -42,6 +43,7 @@ class LdaTransform:
         dimensions: int = DIMENSIONS,
         context: Sequence[int] = CONTEXT,
     ) -> "LdaTransform":
+        """Fit to each take's TD0 (frames, features) and its frames' class numbers, (frames,)."""
         every = np.concatenate(takes)
         mean, spread = every.mean(axis=0), every.std(axis=0) + 1e-9
         reduction = subspace.reduction([(x - mean) / spread for x in takes])
@@ -63,12 +65,16 @@ class LdaTransform:
         return subspace.in_context(scaled, range(-reach, reach + 1))
 
     def __call__(self, frames: Floats) -> Floats:
+        """From TD0 (frames, features) to points, (frames, dimensions), the best direction first."""
         return self._stacked(frames) @ self.projection
 
 
 @dataclass(frozen=True)
 class BundledFeatures:
-    """The streams' `Splits` and `Gaussians` as tables, each row after its stream's number."""
+    """The acoustic model proper: for each stream, a decision tree with a GMM at every leaf.
+
+    The streams' `Splits` and `Gaussians` are stored as tables, each row after its stream's number.
+    """
 
     STORED_AS: ClassVar[str] = "bundles"
 
@@ -91,7 +97,10 @@ class BundledFeatures:
     def fitted(
         cls, points: Floats, rows: Ints, like: "BundledFeatures | None" = None
     ) -> "BundledFeatures":
-        """`rows` is each point's state. With `like`, its trees are kept."""
+        """Grow the trees and fit their GMMs to (frames, dimensions) points.
+
+        `rows` is each point's state. With `like`, its trees are kept and only the GMMs are new.
+        """
         distinct, which = hmm.distinct(rows)
         answers, splits, components = states.answers(distinct), [], []
         for k in range(len(states.STREAMS)):
@@ -110,6 +119,7 @@ class BundledFeatures:
         return cls(np.vstack(splits), np.vstack(components))
 
     def targets(self, rows: Ints) -> list[Floats]:
+        """For each stream, (leaves, states): the leaves that these states are tied to."""
         answers = states.answers(rows)
         return [
             bundling.leaves(splits, bundling.roots(rows, k), answers).T
@@ -117,12 +127,16 @@ class BundledFeatures:
         ]
 
     def scores(self, points: Floats, targets: Sequence[Floats]) -> Floats:
+        """Scaled log likelihoods (frames, states), averaged over the streams.
+
+        `targets` gives the states. Each frame's scores are known only up to a constant.
+        """
         pairs = zip(self._streams, targets, strict=True)
         logs = sum(np.log(mixtures.likelihoods(points) @ leaves) for (_, mixtures), leaves in pairs)
         return np.asarray(logs * np.float32(_FRAME_WEIGHT / len(targets)))
 
     def align(self, points: Floats, chain: Ints) -> Ints | None:
-        """Each frame's state; None if the text cannot fit."""
+        """Forced alignment: each frame's likeliest state, (frames, 4); None if no path fits."""
         scores = self.scores(points, self.targets(chain)).astype(float)
         posteriors = hmm.forward_backward(
             hmm.relative(scores, scores.max(axis=1)), states.arcs(chain)
@@ -131,20 +145,26 @@ class BundledFeatures:
 
 
 def classes(rows: Ints) -> Ints:
-    """A number for each third of each phone, and one for silence."""
+    """The LDA class of each state: a number for each third of each phone, and 0 for silence."""
     return np.where(rows[:, states.PHONE] > 0, 3 * rows[:, states.PHONE] + rows[:, states.THIRD], 0)
 
 
 def learn(
     takes: Sequence[Floats], chains: Sequence[Ints], labels: Sequence[Ints]
 ) -> tuple[LdaTransform, BundledFeatures]:
-    """`takes` are from `td.at_rate`, and `labels` give each 10 ms frame's state to begin with."""
+    """Fit the LDA and the trees, then realign and fit the GMMs again a few times.
+
+    Args:
+        takes: Each take's (samples, channels), from `td.at_rate`.
+        chains: Each take's HMM, from `states.chain`.
+        labels: Each take's first alignment, (frames, 4): the state of every 10 ms.
+    """
     frames = [td.features(x) for x in takes]
-    discriminant = LdaTransform.fitted(frames, [classes(each) for each in labels])
-    points = [discriminant(x) for x in frames]
+    lda = LdaTransform.fitted(frames, [classes(each) for each in labels])
+    points = [lda(x) for x in frames]
     bundles = BundledFeatures.fitted(np.concatenate(points), np.concatenate(labels))
     for _ in range(_PASSES):
         aligned = (bundles.align(x, chain) for x, chain in zip(points, chains, strict=True))
         labels = [old if new is None else new for old, new in zip(labels, aligned, strict=True)]
         bundles = BundledFeatures.fitted(np.concatenate(points), np.concatenate(labels), bundles)
-    return discriminant, bundles
+    return lda, bundles

@@ -10,11 +10,19 @@ from emgvoice.models.lexicon.phones import ATTRIBUTES, NAMES, NUMBERS, Phone, Wo
 
 # The columns of a state. Silence is phone 0, and its THIRD is 1 in a pause between words.
 PHONE, THIRD, BEFORE, AFTER = range(4)
-ANY = len(NAMES)
-_SILENCE, _PAUSE = (0, 0, 0, 0), (0, 1, 0, 0)
-_FRAMES, _SILENT_FRAMES, _PAUSE_CHANCE = 2.5, 12.0, 0.02
+ANY = len(NAMES)  # a neighbour that could be any phone
+_SILENCE = (0, 0, 0, 0)
+_PAUSE = (0, 1, 0, 0)
+_FRAMES = 2.5  # the mean duration of a third of a phone, in frames of 10 ms
+_SILENT_FRAMES = 12.0  # and of a silent state
+_PAUSE_PROBABILITY = 0.02  # between two words
 
-_vowel, (_open, _round, _, _high, _back) = has("vowel"), ATTRIBUTES[:, :5].T
+_vowel = has("vowel")
+_open = ATTRIBUTES[:, 0]
+_round = ATTRIBUTES[:, 1]
+_high = ATTRIBUTES[:, 3]
+_back = ATTRIBUTES[:, 4]
+# The phonetic feature of each stream: whether each phone has it.
 STREAMS = {
     "voiced": has("voiced"),
     "consonant": ~_vowel & ~has("rest"),
@@ -43,6 +51,7 @@ def answers(states: Ints) -> Floats:
 
 
 def chain(words: Sequence[Word]) -> Ints:
+    """A sentence's HMM, (states, 4): three states a phone, optional pauses, and the silences."""
     numbers = [0, *(NUMBERS[phone.name] for word in words for phone in word), 0]
     states, at = [_SILENCE, _SILENCE], 0
     for word in words:
@@ -55,6 +64,7 @@ def chain(words: Sequence[Word]) -> Ints:
 
 
 def junction(a: Phone, b: Phone, between_words: bool) -> list[tuple[int, ...]]:
+    """The part of a `chain` from the last third of a to the middle third of b."""
     first, second = NUMBERS[a.name], NUMBERS[b.name]
     out = [(first, 2, ANY, second)] if first else [_SILENCE, _SILENCE]
     into = [(second, third, first, ANY) for third in (0, 1)] if second else [_SILENCE, _SILENCE]
@@ -62,6 +72,7 @@ def junction(a: Phone, b: Phone, between_words: bool) -> list[tuple[int, ...]]:
 
 
 def arcs(states: Ints) -> Floats:
+    """Transition probabilities (states, 3) from fixed durations. Only a pause may be skipped."""
     is_pause = (states == _PAUSE).all(axis=1)
     frames = np.where(states[:, PHONE] == 0, _SILENT_FRAMES, _FRAMES)
-    return hmm.arcs(frames, np.roll(is_pause, -1) * (1 - _PAUSE_CHANCE))
+    return hmm.arcs(frames, np.roll(is_pause, -1) * (1 - _PAUSE_PROBABILITY))

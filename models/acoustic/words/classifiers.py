@@ -22,12 +22,13 @@ RECIPES = {
     "gmm-hmm": ("gmm-hmm",),
     "ensemble": ("cnn", "rnn", "gmm-hmm"),
 }
-RATE_HZ, LENGTH = 256, 250
-_PEAK_WIDTH = 25
+RATE_HZ = 256  # of the waveform that the classifiers read
+LENGTH = 250  # its samples: about a second
+_PEAK_WIDTH = 25  # samples of smoothing, to find the strongest activation
 
 
 def waveform(samples_uv: Floats, rate_hz: float) -> Floats:
-    """(LENGTH, channels): about a second, with the strongest activation in its middle."""
+    """Cut (LENGTH, channels) at RATE_HZ, with the strongest activation in its middle."""
     x = soxr.resample(centred(samples_uv), rate_hz, RATE_HZ)
     strength = (np.abs(x) / (x.std(axis=0) + 1e-9)).sum(axis=1)
     peak = np.convolve(strength, np.hanning(_PEAK_WIDTH))[_PEAK_WIDTH // 2 :][: len(x)].argmax()
@@ -36,13 +37,13 @@ def waveform(samples_uv: Floats, rate_hz: float) -> Floats:
 
 
 def features(window: Floats) -> Floats:
-    """Each channel from 0 to 1, and beside these their differences in time."""
+    """(LENGTH, 2 × channels): each channel scaled from 0 to 1, and then their deltas."""
     scaled = (window - window.min(axis=0)) / (np.ptp(window, axis=0) + 1e-9)
     return np.hstack([scaled, np.diff(scaled, axis=0, prepend=scaled[:1])], dtype=np.float32)
 
 
 def members(model: StoredRecogniser) -> list[Callable[[Floats], Floats]]:
-    """Each takes features, and gives a probability for every word."""
+    """Open the recipe's classifiers. Each maps `features` to posteriors, as (words,)."""
     return [
         model.part(WordGmmHmm).probabilities
         if name == "gmm-hmm"
@@ -52,4 +53,5 @@ def members(model: StoredRecogniser) -> list[Callable[[Floats], Floats]]:
 
 
 def run(session: onnxruntime.InferenceSession, window: Floats) -> Floats:
+    """An ONNX classifier's posteriors, (words,), for one take's `features`."""
     return np.asarray(session.run(None, {"features": window[None]})[0][0])

@@ -9,21 +9,26 @@ import numpy as np
 from emgvoice.dsp.kernel import Floats, Ints
 from emgvoice.models.acoustic import hmm
 
-_STATES, _COMPONENTS, _ROUNDS = 5, 2, 10
-_VARIANCE_FLOOR = 0.01
+_STATES = 5
+_COMPONENTS = 2  # for each state
+_ROUNDS = 10  # of EM
+_VARIANCE_FLOOR = 0.01  # as a share of each feature's variance over all takes
 
 
 @dataclass(frozen=True)
 class WordGmmHmm:
+    """One left-to-right HMM for each word, with a diagonal GMM in every state."""
+
     STORED_AS: ClassVar[str] = "mixtures"
 
     # (words, states, components, features)
     means: Floats
     variances: Floats
-    # (words, states, components): how many frames of a take each holds.
+    # (words, states, components): occupancy in frames a take, for both weights and durations.
     frames: Floats
 
     def probabilities(self, features: Floats) -> Floats:
+        """Posteriors (words,) for (frames, features), by the forward algorithm and equal priors."""
         scores = np.logaddexp.reduce(
             _densities(features, self.means, self.variances, self.frames), 3
         )
@@ -38,6 +43,10 @@ class WordGmmHmm:
 
 
 def learn(takes: Sequence[Floats], words: Ints, seed: int) -> WordGmmHmm:
+    """Train each word by Baum-Welch, from a uniform segmentation.
+
+    `takes` are (frames, features) of equal length, and `words` numbers each take's word from 0.
+    """
     every, rng = np.array(takes, float), np.random.default_rng(seed)
     floor = _VARIANCE_FLOOR * every.var(axis=(0, 1)) + 1e-9
     parts = [_one_word(every[words == word], floor, rng) for word in range(words.max() + 1)]

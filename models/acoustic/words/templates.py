@@ -1,6 +1,6 @@
-"""The default word recogniser: a chain of states for each word, in one shared subspace.
+"""The default word recogniser: a left-to-right HMM for each word, in one shared LDA space.
 
-With few repeats, only the states' means belong to a word. The noise, the projection and the
+With few repeats, only the states' means belong to a word. The covariance, the projection and the
 states at either end are pooled over the whole vocabulary.
 """
 
@@ -14,34 +14,43 @@ from emgvoice.dsp.kernel import Floats, Ints
 from emgvoice.models.acoustic import hmm, subspace
 from emgvoice.models.inputs.takes import TrainingSegment, active_span
 
-_CONTEXT = (-4, -2, 0, 2, 4)
-_FRAMES_PER_STATE = 2.2
-_LEAD, _TAIL = 1, 3
-_SKIP = 0.05
-_ROUNDS = 5
-_FOLDS, _TRIED_IN_FOLD = 8, 30
-_DIMENSIONS, _SHRINKAGE = 20, 0.3
-# A state borrows this much from its neighbours, and this many frames from the other words.
-_NEIGHBOURS, _PRIOR_FRAMES = 0.1, 1.0
+_CONTEXT = (-4, -2, 0, 2, 4)  # offsets of the frames that are stacked
+_FRAMES_PER_STATE = 2.2  # in a take of median length, which sets the count of states
+_LEAD = 1  # states at the start that all words share
+_TAIL = 3  # and at the end
+_SKIP = 0.05  # the probability of skipping a state
+_ROUNDS = 5  # of EM
+_FOLDS = 8  # of the cross-validation that finds `usual_gain`
+_TRIED_IN_FOLD = 30  # takes, at most
+_DIMENSIONS = 20  # after LDA
+_SHRINKAGE = 0.3  # of the covariance, toward a sphere
+_NEIGHBOURS = 0.1  # a state's mean borrows this much from its neighbours
+_PRIOR_FRAMES = 1.0  # and this many frames from the other words
 # Effort and skin contact shift a whole take, so this much of its mean is taken out.
 _CENTRING = 0.7
-_ACTIVE_ABOVE, _MARGINS = 0.45, (8, 12)
+_ACTIVE_ABOVE = 0.45  # of a take's range of levels
+_MARGINS = (8, 12)  # frames before and after what is active
 # Heavy tails (Student's t), since a word may be seen twice only.
 _FREEDOM = 30.0
 
 
 class Fit(NamedTuple):
-    # Each word's log likelihood, less that of the vocabulary's states in any order.
+    """How well one utterance fits every word, and how many frames it has."""
+
+    # (words,): each one's log likelihood, less that of the vocabulary's states in any order.
     gains: Floats
     frames: int
 
 
 def word_span(level: Floats, margins: Sequence[int] = _MARGINS) -> slice:
+    """The frames that hold an isolated word, from (frames,) of `normaliser.level`."""
     return active_span(level, _ACTIVE_ABOVE, margins)
 
 
 @dataclass(frozen=True)
 class WordTemplates:
+    """The stored whole-word HMMs: a shared LDA, and each state's mean and duration."""
+
     STORED_AS: ClassVar[str] = "templates"
 
     # (context × features, dimensions)
@@ -54,7 +63,7 @@ class WordTemplates:
     usual_gain: Floats
 
     def fit(self, frames: Floats) -> Fit:
-        """For frames cut to `word_span`."""
+        """Score (frames, width), cut to `word_span`, by the forward algorithm. No training."""
         words, count = self.lengths.shape
         means = self.means.reshape(words * count, -1)
         scores = _log_likelihoods(_stacked(frames) @ self.projection, means)
@@ -67,7 +76,10 @@ class WordTemplates:
 
 
 def learn(segments: Sequence[TrainingSegment], words: Ints) -> WordTemplates:
-    """`words` numbers each lesson's word, from 0 with none left out."""
+    """Train by EM from a flat start, then find `usual_gain` by cross-validation.
+
+    `words` numbers each segment's word, from 0 with none left out.
+    """
     stacked = [_stacked(segment.frames) for segment in segments]
     weights = np.array([segment.weight for segment in segments])
     count = max(round(float(np.median([len(x) for x in stacked])) / _FRAMES_PER_STATE), 8)
@@ -104,6 +116,7 @@ def learn(segments: Sequence[TrainingSegment], words: Ints) -> WordTemplates:
 
 
 def _fitted(frames: Floats, sums: Floats, scatter: Floats, repeats: Floats) -> WordTemplates:
+    """The M step, from each state's occupancy and sum of frames, and the total scatter."""
     count = frames.shape[1]
     sharing = np.eye(count) + _NEIGHBOURS * (np.eye(count, k=1) + np.eye(count, k=-1))
     common = sums.sum(axis=0) / frames.sum(axis=0)[:, None]

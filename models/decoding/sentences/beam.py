@@ -1,7 +1,8 @@
-"""Beam search through a tree of words under a trigram model, frame by frame.
+"""Token passing: a frame-synchronous Viterbi beam search of a lexical prefix tree, with trigrams.
 
-A token is a state, at a node of the tree, after a history. It carries the score of the likeliest
-word that it could still become, so that the language prunes as early as the signal does.
+A token is an HMM state, at a node of the tree, after a language-model history. It carries the score
+of the likeliest word that it could still become (language-model look-ahead), so that the language
+prunes as early as the signal does.
 """
 
 from typing import Any, NamedTuple
@@ -13,26 +14,28 @@ from emgvoice.models.decoding.sentences.compiled_ngrams import NEVER, CompiledNg
 from emgvoice.models.decoding.sentences.prefix_tree import PrefixTree
 
 # Node 0 stands for the chain that ends the sentence. `stop` is where the token's chain ends, and
-# `point` where in the lattice its word began. `parent` is its place in the frame before.
+# `point` the lattice node at which its word began. `parent` is its index in the frame before, and
+# `ahead` its look-ahead score.
 _TOKEN = np.dtype(
     [(name, np.int32) for name in ("history", "node", "state", "stop", "point", "word", "parent")]
     + [("score", np.float32), ("ahead", np.float32)]
 )
-_CACHE = 1 << 18
-_ENDINGS_A_FRAME = 150
-_NEGLIGIBLE = 1e-3
+_CACHE = 1 << 18  # slots in the hash table of look-ahead scores
+_ENDINGS_A_FRAME = 150  # the most word ends that enter the lattice
+_NEGLIGIBLE = 1e-3  # tokens with less weight, beside the best, are not traced back
 # Counts of tokens, of links and of the lattice's points; and the present width of the beam.
-_Now = tuple[int, int, int, float]
+_Progress = tuple[int, int, int, float]
 
 
 class SearchSpace(NamedTuple):
-    """What is searched, and how widely."""
+    """The decoding network, and how widely it is searched."""
 
-    # For each state of the tree: its number among the distinct ones, and its arcs as logs.
+    # For each state of the tree: its index among the distinct ones, and its three arcs as logs.
     which: Ints
     arcs: Floats
     tree: PrefixTree
     ngrams: CompiledNgrams
+    # Pruning keeps tokens within this log score of the best, and about `most` of them at most.
     beam: float
     most: int
 
@@ -71,8 +74,8 @@ def _alike(a: Any, b: Any) -> bool:
 
 
 @checked_kernel
-def _best(tokens: Any, kept: Any, slots: Ints, cut: float) -> int:
-    """Keeps the best of the tokens that are alike, above the cut. Gives their count."""
+def _recombine(tokens: Any, kept: Any, slots: Ints, cut: float) -> int:
+    """Recombination: keep the best of alike tokens, if above the cut. Gives their count."""
     slots[:] = -1
     count, mask = 0, len(slots) - 1
     for token in tokens:
@@ -91,8 +94,8 @@ def _best(tokens: Any, kept: Any, slots: Ints, cut: float) -> int:
 
 
 @checked_kernel
-def _cut(tokens: Any, beam: float, most: int) -> float:
-    """The score that leaves about `most` tokens, all within the beam."""
+def _pruning_threshold(tokens: Any, beam: float, most: int) -> float:
+    """Histogram pruning: the score that leaves about `most` tokens, all within the beam."""
     top, counts = NEVER, np.zeros(256, np.int64)
     for token in tokens:
         top = max(top, token.score + token.ahead)
@@ -103,16 +106,21 @@ def _cut(tokens: Any, beam: float, most: int) -> float:
 
 @checked_kernel
 def _step(
-    row: Floats, space: SearchSpace, buffers: _Buffers, now: _Now, starting: bool, endless: bool
-) -> _Now:
-    """One frame on. If `endless`, another sentence may follow the end of one."""
-    which, arcs, tree, g, beam, most = space
+    row: Floats,
+    space: SearchSpace,
+    buffers: _Buffers,
+    now: _Progress,
+    starting: bool,
+    endless: bool,
+) -> _Progress:
+    """Pass the tokens through one frame. If `endless`, a sentence may follow the end of one."""
+    which, arcs, tree, lm, beam, most = space
     active, moved, leaving, ended, slots, links, reached, cached, cache = buffers
     children, words, chain_to, ending, crossings, starts = tree
     alive, linked, points, width = now
     left = int(starting)
     if starting:
-        leaving[0].history = leaving[0].word = g.start
+        leaving[0].history = leaving[0].word = lm.start
         leaving[0].node = leaving[0].point = leaving[0].score = leaving[0].ahead = 0
     for k in range(alive):
         active[k].parent = k
@@ -134,13 +142,13 @@ def _step(
                 left = _put(leaving, left, token, state, score)
             elif endless and score + token.ahead > cut:
                 endings = _put(ended, endings, token, state, score + token.ahead)
-                ended[endings - 1].history = ended[endings - 1].word = g.start
+                ended[endings - 1].history = ended[endings - 1].word = lm.start
             break
 
     # Out of the words that end here. The best way to each history goes on, from the root.
     for token in leaving[: 0 if starting else left]:
         for word in range(words[token.node, 0], words[token.node, 1]):
-            gain, history = after(g, token.history, word)
+            gain, history = after(lm, token.history, word)
             if token.score + gain > cut:
                 ended[endings] = token
                 last = ended[endings]
@@ -167,16 +175,16 @@ def _step(
             chain = chain_to[node] if parent else crossings[ending[token.word], node]
             state = starts[chain]
             score = token.score + row[which[state]]
-            if (parent and score + bound < cut) or (not node and token.word == g.start):
+            if (parent and score + bound < cut) or (not node and token.word == lm.start):
                 continue
             key = history * len(words) + node
             slot = (history * 7_368_787 + node) & _CACHE - 1
             if cached[slot] != key:
                 cached[slot] = key
                 cache[slot] = (
-                    ahead(g, history, words[node, 0], words[node, 2], g.best[node])
+                    ahead(lm, history, words[node, 0], words[node, 2], lm.best[node])
                     if node
-                    else after(g, history, g.end)[0]
+                    else after(lm, history, lm.end)[0]
                 )
             if score + cache[slot] > cut:
                 token.node, token.stop, token.ahead = node, starts[chain + 1], cache[slot]
@@ -184,8 +192,8 @@ def _step(
                 if starting:  # a take can be cut close
                     count = _put(moved, count, token, state + 1, row[which[state + 1]])
 
-    cut = _cut(moved[:count], beam, most)
-    alive = _best(moved[:count], active, slots, cut)
+    cut = _pruning_threshold(moved[:count], beam, most)
+    alive = _recombine(moved[:count], active, slots, cut)
     # Most of what the next frame would prune is then never made.
     width = min(max(top - cut, 0.0) + 2.0, beam) if not starting else beam
 
@@ -212,10 +220,13 @@ def _search(scores: Floats, space: SearchSpace, buffers: _Buffers) -> int:
 
 
 def search(scores: Floats, space: SearchSpace) -> tuple[Ints, Floats]:
-    """`scores` is (frames, distinct states) as logs, at most 0.
+    """Decode one utterance into a word lattice.
 
-    Gives a lattice: links as (from, to, word) in the order of time, and the best score from the
-    start through each. Point 0 is the start, and -1 the end.
+    `scores` is (frames, distinct states) as logs, at most 0.
+
+    Returns:
+        The links, (links, 3) as (from, to, word) in the order of time; and (links,), the best
+        score from the start through each. Lattice node 0 is the start, and -1 the end.
     """
     buffers = _Buffers.made(space.most, len(scores))
     linked = _search(scores, space, buffers)
@@ -223,7 +234,10 @@ def search(scores: Floats, space: SearchSpace) -> tuple[Ints, Floats]:
 
 
 class StreamingSearch:
-    """A search without an end, which tells where it was `late` frames ago."""
+    """An endless search with fixed-lag traceback: it gives the states of `late` frames ago.
+
+    `sharpness` scales the tokens' scores before they become posteriors.
+    """
 
     def __init__(self, space: SearchSpace, late: int, sharpness: float) -> None:
         self._space, self._buffers, self._sharpness = space, _Buffers.made(space.most, 1), sharpness
@@ -231,7 +245,10 @@ class StreamingSearch:
         self._alive, self._width, self._frames = 0, space.beam, 0
 
     def __call__(self, row: Floats) -> tuple[Ints, Floats]:
-        """Distinct states and their shares; none before so many frames have come."""
+        """Take one frame's (distinct states,) log scores; give past states and their posteriors.
+
+        Both are empty until `late` frames have come.
+        """
         self._frames = self._frames + 1 if self._alive else 0
         now = self._alive, 0, 1, self._width
         self._alive, _, _, self._width = _step(
@@ -249,14 +266,14 @@ def _traced(
     for k, token in enumerate(tokens):
         trail[frame % len(trail), k] = np.int64(token.parent), which[token.state]
         top = max(top, token.score + token.ahead)
-    shares = np.zeros(trail.shape[1])
+    posteriors = np.zeros(trail.shape[1])
     for k, token in enumerate(tokens):
         token.score -= top  # or it would outgrow its precision
-        share, at = np.exp(sharpness * (token.score + token.ahead)), k
-        if frame >= late and share > _NEGLIGIBLE:
+        weight, at = np.exp(sharpness * (token.score + token.ahead)), k
+        if frame >= late and weight > _NEGLIGIBLE:
             for back in range(late):
                 at = trail[(frame - back) % len(trail), at, 0]
-            shares[at] += share
-    found = np.flatnonzero(shares)
+            posteriors[at] += weight
+    found = np.flatnonzero(posteriors)
     states = trail[(frame + 1) % len(trail), :, 1][found]
-    return states, shares[found] / shares.sum()
+    return states, posteriors[found] / posteriors.sum()

@@ -1,4 +1,4 @@
-"""A language model laid out for the search: the score of a word, or of the best in a range."""
+"""A language model laid out for the search: a word's score, or the look-ahead for a range."""
 
 from typing import NamedTuple
 
@@ -8,11 +8,14 @@ from emgvoice.dsp.kernel import Floats, Ints, checked_kernel
 from emgvoice.models.decoding.sentences.prefix_tree import PrefixTree
 from emgvoice.models.lm.ngrams import BITS, MASK, Level, Ngrams
 
-NEVER = -1e30
+NEVER = -1e30  # the log score of what is impossible
 
 
 class CompiledNgrams(NamedTuple):
-    """A history is a word's number, or past those the row of a pair that trigrams continue."""
+    """Weighted n-grams as flat arrays, which the compiled search can read.
+
+    A history is a word's number, or past those the row of a bigram that trigrams continue.
+    """
 
     # Unigrams, bigrams and trigrams in one: the last word, its score, and the back-off after it.
     word: Ints
@@ -27,7 +30,10 @@ class CompiledNgrams(NamedTuple):
 
 
 def compile_ngrams(model: Ngrams, tree: PrefixTree, weight: float, bonus: Floats) -> CompiledNgrams:
-    """`bonus` is added for each word, START and END among them."""
+    """Scale the model's logs by the language `weight`, and find each tree node's best unigram.
+
+    `bonus` is added for each word, START and END among them.
+    """
     first, second, third = model.levels
     known = second.find(third.keys >> BITS) >= 0
     third = Level(third.keys[known], third.logs[known], third.backoffs[known])
@@ -49,12 +55,12 @@ def compile_ngrams(model: Ngrams, tree: PrefixTree, weight: float, bonus: Floats
 
 
 @checked_kernel
-def _row(g: CompiledNgrams, history: int, word: int) -> int:
+def _row(lm: CompiledNgrams, history: int, word: int) -> int:
     """The first entry after the history whose word is this or a later one."""
-    low, high = g.continued[history], g.continued[history + 1]
+    low, high = lm.continued[history], lm.continued[history + 1]
     while low < high:
         middle = (low + high) >> 1
-        if g.word[middle] < word:
+        if lm.word[middle] < word:
             low = middle + 1
         else:
             high = middle
@@ -62,32 +68,35 @@ def _row(g: CompiledNgrams, history: int, word: int) -> int:
 
 
 @checked_kernel
-def after(g: CompiledNgrams, history: int, word: int) -> tuple[float, int]:
-    """The word's score, and the history that it leaves."""
+def after(lm: CompiledNgrams, history: int, word: int) -> tuple[float, int]:
+    """The word's score after that history, with back-off; and the history that it leaves."""
     score, known = 0.0, False
-    if history > g.end:
-        row = _row(g, history, word)
-        known = row < g.continued[history + 1] and g.word[row] == word
-        score, history = g.score[row] if known else g.backoff[history], g.word[history]
-    row = _row(g, history, word)
-    if row == g.continued[history + 1] or g.word[row] != word:
-        return (score if known else score + g.backoff[history] + g.score[word]), word
-    score += 0.0 if known else g.score[row]
-    if g.continued[row] == g.continued[row + 1]:
-        return score + g.backoff[row], word
+    if history > lm.end:
+        row = _row(lm, history, word)
+        known = row < lm.continued[history + 1] and lm.word[row] == word
+        score, history = lm.score[row] if known else lm.backoff[history], lm.word[history]
+    row = _row(lm, history, word)
+    if row == lm.continued[history + 1] or lm.word[row] != word:
+        return (score if known else score + lm.backoff[history] + lm.score[word]), word
+    score += 0.0 if known else lm.score[row]
+    if lm.continued[row] == lm.continued[row + 1]:
+        return score + lm.backoff[row], word
     return score, row
 
 
 @checked_kernel
-def ahead(g: CompiledNgrams, history: int, low: int, high: int, unigram: float) -> float:
-    """At least the score of the best word from `low` up to `high`."""
+def ahead(lm: CompiledNgrams, history: int, low: int, high: int, unigram: float) -> float:
+    """The look-ahead: an upper bound on the score of the words from `low` up to `high`.
+
+    `unigram` is the best unigram score among them.
+    """
     best, backed = NEVER, 0.0
     while True:
-        for row in range(_row(g, history, low), g.continued[history + 1]):
-            if g.word[row] >= high:
+        for row in range(_row(lm, history, low), lm.continued[history + 1]):
+            if lm.word[row] >= high:
                 break
-            best = max(best, backed + g.score[row])
-        backed += g.backoff[history]
-        if history <= g.end:
+            best = max(best, backed + lm.score[row])
+        backed += lm.backoff[history]
+        if history <= lm.end:
             return max(best, backed + unigram)
-        history = g.word[history]
+        history = lm.word[history]

@@ -1,7 +1,7 @@
-"""From an utterance to its likeliest sentences, and how much of the best is likely right.
+"""From an utterance to its n-best sentences, and how much of the best is likely right.
 
-The beam search proposes sentences. They then form a small bank, in which each phone knows both
-of its neighbours, and are scored as phrases are.
+The beam search proposes sentences. A second pass scores them as phrases are, by the forward
+algorithm with each phone's full triphone context. A neural language model may rescore the best.
 """
 
 from difflib import SequenceMatcher
@@ -28,17 +28,19 @@ from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 # Chosen by cross-validation on training takes; docs/sentences.md has the method.
 _BEAM = 40.0
 _MOST_TOKENS = 6000
-_PROPOSED = 100
+_PROPOSED = 100  # the length of the n-best list
 _RESCORED = 24  # a neural language model is too slow for all that are proposed
 _RUNNER_UP_ODDS = -30.0  # only the best sentence is ever spoken unasked
 
 
 class ConfidenceFeatures(NamedTuple):
+    """The inputs of the logistic fit that gives the best sentence's confidence."""
+
     # The root of the share of its words in which the other sentences are expected to differ.
     disagreement: float
-    # For each moving frame, what its phones gain over a free run of any phones.
+    # For each moving frame, its log likelihood ratio against a free phone loop.
     gain: float
-    # For each word, its score in the language. Words outside the vocabulary make odd sentences.
+    # For each word, its language-model score. Words outside the vocabulary make odd sentences.
     fluency: float
 
 
@@ -73,7 +75,9 @@ class SentenceDecoder:
         sentences = self._proposed(emissions)
         if not sentences:
             return NBestList([], np.zeros(0))
-        scores = self._fits(emissions, sentences) + [self._language(each) for each in sentences]
+        scores = self._acoustic_scores(emissions, sentences) + [
+            self._language_score(each) for each in sentences
+        ]
         order = np.argsort(-scores, kind="stable")[: _RESCORED if self._rescorer else None]
         sentences, scores = [sentences[k] for k in order], scores[order]
         if self._rescorer:
@@ -92,22 +96,27 @@ class SentenceDecoder:
             matcher.set_seq1(sentence)
             for _, start, count in matcher.get_matching_blocks():
                 shares[start : start + count] += posterior
-        said = [vocabulary.pronunciations[k] for k in best]
-        times = word_times(self._acoustic_model, emissions, said, start_s)
+        pronunciations = [vocabulary.pronunciations[k] for k in best]
+        times = word_times(self._acoustic_model, emissions, pronunciations, start_s)
         return tuple(
             TimedWord(vocabulary.entries[k], *own, min(float(share), 1.0))
             for k, own, share in zip(best, times, shares, strict=True)
         )
 
     def scores(self, n_best: NBestList, utterance: Utterance) -> Scores:
-        """For the first OFFERED. The best one's posterior is the expected share of right words."""
+        """Log odds of the first OFFERED sentences.
+
+        The best one's posterior is the expected share of its words that are right.
+        """
         best, c = n_best.sentences[0], self._calibration
         errors = [word_errors(np.array(best), np.array(each)) for each in n_best.sentences]
         disagreement = min(float(n_best.posteriors @ np.array(errors)) / len(best), 1.0)
         chain = states.chain([self.vocabulary.pronunciations[k] for k in best])
         fit = PhraseDecoder(self._regression, [chain]).fit(utterance.frames)
         gain = max(fit.gains[0] / max(fit.moving_frames, 1), -2.0)
-        features = ConfidenceFeatures(disagreement**0.5, gain, self._language(best) / len(best))
+        features = ConfidenceFeatures(
+            disagreement**0.5, gain, self._language_score(best) / len(best)
+        )
         odds = np.full(len(n_best.sentences[:OFFERED]), _RUNNER_UP_ODDS)
         odds[0] = c.offset + np.dot((c.disagreement, c.gain, c.fluency), features)
         scores = Scores(odds, -np.arange(len(odds), dtype=float))
@@ -118,9 +127,9 @@ class SentenceDecoder:
         scores = hmm.floored(scores, scores.max(axis=1)).astype(np.float32, copy=False)
         return lattice.best_sentences(*beam.search(scores, self._space), _PROPOSED)
 
-    def _fits(self, emissions: Floats, sentences: list[lattice.Sentence]) -> Floats:
-        topology, said = self._acoustic_model.topology, self.vocabulary.pronunciations
-        chains = [topology.chain([said[k] for k in sentence]) for sentence in sentences]
+    def _acoustic_scores(self, emissions: Floats, sentences: list[lattice.Sentence]) -> Floats:
+        topology, pronunciations = self._acoustic_model.topology, self.vocabulary.pronunciations
+        chains = [topology.chain([pronunciations[k] for k in sentence]) for sentence in sentences]
         distinct, which = hmm.distinct(np.concatenate(chains))
         scores = self._acoustic_model.scorer(distinct)(emissions).astype(float)
         likely = hmm.relative(scores, scores.max(axis=1))
@@ -128,12 +137,12 @@ class SentenceDecoder:
         steps = hmm.chain_steps(likely, which, topology.arcs(distinct, which), starts)
         return np.asarray(steps.sum(axis=1))
 
-    def _language(self, sentence: lattice.Sentence) -> float:
+    def _language_score(self, sentence: lattice.Sentence) -> float:
         own = self.vocabulary.model.sentence_log(sentence)
         return float(self._calibration.language_weight * own + self._bonus[list(sentence)].sum())
 
     def _rescored(self, sentences: list[lattice.Sentence]) -> Floats:
-        """What changes when the rescorer takes its share of the language's weight."""
+        """What each score gains when the rescorer takes its share of the language weight."""
         assert self._rescorer
         words, model, c = self.vocabulary.words, self.vocabulary.model, self._calibration
         new = self._rescorer([" ".join(words[k] for k in each) for each in sentences])

@@ -1,4 +1,4 @@
-"""The best different sentences in a lattice."""
+"""Extracts the n-best list from a word lattice."""
 
 import heapq
 
@@ -7,11 +7,15 @@ import numpy as np
 from emgvoice.dsp.kernel import Floats, Ints
 
 Sentence = tuple[int, ...]
-_STEPS_EACH = 60
+_STEPS_EACH = 60  # bounds the work: partial paths for each sentence that is asked for
 
 
 def best_sentences(links: Ints, reached: Floats, count: int) -> list[Sentence]:
-    """Backwards from the end. The best score up to each point is known, so they come in order."""
+    """Up to `count` distinct sentences, best first, from the lattice of `beam.search`.
+
+    It is an A* search backwards from the end. The best score up to each lattice node is known, so
+    the sentences come in order.
+    """
     order = np.lexsort((-reached, links[:, 1]))
     links, reached = links[order], reached[order]
     if not len(links) or links[0, 1] != -1:

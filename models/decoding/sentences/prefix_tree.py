@@ -1,7 +1,7 @@
-"""A vocabulary as a tree of phones, whose branches are short chains of states.
+"""The lexical prefix tree: a vocabulary's phones, with a short chain of states on each branch.
 
-A branch runs from the middle of one phone to the middle of the next, so that the way in which one
-word runs into another is known without looking further ahead.
+A branch runs from the middle of one phone to the middle of the next, so that cross-word context is
+known without looking further ahead.
 """
 
 from collections.abc import Callable, Sequence
@@ -17,7 +17,10 @@ Junction = Callable[[Phone, Phone, bool], list[tuple[int, ...]]]
 
 
 class PrefixTree(NamedTuple):
-    """Node 0 is the root. Words are numbered in the tree's order, so a node covers a range."""
+    """The tree as flat arrays, with node 0 as its root.
+
+    Words are numbered in the tree's order, so a node covers a range of them.
+    """
 
     # For each node: where its children begin, and at the end one more.
     children: Ints
@@ -34,7 +37,7 @@ class PrefixTree(NamedTuple):
 
 
 def grow(words: Sequence[Word], junction: Junction) -> tuple[PrefixTree, Ints]:
-    """`words` are sorted pronunciations. Also gives the states of all the chains."""
+    """Build the tree of sorted pronunciations. Also gives all its chains' states, one a row."""
     chains: dict[tuple[Phone, Phone, bool], int] = {}
 
     def chain(before: Phone, after: Phone, *, between_words: bool) -> int:
