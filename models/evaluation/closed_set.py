@@ -1,4 +1,4 @@
-"""Scores a recogniser on takes that it did not learn from."""
+"""Scores a recogniser of phrases or words on takes that it did not learn from."""
 
 import logging
 from collections.abc import Sequence
@@ -27,12 +27,13 @@ MEASURES = {
 
 
 def unseen(spec: RecogniserSpec, takes: Sequence[Take]) -> list[Take]:
+    """The takes that have a text and that training did not see. It is an error if none is."""
     seen = set(spec.seen)
     kept = [take for take in takes if tokens(take.text) and take.emg.fingerprint() not in seen]
     if not kept:
         raise EmgvoiceError(
-            N_("Training saw all of these takes, or they have no text (the first is {name})."),
-            values={"name": takes[0].emg.layout.name},
+            N_("Training saw all of these takes, or they have no text (the first is {first})."),
+            values={"first": takes[0].emg.layout.name},
             cure=N_("Evaluate on other takes, with their text."),
         )
     if left := len(takes) - len(kept):
@@ -43,7 +44,10 @@ def unseen(spec: RecogniserSpec, takes: Sequence[Take]) -> list[Take]:
 def evaluate(
     recogniser: ClosedSetRecogniser, takes: Sequence[Take], chosen: Sequence[str] | None = None
 ) -> dict[str, Any]:
-    """A phrase's take is also tried with that phrase out of the bank."""
+    """Recognise each take, and give the MEASURES with the counts behind them.
+
+    For false accepts, a phrase's take is also tried with that phrase out of the bank.
+    """
     numbers = {tokens(entry): k for k, entry in enumerate(recogniser.entries)}
     found: dict[str, list[bool]] = {name: [] for name in MEASURES}
     for take in takes:

@@ -27,14 +27,15 @@ MEASURES = {
 def evaluate(
     recogniser: SentenceRecogniser, takes: Sequence[Take], chosen: Sequence[str] | None = None
 ) -> dict[str, Any]:
+    """Recognise each take on one thread, and give the MEASURES, counts and perplexity."""
     recogniser.recognise(takes[0].emg, chosen)  # loads the kernels
     with threadpool_limits(1):
         began_s = time.process_time()
         results = [recogniser.recognise(take.emg, chosen) for take in takes]
         spent_s = time.process_time() - began_s
-    meant = [tokens(take.text) for take in takes]
-    errors = np.array([wrong_words(v.guess, t.text) for v, t in zip(results, takes, strict=True)])
-    words, spoken = np.array(list(map(len, meant))), np.array([bool(v.text) for v in results])
+    references = [tokens(take.text) for take in takes]
+    errors = np.array([wrong_words(r.guess, t.text) for r, t in zip(results, takes, strict=True)])
+    words, spoken = np.array(list(map(len, references))), np.array([bool(r.text) for r in results])
     known = {word for entry in recogniser.decoder.vocabulary.words for word in entry.split()}
     rates_hz = (take.emg.layout.rate_hz or recogniser.spec.rate_hz for take in takes)
     seconds = sum(len(take.emg.samples) / hz for take, hz in zip(takes, rates_hz, strict=True))
@@ -48,7 +49,7 @@ def evaluate(
         "sentences_right": float(np.mean(errors == 0)),
         "spoken": float(spoken.mean()),
         "spoken_wer": float(errors[spoken].sum() / words[spoken].sum()) if spoken.any() else None,
-        "outside_vocabulary": float(np.mean([w not in known for each in meant for w in each])),
+        "outside_vocabulary": float(np.mean([w not in known for each in references for w in each])),
         "real_time": spent_s / seconds,
-        "perplexity": perplexity(recogniser.resources.ngrams, meant),
+        "perplexity": perplexity(recogniser.resources.ngrams, references),
     }

@@ -29,6 +29,7 @@ log = logging.getLogger(__name__)
 # The sound trails speech by half a window and the vocoder's glide; these bracket that.
 DELAYS_MS = (0, 10, 15, 20, 25, 30, 40, 50)
 _HOP_MS = 1000 * HOP // RATE_HZ
+# From sounds and their texts to a speech recogniser's word error rate.
 Listener = Callable[[Iterable[Floats], Sequence[str]], float]
 MEASURES = {
     "wer": "Listener's word error rate",
@@ -55,6 +56,9 @@ class _Trial:
 
 @dataclass(frozen=True)
 class VoiceJudges:
+    """What scoring a voice needs from outside: references by synthesis, and a listener."""
+
+    # The synthetic voice, for takes with no audio to compare with and voices trained on it.
     synthesise: Callable[[str], Floats]
     # Loads what gives the word error rate of sounds and their texts, if there is any.
     listener: Callable[[], Listener | None] = lambda: None
@@ -68,6 +72,13 @@ def evaluate_voice(
     *,
     progress: bool,
 ) -> dict[str, Any]:
+    """Convert the takes that training did not see, and score them against reference sound.
+
+    Returns:
+        The MEASURES under "voice", and under "mean_frame" for that baseline; the word error
+        rates of the "natural" and "vocoded" references; a control against other takes; and the
+        count of takes, the lag, and whether any signal was simulated.
+    """
     spec = voice.spec
     pairs = _with_references(spec, _unseen(spec, takes), takes, judges.synthesise)
     listener = judges.listener() if any(tokens(take.text) for take, _ in pairs) else None
@@ -137,10 +148,11 @@ def _unseen(spec: VoiceSpec, takes: Sequence[Take]) -> list[Take]:
     if not unseen:
         raise EmgvoiceError(
             N_(
-                "The profile was trained on every take given, such as {name}, so a score would "
-                "flatter it."
+                "The profile was trained on every take given, such as {first}, "
+                "so a score would flatter it."
             ),
-            values={"name": takes[0].emg.layout.name},
+            values={"first": takes[0].emg.layout.name},
+            cure=N_("Evaluate on other takes."),
             terminal_cure="Evaluate on other takes, such as a corpus's --split test.",
         )
     if len(unseen) < len(takes):
@@ -165,8 +177,8 @@ def _with_references(
             pairs.append((take, audio))
     if not pairs:
         raise EmgvoiceError(
-            N_("No take has audio or text to compare with, among them {name}."),
-            values={"name": takes[0].emg.layout.name},
+            N_("No take has audio or text to compare with, among them {first}."),
+            values={"first": takes[0].emg.layout.name},
             cure=N_("List them in a manifest with an `audio` or `text` column."),
         )
     if len(pairs) < len(takes):

@@ -24,10 +24,11 @@ from emgvoice.models.studies.material import LEAST_TAKES, StudyData
 from emgvoice.models.training.recognisers.sentences import SentenceTrainer
 from emgvoice.models.training.voice.targets.analysis import speech_frames
 
-_LATER_BLOCKS = 3
-_MOST_TRIED = _MOST_REFIT = 20
-_LEAST_REFIT = 5
-_RIDGE = 0.01
+_LATER_BLOCKS = 3  # of a sitting that names none: its second half is cut into so many
+_MOST_TRIED = 20  # takes of each block, for its word error rate
+_MOST_REFIT = 20  # takes that a refit learns from
+_LEAST_REFIT = 5  # with fewer, there is no refit
+_RIDGE = 0.01  # as a share of each feature's variance
 _METHOD = (
     "Models learn from the first block and are tried, unchanged, on its takes held aside and on "
     "each later block. Where a recording names no blocks, the first half of a sitting is the "
@@ -45,6 +46,8 @@ _COLUMNS = {
 
 
 class Block(NamedTuple):
+    """A stretch of a sitting, or a whole later one, with the takes to test on."""
+
     name: str
     takes: list[Take]
     # Others of the block, to refit from.
@@ -52,17 +55,18 @@ class Block(NamedTuple):
 
 
 def run(given: StudyData) -> Findings:
+    """Train on the first block, and score every block as it is and after a refit."""
     takes = given.with_text()
     if len(takes) < 3 * LEAST_TAKES:
         raise EmgvoiceError(
             N_(
-                "Drift shows only over {least_takes} takes with their text or more, and the takes "
-                "from {name} on hold {count}."
+                "Drift shows only over {least_takes} takes with their text or more, "
+                "and the takes from {first} on hold {usable}."
             ),
             values={
                 "least_takes": 3 * LEAST_TAKES,
-                "name": given.takes[0].emg.layout.name,
-                "count": len(takes),
+                "first": given.takes[0].emg.layout.name,
+                "usable": len(takes),
             },
             cure=N_("Give a whole sitting."),
         )

@@ -13,12 +13,12 @@ from emgvoice.models.studies import material
 from emgvoice.models.studies.findings import Chart, Curve, Findings
 from emgvoice.models.studies.material import Group, StudyData
 
-_SIZES = (2, 3, 4, 5, 6, 8, 12)
-_MOST_SINGLES = 16
-_MOST_FRAMES = 20_000
+_SIZES = (2, 3, 4, 5, 6, 8, 12)  # of the subsets that are tried
+_MOST_SINGLES = 16  # channels that are tried alone
+_MOST_FRAMES = 20_000  # more are subsampled
 # A class's covariance is shrunk toward that of all, as if by this many frames.
 _PRIOR_FRAMES = 200
-_NEARLY_AS_GOOD = 5.0
+_NEARLY_AS_GOOD = 5.0  # in points of word error rate
 _METHOD = (
     "Divergence is Lam's: how far apart the places of articulation lie in a set of channels' band "
     "energies, RMS and zero crossings, averaged over pairs, on training takes. Subsets grow by the "
@@ -27,6 +27,7 @@ _METHOD = (
 
 
 def run(given: StudyData) -> Findings:
+    """Choose subsets of channels greedily by divergence, and find each one's word error rate."""
     groups, findings = given.groups(), Findings("Which electrodes matter?", _METHOD)
     cases = ((group, given.language, given.chosen) for group in groups)
     subsets = material.grid(_subsets, cases, "Choosing channels")
@@ -95,7 +96,10 @@ def _subsets(
 
 
 def divergence(features: Floats, classes: Ints) -> float:
-    """The mean, over pairs of classes, of the symmetric divergence of their Gaussians."""
+    """The symmetric Kullback-Leibler divergence of the classes' Gaussians, averaged over pairs.
+
+    `features` is (frames, width), and `classes` is (frames,).
+    """
     width = features.shape[1]
     members = [features[classes == k] for k in np.unique(classes)]
     means = [each.mean(axis=0) for each in members]

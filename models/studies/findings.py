@@ -10,6 +10,8 @@ Row = dict[str, str | int | float | None]
 
 
 class Curve(NamedTuple):
+    """One named series of a chart. Texts as `x` are categories."""
+
     name: str
     x: Sequence[float] | Sequence[str] | Floats
     y: Sequence[float] | Floats
@@ -18,6 +20,8 @@ class Curve(NamedTuple):
 
 
 class Chart(NamedTuple):
+    """A plot of curves on shared axes, as lines or as bars."""
+
     title: str
     x_label: str
     y_label: str
@@ -26,7 +30,7 @@ class Chart(NamedTuple):
 
 
 class Matrix(NamedTuple):
-    """Percentages."""
+    """A square table of percentages, such as confusions. `names` label both rows and columns."""
 
     title: str
     row_label: str
@@ -37,6 +41,8 @@ class Matrix(NamedTuple):
 
 @dataclass
 class Findings:
+    """A study's result: its question, method and answers in words, its table and its plots."""
+
     question: str
     method: str
     answers: list[str] = field(default_factory=list)

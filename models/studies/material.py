@@ -32,8 +32,8 @@ from emgvoice.models.training.recognisers.sentences import SentenceTrainer
 
 log = logging.getLogger(__name__)
 
-LEAST_TAKES = 8
-_ONE_IN = 5
+LEAST_TAKES = 8  # in one sitting and mode
+_ONE_IN = 5  # every fifth text is held aside, where the corpus names no test takes
 _Result = TypeVar("_Result")
 
 WER_METHOD = (
@@ -53,20 +53,25 @@ class Group(NamedTuple):
 
     @property
     def name(self) -> str:
+        """The sitting and mode, as tables and plots label them."""
         return f"{self.sitting} {self.mode}".strip()
 
     @property
     def takes(self) -> list[Take]:
+        """All of them: the training takes first, then the test takes."""
         return self.training + self.test
 
 
 @dataclass(frozen=True)
 class StudyData:
+    """The input of every study: the takes, their language, and the chosen channels."""
+
     takes: Sequence[Take]
     language: str = "en"
     chosen: Sequence[str] | None = None
 
     def with_text(self) -> list[Take]:
+        """The takes that can be pronounced and have a usable length. Warns of the others."""
         kept = [
             take
             for take in self.takes
@@ -77,6 +82,7 @@ class StudyData:
         return kept
 
     def groups(self) -> list[Group]:
+        """Split each sitting and mode into training and test takes. Small ones are left out."""
         found: dict[tuple[str, str], list[Take]] = {}
         for take in self.with_text():
             found.setdefault((take.sitting, take.mode), []).append(take)
@@ -85,13 +91,13 @@ class StudyData:
         if not enough:
             raise EmgvoiceError(
                 N_(
-                    "A study needs at least {least_takes} takes with their text, of one sitting "
-                    "and mode. The {count} from {name} on have fewer."
+                    "A study needs at least {least_takes} takes with their text, "
+                    "of one sitting and mode. The {given} from {first} on have fewer."
                 ),
                 values={
                     "least_takes": LEAST_TAKES,
-                    "count": len(self.takes),
-                    "name": self.takes[0].emg.layout.name,
+                    "given": len(self.takes),
+                    "first": self.takes[0].emg.layout.name,
                 },
             )
         for name in {each.name for each in groups} - {each.name for each in enough}:
@@ -100,7 +106,10 @@ class StudyData:
 
 
 def split(takes: Sequence[Take]) -> tuple[list[Take], list[Take]]:
-    """A sentence is held aside with its repeats. Of words said again and again, repeats are."""
+    """Training and test takes: the corpus's own split, or else every fifth text.
+
+    A sentence is held aside with its repeats. Of words said again and again, single repeats are.
+    """
     held = [take.split in ("dev", "test") for take in takes]
     if all(held) or not any(held):
         texts = [tokens(take.text) for take in takes]
@@ -116,7 +125,10 @@ def split(takes: Sequence[Take]) -> tuple[list[Take], list[Take]]:
 def grid(
     work: Callable[..., _Result], cases: Iterable[tuple[Any, ...]], title: str
 ) -> list[_Result]:
-    """As joblib is configured by the caller: on this machine's cores, or on a cluster."""
+    """Call `work` with each case's arguments in parallel, and give the results in order.
+
+    It runs as the caller has configured joblib: on this machine's cores, or on a cluster.
+    """
     calls = [delayed(_quietly)(work, *case) for case in cases]
     results = Parallel(return_as="generator")(calls)
     return list(tqdm(results, title, len(calls), disable=not log.isEnabledFor(logging.INFO)))
@@ -135,7 +147,7 @@ def _quietly(work: Callable[..., _Result], *case: Any) -> _Result:
 
 
 def signals(takes: Sequence[Take], chosen: Sequence[str] | None) -> list[Floats]:
-    """The chosen channels in µV, at `td.RATE_HZ`."""
+    """Each take's chosen channels, as (samples, channels) in µV at `td.RATE_HZ`."""
     source, settings = describe(takes, chosen)
     adapters = (adapter_for(take.emg.layout, source, settings, chosen) for take in takes)
     return [
@@ -145,16 +157,20 @@ def signals(takes: Sequence[Take], chosen: Sequence[str] | None) -> list[Floats]
 
 
 def powers(signal: Floats) -> Floats:
+    """The recognisers' features of one of `signals`: (frames, channels, KINDS), every 20 ms."""
     return utterance.features(signal, td.RATE_HZ, utterance.TOP_HZ)
 
 
 def phone_labels(
     takes: Sequence[Take], signals: Sequence[Floats], language: str
 ) -> tuple[list[Ints], str]:
-    """Each take's phone in every 10 ms, and where the labels are from."""
+    """Each take's phone in every 10 ms, and a text that says where the labels are from.
+
+    Takes with no alignment from a corpus or audio get a forced alignment of their EMG, by EM.
+    """
     labels = [heard_phones(take, language, take.emg.seconds) for take in takes]
     source = "corpus" if all(take.phones for take in takes) else "audio, model-labelled"
-    if unheard := [k for k, each in enumerate(labels) if not len(each)]:
+    if unlabelled := [k for k, each in enumerate(labels) if not len(each)]:
         features = [powers(x) for x in signals]
         normaliser = FeatureNormaliser.fitted(features)
         scaled = [normaliser.evened(normaliser(x)) for x in features]
@@ -167,20 +183,22 @@ def phone_labels(
             [states.chain(pronounce(take.text, language)) for take in takes],
         )
         em.learn()
-        for k in unheard:
+        for k in unlabelled:
             labels[k] = np.repeat(em.phones(k), 2)
-        source = f"{'audio and ' * (len(unheard) < len(takes))}EMG, model-labelled"
+        source = f"{'audio and ' * (len(unlabelled) < len(takes))}EMG, model-labelled"
     frames = (len(x) * 100 // td.RATE_HZ for x in signals)
     return [np.pad(each, (0, n))[:n] for each, n in zip(labels, frames, strict=True)], source
 
 
 def trained(takes: Sequence[Take], language: str, chosen: Sequence[str] | None) -> StoredRecogniser:
+    """A sentence model of the recipe "articulation", which is quick to train."""
     return SentenceTrainer().enrol(takes, language, recipe="articulation", chosen=chosen)
 
 
 def wer_percent(
     model: StoredRecogniser, takes: Sequence[Take], language: str, chosen: Sequence[str] | None
 ) -> float:
+    """The word error rate of the best guesses, with the takes' own words as the vocabulary."""
     words = [word for take in takes for word in tokens(take.text)]
     recogniser = SentenceRecogniser(model, LanguageResources(sorted(set(words)), language))
     errors = (wrong_words(recogniser.recognise(t.emg, chosen).guess, t.text) for t in takes)

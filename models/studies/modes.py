@@ -20,9 +20,10 @@ from emgvoice.models.studies.findings import Chart, Curve, Findings, Row
 from emgvoice.models.studies.material import Group, StudyData
 from emgvoice.models.training.recognisers.wand import spread
 
-_TIME = np.linspace(0, 1, 50)
-_RESAMPLINGS = 1000
-_KNOTS, _PENALTY = 12, 1.0
+_TIME = np.linspace(0, 1, 50)  # shares of an utterance, at which its RMS curve is sampled
+_RESAMPLINGS = 1000  # of the bootstrap
+_KNOTS = 12  # intervals of the cubic spline
+_PENALTY = 1.0  # on the second differences of its coefficients
 _METHOD = (
     "Each mode is compared with the loudest of its sitting. The spectral ratio is that mode's "
     "power over this one's, at the frequency where it is greatest, averaged over channels. The "
@@ -41,13 +42,14 @@ class _Measured(NamedTuple):
 
 
 def run(given: StudyData) -> Findings:
+    """Compare each mode with its sitting's loudest: spectra, entropy gain and RMS over time."""
     groups = sorted(given.groups(), key=lambda each: (each.sitting, MODES.index(each.mode)))
     loudest = {each.sitting: each for each in reversed(groups)}
     pairs = [(loudest[each.sitting], each) for each in groups if each is not loudest[each.sitting]]
     if not pairs:
         raise EmgvoiceError(
-            N_("No sitting, from {name} on, has takes in two modes."),
-            values={"name": given.takes[0].emg.layout.name},
+            N_("No sitting, from {first} on, has takes in two modes."),
+            values={"first": given.takes[0].emg.layout.name},
             terminal_cure=(
                 "Record the same sitting aloud and silently, name each take's mode, "
                 "and leave out --mode."
@@ -130,8 +132,8 @@ def _resampled_fits(curves: Floats, rng: np.random.Generator) -> Floats:
 
 def _entropy_gain(signals: Sequence[Floats], labels: Sequence[Ints], loud_takes: int) -> float:
     frames = [td.features(x) for x in signals]
-    discriminant = LdaTransform.fitted(frames, [classes(each) for each in labels])
-    points, rows = np.concatenate([discriminant(x) for x in frames]), np.concatenate(labels)
+    lda = LdaTransform.fitted(frames, [classes(each) for each in labels])
+    points, rows = np.concatenate([lda(x) for x in frames]), np.concatenate(labels)
     is_quiet = np.repeat(np.arange(len(frames)) >= loud_takes, list(map(len, frames)))
     answers = np.column_stack([is_quiet, states.answers(rows)])
     streams = range(len(states.STREAMS))

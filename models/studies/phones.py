@@ -17,9 +17,16 @@ from emgvoice.models.studies import material
 from emgvoice.models.studies.findings import Chart, Curve, Findings, Matrix, Row
 from emgvoice.models.studies.material import Group, StudyData
 
-_HOP_MS, _WINDOW_MS, _CONTEXT = 5, 25, range(-15, 16)
-_TREES, _BATCHES, _LEAF, _TREE_DIMENSIONS, _MOST_A_TREE = 100, 4, 50, 32, 30_000
-_NETWORK_DIMENSIONS, _EPOCHS = 21, 100
+_HOP_MS = 5
+_WINDOW_MS = 25
+_CONTEXT = range(-15, 16)  # offsets of the frames that are stacked
+_TREES = 100
+_BATCHES = 4  # the trees are shared out among this many jobs
+_LEAF = 50  # the fewest frames in a leaf
+_TREE_DIMENSIONS = 32  # after LDA
+_MOST_A_TREE = 30_000  # frames in each bootstrap sample
+_NETWORK_DIMENSIONS = 21  # the first of the trees' dimensions
+_EPOCHS = 100
 _METHOD = (
     "Five time-domain features of 25 ms, every 5 ms, with 15 frames on either side, are reduced "
     f"by LDA. {_TREES} bagged trees get {_TREE_DIMENSIONS} dimensions and up to {_MOST_A_TREE:,} "
@@ -38,6 +45,7 @@ class _Frames(NamedTuple):
 
 
 def run(given: StudyData) -> Findings:
+    """Classify each group's test frames by bagged trees and by a network, and plot confusions."""
     groups = given.groups()
     cases = ((group, given.language, given.chosen) for group in groups)
     every = material.grid(_frames, cases, "Labelling frames")
@@ -49,12 +57,16 @@ def run(given: StudyData) -> Findings:
         trees = np.sum([next(votes) for _ in range(_BATCHES)], axis=0).argmax(axis=1)
         commonest = np.full(len(trees), np.bincount(frames.labels).argmax())
         shares = []
-        for name, said in (("trees", trees), ("network", network), ("commonest phone", commonest)):
-            shares.append(100 * float(np.mean(said == frames.truth)))
+        for name, predicted in (
+            ("trees", trees),
+            ("network", network),
+            ("commonest phone", commonest),
+        ):
+            shares.append(100 * float(np.mean(predicted == frames.truth)))
             row: Row = {"sitting": group.sitting, "mode": group.mode, "labels": frames.source}
-            row |= {"classifier": name, "frames": len(said), "phone_percent": shares[-1]}
+            row |= {"classifier": name, "frames": len(predicted), "phone_percent": shares[-1]}
             for kind, of in (("place", classed(EMBEDDING_SIZE)), ("manner", classed(MANNERS))):
-                row[f"{kind}_percent"] = 100 * float(np.mean(of[said] == of[frames.truth]))
+                row[f"{kind}_percent"] = 100 * float(np.mean(of[predicted] == of[frames.truth]))
             findings.rows.append(row)
         findings.answers.append(
             f"{group.name}: the trees get {shares[0]:.1f} % of frames right and the network "
@@ -74,8 +86,8 @@ def _frames(group: Group, language: str, chosen: Sequence[str] | None) -> _Frame
         features.append(td.features(x, _HOP_MS, _WINDOW_MS)[first : last + 1])
         labels.append(own[first : last + 1])
     n = len(group.training)
-    discriminant = LdaTransform.fitted(features[:n], labels[:n], _TREE_DIMENSIONS, _CONTEXT)
-    points = [discriminant(x).astype(np.float32) for x in features]
+    lda = LdaTransform.fitted(features[:n], labels[:n], _TREE_DIMENSIONS, _CONTEXT)
+    points = [lda(x).astype(np.float32) for x in features]
     training, test = (np.concatenate(part) for part in (points[:n], points[n:]))
     return _Frames(training, np.concatenate(labels[:n]), test, np.concatenate(labels[n:]), source)
 
@@ -100,14 +112,14 @@ def _votes(frames: _Frames, batch: int) -> Floats:
     return votes
 
 
-def _plots(group: Group, truth: Ints, said: Ints) -> list[Chart | Matrix]:
+def _plots(group: Group, truth: Ints, predicted: Ints) -> list[Chart | Matrix]:
     plots: list[Chart | Matrix] = []
     for kind, names in (("place", EMBEDDING_SIZE), ("manner", MANNERS)):
         counts, of = np.zeros((len(names), len(names))), classed(names)
-        np.add.at(counts, (of[truth], of[said]), 1)
+        np.add.at(counts, (of[truth], of[predicted]), 1)
         shares = 100 * counts / np.where(counts.any(axis=1), counts.sum(axis=1), np.nan)[:, None]
         plots.append(Matrix(f"{group.name}: by {kind}", "Said", "The trees' guess", names, shares))
-    right = {NAMES[k]: 100 * float(np.mean(said[truth == k] == k)) for k in np.unique(truth)}
+    right = {NAMES[k]: 100 * float(np.mean(predicted[truth == k] == k)) for k in np.unique(truth)}
     order = sorted(right, key=lambda name: -right[name])
     bars = Curve("trees", order, [right[name] for name in order])
     return [*plots, Chart(f"{group.name}: each phone", "Phone", "% right", [bars], bars=True)]

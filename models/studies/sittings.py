@@ -13,15 +13,16 @@ from emgvoice.models.studies.material import Group, StudyData
 
 log = logging.getLogger(__name__)
 
-_MOST_TRIED = 20
+_MOST_TRIED = 20  # test takes of each group
 
 
 def run(given: StudyData) -> Findings:
+    """Train on each sitting and mode, and find the word error rate on every one, unadapted."""
     groups = given.groups()
     if len(groups) < 2:
         raise EmgvoiceError(
-            N_("The takes from {name} on are all of one sitting and mode."),
-            values={"name": given.takes[0].emg.layout.name},
+            N_("The takes from {first} on are all of one sitting and mode."),
+            values={"first": given.takes[0].emg.layout.name},
             terminal_cure=(
                 "Give several, name each take's sitting in the manifest, and leave out --sitting."
             ),

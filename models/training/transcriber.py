@@ -1,4 +1,7 @@
-"""Pretrained recognisers, which stand in for a listener. Both know English; Whisper Spanish too."""
+"""Pretrained speech recognisers, which stand in for a human listener when a voice is scored.
+
+Both kinds, Whisper and CTC, know English; Whisper knows Spanish too.
+"""
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -17,10 +20,12 @@ from emgvoice.dsp.speech.frames import RATE_HZ
 from emgvoice.models.lexicon.pronunciation import tokens
 from emgvoice.models.lexicon.word_errors import wrong_words
 
-_TOKENS_A_SECOND = 8
+_TOKENS_A_SECOND = 8  # bounds how much Whisper may write
 
 
 class Transcriber:
+    """Runs the Whisper or CTC model in a Hugging Face folder."""
+
     def __init__(self, folder: Path, language: str) -> None:
         library: Any = transformers
         library.logging.set_verbosity_error()
@@ -34,8 +39,8 @@ class Transcriber:
             self._processor = library.AutoProcessor.from_pretrained(folder)
         except Exception as error:  # these libraries' errors share no base class
             raise EmgvoiceError(
-                N_("{folder} does not hold a whole speech recogniser ({error})."),
-                values={"folder": folder, "error": error},
+                N_("{folder} does not hold a whole speech recogniser ({reason})."),
+                values={"folder": folder, "reason": error},
                 terminal_cure="Delete it, and evaluate again; or add --listener none.",
             ) from error
         normalisers: Any = english_normalizer
@@ -44,6 +49,7 @@ class Transcriber:
         self._plain = normalisers.EnglishTextNormalizer({}) if language == "en" else str
 
     def __call__(self, sound: Floats) -> str:
+        """The text of mono (samples,) at 16 kHz."""
         if not sound.any():  # Whisper would make something up
             return ""
         sound = np.pad(at_full_level(sound), (0, max(RATE_HZ // 2 - len(sound), 0)))
@@ -59,7 +65,7 @@ class Transcriber:
         return str(self._processor.batch_decode(found, skip_special_tokens=self._is_whisper)[0])
 
     def error_rate(self, sounds: Iterable[Floats], texts: Sequence[str]) -> float:
-        """The mean over takes, each capped at 1."""
+        """The word error rate against the texts: the mean over takes, each capped at 1."""
         meant = [self._plain(text) for text in texts]
         errors = [
             min(wrong_words(self._plain(self(sound)), text) / max(len(tokens(text)), 1), 1)

@@ -1,4 +1,4 @@
-"""The voice with 300 ms of look-ahead, guided by a running search through the language's words.
+"""The delay `clear`: 300 ms of look-ahead, guided by a streaming beam search over words.
 
 A network's best guess at a sound is the mean of all that it might be, which mumbles. The search
 knows which phones make words, and the `speaker` network says those as the person would.
@@ -22,40 +22,47 @@ from emgvoice.models.runtime.sessions import open_session
 from emgvoice.models.voice.model import VoiceModel
 from emgvoice.models.voice.network import Network
 
-# The network looks this many hops ahead. The speaker sees so many hops before and after its own.
-AHEAD_HOPS = 14
-SPEAKER_BEFORE, SPEAKER_AFTER = 6, 1
+AHEAD_HOPS = 14  # the network's look-ahead
+SPEAKER_BEFORE = 6  # hops that the speaker network sees before its own
+SPEAKER_AFTER = 1  # and after it
 # The search moves on every second hop, and decides this many of its steps late.
 _LATE_STEPS = 7
 _LATE_HOPS = 2 * _LATE_STEPS + 1 + SPEAKER_AFTER
 # Chosen on training takes held aside.
-_SIGNAL_WEIGHT, _LANGUAGE_WEIGHT, _EACH_WORD = 0.9, 3.4, -3.0
-_BEAM, _MOST_TOKENS, _SHARPNESS = 40.0, 2000, 0.2
-_SPEAKER_SHARE = 0.6
+_SIGNAL_WEIGHT = 0.9  # the acoustic scale
+_LANGUAGE_WEIGHT = 3.4
+_EACH_WORD = -3.0  # the word insertion penalty
+_BEAM = 40.0
+_MOST_TOKENS = 2000
+_SHARPNESS = 0.2  # from the tokens' scores to state posteriors
+_SPEAKER_SHARE = 0.6  # of each frame; the rest is the voice's own network's
 
 
 def looking_ahead(model: VoiceModel, resources: Callable[[], LanguageResources]) -> VoiceModel:
-    """A voice that was trained without text only looks ahead."""
+    """The same voice at the delay `clear`, with its network, guide and lag.
+
+    A voice that was trained without text has no search: it only looks ahead.
+    """
     network, lag = Network(model.graphs["clear"], "The voice's network for 'clear'"), AHEAD_HOPS
     guide = None
     if model.sentences:
-        guide, lag = partial(_Guide, _Knowledge(model, resources())), lag + _LATE_HOPS
+        guide, lag = partial(_Guide, _Shared(model, resources())), lag + _LATE_HOPS
     return replace(model, spec=replace(model.spec, lag_hops=lag), network=network, guide=guide)
 
 
-class _Knowledge:
-    """All that runs can share."""
+class _Shared:
+    """The search space, state embeddings and speaker network, which all runs can share."""
 
     def __init__(self, model: VoiceModel, resources: LanguageResources) -> None:
         assert model.sentences
         vocabulary, regression = Vocabulary(resources), model.sentences.part(ArticulatoryRegression)
-        grown, rows = prefix_tree.grow(vocabulary.pronunciations, states.junction)
+        tree, rows = prefix_tree.grow(vocabulary.pronunciations, states.junction)
         distinct, which = hmm.distinct(rows)
         arcs = states.arcs(rows, regression.state_frames(distinct)[which])
         arcs = np.log(np.maximum(arcs, 1e-300))
         bonus = np.append(np.full(len(vocabulary.words), _EACH_WORD), (0, 0))
-        language = compile_ngrams(vocabulary.model, grown, _LANGUAGE_WEIGHT, bonus)
-        self.space = beam.SearchSpace(which, arcs, grown, language, _BEAM, _MOST_TOKENS)
+        ngrams = compile_ngrams(vocabulary.model, tree, _LANGUAGE_WEIGHT, bonus)
+        self.space = beam.SearchSpace(which, arcs, tree, ngrams, _BEAM, _MOST_TOKENS)
         self.described = states.describe(distinct).astype(np.float32)
         embedding = open_session(model.graphs["states"], "The voice's states")
         (embeddings,) = embedding.run(None, {"rows": self.described})
@@ -66,14 +73,17 @@ class _Knowledge:
 
 
 class _Guide:
-    """From the network's frames, each with its place among the states, to frames _LATE_HOPS on."""
+    """Blends the network's frames with the speaker's for the decoded states, _LATE_HOPS later.
 
-    def __init__(self, known: _Knowledge) -> None:
-        self._known = known
-        self._search = beam.StreamingSearch(known.space, _LATE_STEPS, _SHARPNESS)
+    Each row that it takes is a speech frame, followed by that frame's embedding.
+    """
+
+    def __init__(self, shared: _Shared) -> None:
+        self._shared = shared
+        self._search = beam.StreamingSearch(shared.space, _LATE_STEPS, _SHARPNESS)
         rest = states.describe(states.chain([])[:1]).astype(np.float32)
         self._described = np.repeat(rest, SPEAKER_BEFORE + SPEAKER_AFTER, axis=0)
-        self._guessed, self._spoken = deque([known.silence] * _LATE_HOPS), deque([known.silence])
+        self._guessed, self._spoken = deque([shared.silence] * _LATE_HOPS), deque([shared.silence])
         self._waiting: Floats | None = None
 
     def __call__(self, given: Floats) -> Floats:
@@ -91,10 +101,10 @@ class _Guide:
         return frames
 
     def _step(self, embedding: Floats) -> Floats:
-        known = self._known
-        scores = (known.weights @ np.nan_to_num(embedding).astype(np.float32) + known.bias)[None]
-        chosen, shares = self._search(hmm.floored(scores, scores.max(axis=1))[0])
+        shared = self._shared
+        scores = (shared.weights @ np.nan_to_num(embedding).astype(np.float32) + shared.bias)[None]
+        chosen, posteriors = self._search(hmm.floored(scores, scores.max(axis=1))[0])
         rows = self._described[-SPEAKER_BEFORE - SPEAKER_AFTER :]
-        newest = shares @ known.described[chosen] if len(chosen) else rows[-1]
+        newest = posteriors @ shared.described[chosen] if len(chosen) else rows[-1]
         self._described = np.vstack([rows, newest, newest], dtype=np.float32)
-        return np.asarray(known.speaker.run(None, {"rows": self._described})[0])
+        return np.asarray(shared.speaker.run(None, {"rows": self._described})[0])

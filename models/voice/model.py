@@ -27,6 +27,8 @@ _GATE_RAMP_MS = 10.0
 
 @dataclass(frozen=True)
 class VoiceModel:
+    """A trained direct voice. It holds no running state: a `VoiceStream` does."""
+
     spec: VoiceSpec
     network: Network
     # A recipe's own: `codes` and `pieces` are a codebook, which sounds in the vocoder's place.
@@ -39,6 +41,7 @@ class VoiceModel:
     guide: Callable[[], Callable[[Floats], Floats]] | None = None
 
     def adapter(self, layout: Layout, chosen: Sequence[str] | None = None) -> InputAdapter:
+        """What turns a source of that layout into this voice's channels, in µV."""
         return adapter_for(layout, self.spec.source, self.spec.front_end, chosen)
 
     def warm_up(self, adapter: InputAdapter) -> None:
@@ -48,9 +51,12 @@ class VoiceModel:
         )
 
     def convert(self, signal: Signal, chosen: Sequence[str] | None = None) -> tuple[Floats, Floats]:
-        """What the live voice would have said, as long as the signal; and the frames behind it.
+        """Run the live voice over a whole signal.
 
         A voice that lags is moved back into step, or the end would be lost.
+
+        Returns:
+            The 16 kHz sound, as long as the signal; and the (hops, WIDTH) speech frames behind it.
         """
         adapter, lag = self.adapter(signal.layout, chosen), self.spec.lag_hops
         stream, second = VoiceStream(self, adapter), round(adapter.rate_hz)
@@ -87,7 +93,10 @@ class VoiceStream:
         self._limiter = Limiter(OUTPUT_GAIN)
 
     def __call__(self, samples: Floats) -> tuple[Floats, Floats]:
-        """Raw (samples, source channels) to HOP samples of sound for each frame they complete."""
+        """From raw (samples, source channels) to the sound and speech frames that they complete.
+
+        The frames are (hops, WIDTH), and the sound has HOP samples for each.
+        """
         features, levels_uv = self.measure(samples)
         frames = self._words(features, levels_uv) if self._words else self.network(features)
         frames = self._guide(frames) if self._guide else frames[:, :WIDTH]
@@ -97,6 +106,10 @@ class VoiceStream:
         return self.shape(sound, frames, levels_uv), frames
 
     def measure(self, samples: Floats) -> tuple[Floats, Floats]:
+        """From raw samples to drift-compensated (hops, width) features, and each channel's level.
+
+        The levels are (hops, channels), as RMS in µV.
+        """
         features, levels_uv = self.front_end(self.adapter(samples))
         if self.drift:
             self.drift(features, levels_uv)

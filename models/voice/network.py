@@ -23,7 +23,7 @@ INPUTS = ("features", "state")
 OUTPUTS = ("frame", "next_state")
 # Muscles move before a word is heard, and its window begins before they do.
 _LEAD_HOPS = 10
-_MOST_VALUES = 10**7
+_MOST_VALUES = 10**7  # the most that any one port of a graph may hold
 
 
 class Network:
@@ -58,7 +58,7 @@ def _shapes_fit(ports: Sequence[Any]) -> bool:
 
 
 class NetworkRun:
-    """One pass of a network through time."""
+    """One pass of a network through time. It carries the recurrent state from call to call."""
 
     def __init__(self, network: Network) -> None:
         self._session = network.session
@@ -98,6 +98,7 @@ class WordRun:
         self._moved = False
 
     def __call__(self, features: Floats, levels_uv: Floats) -> Floats:
+        """From (hops, width) features and (hops, channels) levels to (hops, WIDTH) frames."""
         frames = np.empty((len(features), WIDTH))
         for k, row in enumerate(features):
             self._window.append(row)

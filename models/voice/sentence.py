@@ -15,17 +15,22 @@ from emgvoice.models.voice.spec import VoiceSpec
 
 # Like the other delays it says what it makes of any speech, and keeps silent only about noise.
 SPEAK_ABOVE = 0.02
-_PAUSE = RATE_HZ // 5
+_PAUSE = RATE_HZ // 5  # 200 ms, in samples, around each sentence
 
 
 @dataclass(frozen=True)
 class SentenceVoice:
+    """The delay `sentence`: a sentence recogniser, followed by the synthetic voice."""
+
     spec: VoiceSpec
     recogniser: Recogniser
     synthesise: Callable[[str], Floats]
 
     def convert(self, signal: Signal, chosen: Sequence[str] | None = None) -> tuple[Floats, None]:
-        """The sound has a length of its own, and no frames behind it."""
+        """Recognise the signal and say it, at 16 kHz. The endpointer cuts a long one up.
+
+        The sound has a length of its own, and no speech frames behind it.
+        """
         adapter = self.recogniser.spec.adapter(signal.layout, chosen)
         if len(signal.samples) <= LONGEST_S * adapter.rate_hz:
             results = [self.recogniser.recognise_samples(adapter(signal.samples), adapter.rate_hz)]
@@ -35,7 +40,7 @@ class SentenceVoice:
                 round(adapter.rate_hz),
             )
             blocks = np.split(signal.samples, range(second, len(signal.samples), second))
-            heard = [each for block in blocks for each in endpointer.push(adapter(block))]
-            results = [each.result for each in heard + endpointer.release()]
+            utterances = [each for block in blocks for each in endpointer.push(adapter(block))]
+            results = [each.result for each in utterances + endpointer.release()]
         said = (np.pad(self.synthesise(each.text), (0, _PAUSE)) for each in results if each.text)
         return np.concatenate([np.zeros(_PAUSE), *said]), None

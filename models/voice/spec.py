@@ -13,10 +13,13 @@ from emgvoice.models.inputs.spec import InputSpec
 
 @dataclass(frozen=True)
 class VoiceSpec:
+    """What a profile stores of a voice as settings: its recipe, input, front end and gate."""
+
     recipe: str
     source: InputSpec
     front_end: FrontEndSettings
     gate: GateSettings
+    # The mean of the training targets, WIDTH values.
     mean_frame: tuple[float, ...]
     # Fingerprints of the takes that training saw, which evaluation leaves out.
     seen: tuple[str, ...]

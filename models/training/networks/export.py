@@ -1,4 +1,4 @@
-"""torch to ONNX, and the check of that before anything is saved."""
+"""Exports torch modules to ONNX, and checks the result before anything is saved."""
 
 import io
 import warnings
@@ -15,7 +15,7 @@ from emgvoice.dsp.messages import N_
 # Fixed, so that a profile trained with a newer onnx still opens in an older runtime.
 OPSET = 17
 IR_VERSION = 8
-TOLERANCE = 2e-3
+TOLERANCE = 2e-3  # the most that any output may differ from torch's
 
 
 def check_export(exported: Floats, trained: Floats) -> None:
@@ -24,10 +24,10 @@ def check_export(exported: Floats, trained: Floats) -> None:
     if len(wrong := np.flatnonzero(~(worst <= TOLERANCE))):
         raise EmgvoiceError(
             N_(
-                "The exported network differs from the trained one by {worst:.3g} at frame "
-                "{wrong}, so it was not saved."
+                "The exported network differs from the trained one by {difference:.3g} "
+                "at frame {frame}, so it was not saved."
             ),
-            values={"worst": worst[wrong[0]], "wrong": wrong[0]},
+            values={"difference": worst[wrong[0]], "frame": wrong[0]},
             cure=N_("Install the tested versions of torch and onnx: pip install '.[train]'"),
         )
 
@@ -39,6 +39,11 @@ def graph_of(
     outputs: Sequence[str],
     any_length: bool = False,
 ) -> bytes:
+    """Trace the module on `example`, and give the serialised ONNX graph.
+
+    `inputs` and `outputs` name its ports. With `any_length`, the first axis of the first input and
+    output may have any size. The module is left in evaluation mode.
+    """
     file = io.BytesIO()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")

@@ -10,17 +10,21 @@ import torch
 from torch import Tensor
 
 _MOMENTUM = 0.95
-_QUINTIC = (3.4445, -4.7750, 2.0315)
+_QUINTIC = (3.4445, -4.7750, 2.0315)  # coefficients of the Newton-Schulz polynomial
 
 
 class Muon(torch.optim.Optimizer):
-    """Updates have the typical size of AdamW's, so that the two can share a learning rate."""
+    """An optimiser for weight matrices only.
+
+    Updates have the typical size of AdamW's, so that the two can share a learning rate.
+    """
 
     def __init__(self, matrices: Iterable[Tensor], lr: float, weight_decay: float) -> None:
         super().__init__(matrices, {"lr": lr, "weight_decay": weight_decay})
 
     @torch.no_grad()
     def step(self, closure: Any = None) -> Any:
+        """Decay each matrix, and apply its orthogonalised Nesterov momentum. Ignores `closure`."""
         for group in self.param_groups:
             for matrix in (each for each in group["params"] if each.grad is not None):
                 velocity = self.state[matrix].setdefault("velocity", torch.zeros_like(matrix))

@@ -1,1 +1,1 @@
-"""Trains and refits the recognisers. Only the `…_network` modules need torch."""
+"""Trains and refits the recognisers. Only `sentence_network` and `word_networks` need torch."""

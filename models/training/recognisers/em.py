@@ -1,4 +1,4 @@
-"""Trains the articulatory regression by expectation-maximisation, from text alone."""
+"""Trains the articulatory regression by expectation-maximisation (EM), from text alone."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -19,29 +19,40 @@ from emgvoice.models.decoding.phrases import PhraseDecoder
 from emgvoice.models.inputs.takes import TrainingSegment
 
 _DURATION_RIDGE = 30.0
-_SLOWEST_FRAMES = 3.0
-_UNSEEN_PAIRS = 30.0
+_SLOWEST_FRAMES = 3.0  # the longest mean duration of a state in the flat start
+_UNSEEN_PAIRS = 30.0  # pseudo-counts that smooth each row of the phone bigram
 
 
 class Stage(NamedTuple):
+    """The regularisation of one EM iteration."""
+
     ridge: float
     dimensions: int
-    # How far the noise's covariance is shrunk toward a sphere.
+    # How far the residual covariance is shrunk toward a sphere.
     shrinkage: float
-    # Under 1, alignments stay vague, so that an early mistake can still be undone.
+    # Scales the log likelihoods. Under 1, alignments stay vague, so that an early mistake can still
+    # be undone.
     trust: float = 1.0
 
 
 # From a flat start these loosen together, so that coarse things are learnt first.
-_FROM_NOTHING = (
+_FLAT_START = (
     (Stage(1000, 8, 0.9, 0.5),) * 10 + (Stage(1000, 8, 0.7, 0.7),) * 10 + (Stage(300, 12, 0.5),) * 4
 )
 _REFINING = (Stage(60, 16, 0.3),) * 3
-DIMENSIONS = 20
+DIMENSIONS = 20  # after LDA, in the final model
+_FOLDS = 5  # of the cross-validation in `calibrated`
+_MOST_TRIED = 40  # takes, over all folds
 
 
 class EmTrainer:
-    """Fits an articulation to lessons by expectation and maximisation."""
+    """Fits an `ArticulatoryRegression` by EM, with forward-backward as the E step.
+
+    Args:
+        segments: The training takes.
+        chains: Each segment's HMM, from `states.chain`.
+        dimensions: How many the final LDA keeps.
+    """
 
     def __init__(
         self,
@@ -54,13 +65,19 @@ class EmTrainer:
         self._described = [states.describe(chain) for chain in chains]
         self._stacked = [subspace.in_context(segment.frames, CONTEXT) for segment in segments]
         self._scatter = self._scatter_of(range(len(segments)))
-        # For each lesson, (frames, states): where each frame is thought to be.
-        self.posteriors = [_at_first(*each) for each in zip(segments, chains, strict=True)]
+        # For each segment, (frames, states): its present alignment. All zero if no path fits.
+        self.posteriors = [
+            _initial_posteriors(*each) for each in zip(segments, chains, strict=True)
+        ]
 
     def learn(self) -> ArticulatoryRegression:
-        """What was heard is only a start: the muscles keep their own time."""
-        unheard = [k for k, segment in enumerate(self.segments) if not len(segment.heard)]
-        for stages, chosen in ((_FROM_NOTHING, unheard), (_REFINING, range(len(self.segments)))):
+        """Run every iteration, which updates `posteriors`, and give the final model.
+
+        Segments without phone labels are aligned from a flat start first. Labels from audio are
+        only a start too, since the muscles keep their own time.
+        """
+        unlabelled = [k for k, segment in enumerate(self.segments) if not len(segment.heard)]
+        for stages, chosen in ((_FLAT_START, unlabelled), (_REFINING, range(len(self.segments)))):
             for stage in stages if chosen else ():
                 model = self.fit(stage=stage)
                 for k in chosen:
@@ -68,7 +85,7 @@ class EmTrainer:
         return self.fit()
 
     def phones(self, k: int) -> Ints:
-        """The likeliest phone in each frame of a lesson."""
+        """The phone of the likeliest state in each frame of segment k: (frames,)."""
         return np.asarray(self.chains[k][self.posteriors[k].argmax(axis=1), states.PHONE])
 
     def _scatter_of(self, chosen: Sequence[int]) -> Floats:
@@ -79,7 +96,10 @@ class EmTrainer:
     def fit(
         self, without: Sequence[int] = (), stage: Stage | None = None
     ) -> ArticulatoryRegression:
-        """From the present places."""
+        """The M step: ridge regression, LDA, durations and bigram from the present posteriors.
+
+        `without` are the indices of segments to hold out. `stage` defaults to the final one.
+        """
         stage = stage or self._final
         every = range(len(self.segments))
         used = [k for k in every if k not in without and self.posteriors[k].any()]
@@ -101,11 +121,11 @@ class EmTrainer:
         spoken = chains[:, states.PART] < states.RESTING
         lengths = _lengths(described[spoken], frames[spoken], weights[spoken])
         return ArticulatoryRegression(
-            projection, regression @ projection, lengths, _follows(chains), np.zeros(())
+            projection, regression @ projection, lengths, _phone_bigram(chains), np.zeros(())
         )
 
 
-def _follows(chains: Ints) -> Floats:
+def _phone_bigram(chains: Ints) -> Floats:
     counts = np.zeros((states.ANY, states.ANY))
     begins = chains[np.isin(chains[:, states.PART], (0, states.RELEASING))]
     np.add.at(counts, (begins[:, states.BEFORE], begins[:, states.PHONE]), 1)
@@ -115,7 +135,7 @@ def _follows(chains: Ints) -> Floats:
 
 
 def _lengths(described: Floats, frames: Floats, weights: Floats) -> Floats:
-    """A log-linear fit, as departures from the mean length."""
+    """A log-linear fit of the durations, as departures from their mean."""
     mean = np.average(frames, weights=weights)
     gram = (described.T * weights) @ described + _DURATION_RIDGE * np.eye(described.shape[1])
     lengths = linalg.solve(gram, (described.T * weights) @ (frames / mean - 1), assume_a="pos")
@@ -123,8 +143,8 @@ def _lengths(described: Floats, frames: Floats, weights: Floats) -> Floats:
     return np.asarray(lengths)
 
 
-def _at_first(segment: TrainingSegment, chain: Ints) -> Floats:
-    """Places as the phones that were heard have them; with none, as durations alone would."""
+def _initial_posteriors(segment: TrainingSegment, chain: Ints) -> Floats:
+    """Align by the segment's phone labels; with none, by durations alone (a flat start)."""
     frames = len(segment.frames)
     each = min(0.8 * frames / len(chain), _SLOWEST_FRAMES)
     arcs = chain_arcs(chain, with_silences(chain, np.full(len(chain), each)), frames)
@@ -133,11 +153,8 @@ def _at_first(segment: TrainingSegment, chain: Ints) -> Floats:
     return hmm.forward_backward(np.ones((frames, len(chain))), arcs)
 
 
-_FOLDS, _MOST_TRIED = 5, 40
-
-
 def calibrated(em: EmTrainer) -> ArticulatoryRegression:
-    """Learns, and then finds how clearly the newest sentences stand out when held out in turn."""
+    """Train, and then find `usual_gain` by cross-validation on the newest sentences."""
     regression, gains = em.learn(), []
     tried = [k for k, segment in enumerate(em.segments) if segment.weight == 1][-_MOST_TRIED:]
     for held in (tried[fold::_FOLDS] for fold in range(min(_FOLDS, len(tried)))):

@@ -6,9 +6,7 @@ import numpy as np
 
 from emgvoice.dsp.kernel import Floats
 from emgvoice.models.acoustic import states
-from emgvoice.models.decoding.calibration import (
-    FORMAT_1_PHRASES,
-)
+from emgvoice.models.decoding.calibration import FORMAT_1_PHRASES
 from emgvoice.models.lexicon.pronunciation import pronounce, tokens
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 from emgvoice.models.training.recognisers.em import DIMENSIONS, EmTrainer, calibrated
@@ -17,7 +15,7 @@ from emgvoice.models.training.recognisers.trainer import RecogniserTrainer, Trai
 log = logging.getLogger(__name__)
 
 _ENOUGH_SENTENCES = 20  # different ones; fewer leave too many sounds out
-_POOR_GAIN = -0.2  # for each frame of a right sentence, against a free run of phones
+_POOR_GAIN = -0.2  # for each frame of a right sentence, against a free phone loop
 
 
 class PhraseTrainer(RecogniserTrainer):
@@ -37,7 +35,12 @@ class PhraseTrainer(RecogniserTrainer):
 def with_regression(
     model: StoredRecogniser, data: TrainingData, dimensions: int
 ) -> tuple[StoredRecogniser, EmTrainer, list[Floats]]:
-    """Add the articulatory regression. Also gives its alignments, and which frames are speech."""
+    """Train the articulatory regression by EM, and add it to the model.
+
+    Returns:
+        The model; the trainer, which holds the alignments; and the VAD's targets, as
+        `RecogniserTrainer.fit` gives them.
+    """
     if not data.earlier and len({tokens(each.text) for each in model.takes}) < _ENOUGH_SENTENCES:
         log.warning("Few different sentences to learn from. About 40 give good recognition.")
     chains = [states.chain(pronounce(each.text, each.language)) for each in model.takes]

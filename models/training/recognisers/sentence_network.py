@@ -1,4 +1,4 @@
-"""A network that places frames and states in one space, each frame near its own state."""
+"""A convolutional network that embeds each frame near the embedding of its own HMM state."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
@@ -16,33 +16,47 @@ from emgvoice.models.training.networks.muon import Muon
 from emgvoice.models.training.networks.state_embedding import EMBEDDING_SIZE, StateEmbedding
 from emgvoice.models.training.networks.weights import restore, weights_of
 
-_HIDDEN, _REACHES, _DROPOUT = 128, (1, 2, 4), 0.2
-_BATCH_SIZE, _FRAMES = 16, 64
-_EPOCHS, _MOST_STEPS = 60, 6000
-_REFIT_STEPS, _REFIT_RATE_SHARE = 100, 0.5
-_RATE, _DECAY = 0.006, 0.2
-_TEMPO_SPREAD, _GAIN_SPREAD, _SHIFT = 0.15, 0.1, 0.2
+_HIDDEN = 128
+_REACHES = (1, 2, 4)  # the dilation of each residual layer
+_DROPOUT = 0.2
+_BATCH_SIZE = 16
+_FRAMES = 64  # in each stretch of a batch
+_EPOCHS = 60
+_MOST_STEPS = 6000
+_REFIT_STEPS = 100  # at most, since a refit goes on from the earlier weights
+_REFIT_RATE_SHARE = 0.5  # of _RATE
+_RATE = 0.006  # the peak learning rate
+_DECAY = 0.2  # weight decay
+# Augmentation, drawn for each stretch.
+_TEMPO_SPREAD = 0.15  # the most that the log of the tempo changes
+_GAIN_SPREAD = 0.1  # the standard deviation of each feature's gain
+_SHIFT = 0.2  # and of its offset
 
 
 class _Trust(NamedTuple):
+    """The settings that depend on how much training data there is."""
+
+    # The standard deviation of the noise that is added to the training frames.
     noise: float
-    # The weights of its scores and of the linear model's.
+    # The weights of the network's scores and of the regression's.
     own: float
     linear: float
 
 
-# For so many frames, and in between by their logarithm.
+# For so many training frames, and interpolated in between by their logarithm.
 _TRUST = {7000: _Trust(0.6, 0.4, 0.4), 70_000: _Trust(0.3, 0.6, 0.15)}
 
 
 class _Frames(nn.Module):
+    """Dilated residual convolutions, from (batch, frames, width) to the frames' embeddings."""
+
     def __init__(self, width: int) -> None:
         super().__init__()
         self.embed = nn.Linear(width, _HIDDEN // 2)
         self.first = nn.Linear(5 * (_HIDDEN // 2), _HIDDEN)
         self.layers = nn.ModuleList(nn.Linear(3 * _HIDDEN, _HIDDEN) for _ in _REACHES)
         norm = nn.LayerNorm(_HIDDEN, elementwise_affine=False)
-        self.bend = nn.Sequential(norm, nn.GELU(), nn.Dropout(_DROPOUT))
+        self.bend = nn.Sequential(norm, nn.GELU(), nn.Dropout(_DROPOUT))  # the activation
         self.out = nn.Linear(_HIDDEN, EMBEDDING_SIZE)
 
     def forward(self, frames: Tensor) -> Tensor:
@@ -62,7 +76,7 @@ def _convolved(layer: nn.Module, x: Tensor, reach: int) -> Tensor:
 
 
 class _Exported(nn.Module):
-    """Gives weighted places for any number of rows, and the linear model's weight."""
+    """Gives weighted embeddings for any number of rows, and the regression's weight."""
 
     def __init__(self, inner: nn.Module, trust: _Trust) -> None:
         super().__init__()
@@ -85,9 +99,17 @@ def train_network(
     seed: int,
     earlier: Mapping[str, Floats],
 ) -> tuple[dict[str, bytes], dict[str, Floats]]:
-    """Gives the graphs, and weights to go on from, which `earlier` may hold.
+    """Train the frame and state embeddings together, on the regression's alignments.
 
-    `posteriors` is, for each lesson, where in its chain each frame is.
+    Args:
+        segments: The training takes.
+        chains: Each segment's HMM.
+        posteriors: Each segment's alignment to its chain, (frames, states).
+        seed: For the first weights and the batches.
+        earlier: A stored model's arrays. If they hold weights, those are only fine-tuned.
+
+    Returns:
+        The ONNX graphs "frames" and "states", and the weights for a later refit.
     """
     torch.manual_seed(seed)
     used = [k for k, each in enumerate(posteriors) if each.any()]
@@ -117,6 +139,7 @@ def train_network(
             optimiser.step()
             optimiser.zero_grad()
     parts = {"frames": (for_frames, width), "states": (for_states, states.WIDTH)}
+    # The port "places" gives the embeddings. Profiles store the name.
     graphs = {
         name: graph_of(
             _Exported(part, trust), (torch.zeros(9, size),), ["rows"], ["places", "share"], True
@@ -129,14 +152,14 @@ def train_network(
 def _batches(
     segments: Sequence[TrainingSegment], posteriors: Sequence[Floats], noise: float, seed: int
 ) -> Iterator[tuple[Tensor, Tensor]]:
-    """Stretches at another tempo and strength, with a state drawn for each frame."""
+    """Stretches at another tempo and gain, with each frame's state drawn from its posterior."""
     rng = np.random.default_rng(seed)
     frames = torch.tensor(np.vstack([segment.frames for segment in segments])).float()
     firsts = np.cumsum([0, *(each.shape[1] for each in posteriors)])
-    shares = (np.arange(8) + 0.5) / 8
+    quantiles = (np.arange(8) + 0.5) / 8
     draws = np.vstack(
         [
-            first + (each.cumsum(axis=1)[:, :-1, None] < shares).sum(axis=1)
+            first + (each.cumsum(axis=1)[:, :-1, None] < quantiles).sum(axis=1)
             for first, each in zip(firsts, posteriors, strict=False)
         ]
     )
@@ -150,4 +173,4 @@ def _batches(
         gain, shift = torch.randn(2, _BATCH_SIZE, 1, x.shape[2])
         x = x * (1 + _GAIN_SPREAD * gain) + _SHIFT * shift + noise * torch.randn_like(x)
         nearest = np.rint(at).astype(int).ravel()
-        yield x, torch.from_numpy(draws[nearest, rng.integers(len(shares), size=len(nearest))])
+        yield x, torch.from_numpy(draws[nearest, rng.integers(len(quantiles), size=len(nearest))])

@@ -9,10 +9,9 @@ import numpy as np
 from emgvoice.dsp.emg import td
 from emgvoice.dsp.errors import train_extra
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
 from emgvoice.models.acoustic.recipes import ACOUSTIC_MODELS
-from emgvoice.models.decoding.calibration import (
-    FORMAT_1_SENTENCES,
-)
+from emgvoice.models.decoding.calibration import FORMAT_1_SENTENCES
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 from emgvoice.models.training.recognisers import wand
 from emgvoice.models.training.recognisers.phrases import with_regression
@@ -34,6 +33,7 @@ class SentenceTrainer(RecogniserTrainer):
     USES_AUDIO = True
 
     def usual_recipe(self) -> str:
+        """The recipe `network` if torch is installed; else `articulation`, with a warning."""
         if importlib.util.find_spec("torch"):
             return "network"
         log.warning("Using the recipe 'articulation'. With the extra 'train', sentences do better.")
@@ -55,7 +55,7 @@ class SentenceTrainer(RecogniserTrainer):
                 phones[k][span] = em.phones(k)
             model = model.with_parts(*wand.train(model.takes, [np.repeat(p, 2) for p in phones]))
         elif model.spec.recipe == "network":
-            with train_extra("The recipe 'network'"):
+            with train_extra(N_("The recipe 'network'")):
                 from emgvoice.models.training.recognisers.sentence_network import train_network
             known = data.earlier.arrays if data.earlier else {}
             graphs, weights = train_network(em.segments, em.chains, em.posteriors, data.seed, known)

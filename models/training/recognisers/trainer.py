@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 from emgvoice.dsp.emg.utterance import HOP_S, TOP_HZ
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats, Ints
-from emgvoice.dsp.messages import N_
+from emgvoice.dsp.messages import N_, Message
 from emgvoice.dsp.signals import Take
 from emgvoice.models.acoustic import subspace, vad
 from emgvoice.models.acoustic.front_end import PcaVadWeights
@@ -118,8 +118,8 @@ class RecogniserTrainer(ABC):
         if recipe not in self.RECIPES:
             raise EmgvoiceError(
                 N_("There is no recipe '{recipe}' for {kind}."),
-                values={"recipe": recipe, "kind": self.KIND, "names": ", ".join(self.RECIPES)},
-                cure=N_("Choose from: {names}."),
+                values={"recipe": recipe, "kind": self.KIND, "recipes": ", ".join(self.RECIPES)},
+                cure=N_("Choose from: {recipes}."),
             )
         source, signal = describe(takes, chosen)
         source = replace(source, band_hz=min(TOP_HZ, signal.rate_hz / 2))
@@ -131,7 +131,13 @@ class RecogniserTrainer(ABC):
         spec = replace(spec, current=tuple(dict.fromkeys(each.sitting for each in measured)))
         if len(spec.current) > 1:
             sittings = ", ".join(spec.current)
-            log.warning("Mixing the sittings %s. Choose one with --sitting.", sittings)
+            log.warning(
+                Message(
+                    N_("Mixing the sittings {sittings}."),
+                    {"sittings": sittings},
+                    terminal_cure="Choose one with --sitting.",
+                )
+            )
         return self._trained(replace(model, spec=spec), measured, seed, None)
 
     def refit(
@@ -141,8 +147,12 @@ class RecogniserTrainer(ABC):
         language: str = "en",
         chosen: Sequence[str] | None = None,
     ) -> StoredRecogniser:
-        """The takes become the model's present sitting, or join it if they bear its name."""
-        fresh = not_yet_learnt(takes, model.spec.seen, f"{model.spec.kind} model")
+        """Train again on the model's stored takes and these new ones.
+
+        The new takes become the model's present sitting, or join it if they bear its name.
+        """
+        model_name = Message(N_("{kind} model"), {"kind": model.spec.kind})
+        fresh = not_yet_learnt(takes, model.spec.seen, model_name)
         spec, measured = self._measured(model, fresh, language, chosen)
         used = {each.sitting for each in model.takes}
         unnamed = next(name for k in count(1) if (name := f"refit {k}") not in used)
@@ -194,18 +204,19 @@ class RecogniserTrainer(ABC):
         if len(measured) < _LEAST_TAKES:
             raise EmgvoiceError(
                 N_(
-                    "Recognition learns from at least {least_takes} takes with their text, and "
-                    "{count} of the {other_count} given can serve (the first is {name})."
+                    "Recognition learns from at least {least_takes} takes with their text, "
+                    "and {usable} of the {given} given can serve (the first is {first})."
                 ),
                 values={
                     "least_takes": _LEAST_TAKES,
-                    "count": len(measured),
-                    "other_count": len(takes),
-                    "name": takes[0].emg.layout.name,
+                    "usable": len(measured),
+                    "given": len(takes),
+                    "first": takes[0].emg.layout.name,
                 },
+                cure=N_("Record more takes with their prompts."),
                 terminal_cure=(
-                    "Record with --prompts, or list the takes in a manifest with a "
-                    "`text` column; check --rate."
+                    "Record with --prompts, or list the takes in a manifest with a `text` column; "
+                    "check --rate."
                 ),
             )
         simulated = spec.simulated or any(take.emg.layout.simulated for take in takes)
@@ -223,7 +234,7 @@ class RecogniserTrainer(ABC):
             takes = self.newest(takes)
         # These matrices are small: more threads only wait for each other.
         with threadpool_limits(1):
-            normalisers, scaled, weights = _scaled(model.spec, takes)
+            normalisers, scaled, weights = _normalised(model.spec, takes)
             reduction = subspace.reduction(scaled)
             if earlier and self.keeps_pca(model.spec.recipe):
                 reduction = earlier.part(PcaVadWeights).reduction
@@ -231,7 +242,7 @@ class RecogniserTrainer(ABC):
             spans = list(map(self.span, levels))
             segments = [
                 TrainingSegment(
-                    take.text, own.evened(x[span]) @ reduction, weight, _heard(take)[span]
+                    take.text, own.evened(x[span]) @ reduction, weight, _phone_labels(take)[span]
                 )
                 for take, own, x, span, weight in zip(
                     takes, normalisers, scaled, spans, weights, strict=True
@@ -239,27 +250,32 @@ class RecogniserTrainer(ABC):
             ]
             data = TrainingData(segments, levels, spans, seed, earlier)
             model, spoken = self.fit(replace(model, takes=tuple(takes)), data)
-            front = PcaVadWeights(reduction, vad.learn([x @ reduction for x in scaled], spoken))
-        return self.finished(model.with_parts(normalisers[-1], front), seed)
+            pca_and_vad = PcaVadWeights(
+                reduction, vad.learn([x @ reduction for x in scaled], spoken)
+            )
+        return self.finished(model.with_parts(normalisers[-1], pca_and_vad), seed)
 
 
-def not_yet_learnt(takes: Sequence[Take], seen: Sequence[str], name: str) -> list[Take]:
+def not_yet_learnt(takes: Sequence[Take], seen: Sequence[str], name: Message) -> list[Take]:
     """Those whose fingerprint is not in `seen`. If none is, the error uses the model's name."""
     known = set(seen)
     fresh = [take for take in takes if take.emg.fingerprint() not in known]
     if not fresh:
         raise EmgvoiceError(
-            N_("The {name} has learnt from all these takes already, such as {other_name}."),
-            values={"name": name, "other_name": takes[0].emg.layout.name},
+            N_("The {model} has learnt from all these takes already, such as {first}."),
+            values={"model": name, "first": takes[0].emg.layout.name},
             cure=N_("Give takes of the new sitting."),
         )
     return fresh
 
 
-def _scaled(
+def _normalised(
     spec: RecogniserSpec, takes: Sequence[TakeFeatures]
 ) -> tuple[list[FeatureNormaliser], list[Floats], Floats]:
-    """Each earlier sitting is brought to the common scale on its own. The last take is new."""
+    """Each take's normaliser, normalised frames and weight. The last take is new.
+
+    Each earlier sitting is brought to the common scale on its own.
+    """
     groups = [None if each.sitting in spec.current else each.sitting for each in takes]
     features = [each.features.astype(float) for each in takes]
     normalisers = {
@@ -274,7 +290,7 @@ def _scaled(
     return [normalisers[group] for group in groups], scaled, np.where(now, 1.0, earlier)
 
 
-def _heard(take: TakeFeatures) -> Ints:
-    """For each frame of its features, or nothing."""
+def _phone_labels(take: TakeFeatures) -> Ints:
+    """The phone label of each 20 ms frame of its features; empty if it has none."""
     frames = len(take.features) if len(take.heard) else 0
     return np.pad(take.heard[1::2], (0, frames))[:frames]

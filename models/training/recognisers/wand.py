@@ -1,4 +1,4 @@
-"""Finds the first labels for takes in any mix of modes, and trains on them all together."""
+"""Trains the recipe `wand` on takes in any mix of modes, after finding their first alignments."""
 
 from collections.abc import Sequence
 
@@ -15,35 +15,45 @@ from emgvoice.models.inputs.takes import TakeFeatures
 from emgvoice.models.lexicon.pronunciation import pronounce
 
 # Fewer takes with audio than this label the others worse than their text does.
-_ENOUGH_HEARD = 20
+_ENOUGH_LABELLED = 20
 
 
 def train(
-    samples: Sequence[TakeFeatures], guessed: Sequence[Ints]
+    takes: Sequence[TakeFeatures], guessed: Sequence[Ints]
 ) -> tuple[SpectralMapping, LdaTransform, BundledFeatures]:
-    """`guessed` is each take's phone in every 10 ms, as its text alone tells."""
+    """Fit the spectral mapping, the LDA and the bundled features.
+
+    `guessed` is each take's phone in every 10 ms, as aligned from its text. It serves the takes
+    that have no labels from audio.
+    """
     mapping = SpectralMapping.fitted(
-        [each.waveform for each in samples], [each.mode for each in samples]
+        [each.waveform for each in takes], [each.mode for each in takes]
     )
-    takes = [mapping(each.waveform) for each in samples]
-    chains = [states.chain(pronounce(each.text, each.language)) for each in samples]
+    signals = [mapping(each.waveform) for each in takes]
+    chains = [states.chain(pronounce(each.text, each.language)) for each in takes]
     labels = [
         spread(chain, each.heard if len(each.heard) else guess, len(x))
-        for each, guess, chain, x in zip(samples, guessed, chains, takes, strict=True)
+        for each, guess, chain, x in zip(takes, guessed, chains, signals, strict=True)
     ]
-    heard = [k for k, each in enumerate(samples) if len(each.heard)]
-    if _ENOUGH_HEARD <= len(heard) < len(samples):  # cross-mode labelling
-        discriminant, bundles = learn(
-            [takes[k] for k in heard], [chains[k] for k in heard], [labels[k] for k in heard]
+    labelled = [k for k, each in enumerate(takes) if len(each.heard)]
+    if _ENOUGH_LABELLED <= len(labelled) < len(takes):  # cross-mode labelling
+        lda, bundles = learn(
+            [signals[k] for k in labelled],
+            [chains[k] for k in labelled],
+            [labels[k] for k in labelled],
         )
-        for k in set(range(len(samples))) - set(heard):
-            found = bundles.align(discriminant(td.features(takes[k])), chains[k])
+        for k in set(range(len(takes))) - set(labelled):
+            found = bundles.align(lda(td.features(signals[k])), chains[k])
             labels[k] = labels[k] if found is None else found
-    return mapping, *learn(takes, chains, labels)
+    return mapping, *learn(signals, chains, labels)
 
 
 def spread(chain: Ints, phones: Ints, samples: int) -> Ints:
-    """Each frame's state, from its phone."""
+    """Align a chain to phone labels of 10 ms each: every frame's state, as (frames, 4).
+
+    `samples` is the take's length at `td.RATE_HZ`. If no path fits, the states share the frames
+    evenly.
+    """
     frames = samples * 100 // td.RATE_HZ
     phones = np.pad(phones, (0, frames))[:frames]
     posteriors = hmm.forward_backward(hinted(chain[:, states.PHONE], phones), states.arcs(chain))

@@ -51,7 +51,10 @@ class _Recurrent(nn.Module):
 
 
 def train_network(name: str, takes: Sequence[Floats], words: Ints, seed: int) -> bytes:
-    """An ONNX graph from features to the words' probabilities."""
+    """Train the "cnn" or "rnn", and give an ONNX graph from features to word posteriors.
+
+    `takes` are from `classifiers.features`, and `words` numbers each take's word from 0.
+    """
     torch.manual_seed(seed)
     inputs, targets = torch.from_numpy(np.array(takes)), torch.from_numpy(words)
     kind = _Convolutional if name == "cnn" else _Recurrent

@@ -11,9 +11,7 @@ from emgvoice.dsp.errors import EmgvoiceError, train_extra
 from emgvoice.dsp.kernel import Floats, Ints
 from emgvoice.dsp.messages import N_
 from emgvoice.models.acoustic.words import classifiers, gmm_hmm, templates
-from emgvoice.models.decoding.calibration import (
-    FORMAT_1_WORDS,
-)
+from emgvoice.models.decoding.calibration import FORMAT_1_WORDS
 from emgvoice.models.inputs.takes import TakeFeatures
 from emgvoice.models.lexicon.pronunciation import tokens
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
@@ -50,14 +48,11 @@ class WordTrainer(RecogniserTrainer):
         if len(vocabulary) < 2 or len(once) == len(vocabulary):
             raise EmgvoiceError(
                 N_(
-                    "Words need at least two different texts, each mouthed a few times, but these "
-                    "{count} takes have {other_count}, such as '{vocabulary}'."
+                    "Words need at least two different texts, each mouthed a few times, "
+                    "but these {takes} takes have {texts}, such as '{example}'."
                 ),
-                values={
-                    "count": len(numbers),
-                    "other_count": len(vocabulary),
-                    "vocabulary": vocabulary[0],
-                },
+                values={"takes": len(numbers), "texts": len(vocabulary), "example": vocabulary[0]},
+                cure=N_("For sentences said once, train phrases."),
                 terminal_cure="For sentences said once, use --model phrases.",
             )
         if once:
@@ -72,6 +67,7 @@ class WordTrainer(RecogniserTrainer):
         return replace(model, vocabulary=vocabulary), spoken
 
     def finished(self, model: StoredRecogniser, seed: int) -> StoredRecogniser:
+        """Train the recipe's classifiers, if it has any, on the takes' waveforms."""
         for name in classifiers.RECIPES[model.spec.recipe]:
             features = [classifiers.features(each.waveform) for each in model.takes]
             _, words = _numbered(model.takes)
@@ -86,7 +82,7 @@ class WordTrainer(RecogniserTrainer):
 
 
 def _numbered(takes: Sequence[TakeFeatures]) -> tuple[tuple[str, ...], Ints]:
-    """Each different text as it was first written, and every take's place among those."""
+    """Each different text as it was first written, and every take's index among those."""
     first: dict[tuple[str, ...], str] = {}
     written = [first.setdefault(tokens(take.text), take.text) for take in takes]
     vocabulary = tuple(first.values())

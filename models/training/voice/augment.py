@@ -11,13 +11,17 @@ from emgvoice.dsp.speech.frames import VOICING
 from emgvoice.models.acoustic.states import chain
 from emgvoice.models.training.voice.examples import Example
 
-_TEMPO_SPREAD = 0.15
-_GAIN_SPREAD = 0.15
-_REST_SHARE = 0.1
+_TEMPO_SPREAD = 0.15  # the most that the log of the tempo changes
+_GAIN_SPREAD = 0.15  # the standard deviation of each electrode's log gain
+_REST_SHARE = 0.1  # of the pieces are noise that means silence
 
 
 class Augmenter:
-    """`with_states`, each speech frame is followed by its state, or by -1s if that is unknown."""
+    """Draws takes at random, varies their tempo and gain, and mixes in rests.
+
+    With `with_states`, each speech frame is followed by its HMM state's columns, or by -1s if that
+    is unknown.
+    """
 
     def __init__(
         self,
@@ -36,7 +40,7 @@ class Augmenter:
             self.silence = np.append(self.silence, self._resting)
 
     def sequence(self, length: int) -> Iterator[tuple[Floats, Floats]]:
-        """Features and speech frames in pieces of `length` hops, each following on the last."""
+        """Features and speech frames without end, in consecutive pieces of `length` hops."""
         features, frames = self._piece()
         while True:
             while len(frames) < length:

@@ -9,7 +9,10 @@ from emgvoice.models.voice.network import INPUTS, OUTPUTS, Network, NetworkRun
 
 
 def export(recipe: Streaming, features: Floats) -> Network:
-    """The network for one step. Run over `features`, it must agree with torch's single pass."""
+    """Export the network for one step at a time, and check it.
+
+    Run step by step over (hops, width) `features`, it must agree with torch's single pass.
+    """
     example = torch.zeros(1, recipe.HOPS, features.shape[1]), recipe.start()
     network = Network(graph_of(recipe, example, INPUTS, OUTPUTS), "The exported network")
     check_export(NetworkRun(network)(features), predict(recipe, features))

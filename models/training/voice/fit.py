@@ -13,16 +13,16 @@ from tqdm import tqdm
 
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
-from emgvoice.dsp.messages import N_
+from emgvoice.dsp.messages import N_, Message
 from emgvoice.dsp.metrics import distortion_db
 from emgvoice.models.training.voice.recipes.base import Recipe
 from emgvoice.models.training.voice.streaming import predict
 
 log = logging.getLogger(__name__)
 
-_CHECK_EVERY = 50
-_PATIENCE_CHECKS = 10
-_AVERAGE_OVER = 100
+_CHECK_EVERY = 50  # steps between scorings of the takes held aside
+_PATIENCE_CHECKS = 10  # without a better score, before training stops early
+_AVERAGE_OVER = 100  # steps, in the exponential moving average of the weights
 # The clock is not heeded at first, so that a run which fits its time is exactly repeatable.
 _GRACE_SHARE = 0.1
 
@@ -38,11 +38,18 @@ def fit(
     report: Callable[[float], None] | None = None,
     refit_rate: float | None = None,
 ) -> float:
-    """Leave the best running average of the weights in `recipe`, and return its MCD in dB.
+    """Train, leave the best running average of the weights in `recipe`, and give its MCD in dB.
 
-    If the steps would outlast `limit_s`, the learning-rate schedule is shortened to end on time.
-    `report` is told the share that is done. A refit runs at that share of the usual rate, and
-    keeps the last average, as a recipe that does not stop early does.
+    Args:
+        recipe: The network, with its optimisers and schedule.
+        losses: The loss of one batch after another.
+        held_aside: Features and speech frames of the validation takes.
+        steps: How many to plan for.
+        limit_s: If the steps would outlast it, the learning-rate schedule is shortened to fit.
+        progress: Whether to show a bar in the terminal.
+        report: Is told the share that is done.
+        refit_rate: For a refit, its share of the usual learning rate. A refit keeps the last
+            average, as a recipe that does not stop early does.
     """
     optimisers = recipe.optimisers()
     rates = [
@@ -50,8 +57,8 @@ def fit(
         for each in optimisers
         for group in each.param_groups
     ]
-    choosy = recipe.STOPS_EARLY and not refit_rate
-    every = _CHECK_EVERY if choosy else 4 * _CHECK_EVERY
+    stops_early = recipe.STOPS_EARLY and not refit_rate
+    every = _CHECK_EVERY if stops_early else 4 * _CHECK_EVERY
     average = copy.deepcopy(recipe)
     best_db, best, best_step = math.inf, None, 0
     step, done, started = 0, 0.0, time.monotonic()
@@ -74,7 +81,7 @@ def fit(
             if step % every == 0 or done == 1:
                 errors = [distortion_db(predict(average, x), y) for x, y in held_aside]
                 mcd_db = float(np.concatenate(errors).mean())
-                if mcd_db < (best_db if choosy else math.inf):
+                if mcd_db < (best_db if stops_early else math.inf):
                     best_db, best, best_step = mcd_db, copy.deepcopy(average.state_dict()), step
                 bar.set_postfix_str(f"held-aside MCD {best_db:.2f} dB", refresh=False)
             bar.update(int(100 * done) - bar.n)
@@ -84,9 +91,15 @@ def fit(
     if best is None:
         raise EmgvoiceError(
             N_("Training produced only invalid numbers."),
+            cure=N_("Check the takes under Review."),
             terminal_cure="Check the takes with 'emgvoice info'.",
         )
     if done == 1 and step < steps and not refit_rate:
-        log.warning("Training ended at its time limit. A longer --minutes may do better.")
+        log.warning(
+            Message(
+                N_("Training ended at its time limit."),
+                terminal_cure="A longer --minutes may do better.",
+            )
+        )
     recipe.load_state_dict(best)
     return best_db

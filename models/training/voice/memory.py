@@ -11,11 +11,11 @@ from emgvoice.models.inputs.adapter import InputAdapter
 from emgvoice.models.training.networks.weights import weights_of
 from emgvoice.models.training.voice.examples import Example
 
-_MOST_SAMPLES = 6_000_000
+_MOST_SAMPLES = 6_000_000  # over all channels: 24 MB as float32
 
 
 def packed(module: nn.Module, examples: Sequence[Example]) -> dict[str, Floats]:
-    """As many of the examples as there is room for, from the first."""
+    """The module's weights, and as many of the examples as there is room for, from the first."""
     stored, room = weights_of(module), _MOST_SAMPLES
     for k, example in enumerate(examples):
         samples = example.adapter(example.samples).astype(np.float32)
@@ -30,6 +30,7 @@ def packed(module: nn.Module, examples: Sequence[Example]) -> dict[str, Floats]:
 
 
 def examples_in(stored: Mapping[str, Floats]) -> list[Example]:
+    """Rebuild the examples that `packed` stored. Their samples are already in µV."""
     examples = []
     for k in takewhile(lambda k: f"emg/{k}" in stored, count()):
         samples, states = stored[f"emg/{k}"], stored.get(f"states/{k}")

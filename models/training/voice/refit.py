@@ -9,7 +9,7 @@ import torch
 from emgvoice.dsp.emg.drift import Levels
 from emgvoice.dsp.emg.frontend import FrontEnd
 from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.dsp.messages import N_
+from emgvoice.dsp.messages import N_, Message
 from emgvoice.dsp.signals import Take
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 from emgvoice.models.training.networks.weights import restore
@@ -29,14 +29,21 @@ from emgvoice.models.training.voice.trainer import (
 from emgvoice.models.voice.model import VoiceModel
 
 # Chosen on training takes held aside.
-_STEPS, _RATE_SHARE, _NEW_SHARE = 60, 0.3, 0.6
+_STEPS = 60
+_RATE_SHARE = 0.3  # of the recipe's usual learning rate
+_NEW_SHARE = 0.6  # new takes are repeated until they are about this share of the examples
 _LIMIT_S = 20.0
 
 
 def refitted(voice: VoiceModel, takes: Sequence[Take], config: VoiceTrainingConfig) -> VoiceModel:
+    """A new voice, fine-tuned on the takes that it has not seen and on its stored examples.
+
+    The rest gate and the electrodes' levels are learnt anew, and its sentence model is refitted
+    too.
+    """
     spec, settings = voice.spec, voice.spec.front_end
     _, kind = recipe_named(spec.recipe)
-    fresh = not_yet_learnt(takes, spec.seen, "voice")
+    fresh = not_yet_learnt(takes, spec.seen, Message(N_("voice")))
     for take in fresh:  # a take of another set-up fails before any work is done
         voice.adapter(take.emg.layout, config.chosen)
     builder = config.builder(kind)
@@ -90,13 +97,14 @@ def _targets(
     silent = [t for t in takes if builder.has_text(t) and (t.audio is None or voice.spec.synthetic)]
     targets = audible + (builder.silent(silent, model, audible, speaker) if model else [])
     if not targets:
-        needed = "text" if model else "audio"
+        needed = Message(N_("text") if model else N_("audio"))
         raise EmgvoiceError(
             N_(
-                "This voice is refitted from takes with their {needed}, and none from {name} on "
-                "can serve."
+                "This voice is refitted from takes with their {needed}, "
+                "and none from {first} on can serve."
             ),
-            values={"needed": needed, "name": takes[0].emg.layout.name},
+            values={"needed": needed, "first": takes[0].emg.layout.name},
+            cure=N_("Record such takes."),
             terminal_cure="Give such takes, or choose another --model.",
         )
     return targets, model

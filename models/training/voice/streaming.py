@@ -1,4 +1,4 @@
-"""What every network of a voice looks like from outside."""
+"""The interface of every voice network: one step in time, with an explicit recurrent state."""
 
 from abc import ABC, abstractmethod
 from typing import ClassVar
@@ -17,11 +17,12 @@ class Streaming(nn.Module, ABC):
     state_size: int
 
     def start(self, batch: int = 1) -> Tensor:
+        """The initial state: zeros, as (batch, state_size)."""
         return torch.zeros(batch, self.state_size)
 
     @abstractmethod
     def forward(self, features: Tensor, state: Tensor) -> tuple[Tensor, Tensor]:
-        """(lanes, hops, width) and (lanes, state_size) to speech frames and the next state."""
+        """(batch, hops, width) and (batch, state_size) to speech frames and the next state."""
 
 
 def predict(network: Streaming, features: Floats) -> Floats:

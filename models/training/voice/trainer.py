@@ -1,4 +1,4 @@
-"""Takes to a trained, exported voice."""
+"""Trains a direct voice from takes, and exports it."""
 
 import logging
 from collections.abc import Callable, Sequence
@@ -11,7 +11,7 @@ from emgvoice.dsp.emg.drift import Levels
 from emgvoice.dsp.emg.frontend import FrontEnd, FrontEndSettings
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
-from emgvoice.dsp.messages import N_
+from emgvoice.dsp.messages import N_, Message
 from emgvoice.dsp.signals import Take
 from emgvoice.dsp.speech.gate import GateSettings
 from emgvoice.models.inputs.adapter import adapter_for
@@ -29,14 +29,23 @@ from emgvoice.models.voice.spec import VoiceSpec
 
 log = logging.getLogger(__name__)
 
-_TAKES_FOR_SCALES = 120
-_LEAST_TEXTS = 10
-_REST_PERCENTILE, _ABOVE_REST = 5, 1.6
+_TAKES_FOR_SCALES = 120  # the most that means, spreads and levels are estimated from
+_LEAST_TEXTS = 10  # takes with their text, for a recipe to learn phones as well
+_REST_PERCENTILE = 5  # of each channel's levels, taken as its level at rest
+_ABOVE_REST = 1.6  # with silent takes, the face counts as still below this many times that
 
 
 @dataclass(frozen=True)
 class VoiceTrainingConfig:
-    """`synthesise` gives silent takes their sound. `report` is told the share that is done."""
+    """What training and refitting a voice need beside the takes.
+
+    Attributes:
+        language: Of the takes' texts.
+        synthesise: The synthetic voice, from text to 16 kHz sound, for silent takes' targets.
+        chosen: Channel numbers or labels.
+        progress: Whether to show bars in the terminal.
+        report: Is told the share that is done.
+    """
 
     language: str
     synthesise: Callable[[str], Floats]
@@ -45,16 +54,18 @@ class VoiceTrainingConfig:
     report: Callable[[float], None] | None = None
 
     def builder(self, kind: type[recipes.Recipe]) -> TargetBuilder:
+        """What makes the takes' target frames, with that recipe's pitch tracker."""
         return TargetBuilder(self.language, self.chosen, kind.PITCH, self.synthesise, self.progress)
 
 
 def recipe_named(name: str | None) -> tuple[str, type[recipes.Recipe]]:
+    """A voice recipe's own name and its class. None and "default" give the default one."""
     name = recipes.DEFAULT if name is None or name == "default" else name
     if name not in recipes.RECIPES:
         raise EmgvoiceError(
-            N_("There is no voice recipe '{name}'."),
-            values={"name": name, "names": ", ".join(recipes.RECIPES)},
-            cure=N_("Choose from: {names}."),
+            N_("There is no voice recipe '{recipe}'."),
+            values={"recipe": name, "recipes": ", ".join(recipes.RECIPES)},
+            cure=N_("Choose from: {recipes}."),
         )
     return name, recipes.RECIPES[name]
 
@@ -68,13 +79,29 @@ def train_voice(
     minutes: float | None = None,
     seed: int = 0,
 ) -> VoiceModel:
+    """Build the target frames, fit a recipe's network to them, and export it to ONNX.
+
+    Args:
+        takes: With audio, or with text in its place. A few are held aside for validation.
+        config: The language, the synthetic voice and the channels.
+        recipe_name: A key of `recipes.RECIPES`; None is the default.
+        mains_hz: The frequency of the hum to notch out, if any.
+        minutes: The time limit of the training loop; None is the recipe's own.
+        seed: For the split, the first weights and the batches.
+    """
     name, kind = recipe_named(recipe_name)
     takes, chosen = config.builder(kind).usable(takes), config.chosen
     if kind.NEEDS_AUDIO:
         takes = _with_audio(takes, name)
     source, settings = describe(takes, chosen, kind.FEATURES, mains_hz)
     if len(sittings := sorted({take.sitting for take in takes})) > 1:
-        log.warning("Mixing the sittings %s. Choose one with --sitting.", ", ".join(sittings))
+        log.warning(
+            Message(
+                N_("Mixing the sittings {sittings}."),
+                {"sittings": ", ".join(sittings)},
+                terminal_cure="Choose one with --sitting.",
+            )
+        )
     targets, sentences, speaker, synthetic = _targets(takes, config, kind, seed)
     examples = [
         Example(take.emg.samples, adapter_for(take.emg.layout, source, settings, chosen), own, rows)
@@ -132,10 +159,10 @@ def _with_audio(takes: Sequence[Take], name: str) -> list[Take]:
     if len(audible := [take for take in takes if take.audio is not None]) < 2:
         raise EmgvoiceError(
             N_(
-                "The recipe '{name}' plays pieces of recorded sound, and the takes from "
-                "{other_name} on have too little."
+                "The recipe '{recipe}' plays pieces of recorded sound, "
+                "and the takes from {first} on have too little."
             ),
-            values={"name": name, "other_name": takes[0].emg.layout.name},
+            values={"recipe": name, "first": takes[0].emg.layout.name},
             terminal_cure="Leave out --recipe.",
         )
     return audible
@@ -144,7 +171,7 @@ def _with_audio(takes: Sequence[Take], name: str) -> list[Take]:
 def _targets(
     takes: Sequence[Take], config: VoiceTrainingConfig, kind: type[recipes.Recipe], seed: int
 ) -> tuple[list[SpeechTargets], StoredRecogniser | None, bytes | None, bool]:
-    """Also the sentence model and the speaker, if needed; and whether the sound is synthetic."""
+    """The targets; the sentence model and speaker network, if needed; whether it is synthetic."""
     builder = config.builder(kind)
     guided = kind.LEARNS_PHONES and sum(map(builder.has_text, takes)) >= _LEAST_TEXTS
     if not guided and all(take.audio is not None for take in takes):
@@ -158,15 +185,20 @@ def _targets(
     targets = audible + builder.silent(silent, model, audible, speaker)
     if len(targets) < 2:
         raise EmgvoiceError(
-            N_("The texts of the takes from {name} on do not fit them."),
-            values={"name": takes[0].emg.layout.name},
+            N_("The texts of the takes from {first} on do not fit them."),
+            values={"first": takes[0].emg.layout.name},
+            cure=N_("Check under Review that each text belongs to its take."),
             terminal_cure="Check --rate, and that each text belongs to its take.",
         )
     return targets, model, speaker or speaker_of(targets, 1), bool(silent) and not speaker
 
 
 def gate_for(targets: Sequence[SpeechTargets], levels_uv: Floats, frames: Floats) -> GateSettings:
-    """A silent take's sound is only roughly in step, and its tail must not pass rest for speech."""
+    """Learn the rest gate from (hops, channels) EMG levels and (hops, WIDTH) speech frames.
+
+    A silent take's sound is only roughly in step, and its tail must not pass rest for speech. So
+    with such takes, the threshold of stillness is raised above the level at rest.
+    """
     gate = GateSettings.learn(levels_uv, frames[:, 0])
     if all(each.take.audio is not None for each in targets):
         return gate
@@ -177,7 +209,7 @@ def gate_for(targets: Sequence[SpeechTargets], levels_uv: Floats, frames: Floats
 def pooled(
     examples: Sequence[Example], settings: FrontEndSettings
 ) -> tuple[Floats, Floats, Floats]:
-    """The features, EMG levels and speech frames of enough of them."""
+    """`Example.aligned` of the first examples, end to end: enough to estimate scales from."""
     aligned = zip(*(each.aligned(settings) for each in examples[:_TAKES_FOR_SCALES]), strict=True)
     features, levels_uv, frames = (np.concatenate(part) for part in aligned)
     return features, levels_uv, frames

@@ -16,17 +16,21 @@ from emgvoice.models.training.voice.streaming import Streaming
 
 
 class Recipe(Streaming):
-    """A causal network, and how to train it."""
+    """A causal network from `width` EMG features a hop to speech frames, and how to train it."""
 
+    # A key of `dsp.emg.features.FEATURE_SETS`.
     FEATURES: ClassVar[str]
+    # The pitch tracker of its targets: "world" or "yin".
     PITCH: ClassVar[str]
-    # How late what follows the network makes the sound.
+    # The voice's lag: how late what follows the network makes the sound.
     LATER_HOPS: ClassVar[int] = 0
     # The usual time limit. Takes are held aside to stop early, or else only to report on.
     MINUTES: ClassVar[float] = 7.0
     STOPS_EARLY: ClassVar[bool] = True
     ASIDE_SHARE: ClassVar[float] = 0.06
+    # Whether it has each frame's HMM state as a second task.
     LEARNS_PHONES: ClassVar[bool] = False
+    # Whether it can learn only from takes with audio.
     NEEDS_AUDIO: ClassVar[bool] = False
     feature_mean: Tensor
     feature_spread: Tensor
@@ -40,6 +44,7 @@ class Recipe(Streaming):
             self.register_buffer(f"{name}_spread", torch.ones(size))
 
     def learn_scales(self, features: Floats, frames: Floats) -> None:
+        """Set the mean and spread of the (hops, width) inputs and (hops, WIDTH) targets."""
         for values, mean, spread in (
             (features, self.feature_mean, self.feature_spread),
             (frames, self.frame_mean, self.frame_spread),
@@ -50,6 +55,7 @@ class Recipe(Streaming):
             spread.copy_(torch.from_numpy(np.where(deviation > 1e-4, deviation, 1.0)))
 
     def standardised(self, features: Tensor) -> Tensor:
+        """Features (…, width) as z-scores, with outliers clipped."""
         return ((features - self.feature_mean) / self.feature_spread).clamp(-20, 20)
 
     @abstractmethod
@@ -57,14 +63,15 @@ class Recipe(Streaming):
         """How many steps to plan for that many training frames."""
 
     @abstractmethod
-    def optimisers(self) -> list[torch.optim.Optimizer]: ...
+    def optimisers(self) -> list[torch.optim.Optimizer]:
+        """New ones, at their full learning rates, which together cover every parameter."""
 
     def arrays(self, frames: Sequence[Floats], sounds: Sequence[Floats]) -> dict[str, Floats]:
         """What the voice needs beside the network, from the takes' speech."""
         return {}
 
     def graphs(self, features: Floats) -> dict[str, bytes]:
-        """Further networks, checked on these features."""
+        """Further ONNX graphs by name, checked on these (hops, width) features."""
         return {}
 
     def rate_share(self, progress: float) -> float:

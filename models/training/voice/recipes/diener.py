@@ -23,6 +23,8 @@ _EPOCHS = 500
 
 
 class Diener(Recipe):
+    """A feed-forward network on stacked features, trained on the squared error of each frame."""
+
     FEATURES = "c-td15"
     PITCH = "yin"
     state_size = 1  # unused: the context is in the features

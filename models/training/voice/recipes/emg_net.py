@@ -18,10 +18,15 @@ from emgvoice.models.training.voice.recipes.base import Recipe
 
 # Filters, their dilation, the LSTM's size, and whether time is halved between the two.
 _BLOCKS = ((110, 1, 32, True), (220, 2, 64, True), (440, 4, 128, False), (880, 8, 254, False))
-_KERNEL, _DROPOUT, _BATCH, _EPOCHS = 4, 0.5, 32, 100
+_KERNEL = 4
+_DROPOUT = 0.5
+_BATCH = 32
+_EPOCHS = 100
 
 
 class EmgNet(Recipe):
+    """Four blocks of dilated convolution and LSTM, which map one second of waveform at once."""
+
     FEATURES = "waveform"
     PITCH = "world"
     HOPS = LATER_HOPS = 100
@@ -61,7 +66,7 @@ class EmgNet(Recipe):
     def losses(
         self, examples: Sequence[Example], settings: FrontEndSettings, rng: np.random.Generator
     ) -> Iterator[Tensor]:
-        """A word may begin anywhere in running speech, so every second of it is a lesson."""
+        """A word may begin anywhere in running speech, so every second of it is an example."""
         aligned = zip(*(example.aligned(settings) for example in examples), strict=True)
         features, _, frames = (torch.from_numpy(np.concatenate(part)).float() for part in aligned)
         while True:

@@ -1,7 +1,7 @@
-"""The default voice: `lstm` with phones as a second task, and two stages that look ahead.
+"""The default voice: `lstm` with phone states as a second task, and two stages that look ahead.
 
 One stage continues the LSTM and gives the frames of the delay `clear`. The other reads the band
-powers alone; it errs elsewhere than the first, so together they place the phones better.
+powers alone; it errs elsewhere than the first, so together they score the states better.
 """
 
 from collections.abc import Iterator, Sequence
@@ -25,21 +25,27 @@ from emgvoice.models.training.voice.recipes.lstm import HIDDEN, Lstm, swapped
 from emgvoice.models.training.voice.streaming import Streaming
 from emgvoice.models.voice.clear import AHEAD_HOPS
 
-_AHEAD_HIDDEN, _DROPOUT = 128, 0.2
-# For each layer, how far apart its three taps are; negative if it does not look ahead.
-_CONTINUING, _READING = (1, 2, 4, 7), (-2, 2, 4, 8, -6)
-_BATCH_SIZE, _HOPS = 16, 112
-_EPOCHS, _LEAST_STEPS = 56, 400
-_PHONE_WEIGHT = 0.4
-# Places side by side, scaled by this, give the mean of the two stages' scores.
+_AHEAD_HIDDEN = 128
+_DROPOUT = 0.2
+# For each layer of a stage, the dilation of its three taps; negative if it does not look ahead.
+_CONTINUING = (1, 2, 4, 7)
+_READING = (-2, 2, 4, 8, -6)
+_BATCH_SIZE = 16
+_HOPS = 112  # in each sequence of a batch
+_EPOCHS = 56
+_LEAST_STEPS = 400
+_PHONE_WEIGHT = 0.4  # of each state loss, beside the losses on the speech frames
+# Embeddings side by side, scaled by this, give the mean of the two stages' scores.
 _EACH = 0.5**0.5
-# For so many frames, and in between by their logarithm.
+# The noise added to the features, for so many training frames; in between, by their logarithm.
 _NOISE = {14_000: 0.45, 140_000: 0.25}
-_FAILED_SHARE, _GAP_SHARE, _GAP_HOPS = 0.2, 0.05, 7
+_FAILED_SHARE = 0.2  # failed channels in a training sequence, on average; more in a large array
+_GAP_SHARE = 0.05  # of each channel's time is masked
+_GAP_HOPS = 7  # in gaps of this length
 
 
 class _Ahead(nn.Module):
-    """Convolutions over (hops, lanes, width), whose output is AHEAD_HOPS late."""
+    """Convolutions over (hops, batch, width), whose output is AHEAD_HOPS late."""
 
     def __init__(self, width: int, reaches: Sequence[int], outputs: int) -> None:
         super().__init__()
@@ -48,7 +54,7 @@ class _Ahead(nn.Module):
         self.embed = nn.Linear(width, _AHEAD_HIDDEN)
         self.layers = nn.ModuleList(nn.Linear(3 * _AHEAD_HIDDEN, _AHEAD_HIDDEN) for _ in reaches)
         norm = nn.LayerNorm(_AHEAD_HIDDEN, elementwise_affine=False)
-        self.bend = nn.Sequential(norm, nn.GELU(), nn.Dropout(_DROPOUT))
+        self.bend = nn.Sequential(norm, nn.GELU(), nn.Dropout(_DROPOUT))  # the activation
         self.out = nn.Linear(_AHEAD_HIDDEN, outputs)
 
     def forward(self, x: Tensor, past: Tensor, stride: int = 1) -> tuple[Tensor, Tensor]:
@@ -59,21 +65,31 @@ class _Ahead(nn.Module):
         for layer, reach, step, own in zip(self.layers, self._reaches, steps, pasts, strict=True):
             line = torch.cat([own, x])
             kept.append(line[hops:])
-            bent = self.bend(line)
-            taps = torch.cat([bent[k * step : k * step + hops] for k in range(3)], dim=-1)
+            activated = self.bend(line)
+            taps = torch.cat([activated[k * step : k * step + hops] for k in range(3)], dim=-1)
             x = (line[step : step + hops] if reach > 0 else x) + layer(taps)
         return self.out(self.bend(x)), torch.cat(kept)
 
 
 class Guided(Lstm):
+    """The multi-task `Lstm`, which does without failed channels and also serves `clear`.
+
+    `forward` is the delay `instant`. The stages that look ahead are exported by `graphs`.
+    """
+
     FEATURES = "log-bands"
     LOGS = BAND_ROWS + LOG_ROWS
-    STOPS_EARLY, ASIDE_SHARE, MINUTES, LEARNS_PHONES = False, 0.02, 20.0, True
+    STOPS_EARLY = False
+    ASIDE_SHARE = 0.02
+    MINUTES = 20.0
+    LEARNS_PHONES = True
 
     def __init__(self, width: int, channels: int) -> None:
         super().__init__(width, channels)
         self._channels = channels
         self.missing = nn.Linear(channels, HIDDEN, bias=False)
+        # Profiles store these names. `place` embeds the LSTM's frames, and `placers` embed the
+        # states: the first for `place` and `continuing`, the second for `reading`.
         self.place = nn.Linear(HIDDEN, EMBEDDING_SIZE)
         self.continuing = _Ahead(2 * HIDDEN, _CONTINUING, WIDTH + EMBEDDING_SIZE)
         self.reading = _Ahead((BAND_ROWS + 1) * channels, _READING, EMBEDDING_SIZE)
@@ -85,12 +101,17 @@ class Guided(Lstm):
         return self.scaled(self.out(last)), state
 
     def filled(self, features: Tensor) -> tuple[Tensor, Tensor]:
-        """Standardised as (hops, lanes, width), and which channels are NaN, as failed ones are."""
+        """Standardise (batch, hops, width) features, with zeros for a failed channel's NaNs.
+
+        Returns:
+            The features as (hops, batch, width), and (hops, batch, channels): 1 where one is NaN.
+        """
         x = self.standardised(swapped(features))
         unknown = x.isnan()
         return torch.where(unknown, 0.0, x), unknown[..., : self._channels].float()
 
     def read(self, x: Tensor, missing: Tensor) -> Tensor:
+        """The input of the stage `reading`: the band features, and the mask of missing channels."""
         return torch.cat([x[..., : BAND_ROWS * self._channels], missing], dim=-1)
 
     def inner(self) -> list[Tensor]:
@@ -101,17 +122,20 @@ class Guided(Lstm):
         return max(_EPOCHS * frames // (_BATCH_SIZE * _HOPS), _LEAST_STEPS)
 
     def graphs(self, features: Floats) -> dict[str, bytes]:
-        placers = _SideBySide(self.placers)
+        """The network of the delay "clear", and the embedding of "states" for its search."""
+        state_embedding = _SideBySide(self.placers)
+        # The port "places" gives the embeddings. Profiles store the name.
         return {
             "clear": export(_Clear(self), features).graph,
             "states": graph_of(
-                placers, (torch.zeros(9, states.WIDTH),), ["rows"], ["places"], True
+                state_embedding, (torch.zeros(9, states.WIDTH),), ["rows"], ["places"], True
             ),
         }
 
     def losses(
         self, examples: Sequence[Example], settings: FrontEndSettings, rng: np.random.Generator
     ) -> Iterator[Tensor]:
+        """Frame and envelope losses for both delays, and a state loss for each embedding."""
         augmenter = Augmenter(examples, settings, rng, with_states=True)
         batch = [augmenter.sequence(_HOPS) for _ in range(_BATCH_SIZE)]
         quiet, count = (
@@ -128,24 +152,24 @@ class Guided(Lstm):
             features, now = (torch.from_numpy(np.array(part, np.float32)) for part in pieces)
             line = torch.cat([before, now], dim=1)
             late, before = line[:, :_HOPS], line[:, _HOPS:]
-            x, missing = self._harmed(features, noise)
+            x, missing = self._corrupted(features, noise)
             running = torch.rand(_BATCH_SIZE, 1) > 0.1
             first, last, state = self.hidden(x, state.detach() * running, self.missing(missing))
             ahead, continued = self.continuing(torch.cat([first, last], dim=-1), continued.detach())
             # Its taps are all an even number of hops apart, so half of the work can be saved.
             embeddings, read = self.reading(self.read(x[::2], missing[::2]), read.detach(), 2)
             loss = _phone_loss(self.placers[1], embeddings, late)
-            for frames, embeddings, meant in (
+            for frames, embeddings, targets in (
                 (self.out(last), self.place(last[::2]), now),
                 (ahead[..., :WIDTH], ahead[::2, :, WIDTH:], late),
             ):
-                said, real = self.scaled(frames), meant[..., :WIDTH]
-                loss = loss + frame_loss(said, real) + envelope_loss(said, real, quiet)
-                loss = loss + _phone_loss(self.placers[0], embeddings, meant)
+                predicted, real = self.scaled(frames), targets[..., :WIDTH]
+                loss = loss + frame_loss(predicted, real) + envelope_loss(predicted, real, quiet)
+                loss = loss + _phone_loss(self.placers[0], embeddings, targets)
             yield loss
 
-    def _harmed(self, features: Tensor, noise: float) -> tuple[Tensor, Tensor]:
-        """With noise, short gaps in any channel, and now and then a failed one."""
+    def _corrupted(self, features: Tensor, noise: float) -> tuple[Tensor, Tensor]:
+        """`filled`, after adding noise, short gaps in any channel, and at times a failed one."""
         count = self._channels
         gaps = torch.rand(_BATCH_SIZE, _HOPS // _GAP_HOPS, 1, count) < _GAP_SHARE
         failed = torch.rand(_BATCH_SIZE, 1, 1, count) < max(_FAILED_SHARE / count, 0.02)
@@ -158,7 +182,7 @@ class Guided(Lstm):
 
 
 def _phone_loss(embedding: nn.Module, embeddings: Tensor, frames: Tensor) -> Tensor:
-    """`places` is (every second hop, lanes, PLACES). A state of -1 is not known."""
+    """`embeddings` is (every second hop, batch, EMBEDDING_SIZE). A state of -1 is not known."""
     assert isinstance(embedding, StateEmbedding)
     rows = frames[:, ::2, WIDTH:].transpose(0, 1).long()
     known = rows[..., 0] >= 0
@@ -170,16 +194,18 @@ def _phone_loss(embedding: nn.Module, embeddings: Tensor, frames: Tensor) -> Ten
 
 
 class _SideBySide(nn.Module):
-    def __init__(self, placers: nn.ModuleList) -> None:
+    """Concatenates both state embeddings, as `_Clear` does the frames' embeddings."""
+
+    def __init__(self, embeddings: nn.ModuleList) -> None:
         super().__init__()
-        self.placers = placers
+        self.placers = embeddings  # profiles store the name, inside the exported graph
 
     def forward(self, described: Tensor) -> Tensor:
         return torch.cat([embedding(described) * _EACH for embedding in self.placers], dim=-1)
 
 
 class _Clear(Streaming):
-    """Gives each frame AHEAD_HOPS late, followed by its place among the states."""
+    """The network of the delay `clear`: each frame AHEAD_HOPS late, and then its embedding."""
 
     def __init__(self, voice: Guided) -> None:
         super().__init__()

@@ -19,10 +19,14 @@ from emgvoice.dsp.speech.frames import HOP, WIDTH, WINDOW
 from emgvoice.models.training.voice.examples import Example
 from emgvoice.models.training.voice.recipes.base import Recipe
 
-_CODES, _HIDDEN, _BATCH = 16, 24, 1024
+_CODES = 16
+_HIDDEN = 24
+_BATCH = 1024
 
 
 class LamUnsmoothed(Recipe):
+    """One hidden layer picks, for each frame, a code of a k-means codebook of speech frames."""
+
     FEATURES = "bands"
     PITCH = "world"
     NEEDS_AUDIO = True
@@ -37,6 +41,7 @@ class LamUnsmoothed(Recipe):
         self.register_buffer("codes", torch.zeros(_CODES, WIDTH))
 
     def learn_scales(self, features: Floats, frames: Floats) -> None:
+        """Also learn the codebook by k-means, from starts that are spread over loudness."""
         super().learn_scales(features, frames)
         starts = frames[
             np.argsort(frames[:, 0])[np.linspace(0, len(frames) - 1, _CODES, dtype=int)]
@@ -74,4 +79,6 @@ class LamUnsmoothed(Recipe):
 
 
 class Lam(LamUnsmoothed):
+    """The same classifier, whose codes are smoothed as they are played, at the cost of a lag."""
+
     LATER_HOPS = SMOOTHING_LAG_HOPS

@@ -15,23 +15,27 @@ from emgvoice.models.training.voice.examples import Example
 from emgvoice.models.training.voice.losses import frame_loss
 from emgvoice.models.training.voice.recipes.base import Recipe
 
-_FILTERS = 64
+_FILTERS = 64  # pairs of learned filters on the waveform
 _EMBEDDING = 96
-_TAPS = 4
+_TAPS = 4  # frames that the causal convolution reads
 HIDDEN = 160
 _LAYERS = 2
 _DROPOUT = 0.25
-_BATCH_SIZE, _HOPS = 16, 96
+_BATCH_SIZE = 16
+_HOPS = 96  # in each sequence of a batch
 _EPOCHS = 26
-_RATE, _DECAY = 0.008, 0.2
+_RATE = 0.008  # the peak learning rate
+_DECAY = 0.2  # weight decay
 
 
 def swapped(x: Tensor) -> Tensor:
-    """Lanes and hops change places. Live there is one of each, and the graph is spared the step."""
+    """Transpose the batch and hop axes. Live both are 1, and the graph is spared the step."""
     return x if x.shape[0] == x.shape[1] == 1 else x.transpose(0, 1)
 
 
 class Lstm(Recipe):
+    """A causal residual LSTM, trained on augmented takes with its state carried across batches."""
+
     FEATURES = "log-td"
     PITCH = "world"
     # How many rows of the features are not the waveform.
@@ -56,12 +60,19 @@ class Lstm(Recipe):
         return self.scaled(self.out(last)), state
 
     def scaled(self, outputs: Tensor) -> Tensor:
+        """From standardised (hops, batch, WIDTH) outputs to speech frames, (batch, hops, WIDTH)."""
         return swapped(outputs * self.frame_spread + self.frame_mean)
 
     def hidden(
         self, x: Tensor, state: Tensor, added: Tensor | None = None
     ) -> tuple[Tensor, Tensor, Tensor]:
-        """What goes into the LSTM layers and what comes out, as (hops, lanes, …); and the state."""
+        """Run all but the output layer on standardised (hops, batch, width) features.
+
+        `added` joins the convolution's output, before its activation.
+
+        Returns:
+            The LSTM layers' input and output, each (hops, batch, HIDDEN); and the next state.
+        """
         logs, wave = x.split(self._parts, dim=-1)
         first, second = self.filters(wave).square().split(_FILTERS, dim=-1)
         embedded = self.embed(torch.cat([logs, torch.log(first + second + 0.01) * 0.5], dim=-1))
@@ -86,6 +97,7 @@ class Lstm(Recipe):
         return max(_EPOCHS * frames // (_BATCH_SIZE * _HOPS), 300)
 
     def inner(self) -> list[Tensor]:
+        """The hidden weight matrices, which Muon trains. AdamW trains the rest."""
         return [p for p in (self.convolve.weight, *self.layers.parameters()) if p.ndim == 2]
 
     def optimisers(self) -> list[torch.optim.Optimizer]:
@@ -95,6 +107,7 @@ class Lstm(Recipe):
         return [Muon(inner, _RATE, _DECAY), adam]
 
     def rate_share(self, progress: float) -> float:
+        """A short warm-up, a plateau, and a linear decay to zero over the last two thirds."""
         return min(0.1 + 50 * progress, 1.0, 1.5 * (1 - progress))
 
     def losses(

@@ -1,4 +1,4 @@
-"""Where in its text a sound or an EMG is at each moment, and one set in step with the other."""
+"""Forced alignment of a sound and of an EMG to one text, and the time warp between the two."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -19,30 +19,37 @@ from emgvoice.models.training.recognisers.em import EmTrainer
 
 # From a movement to the speech frame whose middle holds its sound.
 _LATER_HOPS = round(LEAD_S / HOP_S) + 1
-_COLUMNS = [*range(13), VOICING]
+_COLUMNS = [*range(13), VOICING]  # of a speech frame, to align by: c0 to c12, and voicing
 
 
 class Timing(NamedTuple):
+    """A forced alignment, as a sentence's HMM states and their boundaries in hops of 10 ms."""
+
     chain: Ints
     # The hop at which each state begins, and one more for the end.
     edges: Floats
 
     @classmethod
     def of(cls, chain: Ints, posteriors: Floats, later: int = 0) -> "Timing | None":
-        """`places` has a row for every second hop, and is all zero if the text did not fit."""
+        """From the expected durations in (frames of 20 ms, states) posteriors, `later` hops on.
+
+        None if they are all zero, as when the text did not fit.
+        """
         edges = later + 2 * np.append(0, posteriors.sum(axis=0).cumsum())
         return cls(chain, edges) if posteriors.any() else None
 
     def states(self, hops: int) -> Ints:
+        """The state at each of so many hops from the start: (hops, 6)."""
         return self.chain[np.searchsorted(self.edges[1:-1], np.arange(hops) + 0.5)]
 
 
 def of_sounds(
     frames: Sequence[Floats], chains: Sequence[Ints], heard: Sequence[Ints]
 ) -> list[Timing | None]:
-    """The articulation model learns from cepstra as it does from EMG, in any language.
+    """Align each take's (hops, WIDTH) speech frames to its chain; None where it cannot fit.
 
-    `heard` is from `heard_phones`, and may be empty.
+    The articulatory regression is trained by EM on the cepstra, as it is on EMG, so this works in
+    any language. `heard` is from `heard_phones`, and each may be empty.
     """
     every = np.concatenate(frames)[:, _COLUMNS]
     mean, spread, segments = every.mean(axis=0), every.std(axis=0) + 1e-3, []
@@ -59,7 +66,10 @@ def of_sounds(
 
 
 class FaceAligner:
-    """By a sentence model, whose network has learnt from the first alignment and improves on it."""
+    """Forced alignment of EMG by a sentence model.
+
+    That model's network has learnt from the first alignment, and improves on it.
+    """
 
     def __init__(self, model: StoredRecogniser) -> None:
         self._front_end = UtteranceFrontEnd(model)
@@ -67,6 +77,7 @@ class FaceAligner:
         self._regression = model.part(ArticulatoryRegression)
 
     def __call__(self, samples_uv: Floats, rate_hz: float, chain: Ints) -> Timing | None:
+        """Align (samples, channels) to a chain, in the timing of the sound that would follow."""
         emissions = self._acoustic_model.encode(self._front_end.uncut(samples_uv, rate_hz))
         scores = self._acoustic_model.scorer(chain)(emissions).astype(float)
         lengths = self._regression.state_frames(chain)
@@ -77,7 +88,10 @@ class FaceAligner:
 
 
 def warped(frames: Floats, sound: Timing, face: Timing, hops: int) -> Floats:
-    """The sound's frames at the face's pace. A pause that only the face makes is silent."""
+    """Time-warp the sound's frames to the face's pace, state by state: (hops, WIDTH).
+
+    A pause that only the face makes is silent.
+    """
     at = np.interp(np.arange(hops) + 0.5, face.edges, sound.edges).astype(int)
     moved = frames[np.minimum(at, len(frames) - 1)]
     resting = np.isin(

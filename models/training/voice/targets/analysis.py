@@ -21,14 +21,16 @@ _ANALYSIS_VERSION = 1
 # Below this much sound, starting worker processes takes longer than the work.
 _PARALLEL_FROM_S = 40
 _MOST_WORKERS = 8
-_ROOM_NOISE = 5e-4
+_ROOM_NOISE = 5e-4  # a standard deviation, as a share of full scale
 
 
 def cache_folder() -> Path:
+    """Where analyses are kept: EMGVOICE_CACHE if that is set, or else the user's own cache."""
     return Path(os.environ.get("EMGVOICE_CACHE") or platformdirs.user_cache_dir("emgvoice"))
 
 
 def speech_frames(sounds: Sequence[Floats], pitch: str, *, progress: bool) -> list[Floats]:
+    """Analyse each 16 kHz sound into (hops, WIDTH), with the pitch tracker "world" or "yin"."""
     paths = [_cache_path(sound, pitch) for sound in sounds]
     found = {path: _load(path, sound) for path, sound in zip(paths, sounds, strict=True)}
     known = {path: frames for path, frames in found.items() if frames is not None}
@@ -47,7 +49,7 @@ def speech_frames(sounds: Sequence[Floats], pitch: str, *, progress: bool) -> li
 
 
 def synthesised(synthesise: Callable[[str], Floats], text: str) -> Floats:
-    """As if recorded: with a pause on either side, and a trace of noise, as in any room."""
+    """The text in the synthetic voice as if recorded: with a pause at each end, and room noise."""
     sound = np.pad(synthesise(text).astype(float), RATE_HZ // 5)
     return np.asarray(sound + np.random.default_rng(0).normal(0, _ROOM_NOISE, len(sound)))
 

@@ -1,4 +1,4 @@
-"""Finds each take's speech frames, and the states that they are in."""
+"""Finds each take's target speech frames, and the HMM state of each frame."""
 
 import logging
 from collections.abc import Callable, Sequence
@@ -23,20 +23,27 @@ from emgvoice.models.training.voice.targets.speaker import spoken, train_speaker
 log = logging.getLogger(__name__)
 
 _SHORTEST_S = 0.2
-_LENGTHS_DIFFER_S = 0.5
+_LENGTHS_DIFFER_S = 0.5  # EMG and audio may always differ by this much without a warning
 # From this many audible takes, silent ones of other texts are given the person's own voice.
 _OWN_VOICE_FROM = 10
 
 
 class SpeechTargets(NamedTuple):
+    """A take, and the (hops, WIDTH) speech frames that a voice should make of its EMG."""
+
     take: Take
     frames: Floats
-    # Each frame's state, if the take's text is known and fits.
+    # (hops, 6): each frame's HMM state, if the take's text is known and fits.
     states: Ints | None
 
 
 @dataclass(frozen=True)
 class TargetBuilder:
+    """Makes `SpeechTargets` from a take's own audio, or for a silent take from its text.
+
+    `pitch` names the pitch tracker. The other fields are those of `VoiceTrainingConfig`.
+    """
+
     language: str
     chosen: Sequence[str] | None
     pitch: str
@@ -44,7 +51,7 @@ class TargetBuilder:
     progress: bool
 
     def usable(self, takes: Sequence[Take]) -> list[Take]:
-        """Those with audio, or with text in its place. Only the former keep their audio."""
+        """The takes with audio, or with text in its place. Only the former keep their audio."""
         kept = []
         for take in takes:
             if take.audio is None or take.mode == "silent" or not take.audio.any():
@@ -54,36 +61,43 @@ class TargetBuilder:
             ):
                 kept.append(take)
                 if abs(emg_s - audio_s) > max(_LENGTHS_DIFFER_S, 0.2 * audio_s):
-                    fault = "%s lasts %.1f s, its audio %.1f s. Is its rate right?"
-                    log.warning(fault, take.emg.layout.name, emg_s, audio_s)
+                    log.warning(
+                        "%s lasts %.1f s, its audio %.1f s. Is its rate right?",
+                        take.emg.layout.name,
+                        emg_s,
+                        audio_s,
+                    )
         if len(kept) < 2 + any(take.audio is None for take in kept):
             raise EmgvoiceError(
                 N_(
-                    "A voice learns from at least 2 takes with audio, or 3 with their text, and "
-                    "{count} of the {other_count} given can serve (the first is {name})."
+                    "A voice learns from at least 2 takes with audio, or 3 with their text, "
+                    "and {usable} of the {given} given can serve (the first is {first})."
                 ),
                 values={
-                    "count": len(kept),
-                    "other_count": len(takes),
-                    "name": takes[0].emg.layout.name,
+                    "usable": len(kept),
+                    "given": len(takes),
+                    "first": takes[0].emg.layout.name,
                 },
-                cure=N_("List them in a manifest with an `audio` or `text` column."),
+                cure=N_("Record more takes with their prompts."),
+                terminal_cure="List them in a manifest with an `audio` or `text` column.",
             )
         if left := len(takes) - len(kept):
             log.warning("Leaving out %d takes that are too short, or lack audio and text.", left)
         return kept
 
     def has_text(self, take: Take) -> bool:
+        """Whether the take has a text that can be pronounced, and a length that can be aligned."""
         return bool(pronounce(take.text, self.language)) and 0.3 <= take.emg.seconds <= LONGEST_S
 
     def with_phones(self, takes: Sequence[Take]) -> list[Take]:
-        """Listening takes a while, and two models need it."""
+        """Attach the audio's forced alignments once, since that is slow and two models need it."""
         return [
             replace(t, phones=heard_spans(t, self.language)) if self.has_text(t) else t
             for t in takes
         ]
 
     def audible(self, takes: Sequence[Take], *, labelled: bool) -> list[SpeechTargets]:
+        """Targets from the takes that have audio. If `labelled`, with each frame's state."""
         takes = [take for take in takes if take.audio is not None]
         sounds = [take.audio for take in takes if take.audio is not None]
         frames = speech_frames(sounds, self.pitch, progress=self.progress)
@@ -102,7 +116,11 @@ class TargetBuilder:
         audible: Sequence[SpeechTargets],
         speaker: bytes | None,
     ) -> list[SpeechTargets]:
-        """Each sounds as an audible take of its text; else as `speaker`; else as its synthesis."""
+        """Targets for takes without audio, timed by `model`'s forced alignment of their EMG.
+
+        The sound is that of an `audible` take of the same text; else of the `speaker` network; else
+        of the synthetic voice. A take whose text does not fit is left out.
+        """
         sources = {tokens(s.take.text): (s.take, s.frames) for s in audible if s.states is not None}
         sources = {key: sources[key] for t in takes if (key := tokens(t.text)) in sources}
         if not speaker:
@@ -112,13 +130,13 @@ class TargetBuilder:
             for (key, take), sound, own in zip(missing.items(), sounds, frames, strict=True):
                 sources[key] = replace(take, audio=sound, mode="audible"), own
         timings = self._timings([t for t, _ in sources.values()], [f for _, f in sources.values()])
-        places, align = {key: k for k, key in enumerate(sources)}, alignment.FaceAligner(model)
+        indices, align = {key: k for k, key in enumerate(sources)}, alignment.FaceAligner(model)
         targets = []
         for take in takes:
             adapter, key = model.spec.adapter(take.emg.layout, self.chosen), tokens(take.text)
-            said = chain(pronounce(take.text, self.language))
-            face = align(adapter(take.emg.samples), adapter.rate_hz, said)
-            source, hops = timings.get(places.get(key, -1)), int(take.emg.seconds * RATE_HZ / HOP)
+            states = chain(pronounce(take.text, self.language))
+            face = align(adapter(take.emg.samples), adapter.rate_hz, states)
+            source, hops = timings.get(indices.get(key, -1)), int(take.emg.seconds * RATE_HZ / HOP)
             if face and source:
                 own = alignment.warped(sources[key][1], source, face, hops)
                 targets.append(SpeechTargets(take, own, face.states(hops)))
@@ -141,6 +159,7 @@ class TargetBuilder:
 
 
 def speaker_of(targets: Sequence[SpeechTargets], least: int = _OWN_VOICE_FROM) -> bytes | None:
+    """Train the speaker network, as an ONNX graph; None if under `least` targets have states."""
     labelled = [(each.frames, each.states) for each in targets if each.states is not None]
     if len(labelled) < least:
         return None

@@ -1,4 +1,4 @@
-"""A small network that says any states as the person would."""
+"""The speaker network: a small synthesiser from HMM states to the person's own speech frames."""
 
 from collections.abc import Sequence
 
@@ -15,10 +15,15 @@ from emgvoice.models.training.voice.losses import envelope_loss, frame_loss, qui
 from emgvoice.models.voice.clear import SPEAKER_AFTER, SPEAKER_BEFORE
 
 _SPAN = SPEAKER_BEFORE + SPEAKER_AFTER
-_TAPS = (0, 3, 5, 6, _SPAN)
-_EMBEDDING, _HIDDEN, _DROPOUT = 64, 192, 0.1
-_BATCH_SIZE, _HOPS = 16, 62
-_EPOCHS, _MOST_STEPS, _RATE = 30, 1500, 0.005
+_TAPS = (0, 3, 5, 6, _SPAN)  # the hops of its window that the network reads
+_EMBEDDING = 64
+_HIDDEN = 192
+_DROPOUT = 0.1
+_BATCH_SIZE = 16
+_HOPS = 62  # in each sequence of a batch
+_EPOCHS = 30
+_MOST_STEPS = 1500
+_RATE = 0.005  # the peak learning rate
 
 
 class _Speaker(nn.Module):
@@ -31,7 +36,7 @@ class _Speaker(nn.Module):
         self.out = nn.Linear(_HIDDEN, WIDTH)
 
     def forward(self, described: Tensor) -> Tensor:
-        """Gives _SPAN rows fewer."""
+        """From (…, hops, states.WIDTH) to speech frames, (…, hops − _SPAN, WIDTH)."""
         x = self.embed(described)
         taps = [x[..., k : (k - _SPAN) or None, :] for k in _TAPS]
         x = nn.functional.gelu(self.first(torch.cat(taps, dim=-1)))
@@ -39,7 +44,7 @@ class _Speaker(nn.Module):
 
 
 def train_speaker(frames: Sequence[Floats], rows: Sequence[Ints]) -> bytes:
-    """`rows` are the states of the frames."""
+    """Fit each take's (hops, WIDTH) frames from its (hops, 6) states; gives an ONNX graph."""
     wanted, quiet = torch.tensor(np.concatenate(frames)).float(), quiet_below(frames)
     distinct, which = hmm.distinct(np.concatenate(rows))
     described, speaker = torch.tensor(states.describe(distinct)).float(), _Speaker(wanted)
@@ -49,16 +54,17 @@ def train_speaker(frames: Sequence[Floats], rows: Sequence[Ints]) -> bytes:
         at = (torch.randint(len(wanted), (_BATCH_SIZE, 1)) + torch.arange(_HOPS + _SPAN)) % len(
             wanted
         )
-        said = speaker(described[which[at.numpy()]])
-        meant = wanted[at[:, SPEAKER_BEFORE:-SPEAKER_AFTER]]
+        predicted = speaker(described[which[at.numpy()]])
+        targets = wanted[at[:, SPEAKER_BEFORE:-SPEAKER_AFTER]]
         optimiser.zero_grad()
-        (frame_loss(said, meant) + envelope_loss(said, meant, quiet)).backward()
+        (frame_loss(predicted, targets) + envelope_loss(predicted, targets, quiet)).backward()
         optimiser.param_groups[0]["lr"] = _RATE * min(1, 2 * (1 - step / steps))
         optimiser.step()
     return graph_of(speaker, (torch.zeros(_SPAN + 2, states.WIDTH),), ["rows"], ["frames"], True)
 
 
 def spoken(speaker: bytes, rows: Ints) -> Floats:
+    """Run the speaker network on (hops, 6) states, for (hops, WIDTH) speech frames."""
     described = states.describe(np.pad(rows, ((SPEAKER_BEFORE, SPEAKER_AFTER), (0, 0)), "edge"))
     session = open_session(speaker, "The voice's speaker")
     return np.asarray(session.run(None, {"rows": described.astype(np.float32)})[0], float)
