@@ -127,7 +127,7 @@ def translations() -> None:
     extract = "--no-default-keywords", "--no-location", "--sort-output", "--project=emgvoice"
     call(*babel, "extract", *extract, *keywords, "-o", template, *FOLDERS)
     catalogues = "--domain=emgvoice", "-d", "assets/locale"
-    update = "--no-fuzzy-matching", "--ignore-pot-creation-date", "--no-wrap"
+    update = "--no-fuzzy-matching", "--ignore-obsolete", "--ignore-pot-creation-date", "--no-wrap"
     call(*babel, "update", *catalogues, *update, "-i", template)
     call(*babel, "compile", *catalogues)
 

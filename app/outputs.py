@@ -87,7 +87,7 @@ class OutputGuard:
                     path=path,
                 )
 
-    def clear(self, path: Path) -> Path:
+    def make_way(self, path: Path) -> Path:
         """Check `path` right before it is written, and move aside a file that is in doubt."""
         self.check(path)
         with file_errors("write", path):

@@ -9,6 +9,7 @@ from emgvoice.app.fitting.exercise import GESTURES, Fitting
 from emgvoice.drivers.files import stored_json
 from emgvoice.drivers.system.atomic import write_atomically
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
+from emgvoice.dsp.messages import N_
 
 log = logging.getLogger(__name__)
 
@@ -37,5 +38,5 @@ def _read(path: Path) -> Fitting:
     fitting = stored_json.read(path, Fitting)
     results = fitting.sites.values()
     if any(len(s.levels_db) != len(GESTURES) for s in results):
-        raise stored_json.damaged(path, "a site's result is incomplete")
+        raise stored_json.damaged(path, N_("a site's result is incomplete"))
     return fitting

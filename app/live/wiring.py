@@ -130,7 +130,7 @@ def _mixer(
     output: WavFile | ClockedOutput
     if request.out:
         inputs = Path(request.source) if request.source else None, request.listed
-        output = WavFile(OutputGuard(SPEECH, inputs).clear(request.out), seconds)
+        output = WavFile(OutputGuard(SPEECH, inputs).make_way(request.out), seconds)
     elif request.rehearsal:
         output = ClockedOutput(margin_s)
     else:

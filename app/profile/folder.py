@@ -73,7 +73,7 @@ def locked(folder: Path) -> Iterator[None]:
 @contextmanager
 def learning(folder: Path) -> Iterator[None]:
     """Hold the training lock from loading a model to saving it, so that no refit is lost."""
-    notice = threading.Timer(1, log.warning, [f"Waiting for another training of {folder}."])
+    notice = threading.Timer(1, log.warning, [N_("Waiting for another training of %s."), folder])
     notice.daemon = True
     notice.start()
     try:

@@ -20,6 +20,8 @@ _STYLE = (
 )
 
 
+# By these two, pages of every version are known as this program's own.
+_METHOD = "<h2>Method</h2>"
 _HEAD = '<!doctype html><html lang="en"><meta charset="utf-8">'
 
 
@@ -31,7 +33,7 @@ def is_study_output(path: Path) -> bool:
     with path.open(encoding="utf-8-sig", errors="replace") as file:
         columns = file.readline(4096).rstrip().removesuffix(",signal").split(",")
     titles = "".join(f"<th>{escape(column.replace('_', ' '))}</th>" for column in columns)
-    return html.startswith(_HEAD) and _STYLE in html and (path == beside or titles in html)
+    return html.startswith(_HEAD) and _METHOD in html and (path == beside or titles in html)
 
 
 def _text(value: object) -> str:
@@ -74,6 +76,6 @@ def page(findings: Findings, *, simulated: bool) -> bytes:
         "<h2>Figures</h2><div><table>",
         f"<tr>{tags('th', (key.replace('_', ' ') for key in findings.rows[0]))}</tr>",
         *(f"<tr>{tags('td', row.values())}</tr>" for row in findings.rows),
-        f"</table></div><h2>Method</h2>{tags('p', [findings.method])}</html>",
+        f"</table></div>{_METHOD}{tags('p', [findings.method])}</html>",
     ]
     return "\n".join(parts).encode()

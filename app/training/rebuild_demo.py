@@ -12,14 +12,14 @@ from emgvoice.app.profile.models import save_recogniser, save_voice
 from emgvoice.app.profile.settings import Settings
 from emgvoice.app.simulator import demo_speaker
 from emgvoice.app.simulator.synthetic_emg import CHANNELS, EMG_RATE_HZ, emg_for, synthesise
+from emgvoice.app.simulator.takes import LAYOUT
 from emgvoice.app.training.workflow import TrainingOptions, voice_config
 from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.dsp.signals import Layout, Signal, Take, numbered_labels
+from emgvoice.dsp.signals import Signal, Take
 from emgvoice.models.training.recognisers.phrases import PhraseTrainer
 from emgvoice.models.training.voice.trainer import train_voice
 
 _PACES = (125, 140, 155, 170)  # words a minute; each prompt gives one take at each
-_LAYOUT = Layout("simulated speaker", numbered_labels(CHANNELS), EMG_RATE_HZ, "uV", simulated=True)
 
 
 def rebuild() -> None:
@@ -34,7 +34,7 @@ def rebuild() -> None:
             audio = synthesise(prompt, pace)
             # A trace of noise, as in any room: digital silence would dominate the loss.
             heard = audio + rng.normal(0, 1e-4, len(audio))
-            takes.append(Take(Signal(_LAYOUT, emg_for(audio, rng)), prompt, heard, "audible"))
+            takes.append(Take(Signal(LAYOUT, emg_for(audio, rng)), prompt, heard, "audible"))
     # The quick recipe, without what a refit would need, keeps the package small.
     how = voice_config(Settings(), TrainingOptions(progress_bars=True))
     model = replace(train_voice(takes, how, recipe_name="lstm", minutes=30), memory={})

@@ -30,7 +30,7 @@ class TaskQueue:
     """Runs tasks one after the other in a thread. A failure becomes a warning."""
 
     def __init__(self) -> None:
-        self._pool = ThreadPoolExecutor(1, "announcer")
+        self._pool = ThreadPoolExecutor(1, "tasks")
         self._stop = threading.Event()
         self._last: Future[None] | None = None
 

@@ -43,10 +43,10 @@ class IsolatedWordDecoder:
     def scores(self, utterance: Utterance) -> Scores:
         """Each entry's log odds, and the classifiers' votes if the recipe has any."""
         c, normalised = self._calibration, utterance.normalised
-        fit = self._templates.fit(utterance.frames[word_span(level(normalised))])
-        needed = c.needed_share * max(float(self._templates.usual_gain), 0) * fit.frames
+        match = self._templates.match(utterance.frames[word_span(level(normalised))])
+        needed = c.needed_share * max(float(self._templates.usual_gain), 0) * match.frames
         usual_frames = self._templates.lengths.sum(axis=1).mean()
-        odds = c.sharpness * (fit.gains - needed) / usual_frames + c.offset
+        odds = c.sharpness * (match.gains - needed) / usual_frames + c.offset
         if not self._members:
             return Scores(odds[self._chosen])
         waveform = classifiers.waveform(utterance.samples_uv, utterance.rate_hz)

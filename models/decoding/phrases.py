@@ -21,7 +21,7 @@ _NOT_SPEECH_BELOW = -0.3
 _NOT_REST = np.exp(-1.5)  # a frame moves if rest is less likely than this, beside its best state
 
 
-class Fit(NamedTuple):
+class Match(NamedTuple):
     """The evidence for each phrase in one utterance, before calibration."""
 
     # (phrases,): each one's log likelihood, less that of the free phone loop.
@@ -49,7 +49,7 @@ class PhraseDecoder:
         self._loop_stay = stay.reshape(states.ANY, states.ANY, 2).copy()
         self._loop_means = regression.state_means(pairs)
 
-    def fit(self, frames: Floats) -> Fit:
+    def match(self, frames: Floats) -> Match:
         """Compare every phrase with the phone loop on (frames, width). It trains nothing."""
         points = self._regression.project(frames)
         loop = log_likelihoods(points, self._loop_means)
@@ -65,14 +65,14 @@ class PhraseDecoder:
         losses = (np.maximum.accumulate(np.maximum(so_far, 0), axis=1) - so_far).max(axis=1)
         moving = int((resting < _NOT_REST).sum())
         is_speech = bool(nearest.mean() > _NOT_SPEECH_BELOW * points.shape[1])
-        return Fit(so_far[:, -1], losses, moving, is_speech)
+        return Match(so_far[:, -1], losses, moving, is_speech)
 
     def scores(self, frames: Floats, calibration: PhraseCalibration) -> Scores:
         """Each phrase's log odds, for an utterance's (frames, width)."""
-        fit, c = self.fit(frames), calibration
+        match, c = self.match(frames), calibration
         usual_gain = np.clip(self._regression.usual_gain, 0.0, c.most_usual_gain)
         handicap = c.handicap - c.needed_share * usual_gain
-        evidence = fit.gains - c.loss_weight * fit.worst_losses + handicap * fit.moving_frames
-        odds = c.sharpness * evidence + c.offset * min(fit.moving_frames / _LEAST_FRAMES, 1)
+        evidence = match.gains - c.loss_weight * match.worst_losses + handicap * match.moving_frames
+        odds = c.sharpness * evidence + c.offset * min(match.moving_frames / _LEAST_FRAMES, 1)
         odds -= np.log(max(len(odds), _LEAST_PHRASES))
-        return Scores(odds) if fit.is_speech else Scores(odds).ruled_out()
+        return Scores(odds) if match.is_speech else Scores(odds).ruled_out()

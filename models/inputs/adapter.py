@@ -129,37 +129,34 @@ def _uv_per_unit(layout: Layout, learnt: InputSpec) -> float:
     if layout.unit and learnt.unit:
         return MICROVOLTS_PER[layout.unit]
     if learnt.unit:
-        log.warning(
-            Message(
-                N_("The signal states no unit: taking it as {unit}, like the training data."),
-                {"unit": learnt.unit},
-                terminal_cure="Give --unit if that is wrong.",
-            )
+        notice = Message(
+            N_("The signal states no unit: taking it as {unit}, like the training data."),
+            {"unit": learnt.unit},
+            terminal_cure="Give --unit if that is wrong.",
         )
+        log.warning(notice)
     elif layout.unit:
-        log.warning(
-            Message(
-                N_(
-                    "The profile was trained on counts of no known unit: "
-                    "taking the signal's {unit} as those counts."
-                ),
-                {"unit": layout.unit},
-                cure=N_("If they are not, record and train again."),
-                terminal_cure="If they are not, train again with --unit.",
-            )
+        notice = Message(
+            N_(
+                "The profile was trained on counts of no known unit: "
+                "taking the signal's {unit} as those counts."
+            ),
+            {"unit": layout.unit},
+            cure=N_("If they are not, record and train again."),
+            terminal_cure="If they are not, train again with --unit.",
         )
+        log.warning(notice)
     return learnt.uv_per_unit
 
 
 def _rate_hz(layout: Layout, learnt: InputSpec, needs: Needs) -> float:
     if layout.rate_hz is None:
-        log.warning(
-            Message(
-                N_("The signal states no rate: taking it as the profile's {rate_hz:g} Hz."),
-                {"rate_hz": needs.rate_hz},
-                terminal_cure="Give --rate if that is wrong.",
-            )
+        notice = Message(
+            N_("The signal states no rate: taking it as the profile's {rate_hz:g} Hz."),
+            {"rate_hz": needs.rate_hz},
+            terminal_cure="Give --rate if that is wrong.",
         )
+        log.warning(notice)
         return needs.rate_hz
     if layout.rate_hz / 2 < learnt.band_hz:
         raise EmgvoiceError(

@@ -67,8 +67,8 @@ ATTRIBUTES = np.array(
 )
 # Without voicing and the soft palate, which leave no trace on a silently mouthing face.
 VISIBLE = np.delete(ATTRIBUTES, [5 + _FLAGS.index(f) for f in ("voiced", "nasal", "stop")], axis=1)
-# The places of articulation (not a size), and then the manners: both are flags for `classed`.
-EMBEDDING_SIZE = (
+# The places of articulation, and then the manners: both are flags for `classed`.
+PLACES = (
     "rest",
     "vowel",
     "lipteeth",

@@ -8,7 +8,7 @@ import numpy as np
 from emgvoice.dsp.emg import bands, td
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats, Ints
-from emgvoice.models.lexicon.phones import EMBEDDING_SIZE, classed
+from emgvoice.models.lexicon.phones import PLACES, classed
 from emgvoice.models.studies import material
 from emgvoice.models.studies.findings import Chart, Curve, Findings
 from emgvoice.models.studies.material import Group, StudyData
@@ -75,9 +75,7 @@ def _subsets(
     for x, own in zip(signals, phones, strict=True):
         windows = np.lib.stride_tricks.sliding_window_view(x, measures.length, axis=0)
         rows.append(measures(windows[:: hop * step].transpose(0, 2, 1)))
-        places.append(
-            classed(EMBEDDING_SIZE)[own[measures.length // 2 // hop :: step][: len(rows[-1])]]
-        )
+        places.append(classed(PLACES)[own[measures.length // 2 // hop :: step][: len(rows[-1])]])
     features, classes = np.concatenate(rows), np.concatenate(places)
     features = (features - features.mean(axis=0)) / (features.std(axis=0) + 1e-6)
 

@@ -12,7 +12,7 @@ from sklearn.tree import DecisionTreeClassifier
 from emgvoice.dsp.emg import td
 from emgvoice.dsp.kernel import Floats, Ints
 from emgvoice.models.acoustic.wand.model import LdaTransform
-from emgvoice.models.lexicon.phones import EMBEDDING_SIZE, MANNERS, NAMES, classed
+from emgvoice.models.lexicon.phones import MANNERS, NAMES, PLACES, classed
 from emgvoice.models.studies import material
 from emgvoice.models.studies.findings import Chart, Curve, Findings, Matrix, Row
 from emgvoice.models.studies.material import Group, StudyData
@@ -65,7 +65,7 @@ def run(given: StudyData) -> Findings:
             shares.append(100 * float(np.mean(predicted == frames.truth)))
             row: Row = {"sitting": group.sitting, "mode": group.mode, "labels": frames.source}
             row |= {"classifier": name, "frames": len(predicted), "phone_percent": shares[-1]}
-            for kind, of in (("place", classed(EMBEDDING_SIZE)), ("manner", classed(MANNERS))):
+            for kind, of in (("place", classed(PLACES)), ("manner", classed(MANNERS))):
                 row[f"{kind}_percent"] = 100 * float(np.mean(of[predicted] == of[frames.truth]))
             findings.rows.append(row)
         findings.answers.append(
@@ -114,7 +114,7 @@ def _votes(frames: _Frames, batch: int) -> Floats:
 
 def _plots(group: Group, truth: Ints, predicted: Ints) -> list[Chart | Matrix]:
     plots: list[Chart | Matrix] = []
-    for kind, names in (("place", EMBEDDING_SIZE), ("manner", MANNERS)):
+    for kind, names in (("place", PLACES), ("manner", MANNERS)):
         counts, of = np.zeros((len(names), len(names))), classed(names)
         np.add.at(counts, (of[truth], of[predicted]), 1)
         shares = 100 * counts / np.where(counts.any(axis=1), counts.sum(axis=1), np.nan)[:, None]

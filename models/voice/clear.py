@@ -15,6 +15,7 @@ from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.speech.frames import LOG_F0, WIDTH
 from emgvoice.models.acoustic import hmm, states
 from emgvoice.models.acoustic.regression import ArticulatoryRegression
+from emgvoice.models.decoding.calibration import FORMAT_1_SENTENCES
 from emgvoice.models.decoding.sentences import beam, prefix_tree
 from emgvoice.models.decoding.sentences.compiled_ngrams import compile_ngrams
 from emgvoice.models.lm.vocabulary import LanguageResources, Vocabulary
@@ -30,8 +31,6 @@ _LATE_STEPS = 7
 _LATE_HOPS = 2 * _LATE_STEPS + 1 + SPEAKER_AFTER
 # Chosen on training takes held aside.
 _SIGNAL_WEIGHT = 0.9  # the acoustic scale
-_LANGUAGE_WEIGHT = 3.4
-_EACH_WORD = -3.0  # the word insertion penalty
 _BEAM = 40.0
 _MOST_TOKENS = 2000
 _SHARPNESS = 0.2  # from the tokens' scores to state posteriors
@@ -60,8 +59,9 @@ class _Shared:
         distinct, which = hmm.distinct(rows)
         arcs = states.arcs(rows, regression.state_frames(distinct)[which])
         arcs = np.log(np.maximum(arcs, 1e-300))
-        bonus = np.append(np.full(len(vocabulary.words), _EACH_WORD), (0, 0))
-        ngrams = compile_ngrams(vocabulary.model, tree, _LANGUAGE_WEIGHT, bonus)
+        weights = model.sentences.numbers(FORMAT_1_SENTENCES)
+        bonus = np.append(np.full(len(vocabulary.words), weights.word_bonus), (0, 0))
+        ngrams = compile_ngrams(vocabulary.model, tree, weights.language_weight, bonus)
         self.space = beam.SearchSpace(which, arcs, tree, ngrams, _BEAM, _MOST_TOKENS)
         self.described = states.describe(distinct).astype(np.float32)
         embedding = open_session(model.graphs["states"], "The voice's states")

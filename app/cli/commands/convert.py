@@ -23,7 +23,7 @@ def convert(args: Namespace) -> int:
         try:
             signal = read_signal(path, hints(args))
             sound, _ = model.convert(signal, args.channels)
-            with closing(WavFile(guard.clear(target))) as file:
+            with closing(WavFile(guard.make_way(target))) as file:
                 file.write(sound)
         except EmgvoiceError as error:
             log.error("emgvoice: %s", error)

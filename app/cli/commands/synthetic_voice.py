@@ -36,7 +36,7 @@ def say(args: Namespace) -> None:
     if not len(sound):
         raise EmgvoiceError("The text has nothing to pronounce.", cure="Give some words.")
     if args.out:
-        with closing(WavFile(OutputGuard(SPEECH).clear(args.out))) as file:
+        with closing(WavFile(OutputGuard(SPEECH).make_way(args.out))) as file:
             file.write(sound)
         return
     with stop_request() as stop, closing(Speakers()) as speakers:

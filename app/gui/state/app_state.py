@@ -167,7 +167,7 @@ class AppState:
         done = Message(N_("{name} is backed up in {file}."), {"name": folder.name, "file": file})
 
         def work() -> None:
-            backup.back_up(folder, OutputGuard(BACKUP).clear(file))
+            backup.back_up(folder, OutputGuard(BACKUP).make_way(file))
 
         self.jobs.run("backup", work, lambda _: self.jobs.tell(done))
 

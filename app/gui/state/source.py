@@ -70,7 +70,7 @@ class SourceState:
             self.name = f"emgvoice {source.kind} {secrets.token_hex(2)}"
             self.process = Worker(SourceJob(source, self.name, measuring), after=self.process)
 
-    def refilter(self) -> None:
+    def drop_monitor(self) -> None:
         """Drop the monitor, so that the next `tick` starts one with the present mains frequency."""
         if self.monitor:
             self.monitor.close()
@@ -97,7 +97,7 @@ class SourceState:
 
     def close(self) -> None:
         """Ask the monitor and the worker to end, without waiting."""
-        self.refilter()
+        self.drop_monitor()
         if self.process:
             self.process.close()
 

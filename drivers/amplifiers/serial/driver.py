@@ -37,7 +37,11 @@ class Driver(Amplifier):
     delay_cure = LATENCY_CURE
 
     def __init__(self, port: str, baud: int = 115_200, **told: Any) -> None:
-        self._port, self._baud, self._told = SerialPort(port, baud), baud, survey.Told(**told)
+        self._port, self._baud, self._told = (
+            SerialPort(port, baud),
+            baud,
+            survey.SketchHints(**told),
+        )
         self._columns: survey.Columns | None = None
         self._simulated = False
 

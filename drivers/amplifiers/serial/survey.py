@@ -27,7 +27,7 @@ _MEASURED = (Role.SIGNAL, Role.SPARE)
 
 
 @dataclass(frozen=True)
-class Told:
+class SketchHints:
     """What the user says about the sketch. With a `unit`, its numbers are voltages, not counts."""
 
     rate_hz: float | None = None
@@ -67,7 +67,7 @@ def usual_width(lines: Sequence[Line]) -> int:
     return Counter(len(line.values) for line in lines if line.values).most_common(1)[0][0]
 
 
-def survey(lines: Sequence[Line], rate_hz: float, told: Told) -> Columns:
+def survey(lines: Sequence[Line], rate_hz: float, told: SketchHints) -> Columns:
     """Tell raw EMG from envelopes, counters and clocks, and find each column's scale."""
     width = usual_width(lines)
     table = np.array([line.values for line in lines if len(line.values) == width])
@@ -115,7 +115,7 @@ def _kind(label: str, column: Floats) -> Channel:
     return Channel(label)
 
 
-def _converter(counts: Floats, told: Told) -> Converter:
+def _converter(counts: Floats, told: SketchHints) -> Converter:
     top = float(np.quantile(np.abs(counts), 0.99, axis=0).max())
     bits = told.bits or next((bits for bits in _USUAL_BITS if top < 2**bits), _USUAL_BITS[-1])
     if top >= 2**bits and not told.unit:

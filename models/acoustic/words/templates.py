@@ -34,7 +34,7 @@ _MARGINS = (8, 12)  # frames before and after what is active
 _FREEDOM = 30.0
 
 
-class Fit(NamedTuple):
+class Match(NamedTuple):
     """How well one utterance fits every word, and how many frames it has."""
 
     # (words,): each one's log likelihood, less that of the vocabulary's states in any order.
@@ -62,7 +62,7 @@ class WordTemplates:
     # A scalar: the gain for each frame that a word typically has in a take it was not fitted to.
     usual_gain: Floats
 
-    def fit(self, frames: Floats) -> Fit:
+    def match(self, frames: Floats) -> Match:
         """Score (frames, width), cut to `word_span`, by the forward algorithm. No training."""
         words, count = self.lengths.shape
         means = self.means.reshape(words * count, -1)
@@ -72,7 +72,7 @@ class WordTemplates:
         starts = np.arange(words + 1) * count
         chains = hmm.chain_steps(likely, np.arange(len(means)), arcs, starts).sum(axis=1)
         anything = np.log(likely.mean(axis=1)).sum()
-        return Fit(chains - anything, len(frames))
+        return Match(chains - anything, len(frames))
 
 
 def learn(segments: Sequence[TrainingSegment], words: Ints) -> WordTemplates:
@@ -111,7 +111,7 @@ def learn(segments: Sequence[TrainingSegment], words: Ints) -> WordTemplates:
     gains = []
     for held in (tried[fold::_FOLDS][:_TRIED_IN_FOLD] for fold in range(_FOLDS)):
         model = fitted(np.where(np.isin(np.arange(len(words)), held), 0.0, weights))
-        gains += [model.fit(segments[k].frames).gains[words[k]] / len(stacked[k]) for k in held]
+        gains += [model.match(segments[k].frames).gains[words[k]] / len(stacked[k]) for k in held]
     return replace(fitted(weights), usual_gain=np.asarray(np.median(gains)))
 
 

@@ -112,15 +112,15 @@ class SentenceDecoder:
         errors = [word_errors(np.array(best), np.array(each)) for each in n_best.sentences]
         disagreement = min(float(n_best.posteriors @ np.array(errors)) / len(best), 1.0)
         chain = states.chain([self.vocabulary.pronunciations[k] for k in best])
-        fit = PhraseDecoder(self._regression, [chain]).fit(utterance.frames)
-        gain = max(fit.gains[0] / max(fit.moving_frames, 1), -2.0)
+        match = PhraseDecoder(self._regression, [chain]).match(utterance.frames)
+        gain = max(match.gains[0] / max(match.moving_frames, 1), -2.0)
         features = ConfidenceFeatures(
             disagreement**0.5, gain, self._language_score(best) / len(best)
         )
         odds = np.full(len(n_best.sentences[:OFFERED]), _RUNNER_UP_ODDS)
         odds[0] = c.offset + np.dot((c.disagreement, c.gain, c.fluency), features)
         scores = Scores(odds, -np.arange(len(odds), dtype=float))
-        return scores if fit.is_speech else scores.ruled_out()
+        return scores if match.is_speech else scores.ruled_out()
 
     def _proposed(self, emissions: Floats) -> list[lattice.Sentence]:
         scores = self._scorer(emissions)

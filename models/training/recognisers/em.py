@@ -159,6 +159,6 @@ def calibrated(em: EmTrainer) -> ArticulatoryRegression:
     tried = [k for k, segment in enumerate(em.segments) if segment.weight == 1][-_MOST_TRIED:]
     for held in (tried[fold::_FOLDS] for fold in range(min(_FOLDS, len(tried)))):
         decoder = PhraseDecoder(em.fit(held), [em.chains[k] for k in held])
-        fits = [decoder.fit(em.segments[k].frames) for k in held]
+        fits = [decoder.match(em.segments[k].frames) for k in held]
         gains += [fit.gains[k] / max(fit.moving_frames, 1) for k, fit in enumerate(fits)]
     return replace(regression, usual_gain=np.asarray(np.median(gains)))

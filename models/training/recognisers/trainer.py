@@ -131,13 +131,12 @@ class RecogniserTrainer(ABC):
         spec = replace(spec, current=tuple(dict.fromkeys(each.sitting for each in measured)))
         if len(spec.current) > 1:
             sittings = ", ".join(spec.current)
-            log.warning(
-                Message(
-                    N_("Mixing the sittings {sittings}."),
-                    {"sittings": sittings},
-                    terminal_cure="Choose one with --sitting.",
-                )
+            notice = Message(
+                N_("Mixing the sittings {sittings}."),
+                {"sittings": sittings},
+                terminal_cure="Choose one with --sitting.",
             )
+            log.warning(notice)
         return self._trained(replace(model, spec=spec), measured, seed, None)
 
     def refit(

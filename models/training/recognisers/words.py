@@ -74,7 +74,7 @@ class WordTrainer(RecogniserTrainer):
             if name == "gmm-hmm":
                 model = model.with_parts(gmm_hmm.learn(features, words, seed))
             else:
-                with train_extra(f"The recipe {model.spec.recipe}"):
+                with train_extra(N_("A recipe with a network")):
                     from emgvoice.models.training.recognisers.word_networks import train_network
                 graph = train_network(name, features, words, seed)
                 model = replace(model, networks={**model.networks, name: graph})

@@ -95,11 +95,10 @@ def fit(
             terminal_cure="Check the takes with 'emgvoice info'.",
         )
     if done == 1 and step < steps and not refit_rate:
-        log.warning(
-            Message(
-                N_("Training ended at its time limit."),
-                terminal_cure="A longer --minutes may do better.",
-            )
+        notice = Message(
+            N_("Training ended at its time limit."),
+            terminal_cure="A longer --minutes may do better.",
         )
+        log.warning(notice)
     recipe.load_state_dict(best)
     return best_db

@@ -95,13 +95,12 @@ def train_voice(
         takes = _with_audio(takes, name)
     source, settings = describe(takes, chosen, kind.FEATURES, mains_hz)
     if len(sittings := sorted({take.sitting for take in takes})) > 1:
-        log.warning(
-            Message(
-                N_("Mixing the sittings {sittings}."),
-                {"sittings": ", ".join(sittings)},
-                terminal_cure="Choose one with --sitting.",
-            )
+        notice = Message(
+            N_("Mixing the sittings {sittings}."),
+            {"sittings": ", ".join(sittings)},
+            terminal_cure="Choose one with --sitting.",
         )
+        log.warning(notice)
     targets, sentences, speaker, synthetic = _targets(takes, config, kind, seed)
     examples = [
         Example(take.emg.samples, adapter_for(take.emg.layout, source, settings, chosen), own, rows)

@@ -13,7 +13,7 @@ SWELL = np.round(400 + 300 * tone(2, 500, 2)).astype(int)
 
 
 def surveyed(text, rate_hz=500, **told):
-    return survey.survey(wire.Decoder().push(text.encode()), rate_hz, survey.Told(**told))
+    return survey.survey(wire.Decoder().push(text.encode()), rate_hz, survey.SketchHints(**told))
 
 
 def printed(pattern, *columns):

@@ -86,7 +86,7 @@ class FitState:
     def choose_mains(self, mains_hz: int) -> None:
         """Save the frequency of the hum to filter out, and restart the monitor with it."""
         self._person.setup.change(mains_hz=mains_hz)
-        self._source_state.refilter()
+        self._source_state.drop_monitor()
 
     def choose_layout(self, name: str) -> None:
         """Switch to another electrode layout, with each site on its usual channel."""

@@ -5,6 +5,7 @@ import time
 from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
+from enum import Enum
 from pathlib import Path
 
 from emgvoice.app.fitting.verdicts import in_words, overall
@@ -37,6 +38,18 @@ _CLIPPED = 0.99
 _HARMLESS = (ElectrodeStatus.OK, ElectrodeStatus.MAINS)  # hum is filtered out
 
 
+class TakeFault(Enum):
+    """What can spoil a take, beside its electrodes."""
+
+    NO_MOVEMENT = "hardly any movement"
+    TOO_LOUD = "the microphone is too loud"
+    NO_SOUND = "the microphone heard nothing"
+
+
+# An electrode's fault is its site with its status.
+Fault = TakeFault | tuple[str, ElectrodeStatus]
+
+
 class PromptedRecording:
     """Shows prompts one by one, and records them in a thread that starts at once.
 
@@ -58,7 +71,7 @@ class PromptedRecording:
         source_state: SourceState,
         setup: AutosavedSettings[Setup],
         ask: Callable[[str], None],
-        accepted: set[str],
+        accepted: set[Fault],
     ) -> None:
         self.folder, self._sitting, self._todo = into.folder, into.sitting, deque(numbers)
         self._source_state = source_state
@@ -175,17 +188,17 @@ class PromptedRecording:
 
     def _check(
         self, prompt: Prompt, seen: list[tuple[ElectrodeStatus, ...]]
-    ) -> tuple[str, set[str]]:
+    ) -> tuple[str, set[Fault]]:
         """A take's faults in words, and the set of those that spoil it."""
         statuses, sites = overall(seen) if seen else [], self._sitting.sites
         own = {site: statuses[int(number) - 1] for site, number in sites.items() if statuses}
-        others = ["hardly any movement"] * (not self.mouthing)
+        others = [TakeFault.NO_MOVEMENT] * (not self.mouthing)
         if prompt.mode != "silent" and self._recorder:
-            others += ["the microphone is too loud"] * (self._recorder.loudest > _CLIPPED)
-            others += ["the microphone heard nothing"] * (self._recorder.loudest < _QUIET)
-        told = "; ".join(filter(None, [in_words(list(own), list(own.values())), *others]))
-        spoiling = {f"{site} {each}" for site, each in own.items() if each not in _HARMLESS}
-        return told, spoiling | set(others)
+            others += [TakeFault.TOO_LOUD] * (self._recorder.loudest > _CLIPPED)
+            others += [TakeFault.NO_SOUND] * (self._recorder.loudest < _QUIET)
+        words = in_words(list(own), list(own.values())), *(fault.value for fault in others)
+        spoiling = [(site, each) for site, each in own.items() if each not in _HARMLESS]
+        return "; ".join(filter(None, words)), {*spoiling, *others}
 
     def _record(self, plan: Plan) -> None:
         """Run the recorder. Files are numbered, so that their order survives a clock set back."""

@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from emgvoice.app.gui.state.screens.prompted_recording import PromptedRecording
+from emgvoice.app.gui.state.screens.prompted_recording import Fault, PromptedRecording
 from emgvoice.app.gui.state.source import SourceState
 from emgvoice.app.gui.state.stored.person import Person
 from emgvoice.app.gui.state.stored.sittings import Sittings, StoredSitting
@@ -30,7 +30,7 @@ class RecordState:
         self.outcome: str | Message = ""
         self.faulty = False
         # Faults that the person has been told of, and has gone on with.
-        self._accepted: set[str] = set()
+        self._accepted: set[Fault] = set()
         self._last_done: int | None = None
         self._language = ""
 

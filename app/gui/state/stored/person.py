@@ -18,7 +18,7 @@ log = logging.getLogger(__name__)
 SETUP = "setup.json"
 
 
-class Trained(NamedTuple):
+class ModelSummary(NamedTuple):
     """What the screens need to know of a stored model, without loading it."""
 
     channels: int
@@ -80,7 +80,7 @@ class Person:
     def reload_models(self) -> None:
         """Read the list of models again in the background, and have the engine restart."""
 
-        def loaded(models: dict[str, Trained]) -> None:
+        def loaded(models: dict[str, ModelSummary]) -> None:
             self.models, self.revision = models, self.revision + 1
 
         self.jobs.run("models", partial(_models, self.folder), loaded)
@@ -89,7 +89,7 @@ class Person:
         self.revision += 1
 
 
-def _models(folder: Path) -> dict[str, Trained]:
+def _models(folder: Path) -> dict[str, ModelSummary]:
     index, found = store.read_index(folder), {}
     for kind, stored in index["models"].items():
         try:
@@ -97,7 +97,7 @@ def _models(folder: Path) -> dict[str, Trained]:
                 spec = stored["settings"]
                 channels = int(spec.get("front_end", spec)["channels"])
                 has_previous = kind in index.get("previous", ())
-                found[kind] = Trained(channels, spec["simulated"], has_previous)
+                found[kind] = ModelSummary(channels, spec["simulated"], has_previous)
         except EmgvoiceError as error:
             log.warning("%s", error)
     return found

@@ -107,7 +107,7 @@ class ReportDialog(Dialog):
             writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
             _paint(html, drawing, writer)
             with file_errors("write", path):
-                write_atomically(OutputGuard(PDF).clear(path), pages.data().data())
+                write_atomically(OutputGuard(PDF).make_way(path), pages.data().data())
 
         done = Message(N_("The report is saved as {path}."), {"path": path})
         self._jobs.run("report", write, lambda _: self._jobs.tell(done))
