@@ -85,6 +85,7 @@ class RecogniserKind:
 
 
 # A key is what `--model` takes and a profile stores, so it is lower-case and never changes.
+# Messages use it as a plural noun.
 KINDS = {
     "phrases": RecogniserKind(
         N_("Phrases"),

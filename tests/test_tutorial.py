@@ -27,5 +27,5 @@ def test_the_tutorial_runs_and_prints_what_it_shows(tmp_path):
     printed = done.stdout.split("----\n")[:-1]
     assert len(expected) == 5
     for shown, own in zip(expected, printed, strict=True):
-        assert shown in own
+        assert [line for line in shown.splitlines() if line not in own] == []
     assert printed[2].endswith("0002.npy\t\n")

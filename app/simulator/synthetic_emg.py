@@ -24,6 +24,7 @@ CHANNELS = 16
 _LEAD_S = 0.05  # muscles lead sound
 REST_UV = 2.0
 _STRONG_UV = 400.0
+_MOST_OFFSET_UV = 2000.0
 
 
 def synthesise(text: str, words_per_minute: int = 140, pause_s: float = 0.3) -> Floats:
@@ -41,7 +42,12 @@ def synthesise(text: str, words_per_minute: int = 140, pause_s: float = 0.3) -> 
 
 def emg_for(speech: Floats, rng: np.random.Generator) -> Floats:
     """EMG as long as the 16 kHz speech: (samples, CHANNELS) in µV, each channel with an offset."""
-    return noise_of(strengths_for(speech), rng) + rng.uniform(-2000, 2000, CHANNELS)
+    return noise_of(strengths_for(speech), rng) + electrode_offsets(rng)
+
+
+def electrode_offsets(rng: np.random.Generator) -> Floats:
+    """Each channel's DC offset in µV, as (CHANNELS,). It stays the same throughout a sitting."""
+    return rng.uniform(-_MOST_OFFSET_UV, _MOST_OFFSET_UV, CHANNELS)
 
 
 def strengths_for(speech: Floats) -> Floats:

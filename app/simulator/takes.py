@@ -9,7 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from emgvoice.app.simulator import demo_speaker
-from emgvoice.app.simulator.synthetic_emg import CHANNELS, EMG_RATE_HZ, emg_for
+from emgvoice.app.simulator.synthetic_emg import (
+    CHANNELS,
+    EMG_RATE_HZ,
+    electrode_offsets,
+    noise_of,
+    strengths_for,
+)
 from emgvoice.drivers.datasets.export import export
 from emgvoice.drivers.datasets.listing import Entry, Opened
 from emgvoice.drivers.datasets.takes import Found
@@ -28,8 +34,11 @@ _REST = RATE_HZ // 2  # of sound, on either side of the words
 def write_takes(folder: Path, texts: Sequence[str]) -> Path:
     """One silent take of each English text, into a new folder. Gives the manifest's path."""
     voice, rng, entries = EspeakSynthesiser("en", _PACE), np.random.default_rng(0), []
+    # Shared, so that a replay of the takes has no step where one follows another.
+    offsets_uv = electrode_offsets(rng)
     for text in texts:
-        samples = emg_for(np.pad(0.6 * voice.sound(text), _REST), rng)
+        speech = np.pad(0.6 * voice.sound(text), _REST)
+        samples = noise_of(strengths_for(speech), rng) + offsets_uv
         entries.append(Entry(partial(Opened, Recording.of(Signal(LAYOUT, samples)), text)))
     return export(Found(entries), f"{folder}/", lambda recording: recording)
 

@@ -42,7 +42,8 @@ def test_each_row_names_code_below_the_app_that_agrees_with_it(name):
     assert kind.evaluator.MEASURES
     names = kind.recogniser_name, kind.trainer_name, kind.evaluator_name
     assert all(each.startswith("emgvoice.models.") for each in names)
-    assert all(recipe in OPTIONS["--recipe"]["help"] for recipe in kind.trainer.RECIPES)
+    unnamed = [each for each in kind.trainer.RECIPES if each not in OPTIONS["--recipe"]["help"]]
+    assert not unnamed, "Name these in the help of --recipe, in app/cli/options.py."
 
 
 def test_a_toy_kind_added_in_one_place_is_trained_stored_listed_and_run(tmp_path):

@@ -14,6 +14,7 @@ from emgvoice.app.cli.commands.shared import selection, stop_request
 from emgvoice.app.cli.dialogue import following
 from emgvoice.app.gui.main import launch
 from emgvoice.app.live.engines.base import Engine
+from emgvoice.app.live.engines.text import TextEngine
 from emgvoice.app.live.request import Request
 from emgvoice.app.live.speakers import Speakers
 from emgvoice.app.live.wiring import open_engine
@@ -131,10 +132,16 @@ def _run(request: Request, record: str | None = None) -> None:
             engine.run(stop, request.seconds)
         log.info("%s", _summary(engine))
         if not engine.status.has_spoken:
-            log.warning(
-                "Nothing was said: no signal came, the face rested, the electrodes have moved, "
-                "or the unit is wrong."
-            )
+            log.warning("Nothing was said: %s", _why_silent(engine))
+
+
+def _why_silent(engine: Engine) -> str:
+    if isinstance(engine, TextEngine) and engine.conversation.unsure:
+        return (
+            "the face moved, but nothing was recognised surely. Check that what you mouthed is in "
+            "the list. If it is, refit with 'emgvoice adapt'."
+        )
+    return "no signal came, the face rested, the electrodes have moved, or the unit is wrong."
 
 
 def _summary(engine: Engine) -> str:

@@ -48,7 +48,7 @@ class Event(NamedTuple):
 class Conversation:
     """Acts on recognition results, and tells `report` of each outcome.
 
-    One thread calls its methods; any may read `said`, `spelt` and `offers`.
+    One thread calls its methods; any may read `said`, `spelt`, `offers` and `unsure`.
     """
 
     def __init__(
@@ -62,6 +62,8 @@ class Conversation:
         self._offer: Offer | None = None
         self.report: Callable[[Event], None] = lambda _: None
         self.said = self.spelt = ""
+        # How many utterances were missed or only offered.
+        self.unsure = 0
         # Text and EMG of the offers that were taken up, if the person allows learning.
         self.confirmed: list[tuple[str, Floats]] = []
 
@@ -81,11 +83,13 @@ class Conversation:
             self._show(self._speller)
         elif not (result.text or result.offers):
             # An offer stands: reaching for a key moves the face too.
+            self.unsure += 1
             self.report(Event(EventKind.MISSED))
         elif result.text:
             self._offer = None
             self._act(result.text)
         else:
+            self.unsure += 1
             self._offer = Offer(result.offers, heard.samples_uv, sleep.elapsed_s() + OFFERED_FOR_S)
             self.report(Event(EventKind.OFFERED, result.offers))
 

@@ -11,6 +11,7 @@ import soundfile
 from pystoi import stoi
 
 from emgvoice.app import api
+from emgvoice.app.cli.parser import COMMANDS
 from emgvoice.app.simulator import demo_speaker, synthetic_emg
 from emgvoice.app.simulator.demo_speaker import PROFILE, SIGNAL
 from emgvoice.drivers.system import libraries
@@ -192,6 +193,19 @@ def test_help_and_files_need_no_system_library_and_no_compiler(take, tmp_path):
     refused = without(absent, "train", take, "--profile", tmp_path / "new")
     assert refused.returncode == 2
     assert "pip install '.[train]'" in refused.stderr
+
+
+def test_help_lists_each_command_once_under_who_uses_it():
+    groups = [part.splitlines() for part in without("", "--help").stdout.split("\n\n")]
+    listed = {
+        title: [line.split()[0] for line in lines]
+        for title, *lines in groups
+        if title.startswith("For ")
+    }
+    assert "speak" in listed["For speaking every day:"]
+    assert "replay" in listed["For developers and researchers:"]
+    every = [name for names in listed.values() for name in names]
+    assert sorted(every) == sorted(COMMANDS)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Qt's start is probed on Linux only")

@@ -39,6 +39,17 @@ def test_speak_says_only_what_is_in_the_bank_and_finishes_it(cli, talking, tmp_p
     assert not sound[-800:].any()
 
 
+def test_speak_tells_an_utterance_that_it_missed_from_a_face_at_rest(cli, talking, tmp_path, face):
+    def warning(samples):
+        source = saved(tmp_path, samples)
+        result = cli("speak", "--source", source, "--profile", talking, "--model", "phrases")
+        return result.err.partition("Nothing was said: ")[2]
+
+    outside = face.mouth("Nobody answered the door", 0.6)
+    assert warning(outside).startswith("the face moved")
+    assert "the face rested" in warning(outside[: round(0.4 * RATE_HZ)])
+
+
 def test_spelling_live(cli, talking, tmp_path, face):
     mouthed = ["hotel", "echo", "india", "delete", "lima", "papa", "speak", "water"]
     source = saved(tmp_path, *(face.mouth(word, 0.45) for word in mouthed))

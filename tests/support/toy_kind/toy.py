@@ -43,4 +43,5 @@ class CentroidRecogniser(ClosedSetRecogniser):
 
 
 def _loud_mean(frames):
-    return frames[frames.mean(axis=1) > frames.mean()].mean(axis=0)
+    levels = frames.mean(axis=1)
+    return frames[levels >= levels.mean()].mean(axis=0)

@@ -1,1 +1,1 @@
-"""The state of each screen."""
+"""The state of each screen, and of the parts and dialogs that belong to one."""
