@@ -100,7 +100,7 @@ def _training() -> str:
 
 CHECKS: dict[str, Callable[[], str]] = {
     "voice": _voice,
-    "clear voice": _synthetic_voice,
+    "synthetic voice": _synthetic_voice,
     "LSL": _streams,
     "sound": _sound,
     "microphone": lambda: _sound(listening=True),

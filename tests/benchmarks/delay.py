@@ -59,8 +59,8 @@ class Brief:
     def __init__(self, voice):
         self.prepare, self._voice = voice.prepare, voice
 
-    def __call__(self, text):
-        return self._voice(text)[:8000]
+    def sound(self, text):
+        return self._voice.sound(text)[:8000]
 
 
 def delays_s(root, sitting, voice):
@@ -107,6 +107,6 @@ def delays_s(root, sitting, voice):
 
 
 if __name__ == "__main__":
-    clear = SyntheticVoice(Settings())
-    every = [s for sitting in uka.SITTINGS for s in delays_s(Path(sys.argv[1]), sitting, clear)]
+    voice = SyntheticVoice(Settings())
+    every = [s for sitting in uka.SITTINGS for s in delays_s(Path(sys.argv[1]), sitting, voice)]
     print("Median, 90th percentile, worst:", np.round(1000 * np.percentile(every, (50, 90, 100))))

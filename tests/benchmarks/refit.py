@@ -13,8 +13,7 @@ import numpy as np
 from benchmarks import uka
 from emgvoice.app.profile.models import load_recogniser, load_voice, save_recogniser, save_voice
 from emgvoice.app.profile.settings import Settings
-from emgvoice.app.training.refit import refit
-from emgvoice.app.training.workflow import TrainingOptions, voice_config
+from emgvoice.app.training.workflow import Start, TrainingOptions, train, voice_config
 from emgvoice.dsp.metrics import distortion_db
 from emgvoice.models.evaluation.closed_set import evaluate
 from emgvoice.models.training.voice.targets.analysis import speech_frames
@@ -28,10 +27,10 @@ def takes(root, sitting, split):
     return uka.takes(root, sitting, "audible", split, with_audio=True)
 
 
-def trained(folder, lesson):
+def trained(folder, training):
     if not folder.exists():
-        save_voice(folder, train_voice(lesson, voice_config(Settings(), TrainingOptions())))
-        save_recogniser(folder, enrol(lesson, "phrases", "en"))
+        save_voice(folder, train_voice(training, voice_config(Settings(), TrainingOptions())))
+        save_recogniser(folder, enrol(training, "phrases", "en"))
     return folder
 
 
@@ -53,7 +52,7 @@ def scores(root, folder, test):
 
 def compare(root, folder, new):
     earlier = [sitting for sitting in SITTINGS if sitting != new]
-    lesson, test = takes(root, new, "train"), takes(root, new, "test")
+    training, test = takes(root, new, "train"), takes(root, new, "test")
     before = trained(
         folder / f"without {new}", [t for s in earlier for t in takes(root, s, "train")]
     )
@@ -61,9 +60,10 @@ def compare(root, folder, new):
     shutil.rmtree(after, ignore_errors=True)
     shutil.copytree(before, after)
     began = time.perf_counter()
-    refit(lesson[:20], after, ["voice", "phrases"], None)
+    refitting = dict.fromkeys(("voice", "phrases"), training[:20])
+    train(after, refitting, TrainingOptions(Start.PRESENT_MODEL))
     print(f"{new}: refitted in {time.perf_counter() - began:.0f} s")
-    alone = trained(folder / f"only {new}", lesson)
+    alone = trained(folder / f"only {new}", training)
     for name, profile in (("before", before), ("refitted", after), ("from scratch", alone)):
         print(f"  {name}: {scores(root, profile, test)}")
     old = [take for sitting in earlier for take in takes(root, sitting, "test")]

@@ -134,7 +134,7 @@ def measure(times, jobs):
     with redirect_stdout(None):
         prepare()
     if "voice" in jobs:
-        import emgvoice.models.training.trainer  # noqa: F401
+        import emgvoice.models.training.voice.trainer  # noqa: F401
     before, whole = state(Path("before")), {}
     for job in jobs:
         seconds, steps, _ = run(job)

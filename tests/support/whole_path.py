@@ -1,6 +1,6 @@
 """The whole path with real parts, on Linux: replay → LSL → speak → PortAudio → a null sink.
 
-python tests/support/whole_path.py RECORDING PROFILE [replay's options]
+python -m support.whole_path RECORDING PROFILE [replay's options]
 """
 
 import json

@@ -119,18 +119,18 @@ def test_a_damaged_recogniser_is_refused(cli, talking, harm):
 
 def test_adapt_gives_each_model_its_own_takes_and_evaluate_leaves_them_out(cli, talking, tmp_path):
     moved = Face(seed=2, placing=1)
-    lesson = write_takes(tmp_path / "lesson", moved.takes([*SENTENCES[:15], *WORDS * 2]))
+    enrolment = write_takes(tmp_path / "enrolment", moved.takes([*SENTENCES[:15], *WORDS * 2]))
     test = write_takes(tmp_path / "test", moved.takes(BANK[:3]))
-    result = cli("adapt", lesson, "--profile", talking)
+    result = cli("adapt", enrolment, "--profile", talking)
     assert "phrases in" in result.out.splitlines()[0]
     assert [line.split()[-3] for line in result.out.splitlines()] == ["15", "18"]
     assert load_recogniser(talking, "words").vocabulary == tuple(WORDS)
-    assert "already" in cli("adapt", lesson, "--profile", talking).err
+    assert "already" in cli("adapt", enrolment, "--profile", talking).err
     scores = json.loads(
         cli("evaluate", test, "--profile", talking, "--model", "phrases", "--json").out
     )
     assert (scores["takes"], scores["entries"], scores["accuracy"]) == (3, 4, 1)
-    again = cli("evaluate", lesson, "--profile", talking, "--model", "words")
+    again = cli("evaluate", enrolment, "--profile", talking, "--model", "words")
     assert "Leaving out 18 takes" in again.err
     assert again.out.startswith("15 simulated takes, 0 of them among the 9 words")
 

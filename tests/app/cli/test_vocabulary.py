@@ -21,12 +21,12 @@ def profile(talking, sentences_model, monkeypatch):
 
 def test_train_evaluate_recognize_and_speak(cli, face, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    lesson, test = (
+    enrolment, test = (
         write_takes(tmp_path / name, face.takes(texts))
-        for name, texts in (("lesson", SENTENCES), ("test", [SAID, "water Zanzibar"]))
+        for name, texts in (("enrolment", SENTENCES), ("test", [SAID, "water Zanzibar"]))
     )
     Path("words.txt").write_text("\n".join([*SAID.split(), "morning", "please"]))
-    command = "train", lesson, "--profile", "p", "--vocabulary", "words.txt"
+    command = "train", enrolment, "--profile", "p", "--vocabulary", "words.txt"
     assert "its 8 words" in cli(*command, "--recipe", "articulation").out
     scores = json.loads(cli("evaluate", test, "--profile", "p", "--json").out)
     assert (scores["sentences_right"], scores["outside_vocabulary"]) == (0.5, 1 / 8)

@@ -15,11 +15,11 @@ from support.recognisers import adapted, enrol, opened
 @pytest.mark.parametrize("kind", ["phrases", "words"])
 def test_adapting_follows_moved_electrodes(kind, phrases_model, words_model):
     moved = Face(seed=2, placing=1)
-    model, entries, lesson = {
+    model, entries, enrolment = {
         "phrases": (phrases_model, BANK, SENTENCES[:15]),
         "words": (words_model, WORDS, WORDS * 2),
     }[kind]
-    test, refitted = moved.takes(entries * 2), adapted(model, moved.takes(lesson), "en")
+    test, refitted = moved.takes(entries * 2), adapted(model, moved.takes(enrolment), "en")
     before, after = (evaluate(opened(m, entries), test) for m in (model, refitted))
     assert before["spoken_right"] < 0.3 < 0.8 < after["accuracy"]
     assert before["spoken_wrong"] == after["spoken_wrong"] == 0

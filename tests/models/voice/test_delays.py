@@ -114,18 +114,18 @@ def test_a_dead_channel_costs_little_and_is_reported(cli, profile, face, tmp_pat
 
 def test_a_refit_follows_moved_electrodes_and_keeps_the_old(cli, profile, unseen, tmp_path):
     copy, moved = shutil.copytree(profile, tmp_path / "p"), Face(seed=2, placing=1)
-    lesson, test = (
+    enrolment, test = (
         write_takes(tmp_path / name, moved.takes(texts))
-        for name, texts in (("lesson", SENTENCES[25:]), ("test", BANK))
+        for name, texts in (("enrolment", SENTENCES[25:]), ("test", BANK))
     )
-    assert cli("adapt", lesson, "--profile", copy).out.endswith("to 15 new takes.\n")
+    assert cli("adapt", enrolment, "--profile", copy).out.endswith("to 15 new takes.\n")
     (old_before, new_before), (old_after, new_after) = (
         [api.evaluate(data, p, listener="none")["voice"]["dtw_mcd_db"] for data in (unseen, test)]
         for p in (profile, copy)
     )
     assert new_after < new_before - 0.3
     assert old_after < old_before + 0.5
-    assert "already" in cli("adapt", lesson, "--profile", copy).err
+    assert "already" in cli("adapt", enrolment, "--profile", copy).err
 
 
 def test_a_silent_take_gets_the_sound_of_an_audible_one_of_its_text(profile, face):

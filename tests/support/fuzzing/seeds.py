@@ -72,7 +72,7 @@ def texts(folder):
 
 def stored(_):
     site = {"channel": "1", "status": "ok", "levels_db": [1] * 5, "impedance": ""}
-    fitting = dict.fromkeys(("when", "layout", "amplifier", "simulated"), "a")
+    fitting = dict.fromkeys(("when", "layout", "amplifier"), "a") | {"simulated": True}
     objects = [
         {"format": 1, "models": {}, "settings": asdict(Settings())},
         {"format": 1, **asdict(Sitting({"a": "1"}, [Prompt("Yes", "silent")]))},

@@ -13,6 +13,7 @@ from emgvoice.drivers.amplifiers.quattrocento import wire as quattrocento
 from emgvoice.drivers.amplifiers.serial import wire as serial
 from emgvoice.drivers.datasets import sitting
 from emgvoice.drivers.datasets.takes import Selection, find_takes
+from emgvoice.drivers.files import stored_json
 from emgvoice.drivers.files.hints import Hints
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.models.lm import arpa  # noqa: F401
@@ -42,7 +43,7 @@ def stored(path):
         with suppress(EmgvoiceError):
             read(path.parent)
     with suppress(EmgvoiceError):
-        autosaved._read(path, autosaved.Setup)
+        stored_json.read(path, autosaved.Setup)
     history._read(path)
 
 
