@@ -1,6 +1,7 @@
 """CI runs no benchmark or trial, so a move in the source would break them unnoticed."""
 
 import ast
+import re
 from pathlib import Path
 from pkgutil import resolve_name
 
@@ -11,7 +12,10 @@ SCRIPTS = [path for folder in ("benchmarks", "support") for path in (HERE / fold
 
 
 def imported(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+    text = path.read_text(encoding="utf-8")
+    # Scripts for a child process, and modules to run with -m, stand in strings.
+    yield from re.findall(r"\bemgvoice\.(?:app|drivers|dsp|models)[\w.]*\w", text)
+    for node in ast.walk(ast.parse(text)):
         if isinstance(node, ast.Import):
             yield from (each.name for each in node.names)
         elif isinstance(node, ast.ImportFrom):

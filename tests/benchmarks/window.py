@@ -24,7 +24,7 @@ from support.window import User
 # In another process, so that this one does not hold torch.
 MAKE = """
 import sys, pathlib, numpy
-from emgvoice.app.bench import workload
+from emgvoice.app.diagnostics.bench import workload
 from emgvoice.app.profile.models import save_voice
 save_voice(pathlib.Path(sys.argv[1]), workload.untrained_voice())
 numpy.save(sys.argv[2], workload.simulated_signal().samples)
