@@ -89,7 +89,7 @@ class Rig(ExitStack):
         found["supervisor"] = found["window"]
         for child in found["supervisor"].children(recursive=True):
             with suppress(psutil.Error, IndexError):
-                found[child.cmdline()[-1]] = child
+                found[child.cmdline()[-1].rpartition(".")[2]] = child
         return found
 
     def said(self, who, where="stderr"):
