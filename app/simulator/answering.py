@@ -11,6 +11,7 @@ from emgvoice.app.simulator.synthetic_emg import (
     EMG_RATE_HZ,
     REST_UV,
     noise_of,
+    read_prompt,
     strengths_for,
 )
 from emgvoice.drivers.lsl.outlet import Outlet
@@ -23,7 +24,6 @@ from emgvoice.models.tts.espeak import EspeakSynthesiser
 
 _STEP = RATE_HZ // EMG_RATE_HZ  # samples of sound for each sample of EMG
 _READING_S = 0.3  # of rest before and after the words
-_PACE = 0.85  # of eSpeak's usual one
 _GESTURE_UV = 40.0
 
 
@@ -46,8 +46,7 @@ class AnsweringSpeaker:
     def perform(self, text: str, language: str) -> None:
         """Start mouthing the text, or with no `language` a gesture, in place of any earlier one."""
         if language:
-            speech = 0.6 * EspeakSynthesiser(language, _PACE).sound(text)
-            self._sound = np.pad(speech, round(_READING_S * RATE_HZ))
+            self._sound = read_prompt(text, language, _READING_S)
             self._emg = noise_of(strengths_for(self._sound), self._rng)
             return
         number = list(GESTURES).index(text)

@@ -18,6 +18,7 @@ from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.messages import N_
 from emgvoice.dsp.speech.frames import RATE_HZ
+from emgvoice.models.tts.espeak import EspeakSynthesiser
 
 EMG_RATE_HZ = 1000
 CHANNELS = 16
@@ -25,6 +26,7 @@ _LEAD_S = 0.05  # muscles lead sound
 REST_UV = 2.0
 _STRONG_UV = 400.0
 _MOST_OFFSET_UV = 2000.0
+_PACE = 0.85  # of eSpeak's usual one
 
 
 def synthesise(text: str, words_per_minute: int = 140, pause_s: float = 0.3) -> Floats:
@@ -38,6 +40,11 @@ def synthesise(text: str, words_per_minute: int = 140, pause_s: float = 0.3) -> 
         command = ["espeak-ng", "-v", "en-us", "-s", str(words_per_minute), "-w", str(path)]
         subprocess.run(command, input=text.encode(), check=True)
         return np.pad(np.trim_zeros(read_audio(path)), round(pause_s * RATE_HZ))
+
+
+def read_prompt(text: str, language: str, rest_s: float) -> Floats:
+    """The simulated speaker's reading as (samples,) at 16 kHz. It needs no espeak-ng program."""
+    return np.pad(0.6 * EspeakSynthesiser(language, _PACE).sound(text), round(rest_s * RATE_HZ))
 
 
 def emg_for(speech: Floats, rng: np.random.Generator) -> Floats:

@@ -14,6 +14,7 @@ from emgvoice.app.simulator.synthetic_emg import (
     EMG_RATE_HZ,
     electrode_offsets,
     noise_of,
+    read_prompt,
     strengths_for,
 )
 from emgvoice.drivers.datasets.export import export
@@ -22,22 +23,19 @@ from emgvoice.drivers.datasets.takes import Found
 from emgvoice.drivers.streams.recording import Recording
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Layout, Signal, numbered_labels
-from emgvoice.dsp.speech.frames import RATE_HZ
-from emgvoice.models.tts.espeak import EspeakSynthesiser
 
 LAYOUT = Layout("simulated speaker", numbered_labels(CHANNELS), EMG_RATE_HZ, "uV", simulated=True)
 _ENROLMENT_TAKES = 40  # as many as a person is asked for
-_PACE = 0.85  # of eSpeak's usual one
-_REST = RATE_HZ // 2  # of sound, on either side of the words
+_REST_S = 0.5  # on either side of the words
 
 
 def write_takes(folder: Path, texts: Sequence[str]) -> Path:
     """One silent take of each English text, into a new folder. Gives the manifest's path."""
-    voice, rng, entries = EspeakSynthesiser("en", _PACE), np.random.default_rng(0), []
+    rng, entries = np.random.default_rng(0), []
     # Shared, so that a replay of the takes has no step where one follows another.
     offsets_uv = electrode_offsets(rng)
     for text in texts:
-        speech = np.pad(0.6 * voice.sound(text), _REST)
+        speech = read_prompt(text, "en", _REST_S)
         samples = noise_of(strengths_for(speech), rng) + offsets_uv
         entries.append(Entry(partial(Opened, Recording.of(Signal(LAYOUT, samples)), text)))
     return export(Found(entries), f"{folder}/", lambda recording: recording)
