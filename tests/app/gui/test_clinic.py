@@ -1,6 +1,7 @@
 import json
 import shutil
 import threading
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -62,8 +63,16 @@ def test_faults_redo_pause_and_resume_after_a_crash(
         user.until(
             lambda: user.page.prompt.text() == text and user.profile_state.record.recording.mouthing
         )
-        user.pause(0.6)
+        mouthing_at = time.perf_counter()
+        user.pause(source.seconds)  # a take with no rest in it may be judged noisy
+        # After a slow assessment of the electrodes, the next may be seconds away.
+        user.until(lambda: user.profile_state.source_state.monitor.statuses_since(mouthing_at))
         user.press(user.page.done)
+
+    def hear_a_whole_turn():
+        """Mouthing is told from the rest that the monitor has seen before the prompt."""
+        state = user.profile_state.source_state
+        user.until(lambda: state.monitor and state.monitor.samples > len(source.samples))
 
     with broadcasting(Player(source, loop=True), name):
         user = start()
@@ -74,6 +83,7 @@ def test_faults_redo_pause_and_resume_after_a_crash(
         user.go("record")
         user.press(user.page.own)
         user.give_file(tmp_path / "three.txt")
+        hear_a_whole_turn()
         user.press(user.page.start)
         take("One")
         user.until(lambda: user.profile_state.record.ready)
@@ -91,6 +101,7 @@ def test_faults_redo_pause_and_resume_after_a_crash(
         user.profile_state.fit.confirm_safety(True)
         user.go("record")
         user.until(lambda: "2 of 3 done in three" in user.page.state.text())
+        hear_a_whole_turn()
         user.press(user.page.resume)
         take("Three")
         user.until(
