@@ -1,7 +1,7 @@
 """Signals and takes, as drivers deliver them and models use them."""
 
 import hashlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -133,6 +133,15 @@ class Take:
     # Each is empty unless the take's corpus or protocol has them.
     split: str = ""
     block: str = ""
+    # The samples at which its corpus starts and stops it, if margins are kept around those.
+    core: tuple[int, int] | None = None
+
+    def is_among(self, fingerprints: Container[str]) -> bool:
+        """Whether one of them is this take's. A stored model may know it without its margins."""
+        if self.emg.fingerprint() in fingerprints:
+            return True
+        core = self.core and Signal(self.emg.layout, self.emg.samples[slice(*self.core)])
+        return bool(core and core.fingerprint() in fingerprints)
 
 
 @dataclass(frozen=True)

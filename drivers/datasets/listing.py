@@ -32,6 +32,8 @@ class Entry:
     split: str = ""
     phones: Callable[[], tuple[HeardPhone, ...]] = tuple
     block: str = ""
+    # Gives `Take.core`.
+    core: Callable[[], tuple[int, int]] | None = None
 
     def read(self, with_audio: bool, opened: Opened | None = None) -> Take:
         """Load the take into memory; its sound and phones only `with_audio`."""
@@ -39,9 +41,8 @@ class Entry:
         emg.check_fits()
         sound = audio() if audio and with_audio else None
         phones = self.phones() if with_audio else ()
-        return Take(
-            emg.signal(), text, sound, self.mode, self.sitting, phones, self.split, self.block
-        )
+        labels = self.mode, self.sitting, phones, self.split, self.block
+        return Take(emg.signal(), text, sound, *labels, self.core() if self.core else None)
 
 
 def cut(whole: Recording, span: Span) -> Opened:

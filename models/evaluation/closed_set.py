@@ -29,7 +29,7 @@ MEASURES = {
 def unseen(spec: RecogniserSpec, takes: Sequence[Take]) -> list[Take]:
     """The takes that have a text and that training did not see. It is an error if none is."""
     seen = set(spec.seen)
-    kept = [take for take in takes if tokens(take.text) and take.emg.fingerprint() not in seen]
+    kept = [take for take in takes if tokens(take.text) and not take.is_among(seen)]
     if not kept:
         raise EmgvoiceError(
             N_("Training saw all of these takes, or they have no text (the first is {first})."),

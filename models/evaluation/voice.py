@@ -144,7 +144,7 @@ def _is_spoken(take: Take) -> bool:
 
 
 def _unseen(spec: VoiceSpec, takes: Sequence[Take]) -> list[Take]:
-    unseen = [take for take in takes if take.emg.fingerprint() not in spec.seen]
+    unseen = [take for take in takes if not take.is_among(spec.seen)]
     if not unseen:
         raise EmgvoiceError(
             N_(

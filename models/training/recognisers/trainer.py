@@ -258,7 +258,7 @@ class RecogniserTrainer(ABC):
 def not_yet_learnt(takes: Sequence[Take], seen: Sequence[str], name: Message) -> list[Take]:
     """Those whose fingerprint is not in `seen`. If none is, the error uses the model's name."""
     known = set(seen)
-    fresh = [take for take in takes if take.emg.fingerprint() not in known]
+    fresh = [take for take in takes if not take.is_among(known)]
     if not fresh:
         raise EmgvoiceError(
             N_("The {model} has learnt from all these takes already, such as {first}."),

@@ -7,6 +7,7 @@ from emgvoice.drivers.files.binary.wav import read_audio
 from emgvoice.drivers.files.formats import read_signal
 from emgvoice.drivers.files.hints import Hints
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.signals import Signal
 from support.signals import tone
 
 COUNTS = np.arange(-300, 300, dtype=np.int16).reshape(-1, 3)
@@ -122,21 +123,30 @@ def test_takes_are_narrowed_by_sitting(folder):
         open_joined(folder / "m.csv", Selection())
 
 
-def test_the_emg_uka_layout_is_cut_by_its_offsets(tmp_path):
+def test_the_emg_uka_layout_is_cut_by_its_offsets_with_a_margin(tmp_path):
     def place(kind, name):
         (tmp_path / kind / "001" / "002").mkdir(parents=True)
         return tmp_path / kind / "001" / "002" / name.format("001_002_0003")
 
     (tmp_path / "Subsets").mkdir()
     (tmp_path / "Subsets" / "test.audible").write_text("emg_001-002: emg_001-002-0003\n")
-    np.repeat(np.arange(100, dtype="<i2"), 7).tofile(place("emg", "e07_{}.adc"))
-    soundfile.write(place("audio", "a_{}.wav"), np.tile([0.5, -0.9], (3000, 1)), 16_000)
-    place("offset", "offset_{}.txt").write_text("400 2000\n10 70\n")
+    np.repeat(np.arange(600, dtype="<i2"), 7).tofile(place("emg", "e07_{}.adc"))
+    sound = np.tile([0.25, -0.9], (13_000, 1))
+    sound[4000:12_000, 0] = 0.5
+    soundfile.write(place("audio", "a_{}.wav"), sound, 16_000)
+    place("offset", "offset_{}.txt").write_text("4000 12000\n130 430\n")
+    place("Alignments", "phones_{}.txt").write_text("0 49 HH\n")
     place("Transcripts", "transcript_{}.txt").write_text("HELLO\n")
     (take,) = read_takes([tmp_path], Selection(split="test"))
     assert (take.text, take.sitting, take.emg.layout.channels) == ("HELLO", "001-002", 6)
-    np.testing.assert_allclose(take.emg.samples[:, 0], 0.033 * np.arange(10, 70))
-    np.testing.assert_array_equal(take.audio, np.full(1600, 0.5))
+    np.testing.assert_allclose(take.emg.samples[:, 0], 0.033 * np.arange(10, 550))
+    np.testing.assert_array_equal(
+        take.audio, np.repeat([0.25, 0.5, 0.25, 0], [3200, 8000, 1000, 2200])
+    )
+    assert take.phones == ((0.2, 0.7, "HH"),)
+    without_margins = Signal(take.emg.layout, take.emg.samples[120:420])
+    assert take.is_among({without_margins.fingerprint()})
+    assert not take.is_among({"another"})
 
 
 def test_the_real_corpora_open(shared_data):
