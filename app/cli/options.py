@@ -38,7 +38,11 @@ OPTIONS = {
     "--remove": option("remove this entry", "TEXT", action="append"),
     "--text": option("the person's own sentences, to expect their like", "F"),
     "--language-model": option("an ARPA file, in place of the language's own", "F"),
-    "--rescore": option("none, gpt2, distilgpt2 or a folder: downloads if need be", "NAME"),
+    "--rescore": option(
+        "a neural language model, downloaded if need be: recommended, smollm2-135m, "
+        "smollm2-360m, gpt2, distilgpt2, a folder or none",
+        "NAME",
+    ),
     "study": option("%(choices)s", "NAME", choices=STUDIES),
     "--jobs": option("how many processes (default: one for each core)", "N", type=whole(1, 1024)),
     "--download": option("get this voice, or the language's", "NAME", nargs="?", const=""),

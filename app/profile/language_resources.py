@@ -56,9 +56,9 @@ def load_resources(
         entries = _common_and_own(model, COMMON_WORDS, text, settings.language)
     rescorer = None
     if rescoring and settings.rescore != "none":
-        from emgvoice.models.lm.gpt2 import Gpt2  # slow to import
+        from emgvoice.models.lm.neural.model import NeuralLanguageModel  # slow to import
 
-        rescorer = Gpt2(hub.present(settings.rescore))
+        rescorer = NeuralLanguageModel(hub.present(settings.rescore))
     return LanguageResources(entries[:MOST_WORDS], settings.language, model, text, rescorer)
 
 

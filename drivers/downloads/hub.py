@@ -12,9 +12,14 @@ log = logging.getLogger(__name__)
 # Name: the repository, and its files beside _ALWAYS.
 _Models = Mapping[str, tuple[str, str]]
 RESCORERS = {
+    "smollm2-135m": ("HuggingFaceTB/SmolLM2-135M", "tokenizer.json"),
+    "smollm2-360m": ("HuggingFaceTB/SmolLM2-360M", "tokenizer.json"),
     "gpt2": ("openai-community/gpt2", "tokenizer.json"),
     "distilgpt2": ("distilbert/distilgpt2", "tokenizer.json"),
 }
+# The best for its time and memory. Profiles store this name, so that it may change.
+RECOMMENDED_RESCORER = "smollm2-135m"
+RESCORERS["recommended"] = RESCORERS[RECOMMENDED_RESCORER]
 _SPEECH = "preprocessor_config.json tokenizer_config.json"
 LISTENERS = {
     "whisper-base": ("openai/whisper-base", f"{_SPEECH} tokenizer.json generation_config.json"),

@@ -17,7 +17,7 @@ from emgvoice.models.acoustic.wand.mapping import SpectralMapping
 from emgvoice.models.evaluation.sentences import evaluate
 from emgvoice.models.lexicon.pronunciation import tokens
 from emgvoice.models.lm.builtin import builtin_ngrams
-from emgvoice.models.lm.gpt2 import Gpt2
+from emgvoice.models.lm.neural.model import NeuralLanguageModel
 from emgvoice.models.lm.ngrams import BITS, perplexity
 from emgvoice.models.lm.vocabulary import LanguageResources
 from emgvoice.models.recognisers.sentences import SentenceRecogniser
@@ -54,7 +54,7 @@ def alone(root, sitting, mode, recipe):
     if sitting == LARGE:
         found[recipe, "2000 words"] = scored(root, model, sitting, mode, two_thousand(root))
     if recipe == "network":
-        gpt2 = Gpt2(hub.download("gpt2"))
+        gpt2 = NeuralLanguageModel(hub.download("gpt2"))
         found["with GPT-2", mode] = scored(root, model, sitting, mode, None, gpt2)
         words = two_thousand(root)
         if sitting == LARGE:

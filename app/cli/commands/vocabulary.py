@@ -61,11 +61,13 @@ def _rescorer(name: str, language: str) -> str:
         return name
     if language != "en":
         raise EmgvoiceError(
-            "GPT-2 knows only English.",
+            "The neural language models know only English.",
             terminal_cure="Give a language model with --language-model.",
         )
-    from emgvoice.models.lm.gpt2 import Gpt2
+    from emgvoice.models.lm.neural.model import NeuralLanguageModel
 
+    if name == "recommended":
+        name = hub.RECOMMENDED_RESCORER
     folder = hub.download(name)
-    Gpt2(folder)
+    NeuralLanguageModel(folder)
     return name if name in hub.RESCORERS else str(folder.resolve())

@@ -6,6 +6,8 @@ import pytest
 import soundfile
 
 from emgvoice.app.profile.models import save_recogniser
+from emgvoice.app.profile.settings import load_settings
+from emgvoice.drivers.downloads import hub
 from support.mouthing import ARPA, BANK, SENTENCES, write_takes
 from support.signals import rms
 
@@ -70,6 +72,18 @@ def test_an_arpa_file_is_kept_in_the_profile(cli, profile, face):
     assert not list(profile[1].glob("language*"))
 
 
+def test_the_setting_names_the_neural_model_itself(cli, profile, monkeypatch):
+    folder, opened = Path("model").resolve(), []
+    folder.mkdir()
+    monkeypatch.setattr(hub, "_fetch", lambda *_, offline: folder)
+    monkeypatch.setattr("emgvoice.models.lm.neural.model.NeuralLanguageModel", opened.append)
+    stored = {"recommended": "smollm2-135m", "gpt2": "gpt2", "model": str(folder), "none": "none"}
+    for given, name in stored.items():
+        assert not cli("vocabulary", *profile, "--rescore", given).status
+        assert load_settings(profile[1]).rescore == name
+    assert [each.resolve() for each in opened] == 3 * [folder]
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
@@ -79,6 +93,7 @@ def test_an_arpa_file_is_kept_in_the_profile(cli, profile, face):
         ("--vocabulary empty.txt", "empty.txt holds no words"),
         ("--remove Zanzibar", "not in the vocabulary"),
         ("--add fine --rescore gpt2", "could not be downloaded"),
+        ("--add fine --rescore recommended", "SmolLM2-135M could not be downloaded"),
         ("--rescore .", "does not hold a whole GPT-2"),
         ("--rescore gpt9", "neither a model's folder"),
     ],

@@ -1,20 +1,15 @@
 import gzip
-import json
 import math
 from itertools import product
 
 import numpy as np
 import pocketsphinx
 import pytest
-import torch
-from safetensors.numpy import save_file
-from tokenizers import Tokenizer, models, pre_tokenizers
 
 from emgvoice.app.profile.language_resources import read_arpa
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.models.lm import arpa
 from emgvoice.models.lm.builtin import builtin_ngrams
-from emgvoice.models.lm.gpt2 import Gpt2
 from emgvoice.models.lm.ngrams import BITS, Ngrams, perplexity
 from support.mouthing import ARPA
 
@@ -62,36 +57,3 @@ def test_own_text_becomes_likelier_and_chances_still_add_up():
     for a, b in product(range(4), range(3)):
         keys = (a << BITS | b) << BITS | np.arange(5)
         assert 1 <= np.exp(mixed.logs(keys, 3)).sum() <= whole + 1e-4
-
-
-def test_gpt2_scores_a_tree_of_sentences_as_torchs_layers_score_each(tmp_path):
-    names = ["<|endoftext|>", ".", "?", "!", "A", "a", "b", "c"]
-    tokeniser = Tokenizer(models.WordLevel({name: k for k, name in enumerate(names)}, "."))
-    tokeniser.pre_tokenizer = pre_tokenizers.Whitespace()
-    tokeniser.save(str(tmp_path / "tokenizer.json"))
-    (tmp_path / "config.json").write_text(json.dumps({"n_head": 2, "n_layer": 1}))
-    torch.manual_seed(0)
-    words, places, last = torch.randn(8, 6), torch.randn(9, 6), torch.nn.LayerNorm(6)
-    gelu = torch.nn.GELU("tanh")
-    block = torch.nn.TransformerEncoderLayer(6, 2, 12, 0, gelu, norm_first=True)
-    weights = {"wte.weight": words, "wpe.weight": places}
-    weights["h.0.attn.c_attn.weight"] = block.self_attn.in_proj_weight.T
-    weights["h.0.attn.c_attn.bias"] = block.self_attn.in_proj_bias
-    layers = {"ln_f": last, "h.0.ln_1": block.norm1, "h.0.ln_2": block.norm2}
-    layers |= {"h.0.mlp.c_fc": block.linear1, "h.0.mlp.c_proj": block.linear2}
-    for name, layer in (layers | {"h.0.attn.c_proj": block.self_attn.out_proj}).items():
-        weights |= {f"{name}.weight": layer.weight.t(), f"{name}.bias": layer.bias}
-    arrays = {name: each.detach().numpy().copy() for name, each in weights.items()}
-    save_file(arrays, tmp_path / "model.safetensors")
-
-    def expected(line):
-        mask = torch.nn.Transformer.generate_square_subsequent_mask(len(line))
-        logs = (last(block(words[line] + places[: len(line)], mask)) @ words.T).log_softmax(-1)
-        return (logs[range(len(line) - 1), line[1:]].sum() + logs[-1, 1:4].logsumexp(0)).item()
-
-    lines = [0, 4, 6, 7], [0, 4, 6], [0, 4, 7, 6, 5]
-    found = Gpt2(tmp_path)(["a b c", "a b", "a c b a"])
-    np.testing.assert_allclose(found, list(map(expected, lines)), rtol=1e-4)
-    (tmp_path / "model.safetensors").write_bytes(b"cut")
-    with pytest.raises(EmgvoiceError, match="Download it again"):
-        Gpt2(tmp_path)

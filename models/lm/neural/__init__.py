@@ -1,0 +1,1 @@
+"""A pretrained transformer as a language model, run in ONNX Runtime inside the beam search."""
