@@ -20,7 +20,7 @@ class Checkpoint:
     def __init__(self, folder: Path) -> None:
         self.settings: dict[str, Any] = json.loads((folder / "config.json").read_bytes())
         self._path = folder / "model.safetensors"
-        self._file: Any = safe_open(self._path, "numpy")
+        self._file = self._open()
         stored = self._file.keys()
         self._names = {n.removeprefix("transformer.").removeprefix("model."): n for n in stored}
 
@@ -35,11 +35,13 @@ class Checkpoint:
         """A tensor or some of its rows, as float32."""
         start, stop, _ = rows.indices(self.shape(name)[0])
         # The pages that are read stay resident until the file is closed, so it is opened anew.
-        opened: Any = safe_open(self._path, "numpy")
-        with opened as file:
+        with self._open() as file:
             return np.asarray(file.get_slice(self._names[name])[start:stop], np.float32)
 
     def rows(self, name: str, numbers: Ints) -> Floats:
         """Rows of an embedding table, as (numbers, width) float32."""
         table = self._file.get_slice(self._names[name])
         return np.concatenate([table[k : k + 1] for k in numbers.tolist()]).astype(np.float32)
+
+    def _open(self) -> Any:
+        return safe_open(self._path, "numpy")

@@ -11,8 +11,11 @@ from emgvoice.models.lm.neural.spelling import Speller, Spelling
 from emgvoice.models.lm.neural.tree import NOTHING, TokenTree
 from emgvoice.models.lm.neural.word_table import TINY, WordTable
 
-# Comes before all that was said, so that the model expects speech and not a web page.
-_LEAD_IN = "Here are some things that people said."
+# Comes before all that was said, so that the model expects plain speech and not a web page.
+_LEAD_IN = (
+    "Examples of spoken English. I don't know yet. They said it would take a week. "
+    "Can you help me with this? The town has changed a lot."
+)
 _MOST_CONTEXT = 96  # tokens; each is attended to at every step
 _MOST_TOKENS = 768  # in one utterance's cache; each takes about 130 kB
 _MOST_MARKS = 0.99  # of the probability that is passed on from punctuation to words

@@ -12,23 +12,15 @@ from emgvoice.dsp.kernel import Floats
 
 Operand = str | NDArray[Any]  # the name of a value in the graph, or a constant
 
-_BLOCK = 64  # weights, and activations, that share a scale
-_ZERO = 128  # the byte that stands for a weight of 0
-_INTEGER_ARITHMETIC = 4  # MatMulNBits' accuracy level that rounds activations to 8 bits too
 _LARGEST_INLINE = 64  # elements; ONNX Runtime must find shapes and axes in the graph itself
 _OPSETS = {"": 20, "com.microsoft": 1}
 _FORMAT_VERSION = 9
 
 
 class Graph:
-    """A graph under construction. Each method gives the name of the value that it adds.
+    """A graph under construction. Each method gives the name of the value that it adds."""
 
-    Args:
-        quantised: Whether matrices are rounded to 8 bits, block by block.
-    """
-
-    def __init__(self, *, quantised: bool) -> None:
-        self._quantised = quantised
+    def __init__(self) -> None:
         self._nodes: list[NodeProto] = []
         self._inputs: list[ValueInfoProto] = []
         self._constants: dict[str, NDArray[Any]] = {}
@@ -52,23 +44,7 @@ class Graph:
 
     def linear(self, x: str, parts: Iterable[Floats]) -> str:
         """`x` times a matrix of (outputs, inputs), given in runs of rows to save memory."""
-        if not self._quantised:
-            return self.add("Gemm", x, np.concatenate(list(parts)), transB=1)
-        blocks, scales, widths = zip(
-            *((*_rounded(part), part.shape[1]) for part in parts), strict=True
-        )
-        return self.add(
-            "MatMulNBits",
-            x,
-            np.concatenate(blocks),
-            np.concatenate(scales),
-            domain="com.microsoft",
-            K=widths[0],
-            N=sum(map(len, blocks)),
-            bits=8,
-            block_size=_BLOCK,
-            accuracy_level=_INTEGER_ARITHMETIC,
-        )
+        return self.add("Gemm", x, np.concatenate(list(parts)), transB=1)
 
     def open(self, outputs: Sequence[str]) -> onnxruntime.InferenceSession:
         """Load the graph for one thread of the CPU, and give up its weights.
@@ -97,16 +73,6 @@ class Graph:
         return name
 
 
-def _rounded(matrix: Floats) -> tuple[NDArray[np.uint8], Floats]:
-    """A matrix as bytes of (outputs, blocks, _BLOCK), and their scales of (outputs, blocks)."""
-    padded = np.pad(matrix, ((0, 0), (0, -matrix.shape[1] % _BLOCK)))
-    blocks = padded.reshape(len(matrix), -1, _BLOCK)
-    scales = np.maximum(np.abs(blocks).max(axis=2) / (_ZERO - 1), 1e-20)
-    blocks /= scales[..., None]
-    blocks += _ZERO + 0.5
-    return blocks.astype(np.uint8), scales
-
-
 def _placeholder(name: str, array: NDArray[Any]) -> TensorProto:
     kind = helper.np_dtype_to_tensor_dtype(array.dtype)
     tensor = TensorProto(name=name, data_type=kind, dims=array.shape)
@@ -121,6 +87,8 @@ def _session(graph: bytes, weights: Mapping[str, NDArray[Any]]) -> onnxruntime.I
     options.log_severity_level = 4
     # Sizes differ at each pass, and an arena would keep the room of the largest for good.
     options.enable_mem_pattern = options.enable_cpu_mem_arena = False
+    # Without VNNI, x86's fastest product of bytes can overflow. This takes the exact one there.
+    options.add_session_config_entry("session.x64quantprecision", "1")
     values = [onnxruntime.OrtValue.ortvalue_from_numpy(each) for each in weights.values()]
     options.add_external_initializers(list(weights), values)
     return onnxruntime.InferenceSession(graph, options, ["CPUExecutionProvider"])

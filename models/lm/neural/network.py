@@ -10,6 +10,7 @@ from emgvoice.models.lm.neural.architectures import ARCHITECTURES
 from emgvoice.models.lm.neural.attention import Attention
 from emgvoice.models.lm.neural.checkpoint import Checkpoint
 from emgvoice.models.lm.neural.graph import Graph
+from emgvoice.models.lm.neural.rounding import RoundedGraph
 
 _ROWS_AT_ONCE = 2048  # of the output table, while it is loaded
 
@@ -35,9 +36,9 @@ class Network:
         # Logits share a large offset, which changes no probability but would be rounded with them.
         first = self._checkpoint.tensor(self._architecture.output_table, slice(_ROWS_AT_ONCE))
         self._centre = first.mean(axis=0)
-        quantised = quantise and self._architecture.QUANTISED
-        self._head = self._open_head(Graph(quantised=quantised))
-        self._body = self._open_body(Graph(quantised=quantised))
+        graph = RoundedGraph if quantise and self._architecture.QUANTISED else Graph
+        self._head = self._open_head(graph())
+        self._body = self._open_body(graph())
 
     def advance(
         self, tokens: Ints, positions: Ints, cache: Floats, seen: Ints, mask: Floats

@@ -1,5 +1,7 @@
 """A prefix tree of tokens with their key/value cache, so that what is shared is computed once."""
 
+import math
+import mmap
 from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
 
@@ -10,8 +12,8 @@ from emgvoice.models.lm.neural.network import Network
 
 NOTHING = -1  # the parent of a text's first token
 _HIDDEN_SCORE = -1e9  # added to the attention of a token to one that it does not descend from
-_ROOM_STEP = 128  # tokens by which the cache grows
-_STATES_AT_ONCE = 48  # each has a probability for every token, 200 kB
+_LEAST_ROOM = 1024  # tokens in the cache; an utterance seldom needs more
+_STATES_AT_ONCE = 40  # each has a probability for every token, 200 kB
 
 
 class TokenTree:
@@ -35,7 +37,8 @@ class TokenTree:
         other = copy(self)
         other._nodes, other._normalisers = dict(self._nodes), dict(self._normalisers)
         other._tokens, other._paths = list(self._tokens), list(self._paths)
-        other._cache = self._cache[:, :, : len(self._hidden)].copy()
+        # What is cached never changes, and a cache without room is moved before it is added to.
+        other._cache = self._cache[:, :, : len(self._hidden)]
         return other
 
     def extend(self, node: int, tokens: Iterable[int]) -> list[int]:
@@ -79,11 +82,18 @@ class TokenTree:
         mask = np.full((len(paths), len(attended)), _HIDDEN_SCORE, np.float32)
         mask[np.repeat(np.arange(len(paths)), positions + 1), columns] = 0
         if len(self) > self._cache.shape[2]:
-            parts, heads, _, width = self._cache.shape
-            larger = np.empty((parts, heads, len(self) + _ROOM_STEP, width), np.float32)
-            larger[:, :, :done] = self._cache[:, :, :done]
-            self._cache = larger
+            self._cache = _with_room(self._cache[:, :, :done], max(2 * len(self), _LEAST_ROOM))
         hidden, self._cache[:, :, done : len(self)] = self._network.advance(
             np.array(self._tokens[done:]), positions, self._cache, attended[attended < done], mask
         )
         self._hidden = np.concatenate((self._hidden, hidden))
+
+
+def _with_room(cache: Floats, room: int) -> Floats:
+    """A longer cache, in pages that take memory only once they are written to."""
+    parts, heads, used, width = cache.shape
+    shape = parts, heads, room, width
+    pages = mmap.mmap(-1, math.prod(shape) * cache.itemsize, access=mmap.ACCESS_COPY)
+    longer: Floats = np.ndarray(shape, cache.dtype, pages)
+    longer[:, :, :used] = cache
+    return longer

@@ -43,7 +43,7 @@ class WordTable:
         np.multiply(probabilities.take(self._firsts), self._shares, out=row[:-1])
         for words, tokens in self._others:
             row[words] += probabilities.take(tokens)
-        row *= gain
+        row[:-1] *= gain
         row[-1] = ending
         row += TINY
         return np.log(row, out=row)

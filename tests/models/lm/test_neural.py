@@ -9,9 +9,10 @@ from safetensors.torch import load_file, save_file
 from tokenizers import Tokenizer, decoders, models, pre_tokenizers, trainers
 
 from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.models.lm.neural import continuations
+from emgvoice.models.lm.neural import continuations, tree
 from emgvoice.models.lm.neural.model import NeuralLanguageModel
 from emgvoice.models.lm.neural.network import Network
+from emgvoice.models.lm.neural.rounding import RoundedGraph
 
 # What the tokeniser learns from. Each of these words becomes one token, and others take several.
 TEXT = "So, we like water. We like the tea! The tea is in Washington? I think I'm in the TV."
@@ -35,7 +36,7 @@ def folder(request, tmp_path_factory):
     shared = {"vocab_size": tokeniser.get_vocab_size(), "bos_token_id": 0, "eos_token_id": 0}
     shared |= {"hidden_size": 48, "num_hidden_layers": 2, "num_attention_heads": 4}
     if request.param == "gpt2":
-        model = transformers.GPT2LMHeadModel(transformers.GPT2Config(n_positions=160, **shared))
+        model = transformers.GPT2LMHeadModel(transformers.GPT2Config(n_positions=256, **shared))
     else:
         settings = transformers.LlamaConfig(
             intermediate_size=160,
@@ -138,6 +139,7 @@ def test_next_words_are_those_of_the_text_as_it_would_be_written(exact, referenc
 @pytest.mark.parametrize("most_tokens", [3, 1000])
 def test_results_do_not_depend_on_what_is_cached(exact, monkeypatch, most_tokens):
     monkeypatch.setattr(continuations, "_MOST_TOKENS", most_tokens)
+    monkeypatch.setattr(tree, "_LEAST_ROOM", 1)
     words = exact.over(WORDS, UNIGRAMS)
     logs, following = words.after(CONTEXT)(PREFIXES)
     one, other = words.after(CONTEXT), words.after(CONTEXT)
@@ -148,6 +150,21 @@ def test_results_do_not_depend_on_what_is_cached(exact, monkeypatch, most_tokens
         np.testing.assert_allclose(found[0], logs[[k]], atol=1e-3)
         np.testing.assert_allclose(found[1], following[[k]], atol=1e-3)
         found[1][:] = 0
+    one([("zanzibar",) * 30])
+    longer = [("we", "like", "the")]
+    np.testing.assert_allclose(one(longer)[1], words.after(CONTEXT)(longer)[1], atol=1e-3)
+
+
+def test_a_few_huge_activations_do_not_round_the_others_away():
+    random = np.random.default_rng(0)
+    weights, x = random.standard_normal((2, 40, 128), np.float32)
+    x[:, 5] *= 30
+    x[0] *= 1000
+    graph = RoundedGraph()
+    session = graph.open([graph.linear(graph.input("x", ["new", 128]), np.split(weights, 2))])
+    (found,) = session.run(None, {"x": x})
+    assert (found - x @ weights.T)[1:].std() < 0.4
+    np.testing.assert_allclose(session.run(None, {"x": x[1:2]})[0], found[1:2], atol=0.05)
 
 
 def test_each_token_goes_through_the_network_once(exact, passes):
