@@ -1,10 +1,11 @@
 """What to prompt, in which order and mode: the shipped protocols, and a user's own files."""
 
 import random
+import re
 import tomllib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
-from itertools import groupby
+from itertools import groupby, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,13 @@ from emgvoice.dsp.signals import MODES
 _ASSETS = Path(assets.__file__).parent
 MOST_PROMPTS = 10_000
 _LONGEST_PROMPT = 400  # characters
+ROUND_TITLE = "Round of sentences"
+_ROUND_PROMPTS = 60  # about five minutes
+_SHORTEST_ROUND = 20  # prompts; fewer would train no sentences, so they join the round before
+_ROUND_NAME = re.compile(r"round-([0-9]{1,6})-(en|es)")
+# For estimating how long recording takes, with the pauses around each prompt.
+_SECONDS_A_PROMPT = 2.0
+_SECONDS_A_LETTER = 0.08
 _CHOICES = {
     "mode": MODES,
     "only_in": MODES,
@@ -85,15 +93,46 @@ def sentences(language: str) -> list[str]:
     return _lines(_ASSETS / "prompts" / f"sentences-{language}.txt")
 
 
+def duration_s(texts: Iterable[str]) -> float:
+    """About how long it takes to record these prompts."""
+    return sum(_SECONDS_A_PROMPT + _SECONDS_A_LETTER * len(text) for text in texts)
+
+
+def in_rounds(texts: Sequence[str], language: str) -> list[Protocol]:
+    """Cut sentences into rounds of about five minutes, in their order."""
+    starts = range(0, max(len(texts) - _SHORTEST_ROUND, 0) + 1, _ROUND_PROMPTS) if texts else ()
+    return [
+        Protocol(ROUND_TITLE, (Part(tuple(texts[start:stop])),), language=language)
+        for start, stop in pairwise([*starts, len(texts)])
+    ]
+
+
+def _numbered_round(number: int, language: str) -> Protocol:
+    rounds = in_rounds(sentences(language), language)
+    if not 1 <= number <= len(rounds):
+        raise EmgvoiceError(
+            N_("There is no round {number}: the sentences fill rounds 1 to {last}."),
+            values={"number": number, "last": len(rounds)},
+            cure=N_("To record more, use a list of your own, with one prompt a line."),
+        )
+    return rounds[number - 1]
+
+
 def read_protocol(path: Path) -> Protocol:
-    """Load a TOML file, a list of one prompt a line, or the shipped protocol of that name."""
+    """Load a TOML file, a list of one prompt a line, or the shipped protocol of that name.
+
+    A name such as `round-3-en` is that round of the language's sentences.
+    """
     if not path.exists():
+        if named := _ROUND_NAME.fullmatch(str(path)):
+            return _numbered_round(int(named[1]), named[2])
         if str(path) not in shipped():
             raise EmgvoiceError(
                 N_("There is no file {path}."),
                 values={"path": path, "protocols": ", ".join(shipped())},
                 cure=N_("Check the path."),
-                terminal_cure="Check the path, or name one of: {protocols}.",
+                terminal_cure="Check the path, or name a round such as round-1-en, or one of: "
+                "{protocols}.",
             )
         path = shipped()[str(path)]
     if path.suffix.casefold() != ".toml":

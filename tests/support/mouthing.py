@@ -1,18 +1,21 @@
 """A simulated face: each channel is noise whose strength follows the phones' attributes."""
 
 import csv
+from pathlib import Path
 
 import numpy as np
 from scipy import ndimage
 
-from emgvoice.app.recording.protocols import sentences
+from emgvoice.app.recording.protocols import read_protocol
 from emgvoice.dsp.signals import Layout, Signal, Take, numbered_labels
 from emgvoice.models.lexicon.phones import NUMBERS, VISIBLE
 from emgvoice.models.lexicon.pronunciation import pronounce
 
 RATE_HZ, CHANNELS = 600, 6
 LAYOUT = Layout("simulated face", numbered_labels(CHANNELS), RATE_HZ, "uV", simulated=True)
-SENTENCES = sentences("en")[:40]
+# From the research protocol, whose sentences stay as they are when the prompts grow.
+_BLOCKS = read_protocol(Path("blocks-en")).parts
+SENTENCES = list(next(part for part in _BLOCKS if part.split == "train").texts[:40])
 BANK = ["I cannot breathe.", "Could I have some water?", "Please phone my family.", "Good morning."]
 WORDS = ["hotel", "echo", "lima", "papa", "india", "space", "delete", "speak", "water"]
 ARPA = """\\data\\

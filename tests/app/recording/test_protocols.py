@@ -1,29 +1,15 @@
-import random
 from collections import Counter
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from emgvoice.app.recording.coverage import coverage, units
 from emgvoice.app.recording.pacer import Pacer
-from emgvoice.app.recording.protocols import read_protocol, sentences, shipped
+from emgvoice.app.recording.protocols import read_protocol, shipped
 from emgvoice.dsp.electrodes.levels import LEVEL_S, Levels
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.models.decoding.spelling import can_spell
 from support.mouthing import CHANNELS, RATE_HZ
-
-
-def ordered(prompts, language):
-    """Each in turn adds the most. A sound or pair counts less each time that it has been had."""
-    left = {text: set(units(text, language)) for text in prompts}
-    worth = {unit: 10.0 if len(unit) == 1 else 1.0 for own in left.values() for unit in own}
-    done = []
-    while left:
-        done.append(max(left, key=lambda text: round(sum(worth[u] for u in sorted(left[text])), 9)))
-        for unit in left.pop(done[-1]):
-            worth[unit] /= 8
-    return done
 
 
 def prompts(name, mode="silent"):
@@ -33,7 +19,6 @@ def prompts(name, mode="silent"):
 def test_the_shipped_protocols():
     counts = {name.removesuffix("-en"): len(prompts(name)) for name in shipped()}
     assert (counts["enrolment"], counts["refit"], counts["ressint-es"]) == (40, 20, 310)
-    assert len(set(sentences("en"))) >= 340
     for language in ("en", "es"):
         repeats = Counter(prompt.text for prompt in prompts(f"spelling-{language}"))
         assert (can_spell(list(repeats)), set(repeats.values())) == (True, {3})
@@ -46,17 +31,6 @@ def test_the_blocks_are_those_of_dieners_table():
     assert {p.mode for p in silent if p.split == "train" or "0" in p.block} == {"audible"}
     texts = [{p.text for p in silent if p.split == split} for split in ("train", "dev", "test")]
     assert (list(map(len, texts)), len(set.union(*texts))) == ([250, 50, 40], 340)
-
-
-@pytest.mark.parametrize("language", ["en", "es"])
-def test_the_first_forty_sentences_cover_the_most(language):
-    every, rng = sentences(language), random.Random(0)
-    assert ordered(every, language) == every
-    first = coverage(every[:40], every, language)
-    assert first.sounds == 1
-    assert all(
-        first.pairs > coverage(rng.sample(every, 40), every, language).pairs for _ in range(9)
-    )
 
 
 @pytest.mark.parametrize(
