@@ -1,5 +1,6 @@
 """Prompts recorded into one file, from a start to a pause. Each take is checked as it ends."""
 
+import math
 import threading
 import time
 from collections import deque
@@ -114,7 +115,9 @@ class PromptedRecording:
         if not (self.prompt and monitor) or now - self._began < _SHORTEST_S:
             return
         self._notes.add(now, TAKE_END)
-        told, spoiling = self._check(self.prompt, monitor.statuses_since(self._began))
+        # A take may fall between two assessments of the electrodes. The latest then stands.
+        seen = monitor.statuses_since(self._began) or monitor.statuses_since(-math.inf)[-1:]
+        told, spoiling = self._check(self.prompt, seen)
         self.prompt, self.last_done, self._next_at = None, self._todo.popleft(), now + _BETWEEN_S
         self.outcome, self.faulty = f"Last take: {told or 'good'}.", bool(told)
         if not spoiling <= self._accepted:
