@@ -17,6 +17,7 @@ from emgvoice.app.gui.state.source import SourceState
 from emgvoice.app.gui.state.speech import SpeechClient
 from emgvoice.app.gui.state.stored import profiles
 from emgvoice.app.gui.state.stored.autosaved import AutosavedSettings, Preferences
+from emgvoice.app.gui.state.stored.enrolment import Enrolment
 from emgvoice.app.gui.state.stored.person import Person
 from emgvoice.app.gui.state.stored.sittings import Sittings
 from emgvoice.app.gui.workers.messages import SIMULATED, DesiredSpeechState, Hush
@@ -42,8 +43,11 @@ class ProfileState:
         self.source_state: SourceState = source_state
         self.speak = SpeakState(person, source_state, app_state.sound, app_state.preferences)
         self.fit = FitState(person, source_state, self.sittings)
-        self.record = RecordState(person, source_state, self.sittings)
-        self.train = TrainState(person, self.sittings)
+        self.enrolment = Enrolment(person, self.sittings)
+        self.train = TrainState(person, self.sittings, self.enrolment)
+        self.record = RecordState(
+            person, source_state, self.sittings, self.enrolment, self.train.after_round
+        )
         self.review = ReviewState(person, self.sittings, app_state.sound)
 
     @property
@@ -58,7 +62,7 @@ class ProfileState:
         self.source_state.tick(watching=not self.speak.awaits_replay)
         fitted = bool(self.sittings.all or self.person.setup.now.sites)
         self.speak.tick(held_back=self.record.running or self.fit.exercising, fitted=fitted)
-        for screen in (self.fit, self.record, self.train):
+        for screen in (self.fit, self.record, self.train, self.enrolment):
             screen.tick()
 
     def close(self) -> None:

@@ -203,3 +203,5 @@ class TrainingJob(Job[Never, Progress | Trained]):
     mains_hz: float
     refit: bool
     voice_wanted: bool
+    # Nobody asked for this one, so it leaves the voice and the trained words alone.
+    after_round: bool = False

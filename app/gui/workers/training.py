@@ -2,6 +2,7 @@
 
 import os
 import threading
+from collections.abc import Collection, Sequence
 from functools import partial
 from typing import Never
 
@@ -9,12 +10,14 @@ from threadpoolctl import threadpool_limits
 
 from emgvoice.app.gui.workers.link import Link
 from emgvoice.app.gui.workers.messages import Progress, Trained, TrainingJob
-from emgvoice.app.kinds import VOICE
+from emgvoice.app.kinds import KINDS, VOICE, Entries, usual_kind
 from emgvoice.app.profile.store import read_index
 from emgvoice.app.training import shares, workflow
 from emgvoice.app.training.workflow import Start, TrainingOptions
 from emgvoice.drivers.datasets import sitting as sittings
+from emgvoice.drivers.datasets.sitting import Prompt
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.signals import Take
 
 
 def serve(link: Link[Never, Progress | Trained], job: TrainingJob) -> None:
@@ -28,7 +31,10 @@ def serve(link: Link[Never, Progress | Trained], job: TrainingJob) -> None:
     sitting = sittings.load(job.sitting)
     takes = [(t.prompt, t.entry.read(True)) for t in sittings.included(job.sitting, sitting)]
     refitting = read_index(job.profile)["models"] if job.refit else None
-    plan = shares.by_prompt(takes, refitting, voice_wanted=job.voice_wanted)
+    if job.after_round:
+        plan = _after_round(takes, read_index(job.profile)["models"])
+    else:
+        plan = shares.by_prompt(takes, refitting, voice_wanted=job.voice_wanted)
     total, done = sum(map(shares.training_time, plan)), 0
 
     def report(model: str, share: float) -> None:
@@ -48,6 +54,16 @@ def serve(link: Link[Never, Progress | Trained], job: TrainingJob) -> None:
                 raise
             link.send(Trained(model, error.message))
         done += shares.training_time(model)
+
+
+def _after_round(
+    takes: Sequence[tuple[Prompt, Take]], models: Collection[str]
+) -> dict[str, list[Take]]:
+    """The takes of each recogniser that learns from sentences. An enrolled person needs fewer."""
+    sentences = usual_kind(Entries.VOCABULARY)
+    wanted = [name for name, kind in KINDS.items() if kind.prompts == KINDS[sentences].prompts]
+    plan = shares.by_prompt(takes, wanted if sentences in models else None, voice_wanted=False)
+    return {name: own for name, own in plan.items() if name in wanted}
 
 
 def _share_the_cores() -> None:

@@ -1,10 +1,12 @@
 """Record: which protocol is chosen, and the recording of it that is under way."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 from emgvoice.app.gui.state.screens.prompted_recording import Fault, PromptedRecording
 from emgvoice.app.gui.state.source import SourceState
+from emgvoice.app.gui.state.stored.enrolment import Enrolment
 from emgvoice.app.gui.state.stored.person import Person
 from emgvoice.app.gui.state.stored.sittings import Sittings, StoredSitting
 from emgvoice.app.kinds import Entries, usual_kind
@@ -15,13 +17,24 @@ from emgvoice.app.recording.setup import Plan
 from emgvoice.app.simulator.demo_speaker import voice_stream
 from emgvoice.drivers.datasets.sitting import Prompt
 from emgvoice.drivers.lsl.discovery import PREFIX
-from emgvoice.dsp.messages import Message
+from emgvoice.dsp.messages import N_, Message
 
 
 class RecordState:
-    """Offers the protocols, and starts, pauses and resumes a `PromptedRecording`."""
+    """Offers the protocols, and starts, pauses and resumes a `PromptedRecording`.
 
-    def __init__(self, person: Person, source_state: SourceState, sittings: Sittings) -> None:
+    `round_done` is told the sitting's folder when a round has had its last take.
+    """
+
+    def __init__(
+        self,
+        person: Person,
+        source_state: SourceState,
+        sittings: Sittings,
+        enrolment: Enrolment,
+        round_done: Callable[[Path], None],
+    ) -> None:
+        self._enrolment, self._round_done = enrolment, round_done
         self._person, self._source_state, self._sittings = person, source_state, sittings
         self._known: dict[str, tuple[Protocol, Coverage]] = {}
         self.chosen = ""
@@ -81,13 +94,19 @@ class RecordState:
             and bool(self._source_state.used())
             and not self._source_state.replaying
         )
-        return usable and not (self.running or jobs.busy("sittings") or jobs.busy("protocols"))
+        pending = any(map(jobs.busy, ("sittings", "protocols", "enrolment")))
+        return usable and not (self.running or pending)
 
     @property
     def unfinished(self) -> StoredSitting | None:
         """The newest sitting, if its last protocol has prompts left."""
         newest = self._sittings.newest
         return newest if newest and newest.left else None
+
+    @property
+    def unfinished_round(self) -> bool:
+        """Whether what was left unfinished is a round."""
+        return bool((stored := self.unfinished) and stored.is_round)
 
     @property
     def can_redo(self) -> bool:
@@ -101,16 +120,26 @@ class RecordState:
             self._accepted.clear()
             self._begin(protocol.title, protocol.prompts(self._person.setup.now.mode))
 
+    def start_round(self) -> None:
+        """Record the next sentences that the person has no take of, or go on with a round."""
+        if self.unfinished_round:
+            self.resume()
+        elif self.ready:
+            self._begin_round()
+
     def resume(self, again: tuple[int, ...] = ()) -> None:
         """Record the prompts numbered `again`, and then those left in the newest sitting.
 
-        On another day, or with other electrodes, they go into a new sitting.
+        On another day, or with other electrodes, they go into a new sitting. A round is then filled
+        up, since a few takes are too little to learn a sitting from.
         """
         if not (self.ready and (old := self._sittings.newest)):
             return
         numbers = list(dict.fromkeys([*again, *old.left]))
         if (present := self._sittings.present(self._source_state.channels())).folder == old.folder:
             self._record(old, numbers)
+        elif old.is_round and not again:
+            self._begin_round(present)
         elif numbers:
             self._begin(old.sitting.protocol, [old.sitting.prompts[k] for k in numbers], present)
 
@@ -141,6 +170,11 @@ class RecordState:
         """Block until the recording's file is complete, after `pause`."""
         if self.recording:
             self.recording.wait()
+
+    def _begin_round(self, into: StoredSitting | None = None) -> None:
+        if protocol := self._enrolment.next_round:
+            self._accepted.clear()
+            self._begin(protocol.title, protocol.prompts(self._person.setup.now.mode), into)
 
     def _begin(self, title: str, prompts: list[Prompt], into: StoredSitting | None = None) -> None:
         into = into or self._sittings.present(self._source_state.channels())
@@ -189,3 +223,8 @@ class RecordState:
                 if recording.last_done is not None:
                     self._last_done = recording.last_done
                 self._sittings.reread(recording.folder)
+                done, total = recording.progress
+                if done == total and self._sittings.all[recording.folder].is_round:
+                    if not self.faulty:
+                        self.outcome = N_("The round is done.")
+                    self._round_done(recording.folder)

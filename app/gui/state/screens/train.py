@@ -1,30 +1,44 @@
 """Train: one process at a time, how far it is, and what came of it."""
 
+import importlib.util
 import time
 from dataclasses import asdict
 from functools import partial
+from itertools import takewhile
 from pathlib import Path
 from typing import Never
 
+from emgvoice.app.gui.state.stored.enrolment import Enrolment, RoundFigure
 from emgvoice.app.gui.state.stored.person import Person
 from emgvoice.app.gui.state.stored.sittings import Sittings, StoredSitting
 from emgvoice.app.gui.state.ways import WAYS
 from emgvoice.app.gui.workers.messages import Progress, Trained, TrainingJob
 from emgvoice.app.gui.workers.worker import Worker
-from emgvoice.app.kinds import KINDS, VOICE
+from emgvoice.app.kinds import KINDS, VOICE, Entries, usual_kind
 from emgvoice.app.profile.models import restore_previous
 from emgvoice.app.training.outcome import ClosedSetTrial, Outcome, SentenceTrial, VoiceTrial
 from emgvoice.dsp.messages import N_, Message
 
 # Each model's title, by its name.
 MODELS = {name: WAYS[name].title for name in (*KINDS, VOICE)}
+_SENTENCES = usual_kind(Entries.VOCABULARY)
+_WITHOUT_TORCH = Message(
+    N_("Without PyTorch, sentences train with a weaker recipe, and the direct voice not at all."),
+    cure=N_("In emgvoice's source folder, run: pip install '.[train]'"),
+)
 
 
 class TrainState:
     """Runs the training worker on a sitting, and words each model's result in `results`."""
 
-    def __init__(self, person: Person, sittings: Sittings) -> None:
-        self._person, self._sittings = person, sittings
+    def __init__(self, person: Person, sittings: Sittings, enrolment: Enrolment) -> None:
+        self._person, self._sittings, self._enrolment = person, sittings, enrolment
+        # What to install, if training is the weaker for the lack of it.
+        self.missing = None if importlib.util.find_spec("torch") else _WITHOUT_TORCH
+        # The sittings that wait to be learnt from after a round, each with whether its figure
+        # is to be kept; and the sitting whose figure the running training gives.
+        self._waiting: dict[Path, bool] = {}
+        self._scored: StoredSitting | None = None
         self.chosen: Path | None = None
         self.process: Worker[Never, Progress | Trained] | None = None
         self.progress = Progress()
@@ -49,6 +63,19 @@ class TrainState:
         return bool(self.sitting) and not (self.running or self._person.jobs.busy("sittings"))
 
     @property
+    def is_figure_due(self) -> bool:
+        """Whether a training that will tell how well sentences do is running, or waits its turn."""
+        return bool(self._waiting or self._scored)
+
+    @property
+    def lacks_figure(self) -> bool:
+        """Whether the newest sitting has enough sentences for a figure, and none of them all."""
+        newest = self._sittings.chosen(None)
+        if not newest or (recorded := newest.sentence_takes) < KINDS[_SENTENCES].least_takes:
+            return False
+        return not any(each.is_of(newest.folder.name, recorded) for each in self._enrolment.figures)
+
+    @property
     def state(self) -> str:
         """A line on the model in training and the time left, or on why nothing is running."""
         if not self.running or self.outcome:
@@ -62,15 +89,45 @@ class TrainState:
     def start(self, refit: bool = False) -> None:
         """Train on the sitting. A `refit` adapts the models that there are, and makes no others."""
         if self.ready and (sitting := self.sitting):
-            person, setup = self._person, self._person.setup.now
-            voice_wanted = setup.way == VOICE
-            job = TrainingJob(person.folder, sitting.folder, setup.mains_hz, refit, voice_wanted)
-            self.process = Worker(job)
-            self.progress, self.results = Progress(), {}
-            self._began, self.error, self.outcome = time.monotonic(), None, ""
+            self._start(sitting, refit=refit)
+
+    def after_round(self, folder: Path) -> None:
+        """Train phrases and sentences on that sitting, as soon as no other training runs.
+
+        If the round was begun in earlier sittings, those are learnt from first.
+        """
+        earlier = [each for each in self._sittings.all.values() if each.folder < folder]
+        if self._sittings.all[folder].sitting.protocol_from:
+            earlier = []
+        broken_off = takewhile(lambda each: each.is_round and each.left, reversed(earlier))
+        for stored in reversed(list(broken_off)):
+            if len(stored.left) < stored.sitting.protocol_length:
+                self._waiting.setdefault(stored.folder, False)
+        self._waiting[folder] = True
+        self.chosen = None
+
+    def _start(
+        self,
+        sitting: StoredSitting,
+        *,
+        refit: bool = False,
+        after_round: bool = False,
+        scored: bool = True,
+    ) -> None:
+        folder, setup = self._person.folder, self._person.setup.now
+        job = TrainingJob(
+            folder, sitting.folder, setup.mains_hz, refit, setup.way == VOICE, after_round
+        )
+        self.process = Worker(job)
+        self.progress, self.results = Progress(), {}
+        self._began, self.error, self.outcome = time.monotonic(), None, ""
+        enough = sitting.sentence_takes >= KINDS[_SENTENCES].least_takes and not refit
+        gives_sentences = enough or (sitting.sentence_takes and _SENTENCES in self._person.models)
+        self._scored = sitting if scored and gives_sentences else None
 
     def cancel(self) -> None:
         """End the training. Models that it has saved already stay."""
+        self._waiting.clear()
         if self.process:
             self.process.close()
             self.outcome = "Cancelled. What was not finished is as it was before."
@@ -87,6 +144,11 @@ class TrainState:
 
     def tick(self) -> None:
         """Take in the worker's progress and results, and reload the models once it has ended."""
+        if self._waiting and self.ready:
+            folder = next(iter(self._waiting))
+            self._start(
+                self._sittings.all[folder], after_round=True, scored=self._waiting.pop(folder)
+            )
         if not (process := self.process):
             return
         running, now = process.running, time.monotonic()
@@ -96,9 +158,19 @@ class TrainState:
                 self._ends_at = self._began + (now - self._began) / max(message.share, 1e-3)
             else:
                 self.results[message.model] = _in_words(message.outcome)
+                if message.model == _SENTENCES:
+                    self._keep_figure(message.outcome)
         if not running:
-            self.process, self.error = None, process.error
+            self.process, self.error, self._scored = None, process.error, None
             self._person.reload_models()
+
+    def _keep_figure(self, outcome: Outcome | Message) -> None:
+        stored, self._scored = self._scored, None
+        if stored and isinstance(outcome, Outcome) and isinstance(outcome.trial, SentenceTrial):
+            trial, language = outcome.trial, self._person.settings.language
+            found_on = stored.folder.name, stored.sentence_takes, language
+            scores = int(trial.takes), int(trial.entries), float(trial.wer)
+            self._enrolment.add(RoundFigure(*found_on, *scores, outcome.simulated))
 
 
 def _in_words(outcome: Outcome | Message) -> Message:

@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from emgvoice.app.gui.state.stored.person import Person
+from emgvoice.app.kinds import KINDS, Entries, usual_kind
+from emgvoice.app.recording.protocols import ROUND_TITLE
 from emgvoice.drivers.datasets import sitting as on_disk
 from emgvoice.drivers.datasets.sitting import Recorded, Sitting
 from emgvoice.dsp.errors import EmgvoiceError
@@ -35,6 +37,17 @@ class StoredSitting(NamedTuple):
         """The numbers of its last protocol's prompts that have no take."""
         numbers = range(self.sitting.protocol_from, len(self.sitting.prompts))
         return [number for number in numbers if number not in self.takes]
+
+    @property
+    def is_round(self) -> bool:
+        """Whether its last protocol is a round of enrolment."""
+        return self.sitting.protocol == ROUND_TITLE
+
+    @property
+    def sentence_takes(self) -> int:
+        """How many of its takes, excluded or not, are of prompts that train sentences."""
+        served = KINDS[usual_kind(Entries.VOCABULARY)].prompts
+        return sum(take.prompt.model == served for take in self.takes.values())
 
 
 class Sittings:

@@ -5,6 +5,7 @@ from PyQt6.QtCore import Qt
 from emgvoice.app.gui.i18n import translator
 from emgvoice.app.gui.state.app_state import AppState, ProfileState
 from emgvoice.app.gui.views.dialogs.files import ask_for_file
+from emgvoice.app.gui.views.pages.rounds import RoundsCard
 from emgvoice.app.gui.views.widgets.controls import (
     Bar,
     Button,
@@ -20,12 +21,10 @@ from emgvoice.app.gui.views.widgets.controls import (
 )
 from emgvoice.app.gui.views.widgets.page import Page
 from emgvoice.app.gui.views.widgets.plots import Traces
+from emgvoice.app.recording.protocols import duration_s
 from emgvoice.dsp.messages import N_
 
 _MODES = {"silent": N_("Mouth silently"), "whispered": N_("Whisper"), "audible": N_("Speak aloud")}
-# For estimating how long a protocol takes, with the pauses around each prompt.
-_SECONDS_A_PROMPT = 2.0
-_SECONDS_A_LETTER = 0.08
 
 
 class RecordPage(Page):
@@ -64,7 +63,9 @@ class RecordPage(Page):
         top = row((self.state, 1), self.hands_free)
         stage = column(top, self.bar, (self.prompt, 1), self.outcome, self.fault, buttons)
         self.traces = Traces("Muscle signals")
-        self.hold(self.choices, (group(stage, "card"), 3), (self.traces, 1))
+        self.rounds = RoundsCard(app_state, profile_state, tells_training=True)
+        offers = self.beside((self.choices, 1), (self.rounds.frame, 1))
+        self.hold(offers, (group(stage, "card"), 3), (self.traces, 1))
         self._described: object = None
 
     def refresh(self) -> None:
@@ -75,9 +76,12 @@ class RecordPage(Page):
         tr = translator(self._app_state.language)
         recording, unfinished = record.recording, record.unfinished
         began = bool(recording) and self.choices.isVisible()
+        ended = not recording and self.choices.isHidden()
         self.choices.setVisible(not recording)
+        self.rounds.frame.setVisible(not recording)
         if not recording:
             self._refresh_choices()
+            self.rounds.refresh()
         self.hands_free.setChecked(profile_state.person.setup.now.hands_free)
         source = recording or record
         self.outcome.tell("" if source.faulty else tr(source.outcome))
@@ -113,6 +117,8 @@ class RecordPage(Page):
         if began:
             self.done.setFocus()
             self.reveal(self.prompt)
+        elif ended and profile_state.train.is_figure_due:
+            self.reveal(self.rounds.frame)
 
     def _refresh_choices(self) -> None:
         record, setup = self._profile_state.record, self._profile_state.person.setup.now
@@ -127,7 +133,7 @@ class RecordPage(Page):
         if own and covered and self._described != (own, setup.mode):
             self._described, prompts = (own, setup.mode), own.prompts(setup.mode)
             self._form.setRowVisible(self.microphone, any(p.mode != "silent" for p in prompts))
-            seconds = sum(_SECONDS_A_PROMPT + _SECONDS_A_LETTER * len(p.text) for p in prompts)
+            seconds = duration_s(prompt.text for prompt in prompts)
             self.about.setText(
                 f"{own.about} {len(prompts)} prompts, about {seconds / 60 + 0.5:.0f} min. They "
                 f"hold {covered.sounds:.0%} of the language's sounds, and {covered.pairs:.0%} of "

@@ -5,6 +5,7 @@ from functools import partial
 from emgvoice.app.gui.i18n import translator
 from emgvoice.app.gui.state.app_state import AppState, ProfileState
 from emgvoice.app.gui.state.screens.train import MODELS
+from emgvoice.app.gui.views.pages.rounds import RoundsCard
 from emgvoice.app.gui.views.widgets.controls import (
     Bar,
     Button,
@@ -44,6 +45,8 @@ class TrainPage(Page):
             models.append(card("", column(top, self.results[model])))
         self.count = Button("", self._toggle_count)
         self.counted = Label()
+        self.missing = Label(role="doubtful")
+        self.rounds = RoundsCard(app_state, profile_state, tells_training=False)
         self.hold(
             card(
                 "Learn from a sitting",
@@ -52,7 +55,9 @@ class TrainPage(Page):
                 self.bar,
                 self.state,
                 self.error,
+                self.missing,
             ),
+            self.rounds.frame,
             *models,
             card("False alarms", self.counted, row(self.count, None)),
             None,
@@ -75,6 +80,8 @@ class TrainPage(Page):
         self.bar.fill(train.progress.share)
         self.state.tell(train.state)
         self.error.tell(self._tr(train.error))
+        self.missing.tell(self._tr(train.missing))
+        self.rounds.refresh()
         for model in MODELS:
             trained = profile_state.person.models.get(model)
             usual = "Trained." + " (Simulated)" * trained.simulated if trained else "Not trained."
