@@ -1,17 +1,20 @@
-"""Phrases and words in the terminal: what was said, the offers, and the keys that answer them."""
+"""Recognition in the terminal: what was said, offers and drafts, and the keys that answer them."""
 
 import logging
+import shutil
 import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from functools import partial
 
+from emgvoice.app.cli import mending
 from emgvoice.app.live.engines.base import Engine
 from emgvoice.app.live.engines.conversation import Event, EventKind
 from emgvoice.app.live.engines.text import TextEngine
 from emgvoice.app.recording import keyboard
 from emgvoice.drivers.system.background import in_background
+from emgvoice.models.recognisers.sentences import SentenceRecogniser
 
 log = logging.getLogger(__name__)
 
@@ -22,37 +25,71 @@ def following(engine: Engine) -> Iterator[None]:
     if not isinstance(engine, TextEngine):
         yield
         return
-    typing = engine.push_to_talk or keyboard.at_hand()
-    engine.conversation.report = partial(_show, typing)
+    typing, screen, recogniser = (
+        engine.push_to_talk or keyboard.at_hand(),
+        _Screen(),
+        engine.recogniser,
+    )
+    engine.conversation.report = partial(_show, screen, typing)
+    has_drafts = isinstance(recogniser, SentenceRecogniser) and not recogniser.by_share
+    engine.conversation.drafting = has_drafts and keyboard.at_hand()
     if engine.push_to_talk:
         log.info("Press Enter, mouth, and press Enter again.")
-    with in_background("keys", partial(_obey, engine)) if typing else nullcontext() as keys:
+    if engine.conversation.drafting:
+        log.info("A sentence becomes a draft, with ? after unsure words. %s", mending.HELP)
+    obey = partial(_obey, engine, mending.Mender(engine.conversation, screen.tell))
+    with in_background("keys", obey) if typing else nullcontext() as keys:
         yield
+    screen.pass_by("")
     if keys:
         keys.result()
 
 
-def _show(typing: bool, event: Event) -> None:
+class _Screen:
+    """Standard error. On a terminal, the words so far are written over each other."""
+
+    def __init__(self) -> None:
+        self._passing = 0
+
+    def pass_by(self, line: str) -> None:
+        if sys.stderr.isatty() and (line or self._passing):
+            line = line[1 - shutil.get_terminal_size().columns :]
+            print(f"\r{'':{self._passing}}\r{line}", end="", file=sys.stderr, flush=True)
+            self._passing = len(line)
+
+    def tell(self, line: str) -> None:
+        self.pass_by("")
+        print(line, file=sys.stderr, flush=True)
+
+
+def _show(screen: _Screen, typing: bool, event: Event) -> None:
     """Print an event. It is never logged: a log must not hold what a person says."""
     if event.kind is EventKind.SAID:
+        screen.pass_by("")
         print(event.texts[0], flush=True)
-        return
-    line = "(not understood)"
-    if event.kind is EventKind.SPELT:
-        line = f"Spelt: {event.texts[0]}"
+    elif event.kind is EventKind.HEARING:
+        screen.pass_by(f"{event.texts[0]} ...")
+    elif event.kind is EventKind.SPELT:
+        screen.tell(f"Spelt: {event.texts[0]}")
     elif event.kind is EventKind.OFFERED:
         line = "Unsure. Type a number and Enter:" if typing else "Unsure:"
-        line += "".join(f"  [{k}] {text}" for k, text in enumerate(event.texts, 1))
-    print(line, file=sys.stderr, flush=True)
+        screen.tell(line + "".join(f"  [{k}] {text}" for k, text in enumerate(event.texts, 1)))
+    elif event.draft:
+        screen.tell(mending.shown(event.draft))
+    else:
+        screen.tell("(not understood)")
 
 
-def _obey(engine: TextEngine, stop: threading.Event) -> None:
-    keys = keyboard.Keyboard()
-    while (line := keys.line(stop)) is not None:
-        offers = {b"%d" % k: text for k, text in enumerate(engine.conversation.offers, 1)}
-        if line.strip() in offers:
-            engine.choose(offers[line.strip()])
-        elif engine.push_to_talk and not line.strip():
+def _obey(engine: TextEngine, mender: mending.Mender, stop: threading.Event) -> None:
+    keys, talk = keyboard.Keyboard(), engine.conversation
+    while (typed := keys.line(stop)) is not None:
+        line = typed.decode(errors="replace").strip()
+        offers = {str(k): text for k, text in enumerate(talk.offers, 1)}
+        if line in offers:
+            engine.choose(offers[line])
+        elif engine.push_to_talk and not line:
             engine.hold(not engine.held)
             if engine.held:
                 print("Listening.", file=sys.stderr, flush=True)
+        elif talk.drafting:
+            engine.later(partial(mender.obey, line, talk.draft))

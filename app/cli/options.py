@@ -6,7 +6,7 @@ from emgvoice.app.kinds import model_names
 from emgvoice.drivers.system.options import channels, number, option, positive, seed, whole
 from emgvoice.models.voice.delays import DELAYS
 
-STUDIES = ("modes", "phones", "channels", "sittings", "blocks")
+STUDIES = ("modes", "phones", "channels", "sittings", "blocks", "learning")
 _DATA = "a recording, a manifest or a corpus folder"
 OPTIONS = {
     "data": option(_DATA, "DATA", nargs="+", type=Path),
@@ -34,6 +34,8 @@ OPTIONS = {
     "--pitch": option("from -6 to 6 semitones", "N", type=float),
     "--confidence": option("speak only when this sure (default 0.8)", "P", type=float),
     "--learn": option("keep confirmed utterances to learn from", choices=["yes", "no"]),
+    "--delete": option("these takes' numbers, or all; models forget them too", "N", nargs="+"),
+    "--undo": option("go back to the model before the last update", action="store_true"),
     "--add": option("add this entry", "TEXT", action="append"),
     "--remove": option("remove this entry", "TEXT", action="append"),
     "--text": option("the person's own sentences, to expect their like", "F"),
@@ -56,6 +58,7 @@ OPTIONS = {
     "--mains": option("filter out mains hum at this many Hz", type=int, choices=[50, 60]),
     "--minutes": option("time limit of the fitting (default 20; 7 for lstm)", "M", type=positive),
     "--seed": option("seed of the training's random choices", "N", type=seed, default=0),
+    "--trial": option("also find how well sentences are understood", action="store_true"),
     "--rate": option("sampling rate of files that don't state one", "HZ", type=positive),
     "--unit": option("unit of signals that don't state one", choices=["uV", "mV", "V"]),
     "--stream": option("which stream of an XDF or EDF file; info lists them", "ID"),

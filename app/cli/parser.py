@@ -42,6 +42,14 @@ GROUPS = {
             "list or change the words that sentences are made of",
             "--profile --add --remove --vocabulary --text --language-model --rescore",
         ),
+        "takes": Command(
+            "learning",
+            "list or delete the confirmed sentences that are kept to learn from",
+            "--profile --delete --json",
+        ),
+        "learn": Command(
+            "learning", "learn from those now, or undo the last update", "--profile --model --undo"
+        ),
         "settings": Command(
             "profile",
             "show or change the language, voice, caution and delay",
@@ -74,7 +82,7 @@ GROUPS = {
             "models",
             "learn from a person's recordings, into their profile",
             "data --profile --model --recipe --language --phrases --vocabulary --mains "
-            f"--minutes --seed --voice --pitch --channels {_TAKES}",
+            f"--minutes --seed --trial --voice --pitch --channels {_TAKES}",
         ),
         "adapt": Command(
             "models",

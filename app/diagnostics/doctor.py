@@ -41,7 +41,7 @@ def _voice() -> str:
     sound, _ = load_voice(demo_speaker.PROFILE).convert(opening)
     if not sound.any():
         raise EmgvoiceError("The demo's voice is silent.", cure="Install emgvoice again.")
-    return _versions("numba", "onnxruntime")
+    return _versions("numba", "onnxruntime", "onnx")
 
 
 def _synthetic_voice() -> str:
@@ -95,7 +95,7 @@ def _training() -> str:
     with train_extra("Training a voice"):
         for module in ("training.voice.trainer", "evaluation.voice"):
             importlib.import_module(f"emgvoice.models.{module}")
-    return _versions("torch", "onnx", "pysptk", "pyworld")
+    return _versions("torch", "pysptk", "pyworld")
 
 
 CHECKS: dict[str, Callable[[], str]] = {

@@ -40,7 +40,7 @@ def open_voice(folder: Path, delay: str | None = None) -> VoiceModel | SentenceV
             return looking_ahead(model, partial(open_vocabulary_resources, folder, rescoring=False))
         assert model.sentences
         recogniser = SentenceRecogniser(
-            model.sentences, open_vocabulary_resources(folder), sentence.SPEAK_ABOVE
+            model.sentences, open_vocabulary_resources(folder), sentence.SPEAK_ABOVE, by_share=True
         )
     return SentenceVoice(model.spec, recogniser, synthesiser(settings))
 

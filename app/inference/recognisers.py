@@ -1,5 +1,6 @@
 """Opens a profile's recognisers, with the phrases, words or language that they choose among."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from emgvoice.app.kinds import KINDS, Entries
@@ -9,6 +10,7 @@ from emgvoice.app.profile.settings import load_settings
 from emgvoice.models.decoding.spelling import can_spell, plain_words
 from emgvoice.models.lm.vocabulary import LanguageResources
 from emgvoice.models.recognisers.base import Recogniser
+from emgvoice.models.recognisers.sentences import SentenceRecogniser
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 
 
@@ -31,13 +33,24 @@ def open_recogniser(
     return recogniser_for(folder, model, resources)
 
 
+def successor(folder: Path, old: SentenceRecogniser, listed: Path | None) -> SentenceRecogniser:
+    """The profile's present model of sentences, going on in the context that an older one has."""
+    model = load_recogniser(folder, old.spec.kind)
+    resources = resources_for(folder, model, listed, rescoring=False)
+    new = recogniser_for(folder, model, replace(resources, rescorer=old.resources.rescorer))
+    assert isinstance(new, SentenceRecogniser)
+    new.decoder.language.context = old.decoder.language.context
+    return new
+
+
 def resources_for(
     folder: Path, model: StoredRecogniser, listed: Path | None = None, *, rescoring: bool = True
 ) -> LanguageResources:
     """What the model chooses among in this profile. A neural model loads only for `rescoring`."""
     entries, language = KINDS[model.spec.kind].entries, load_settings(folder).language
     if entries is Entries.VOCABULARY:
-        return language_resources.load_resources(folder, listed, rescoring=rescoring)
+        common = language_resources.common_words(model)
+        return language_resources.load_resources(folder, listed, rescoring=rescoring, common=common)
     if listed:
         return LanguageResources(bank.read_list(listed, language), language)
     own = bank.load_bank(folder, language) if entries is Entries.BANK else model.vocabulary

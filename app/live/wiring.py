@@ -17,6 +17,7 @@ from emgvoice.app.live.engines.base import Engine
 from emgvoice.app.live.engines.source import Source
 from emgvoice.app.live.engines.text import TextEngine
 from emgvoice.app.live.engines.voice import VoiceEngine
+from emgvoice.app.live.learner import Learner
 from emgvoice.app.live.request import Request
 from emgvoice.app.live.speakers import Speakers
 from emgvoice.app.outputs import SPEECH, OutputGuard
@@ -24,7 +25,6 @@ from emgvoice.app.profile.bank import load_bank
 from emgvoice.app.profile.models import usual_model
 from emgvoice.app.profile.settings import load_settings
 from emgvoice.app.simulator.demo_speaker import simulated_stream
-from emgvoice.app.training.workflow import learn_confirmed
 from emgvoice.drivers.audio.clocked import ClockedOutput
 from emgvoice.drivers.audio.mixer import CLIP_MARGIN_S, Mixer
 from emgvoice.drivers.audio.wavfile import WavFile
@@ -101,8 +101,8 @@ def _text_engine(
     source, adapter, _ = _open_source(request, recogniser.spec.adapter, cancel, opened)
     with _compiling():
         second = np.zeros((round(adapter.rate_hz), source.layout.channels))
-        recogniser.recognise_samples(adapter(second), adapter.rate_hz)
-    # Learning comes last, once the devices are closed: it would starve the sound.
+        recogniser.warm_up(adapter(second), adapter.rate_hz)
+    # It is closed last, after the devices, since it may then train.
     learning = opened.enter_context(ExitStack())
     engine = TextEngine(
         recogniser,
@@ -112,13 +112,14 @@ def _text_engine(
         opened.enter_context(_mixer(request, speakers, request.seconds, CLIP_MARGIN_S)),
         speller=speller,
         push_to_talk=request.push_to_talk,
-        learning=settings.learn,
     )
     if not (request.out or request.rehearsal):
         engine.on_speech = lambda text, sound: speakers.alert_the_room(
             request.speaker, text, sound, is_lost=engine.status.speaker_lost
         )
-    learning.callback(_learn, request.profile, kind, engine)
+    is_own = kind == (request.model or usual_model(request.profile))  # and not a voice's
+    if is_own and not request.rehearsal:
+        learning.enter_context(closing(Learner(request, engine, keeping=settings.learn)))
     return engine
 
 
@@ -139,12 +140,6 @@ def _mixer(
         return
     with closing(output), closing(Mixer(output)) as mixer:
         yield mixer
-
-
-def _learn(profile: Path, kind: str, engine: TextEngine) -> None:
-    if confirmed := engine.conversation.confirmed:
-        log.info("Learning from %d confirmed utterances.", len(confirmed))
-        learn_confirmed(profile, kind, [(*each, engine.adapter.rate_hz) for each in confirmed])
 
 
 def _open_source(

@@ -20,7 +20,7 @@ MODEL_FILE = re.compile(rf"({'|'.join(model_names())}|language)-[0-9a-f]{{16}}\.
 _GUARDED = rf"{MODEL_FILE.pattern}|profile\.json|(phrases|vocabulary|text)\.txt"
 _LEARNING = ".learning.lock"
 _UNFINISHED = re.compile(rf"\.({_GUARDED})\.\w+")
-_OTHERS = r"\.(learning\.)?lock|\.?setup\..*|sittings|fittings|\.DS_Store"
+_OTHERS = r"\.(learning\.)?lock|\.?(setup|rounds)\..*|sittings|fittings|confirmed|\.DS_Store"
 # Windows and macOS ignore letter case.
 _OWN = re.compile("|".join([_GUARDED, _UNFINISHED.pattern, _OTHERS]), re.IGNORECASE)
 
@@ -71,7 +71,7 @@ def locked(folder: Path) -> Iterator[None]:
 
 
 @contextmanager
-def learning(folder: Path) -> Iterator[None]:
+def training(folder: Path) -> Iterator[None]:
     """Hold the training lock from loading a model to saving it, so that no refit is lost."""
     notice = threading.Timer(1, log.warning, [N_("Waiting for another training of %s."), folder])
     notice.daemon = True

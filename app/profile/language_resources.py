@@ -4,27 +4,30 @@ import gzip
 import io
 import re
 import zlib
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from emgvoice.app.profile import bank, store
+from emgvoice.app.kinds import Entries, usual_kind
+from emgvoice.app.profile import bank, confirmed, store
+from emgvoice.app.profile.models import load_recogniser
 from emgvoice.app.profile.settings import load_settings
 from emgvoice.drivers.downloads import hub
 from emgvoice.drivers.files.text.encoding import is_plain, read_text, unicode_encoding
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 from emgvoice.dsp.messages import N_
-from emgvoice.models.lexicon.pronunciation import tokens
+from emgvoice.models.decoding.calibration import DraftCalibration
+from emgvoice.models.lexicon.pronunciation import tokens, written_tokens
 from emgvoice.models.lm import arpa
 from emgvoice.models.lm.builtin import builtin_ngrams
 from emgvoice.models.lm.ngrams import ORDER, Level, Ngrams
-from emgvoice.models.lm.vocabulary import LanguageResources
+from emgvoice.models.lm.vocabulary import COMMON_WORDS, LanguageResources, common_and_own
+from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 
 VOCABULARY = "vocabulary.txt"
 TEXT = "text.txt"
-COMMON_WORDS = 2000  # of the language's commonest, for a person with no vocabulary of their own
+FEW_WORDS = 2000  # in place of COMMON_WORDS, for the models that search by token passing
 OPEN_WORDS = 15_000  # of the commonest, for the direct voice, which must say nearly anything
 MOST_WORDS = 150_000  # in a vocabulary that is read or loaded
 # A line of a pronouncing dictionary: Janus's "{WORD(2)} {…}", or CMUdict's "WORD(2) W ER1 D".
@@ -35,44 +38,58 @@ _SENTENCE_END = re.compile(r"(?<=[.?!])\s+|[\r\n]+")
 
 
 def load_resources(
-    folder: Path, listed: Path | None = None, *, rescoring: bool = True
+    folder: Path, listed: Path | None = None, *, rescoring: bool = True, common: int | None = None
 ) -> LanguageResources:
     """The profile's vocabulary, text and language models, for recognising sentences.
 
     Without a vocabulary of their own, a person has the commonest words, and those of their text and
-    phrase bank.
+    phrase bank. The words of their confirmed takes join any vocabulary but one that is `listed`.
 
     Args:
         folder: The profile.
         listed: A vocabulary file to use in place of the profile's.
         rescoring: Whether to load the neural language model, if the settings name one.
+        common: How many of the commonest words; by default as suits the profile's model.
     """
     settings, model = load_settings(folder), load_language_model(folder)
     text = read_sentences(folder / TEXT) if (folder / TEXT).exists() else []
-    text += bank.load_bank(folder, settings.language)
+    phrases = bank.load_bank(folder, settings.language)
+    said = [take.text for take in confirmed.listed(folder) if take.language == settings.language]
+    text += phrases
     if listed or (folder / VOCABULARY).exists():
         entries = read_vocabulary(listed or folder / VOCABULARY, settings.language)
     else:
-        entries = _common_and_own(model, COMMON_WORDS, text, settings.language)
+        entries = common_and_own(model, common or _usual_count(folder), text, settings.language)
+    if not listed:
+        known = {" ".join(tokens(entry)) for entry in entries}
+        words = {word.lower(): word for each in said for word in written_tokens(each)}
+        entries += [word for plain, word in words.items() if plain not in known]
     rescorer = None
     if rescoring and settings.rescore != "none":
         from emgvoice.models.lm.neural.model import NeuralLanguageModel  # slow to import
 
         rescorer = NeuralLanguageModel(hub.present(settings.rescore))
-    return LanguageResources(entries[:MOST_WORDS], settings.language, model, text, rescorer)
+    entries, text = entries[:MOST_WORDS], text + said
+    return LanguageResources(entries, settings.language, model, text, rescorer, phrases)
+
+
+def common_words(model: StoredRecogniser) -> int:
+    """How many of the commonest words a model of sentences searches by default."""
+    return COMMON_WORDS if model.has(DraftCalibration) else FEW_WORDS
+
+
+def _usual_count(folder: Path) -> int:
+    kind = usual_kind(Entries.VOCABULARY)
+    if kind not in store.read_index(folder)["models"]:
+        return COMMON_WORDS
+    return common_words(load_recogniser(folder, kind))
 
 
 def open_vocabulary_resources(folder: Path, *, rescoring: bool = True) -> LanguageResources:
     """As `load_resources`, with many more words: the direct voice must say nearly anything."""
-    own = load_resources(folder, rescoring=rescoring)
-    more = _common_and_own(own.ngrams, OPEN_WORDS, own.text, own.language)
-    return replace(own, entries=[*own.entries, *more])
-
-
-def _common_and_own(model: Ngrams, count: int, text: Sequence[str], language: str) -> list[str]:
-    common = [word for word in model.commonest(count) if tokens(word) == (word,)]
-    words = dict.fromkeys([*common, *(word for sentence in text for word in tokens(sentence))])
-    return [w.capitalize() if (language, w.partition("'")[0]) == ("en", "i") else w for w in words]
+    own = load_resources(folder, rescoring=rescoring, common=FEW_WORDS)
+    more = common_and_own(own.ngrams, OPEN_WORDS, own.text, own.language)
+    return replace(own, entries=[*own.entries, *more], phrases=())
 
 
 def read_vocabulary(path: Path, language: str) -> list[str]:

@@ -127,7 +127,22 @@ def save_voice(folder: Path, model: VoiceModel) -> None:
 
 def load_recogniser(folder: Path, kind: str) -> StoredRecogniser:
     """Read the stored model of that kind. Raises EmgvoiceError if it is missing or damaged."""
-    stored = _stored(folder, kind)
+    return _read_recogniser(folder, kind, _stored(folder, kind))
+
+
+def previous_recogniser(folder: Path, kind: str) -> StoredRecogniser | None:
+    """The model that the present one of that kind replaced, if it is still there."""
+    stored = store.read_index(folder).get("previous", {}).get(kind)
+    return None if stored is None else _read_recogniser(folder, kind, stored)
+
+
+def drop_previous(folder: Path, kind: str) -> None:
+    """Delete the model that the present one of that kind replaced."""
+    with store.changing(folder) as index:
+        index.get("previous", {}).pop(kind, None)
+
+
+def _read_recogniser(folder: Path, kind: str, stored: Any) -> StoredRecogniser:
     with store.damage_in(folder / store.INDEX):
         spec, name = stored_json.convert(stored["settings"], RecogniserSpec), stored["arrays"]
         if spec.kind != kind:
@@ -147,6 +162,11 @@ def save_recogniser(folder: Path, model: StoredRecogniser) -> None:
 def restore_previous(folder: Path, kind: str) -> None:
     """Swap a model with the one that it replaced, so that doing it again undoes it."""
     with store.changing(folder) as index, store.damage_in(folder / store.INDEX):
+        if kind not in index.get("previous", {}):
+            raise EmgvoiceError(
+                N_("The profile {folder} has no earlier {kind} to go back to."),
+                values={"folder": folder, "kind": kind},
+            )
         _replace(index, kind, index["previous"][kind])
 
 

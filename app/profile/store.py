@@ -26,7 +26,9 @@ from emgvoice.dsp import limits
 from emgvoice.dsp.errors import EmgvoiceError, file_errors
 from emgvoice.dsp.messages import N_, Message
 
-FORMAT = 1
+# Format 2 adds confirmed takes, and parts of models that format 1 would pass over. It changes
+# nothing that format 1 has, so a profile is migrated by its number alone, when it is next changed.
+FORMAT = 2
 # The index that each open `changing` block is working on, by thread and folder.
 _UNSAVED: dict[tuple[int, Path], dict[str, Any]] = {}
 _RESTORE = N_("Restore it from a backup, or train into a new folder.")
@@ -142,7 +144,7 @@ def changing(folder: Path) -> Iterator[dict[str, Any]]:
     with locked(folder), file_errors("write", folder):
         index: dict[str, Any] = {"format": FORMAT, "models": {}}
         if (folder / INDEX).exists():
-            index = read_index(folder)
+            index = read_index(folder) | {"format": FORMAT}
         _UNSAVED[key] = index
         try:
             yield index

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,6 +16,7 @@ from emgvoice.app.training.outcome import ClosedSetTrial, SentenceTrial, Trial, 
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Take
 from emgvoice.models.lexicon.pronunciation import pronounce, tokens
+from emgvoice.models.lexicon.word_errors import wrong_words
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 from emgvoice.models.voice.model import VoiceModel
 
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 _SENTENCE_FOLDS = 4
 _WORD_FOLDS = 3  # the protocols have three repeats of a word
 _ENOUGH_TRIED = 20  # each further fold is another training to wait for
+_MOST_SENTENCES = 30  # are held aside, since the trial is to be like the model
 _VOICE_EVERY = 12  # a voice is trained only once, so few takes are spared
 
 _Fit = Callable[[Sequence[Take]], StoredRecogniser]
@@ -48,11 +49,8 @@ def of_recogniser(
     takes = [take for take in takes if pronounce(take.text, language)]
     folds = _folds(takes, repeats=entries is Entries.TRAINED_WORDS)
     if entries is Entries.VOCABULARY:
-        report(0.8)
-        trainer, folds = KINDS[kind].trainer, folds[:1]
-        # A second network would double the wait.
-        recipe = trainer.QUICK_RECIPE
-        fit = partial(trainer.enrol, language=language, recipe=recipe, chosen=chosen)
+        report(0.5)
+        folds = [fold[-_MOST_SENTENCES:] for fold in folds[:1]]
     counts: Counter[str] = Counter()
     for number, numbers in enumerate(folds, 1):
         held = [takes[k] for k in numbers]
@@ -109,8 +107,9 @@ def _of_sentences(
     known = resources_for(folder, model, rescoring=False)
     words = [*known.entries, *(word for take in held for word in tokens(take.text))]
     recogniser = recogniser_for(folder, model, replace(known, entries=words))
-    scores = KINDS[model.spec.kind].evaluator.evaluate(recogniser, held, chosen)
-    return SentenceTrial(scores["takes"], scores["entries"], scores["wer"])
+    errors = sum(wrong_words(recogniser.recognise(t.emg, chosen).guess, t.text) for t in held)
+    count = sum(len(tokens(take.text)) for take in held)
+    return SentenceTrial(len(held), len(set(map(tokens, words))), errors / count)
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from emgvoice.app.inference.direct_voice import synthesiser
 from emgvoice.app.kinds import KINDS, VOICE, Entries
 from emgvoice.app.profile import bank, language_resources, store
-from emgvoice.app.profile.folder import learning
+from emgvoice.app.profile.folder import training
 from emgvoice.app.profile.models import (
     load_recogniser,
     load_voice,
@@ -21,10 +21,9 @@ from emgvoice.app.profile.models import (
     save_voice,
 )
 from emgvoice.app.profile.settings import Settings, change_settings, changed, load_settings
-from emgvoice.app.training import trial
+from emgvoice.app.training import learning, trial
 from emgvoice.app.training.outcome import Outcome
 from emgvoice.dsp.errors import EmgvoiceError, train_extra
-from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.messages import N_
 from emgvoice.dsp.signals import Take
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
@@ -94,7 +93,7 @@ def train(
     lists = dict(_list_for(folder, name, settings, options) for name in takes if name != VOICE)
     made: dict[str, tuple[StoredRecogniser | VoiceModel, Outcome]] = {}
     # What starts afresh reads no model, so it need only wait for its turn to save.
-    with nullcontext() if options.start is Start.AFRESH else learning(folder):
+    with nullcontext() if options.start is Start.AFRESH else training(folder):
         for name in sorted(takes, key=lambda name: name == VOICE):
             if name != VOICE:
                 made[name] = _recogniser(folder, name, takes[name], settings, options, report)
@@ -105,7 +104,7 @@ def train(
                 if not made:
                     raise
                 log.warning("The voice stays as it is. %s", error)
-        with learning(folder), store.changing(folder):
+        with training(folder), store.changing(folder):
             for model, _ in made.values():
                 if isinstance(model, VoiceModel):
                     save_voice(folder, model)
@@ -116,13 +115,6 @@ def train(
             for file, entries in lists.items() if options.listed else ():
                 store.save_lines(folder, file, entries)
     return {name: outcome for name, (_, outcome) in made.items()}
-
-
-def learn_confirmed(folder: Path, kind: str, said: Sequence[tuple[str, Floats, float]]) -> None:
-    """Add live utterances to a recogniser: each a confirmed text, samples in µV and their rate."""
-    with learning(folder):
-        model, language = load_recogniser(folder, kind), load_settings(folder).language
-        save_recogniser(folder, KINDS[kind].trainer.learn_confirmed(model, said, language))
 
 
 def voice_config(
@@ -154,7 +146,10 @@ def on_other_sittings(
         spec.source, source_channels=layout.channels, chosen=tuple(chosen) if chosen else None
     )
     spec = replace(spec, source=source, seen=tuple(each for each in spec.seen if each not in own))
-    return replace(earlier, spec=spec, takes=others)
+    arrays = earlier.arrays
+    if len(others) < len(earlier.takes):  # a network would go on from what it learnt of them
+        arrays = {name: each for name, each in arrays.items() if not name.startswith("weights.")}
+    return replace(earlier, spec=spec, arrays=arrays, takes=others)
 
 
 def _list_for(
@@ -184,6 +179,7 @@ def _recogniser(
         base = load_recogniser(folder, kind)
     elif options.start is Start.OTHER_SITTINGS and kind in recognisers(folder):
         base = on_other_sittings(load_recogniser(folder, kind), takes, chosen)
+    base = base and learning.with_learnt(folder, base)
 
     def fit(some: Sequence[Take]) -> StoredRecogniser:
         if base:

@@ -60,14 +60,9 @@ class UtteranceFrontEnd:
     def __init__(self, model: StoredRecogniser) -> None:
         self._extract = model.extract
         self._normaliser, self._weights = model.part(FeatureNormaliser), model.part(PcaVadWeights)
-        # A recogniser and its acoustic model both ask for the same utterance.
-        self._last: Utterance | None = None
 
     def __call__(self, samples_uv: Floats, rate_hz: float) -> Utterance:
         """Frame the mouthing, with a little rest around it. Under 40 ms give no frames."""
-        last = self._last
-        if last and last.rate_hz == rate_hz and np.array_equal(last.samples_uv, samples_uv):
-            return last
         features = self._extract(samples_uv, rate_hz)
         normalised, start, is_usable = self._normaliser(features), 0, False
         if len(features):
@@ -78,10 +73,7 @@ class UtteranceFrontEnd:
             normalised = self._normaliser.evened(normalised)
             is_usable = len(moving) * HOP_S >= _LEAST_SPEECH_S and self._normaliser.usable(features)
         frames = normalised @ self._weights.reduction
-        self._last = last = Utterance(
-            samples_uv, rate_hz, start * HOP_S, normalised, frames, is_usable
-        )
-        return last
+        return Utterance(samples_uv, rate_hz, start * HOP_S, normalised, frames, is_usable)
 
     def uncut(self, samples_uv: Floats, rate_hz: float) -> Utterance:
         """Frame all of a take, rest included, as forced alignment needs."""

@@ -22,7 +22,7 @@ PARTS = 7
 # A neighbour that could be any phone.
 ANY = len(NAMES)
 _NEIGHBOURS = np.vstack([ATTRIBUTES, ATTRIBUTES[1:].mean(axis=0)])
-_SKIP = 0.02  # the probability of skipping half a phone
+SKIP = 0.02  # the probability of skipping half a phone
 _PAUSE = 0.02  # the probability of a pause between two words
 
 
@@ -41,6 +41,13 @@ def chain(words: Sequence[Word]) -> Ints:
             at += 1
     states += [(0, RELEASING, numbers[-2], 0, 0, 0), (0, RESTED, 0, 0, 0, 0)]
     return np.array(states, np.int64)
+
+
+def as_diphones(chain: Ints) -> Ints:
+    """The same states without each one's further neighbour, as `junction` has them."""
+    chain = chain.copy()
+    chain[chain[:, PART] == 0, AFTER] = chain[chain[:, PART] == 1, BEFORE] = ANY
+    return chain
 
 
 def hinted(chain_phones: Ints, heard: Ints) -> Floats:
@@ -85,13 +92,13 @@ def describe(states: Ints) -> Floats:
 WIDTH = describe(np.zeros((1, 6), np.int64)).shape[1]
 
 
-def arcs(states: Ints, frames: Floats) -> Floats:
+def arcs(states: Ints, frames: Floats, skip: float = SKIP) -> Floats:
     """Transition probabilities (states, 3) of a chain whose states last so many frames."""
     part = states[:, PART]
     following = np.append(part[1:], RESTED)
-    skip = np.where(following == PAUSING, 1 - _PAUSE, np.where(following > 1, 0.0, _SKIP))
-    skip[part == RESTING] = 0.0
-    return hmm.arcs(frames, skip)
+    skips = np.where(following == PAUSING, 1 - _PAUSE, np.where(following > 1, 0.0, skip))
+    skips[part == RESTING] = 0.0
+    return hmm.arcs(frames, skips)
 
 
 @cache

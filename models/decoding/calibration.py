@@ -61,6 +61,33 @@ class SentenceCalibration:
     fluency: float
 
 
+@dataclass(frozen=True)
+class DraftCalibration:
+    """The weights of the stack decoder, and of a logistic fit to whether a word is right."""
+
+    STORED_AS: ClassVar[str] = "draft_calibration"
+
+    acoustic_weight: float
+    language_weight: float
+    word_bonus: float
+    # From scores to posteriors.
+    sharpness: float
+    # The fit: a constant, and a weight for each of these.
+    offset: float
+    # The log odds of the word's share of the sentences that might have been meant.
+    agreement: float
+    # Those of its posterior after the words before it.
+    posterior: float
+    # The sentence's mean of the first.
+    sentence: float
+    # The sentence's log likelihood ratio against a free phone loop, for each moving frame.
+    gain: float
+    # The root of the most that it loses to that loop over any one stretch.
+    loss: float
+    # The power of the product of the words' confidences that gives the sentence's.
+    joint: float
+
+
 FORMAT_1_PHRASES = PhraseCalibration(
     sharpness=0.1,
     offset=5.7,
@@ -70,6 +97,20 @@ FORMAT_1_PHRASES = PhraseCalibration(
     most_usual_gain=0.45,
 )
 FORMAT_1_WORDS = WordCalibration(sharpness=5.0, offset=-1.95, needed_share=0.69)
+# For mending the drafts of a model that has none of its own.
+FORMAT_1_DRAFTS = DraftCalibration(
+    acoustic_weight=0.6,
+    language_weight=1.9,
+    word_bonus=-1.0,
+    sharpness=0.42,
+    offset=-1.4,
+    agreement=0.46,
+    posterior=0.14,
+    sentence=0.32,
+    gain=2.2,
+    loss=-0.23,
+    joint=0.7,
+)
 FORMAT_1_SENTENCES = SentenceCalibration(
     language_weight=3.4,
     word_bonus=-3.0,

@@ -23,7 +23,7 @@ class TimedWord(NamedTuple):
     text: str
     start_s: float
     end_s: float
-    # In a sentence this is its share of the n-best list, which is not calibrated.
+    # Calibrated only in a finished utterance, and not for sentences of format 1.
     posterior: float
 
 

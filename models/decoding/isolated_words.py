@@ -10,7 +10,7 @@ from emgvoice.models.acoustic.front_end import Utterance
 from emgvoice.models.acoustic.words import classifiers
 from emgvoice.models.acoustic.words.templates import WordTemplates, word_span
 from emgvoice.models.decoding.calibration import FORMAT_1_WORDS
-from emgvoice.models.decoding.result import Scores
+from emgvoice.models.decoding.scores import Scores
 from emgvoice.models.inputs.normaliser import level
 from emgvoice.models.lexicon.pronunciation import tokens
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser

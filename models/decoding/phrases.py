@@ -10,7 +10,7 @@ from emgvoice.models.acoustic import hmm, states
 from emgvoice.models.acoustic.regression import ArticulatoryRegression
 from emgvoice.models.acoustic.subspace import log_likelihoods
 from emgvoice.models.decoding.calibration import PhraseCalibration
-from emgvoice.models.decoding.result import Scores
+from emgvoice.models.decoding.scores import Scores
 
 # The calibration held for this many phrases and moving frames or more. Fewer must not make a
 # twitch speak.

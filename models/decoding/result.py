@@ -1,29 +1,19 @@
 """What a recogniser makes of an utterance: say it, offer the best three, or stay silent."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from emgvoice.dsp.kernel import Floats
+from emgvoice.models.decoding.drafts.draft import Draft
 from emgvoice.models.decoding.hypothesis import Hypothesis
+from emgvoice.models.decoding.scores import Scores
 
 SPEAK_ABOVE = 0.8  # the default of the `confidence` setting
 OFFERED = 3  # how many entries are offered when none is sure
-_OFFER_ABOVE = 0.4  # the least that their posteriors must sum to
-
-
-class Scores(NamedTuple):
-    """Calibrated log odds of each entry against something that is none of them."""
-
-    odds: Floats
-    # What ranks the entries, if not their odds.
-    preference: Floats | None = None
-
-    def ruled_out(self) -> "Scores":
-        """With posteriors near 0 but the same ranking, for when a guess is wanted anyway."""
-        return self._replace(odds=self.odds - self.odds.max() - 100)
+OFFER_ABOVE = 0.4  # the least that their posteriors must sum to
 
 
 @dataclass(frozen=True)
@@ -37,8 +27,11 @@ class RecognitionResult:
     threshold: float
     # The best entry, word by word. Empty if the utterance had no frames.
     hypothesis: Hypothesis = field(default_factory=Hypothesis)
-    # (frames, dimensions) from the acoustic model, if a search can be run on them again.
-    emissions: Floats | None = None
+    # Gives the best entry's words to mend, for a recogniser of sentences. A draft of what was no
+    # speech has none.
+    draft: Callable[[], Draft] | None = None
+    # Whether a recogniser of sentences is sure that this was a phrase of the bank.
+    is_phrase: bool = False
 
     @classmethod
     def of_nothing(cls, entries: tuple[str, ...], threshold: float) -> "RecognitionResult":
@@ -77,6 +70,6 @@ class RecognitionResult:
     @property
     def offers(self) -> tuple[str, ...]:
         """The best few entries to choose from. Empty when sure, and when it was none of them."""
-        if self.text or self.posteriors[list(self.best)].sum() < min(_OFFER_ABOVE, self.threshold):
+        if self.text or self.posteriors[list(self.best)].sum() < min(OFFER_ABOVE, self.threshold):
             return ()
         return tuple(self.entries[k] for k in self.best)

@@ -9,7 +9,8 @@ import numpy as np
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.messages import N_
 from emgvoice.dsp.signals import Take
-from emgvoice.models.decoding.result import RecognitionResult, Scores
+from emgvoice.models.decoding.result import RecognitionResult
+from emgvoice.models.decoding.scores import Scores
 from emgvoice.models.lexicon.pronunciation import tokens
 from emgvoice.models.recognisers.closed_set import ClosedSetRecogniser
 from emgvoice.models.runtime.stored_recogniser import RecogniserSpec

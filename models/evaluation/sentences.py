@@ -2,12 +2,14 @@
 
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from emgvoice.dsp.signals import Take
+from emgvoice.models.evaluation import touches
 from emgvoice.models.lexicon.pronunciation import tokens
 from emgvoice.models.lexicon.word_errors import wrong_words
 from emgvoice.models.lm.ngrams import perplexity
@@ -25,25 +27,40 @@ MEASURES = {
 
 
 def evaluate(
-    recogniser: SentenceRecogniser, takes: Sequence[Take], chosen: Sequence[str] | None = None
+    recogniser: SentenceRecogniser,
+    takes: Sequence[Take],
+    chosen: Sequence[str] | None = None,
+    *,
+    with_touches: bool = True,
 ) -> dict[str, Any]:
-    """Recognise each take on one thread, and give the MEASURES, counts and perplexity."""
+    """Recognise each take on one thread, and give the MEASURES, counts, perplexity and touches.
+
+    No take is the context of another, or joins the person's own text.
+    """
     recogniser.recognise(takes[0].emg, chosen)  # loads the kernels
-    with threadpool_limits(1):
-        began_s = time.process_time()
-        results = [recogniser.recognise(take.emg, chosen) for take in takes]
-        spent_s = time.process_time() - began_s
     references = [tokens(take.text) for take in takes]
+    results, spent_s, mending, typing = [], 0.0, 0, 0
+    with threadpool_limits(1):
+        for take, meant in zip(takes, references, strict=True):
+            began_s = time.process_time()
+            result = recogniser.recognise(take.emg, chosen)
+            spent_s += time.process_time() - began_s
+            results.append(replace(result, draft=None))  # each holds megabytes
+            if with_touches:
+                draft = recogniser.draft_of(result, *recogniser.adapted(take.emg, chosen))
+                mending += touches.mended(draft, meant)[1]
+                typing += touches.by_prediction(recogniser.decoder.language, meant)
     errors = np.array([wrong_words(r.guess, t.text) for r, t in zip(results, takes, strict=True)])
     words, spoken = np.array(list(map(len, references))), np.array([bool(r.text) for r in results])
-    known = {word for entry in recogniser.decoder.vocabulary.words for word in entry.split()}
+    entries = recogniser.decoder.language.vocabulary.words
+    known = {word for entry in entries for word in entry.split()}
     rates_hz = (take.emg.layout.rate_hz or recogniser.spec.rate_hz for take in takes)
     seconds = sum(len(take.emg.samples) / hz for take, hz in zip(takes, rates_hz, strict=True))
     return {
         "model": recogniser.spec.kind,
         "takes": len(takes),
         "words": int(words.sum()),
-        "entries": len(recogniser.decoder.vocabulary.words),
+        "entries": len(entries),
         "simulated": recogniser.spec.simulated or any(t.emg.layout.simulated for t in takes),
         "wer": float(errors.sum() / words.sum()),
         "sentences_right": float(np.mean(errors == 0)),
@@ -52,4 +69,6 @@ def evaluate(
         "outside_vocabulary": float(np.mean([w not in known for each in references for w in each])),
         "real_time": spent_s / seconds,
         "perplexity": perplexity(recogniser.resources.ngrams, references),
+        "touches_per_word": mending / int(words.sum()) if with_touches else None,
+        "prediction_touches_per_word": typing / int(words.sum()) if with_touches else None,
     }

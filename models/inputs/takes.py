@@ -26,6 +26,8 @@ class TakeFeatures:
     mode: str = "silent"
     # The phone number in every 10 ms, where audio or a corpus's alignment gives it; else empty.
     heard: Ints = field(default_factory=_no_labels)
+    # Its key among the profile's confirmed takes, if it is one. No model stores such a take.
+    confirmed: str = ""
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,7 @@ class TrainingSegment:
     weight: float = 1.0
     # (frames,): the phone number in each, or empty.
     heard: Ints = field(default_factory=_no_labels)
+    language: str = "en"
 
 
 def active_span(level: Floats, share: float, margins: Sequence[int]) -> slice:

@@ -14,7 +14,7 @@ LANGUAGES = {"en": N_("English"), "es": N_("Spanish")}
 # With its sign, separators and ending. A hyphen or a point that follows a word belongs to that.
 _NUMBER = r"(?:(?<![\w.%-])-)?[$€£]?(?:(?<![\w.])\.)?\d+(?:[.,:]\d+)*(?:st|nd|rd|th)?"
 # A number, a word with its apostrophes, or a symbol that is said.
-_TOKEN = re.compile(_NUMBER + r"|[^\W\d_]+(?:'[^\W\d_]+)*|[%&+=@]")
+_TOKEN = re.compile(_NUMBER + r"|[^\W\d_]+(?:'[^\W\d_]+)*|[%&+=@]", re.IGNORECASE)
 _DIPHTHONGS = {"AY": "A IH", "AW": "A UH", "OY": "AO IH", "EY": "E IY", "OW": "O UH"}
 _IPA = (
     "p=P;b β=B;m ɱ=M;f=F;v=V;θ=TH;ð=DH;t ʔ=T;d=D;n=N;s=S;z=Z;l ɫ ɬ=L;ʃ=SH;ʒ=ZH;tʃ=CH;dʒ=JH;"
@@ -31,7 +31,12 @@ _IPA_SYMBOL = re.compile("|".join(["ˈ", *sorted(_FROM_IPA, key=len, reverse=Tru
 
 def tokens(text: str) -> tuple[str, ...]:
     """The words of a text, without case and punctuation. Texts alike in these are the same."""
-    plain = unicodedata.normalize("NFKC", text).lower().replace("’", "'")
+    return written_tokens(unicodedata.normalize("NFKC", text).lower())
+
+
+def written_tokens(text: str) -> tuple[str, ...]:
+    """The same words with their capitals."""
+    plain = unicodedata.normalize("NFKC", text).replace("’", "'")
     return tuple(_TOKEN.findall(plain.replace("−", "-").replace("–", "-")))
 
 

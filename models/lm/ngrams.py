@@ -104,6 +104,25 @@ class Ngrams:
         pairs, triples = (self._keys(numbers, order) for order in (2, 3))
         return float(self.logs(pairs[:1], 2).sum() + self.logs(triples, 3).sum())
 
+    def after(self, histories: Ints) -> Floats:
+        """Each word's log probability after (histories, 2) words: (histories, words) as float32.
+
+        In a history, -1 stands for no word or for one outside the model.
+        """
+        first, second, third = self.levels
+        earlier, last = histories.T
+        pairs = np.where(earlier >= 0, earlier << BITS | last, -1)
+        rows = second.find(pairs)
+        backoffs = np.zeros((2, len(histories)), np.float32)
+        backoffs[0, rows >= 0] = second.backoffs[rows[rows >= 0]]
+        backoffs[1, last >= 0] = first.backoffs[last[last >= 0]]
+        logs = first.logs + backoffs.sum(axis=0)[:, None]
+        for level, contexts, extra in ((second, last, backoffs[0]), (third, pairs, 0 * last)):
+            lows, highs = (np.searchsorted(level.keys, contexts + k << BITS) for k in (0, 1))
+            for own, low, high, more in zip(logs, lows, highs, extra, strict=True):
+                own[level.keys[low:high] & MASK] = level.logs[low:high] + more
+        return np.asarray(logs)
+
     def with_text(self, sentences: Sequence[Sequence[int]]) -> "Ngrams":
         """Interpolate a model from `over` with the n-gram frequencies of these sentences.
 

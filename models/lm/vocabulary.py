@@ -1,7 +1,8 @@
 """A recogniser's vocabulary, with its pronunciations and its language model."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,6 +11,10 @@ from emgvoice.models.lexicon.pronunciation import pronounce, tokens
 from emgvoice.models.lm.builtin import builtin_ngrams
 from emgvoice.models.lm.ngrams import Ngrams
 
+if TYPE_CHECKING:  # slow to import
+    from emgvoice.models.lm.neural.model import NeuralLanguageModel
+
+COMMON_WORDS = 30_000  # of the language's commonest, for a person with no vocabulary of their own
 # A word is compared with those from this many times rarer to this many times commoner.
 _PEERS = np.log(3.0)
 _MOST_BONUS = 8.0  # as a natural log
@@ -26,8 +31,9 @@ class LanguageResources:
     model: Ngrams | None = None
     # Sentences of their own, which are interpolated into the language model.
     text: Sequence[str] = ()
-    # A neural language model for the n-best list. It gives whole sentences' log probabilities.
-    rescorer: Callable[[Sequence[str]], Floats] | None = None
+    rescorer: "NeuralLanguageModel | None" = None
+    # Their phrase bank, beside a vocabulary.
+    phrases: Sequence[str] = ()
 
     @property
     def ngrams(self) -> Ngrams:
@@ -63,6 +69,13 @@ class Vocabulary:
     def text(self, numbers: Sequence[int]) -> str:
         """The sentence of these word numbers, as its entries are written."""
         return " ".join(self.entries[k] for k in numbers)
+
+
+def common_and_own(model: Ngrams, count: int, text: Sequence[str], language: str) -> list[str]:
+    """A default vocabulary: so many of the commonest words, and those of the person's text."""
+    common = [word for word in model.commonest(count) if tokens(word) == (word,)]
+    words = dict.fromkeys([*common, *(word for sentence in text for word in tokens(sentence))])
+    return [w.capitalize() if (language, w.partition("'")[0]) == ("en", "i") else w for w in words]
 
 
 def _listing_bonus(own: Ngrams, whole: Ngrams) -> Floats:

@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Protocol
 
+import numpy as np
+
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.messages import N_
@@ -12,8 +14,11 @@ from emgvoice.models.acoustic.front_end import UtteranceFrontEnd
 from emgvoice.models.decoding.hypothesis import Hypothesis
 from emgvoice.models.decoding.result import SPEAK_ABOVE, RecognitionResult
 from emgvoice.models.inputs.takes import LONGEST_S
+from emgvoice.models.lexicon.pronunciation import tokens
 from emgvoice.models.lm.vocabulary import LanguageResources
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
+
+MOST_LOSS = 9.0  # of one choice, so that a take that was labelled wrongly decides nothing
 
 
 class RecognitionStream(Protocol):
@@ -22,7 +27,7 @@ class RecognitionStream(Protocol):
     def push(self, samples_uv: Floats) -> Hypothesis | None:
         """Take the next (samples, channels), and give the words so far if they have changed.
 
-        A model that needs the whole utterance has none before `finish`.
+        A recogniser that chooses among a list has none before `finish`.
         """
 
     def finish(self) -> RecognitionResult:
@@ -66,8 +71,25 @@ class Recogniser(ABC):
         stream.push(samples_uv)
         return stream.finish()
 
+    def warm_up(self, samples_uv: Floats, rate_hz: float) -> None:
+        """Load or compile the kernels on a second of any signal, so that no speech waits for it."""
+        self.recognise_samples(samples_uv, rate_hz)
+
+    def losses(self, samples_uv: Floats, rate_hz: float, text: str) -> Floats:
+        """How badly it recognises an utterance of this text, as negative log probabilities.
+
+        There is one for each choice that it has to make, and none for what it cannot know.
+        """
+        result = self.recognise_samples(samples_uv, rate_hz)
+        meant = [k for k, entry in enumerate(result.entries) if tokens(entry) == tokens(text)]
+        return np.asarray(np.minimum(-np.log(result.posteriors[meant[:1]] + 1e-9), MOST_LOSS))
+
     def recognise(self, signal: Signal, chosen: Sequence[str] | None = None) -> RecognitionResult:
         """Recognise a take in any unit. `chosen` replaces the channels that the model remembers."""
+        return self.recognise_samples(*self.adapted(signal, chosen))
+
+    def adapted(self, signal: Signal, chosen: Sequence[str] | None = None) -> tuple[Floats, float]:
+        """A take as `recognise_samples` needs it, with its rate."""
         adapter = self.spec.adapter(signal.layout, chosen)
         if (seconds := len(signal.samples) / adapter.rate_hz) > LONGEST_S:
             raise EmgvoiceError(
@@ -75,4 +97,4 @@ class Recogniser(ABC):
                 values={"name": signal.layout.name, "seconds": seconds, "longest_s": LONGEST_S},
                 terminal_cure="Check --rate; for a long recording, use 'emgvoice speak'.",
             )
-        return self.recognise_samples(adapter(signal.samples), adapter.rate_hz)
+        return adapter(signal.samples), adapter.rate_hz

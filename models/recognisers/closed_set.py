@@ -10,7 +10,8 @@ from emgvoice.dsp.kernel import Floats
 from emgvoice.models.acoustic.front_end import Utterance
 from emgvoice.models.acoustic.words.templates import word_span
 from emgvoice.models.decoding.hypothesis import Hypothesis, TimedWord
-from emgvoice.models.decoding.result import SPEAK_ABOVE, RecognitionResult, Scores
+from emgvoice.models.decoding.result import SPEAK_ABOVE, RecognitionResult
+from emgvoice.models.decoding.scores import Scores
 from emgvoice.models.inputs.normaliser import level
 from emgvoice.models.lexicon.pronunciation import tokens
 from emgvoice.models.lm.vocabulary import LanguageResources

@@ -46,7 +46,7 @@ class Endpointer:
     """
 
     def __init__(self, recogniser: Recogniser, rate_hz: float, *, manual: bool = False) -> None:
-        self._recogniser, self._rate_hz, self._manual = recogniser, rate_hz, manual
+        self.recogniser, self._rate_hz, self._manual = recogniser, rate_hz, manual
         self._blocks: list[Floats] = []
         self._first_kept = self._samples = 0
         self._recent = [0.0] * _SMOOTHING
@@ -80,7 +80,7 @@ class Endpointer:
         while (now := self._frame + _STEP + vad.AHEAD) <= self._frames():
             if not self._manual:
                 window = self._between(self._sample(max(now - _WINDOW, 0)), now)
-                posteriors = self._recogniser.front_end.speech_posterior(window, self._rate_hz)
+                posteriors = self.recogniser.front_end.speech_posterior(window, self._rate_hz)
                 for posterior in posteriors[-_STEP - vad.AHEAD : -vad.AHEAD]:
                     ended += self._step(posterior, now)
             self._frame += _STEP
@@ -100,18 +100,18 @@ class Endpointer:
                 self._begin(max(now - _LEAD, self._free_from))
             return []
         self._quiet += 1
-        trials = _EARLY_ENDPOINTS if self._recogniser.may_end_early else ()
+        trials = _EARLY_ENDPOINTS if self.recogniser.may_end_early else ()
         if self._stream is None or self._quiet not in (*trials, _ENDPOINT):
             return []
         utterance = self._finish(self._stream, now)
-        if self._quiet < _ENDPOINT and not self._recogniser.is_complete(utterance.result):
+        if self._quiet < _ENDPOINT and not self.recogniser.is_complete(utterance.result):
             return []
         self._stream = self.hypothesis = None
         self._free_from = now - self._quiet
         return [utterance]
 
     def _begin(self, frame: int) -> None:
-        self._stream, self.hypothesis = self._recogniser.stream(self._rate_hz), None
+        self._stream, self.hypothesis = self.recogniser.stream(self._rate_hz), None
         self._began, self._fed_until = frame, self._sample(frame)
 
     def _feed(self, stream: RecognitionStream, until: int) -> None:
@@ -139,7 +139,7 @@ class Endpointer:
             if at <= first:
                 break
         return (
-            np.concatenate(parts[::-1]) if parts else np.zeros((0, self._recogniser.spec.channels))
+            np.concatenate(parts[::-1]) if parts else np.zeros((0, self.recogniser.spec.channels))
         )
 
     def _forget(self, before: int) -> None:

@@ -7,7 +7,8 @@ from emgvoice.models.acoustic.states import chain
 from emgvoice.models.decoding.calibration import FORMAT_1_PHRASES
 from emgvoice.models.decoding.hypothesis import TimedWord, word_times
 from emgvoice.models.decoding.phrases import PhraseDecoder
-from emgvoice.models.decoding.result import SPEAK_ABOVE, Scores
+from emgvoice.models.decoding.result import SPEAK_ABOVE
+from emgvoice.models.decoding.scores import Scores
 from emgvoice.models.lexicon.pronunciation import pronounce, tokens
 from emgvoice.models.lm.vocabulary import LanguageResources
 from emgvoice.models.recognisers.closed_set import ClosedSetRecogniser
@@ -26,7 +27,7 @@ class PhraseRecogniser(ClosedSetRecogniser):
         chains = [chain(pronounce(entry, resources.language)) for entry in self.entries]
         self._decoder = PhraseDecoder(model.part(ArticulatoryRegression), chains)
         self._calibration = model.numbers(FORMAT_1_PHRASES)
-        self._acoustic_model = ArticulatoryModel(model, self.front_end)
+        self._acoustic_model = ArticulatoryModel(model)
 
     def score(self, utterance: Utterance) -> Scores:
         return self._decoder.scores(utterance.frames, self._calibration)

@@ -1,68 +1,222 @@
-"""Recognises the words of a vocabulary in any order."""
+"""Recognises the words of a vocabulary in any order, as a draft that can be mended."""
+
+from dataclasses import replace
+from functools import cache, cached_property, partial
 
 import numpy as np
+from scipy import special
 
 from emgvoice.dsp.kernel import Floats
+from emgvoice.models.acoustic.front_end import Utterance
 from emgvoice.models.acoustic.recipes import ACOUSTIC_MODELS
-from emgvoice.models.decoding.hypothesis import Hypothesis
+from emgvoice.models.acoustic.regression import ArticulatoryRegression
+from emgvoice.models.decoding.calibration import FORMAT_1_DRAFTS, DraftCalibration
+from emgvoice.models.decoding.drafts import bank
+from emgvoice.models.decoding.drafts.confidence import Confidence, all_right
+from emgvoice.models.decoding.drafts.decoder import DraftDecoder
+from emgvoice.models.decoding.drafts.draft import Draft, Mouthing
+from emgvoice.models.decoding.drafts.hearing import Hearing
+from emgvoice.models.decoding.drafts.partial import PartialSearch
+from emgvoice.models.decoding.hypothesis import Hypothesis, TimedWord, word_times
 from emgvoice.models.decoding.result import OFFERED, SPEAK_ABOVE, RecognitionResult
+from emgvoice.models.decoding.scores import Scores
 from emgvoice.models.decoding.sentences.decoder import SentenceDecoder
+from emgvoice.models.lexicon.pronunciation import tokens, written_tokens
+from emgvoice.models.lm.prediction import Language
 from emgvoice.models.lm.vocabulary import LanguageResources
-from emgvoice.models.recognisers.base import Recogniser, RecognitionStream
+from emgvoice.models.recognisers.base import MOST_LOSS, Recogniser, RecognitionStream
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
+
+_PARTIAL_EVERY_S = 0.3
+_RUNNER_UP_ODDS = -30.0  # only the best sentence is ever spoken unasked
 
 
 class SentenceRecogniser(Recogniser):
     """Continuous recognition, with the acoustic model of the stored model's recipe.
 
     It has no `entries`: each result brings its own. It never ends early, since any sentence could
-    go on after a pause.
+    go on after a pause. Only one thread may use it and its drafts at a time.
+
+    A model without a `DraftCalibration` finds its first words as format 1 did, by token passing.
+
+    Args:
+        by_share: Whether a result's confidence is the share of its words that are expected to be
+            right, and not the probability that all are. In format 1 it always is.
     """
 
     def __init__(
-        self, model: StoredRecogniser, resources: LanguageResources, threshold: float = SPEAK_ABOVE
+        self,
+        model: StoredRecogniser,
+        resources: LanguageResources,
+        threshold: float = SPEAK_ABOVE,
+        *,
+        by_share: bool = False,
     ) -> None:
         super().__init__(model, resources, threshold)
-        self.acoustic_model = ACOUSTIC_MODELS[model.spec.recipe](model, self.front_end)
-        self.decoder = SentenceDecoder(model, self.acoustic_model, resources)
+        self.acoustic_model = ACOUSTIC_MODELS[model.spec.recipe](model)
+        self._calibration, self.by_share = model.numbers(FORMAT_1_DRAFTS), by_share
+        self._regression = model.part(ArticulatoryRegression)
+        self._format_1 = None
+        if model.has(DraftCalibration):
+            _ = self.decoder  # so that a damaged model fails here
+        else:
+            self._format_1 = SentenceDecoder(model, self.acoustic_model, resources)
+
+    @cached_property
+    def decoder(self) -> DraftDecoder:
+        """The stack decoder, with the vocabulary and the context."""
+        return DraftDecoder(self.acoustic_model, Language(self.resources), self._calibration)
 
     def stream(self, rate_hz: float) -> RecognitionStream:
         return _SentenceStream(self, rate_hz)
 
+    def recognise_samples(self, samples_uv: Floats, rate_hz: float) -> RecognitionResult:
+        utterance = self.front_end(samples_uv, rate_hz)
+        if not len(emissions := self.emissions(utterance)):
+            return RecognitionResult.of_nothing((), self.threshold)
+        mouthing = Mouthing(samples_uv, rate_hz, partial(self._hear, utterance))
+        if self._format_1:
+            result = self._format_1.result(emissions, utterance, self.threshold)
+            return replace(
+                result, draft=cache(partial(_token_passing_draft, result, utterance, mouthing))
+            )
+        return self._result(emissions, utterance, mouthing)
+
+    def warm_up(self, samples_uv: Floats, rate_hz: float) -> None:
+        super().warm_up(samples_uv, rate_hz)
+        hearing, _ = self._hear(self.front_end(samples_uv, rate_hz))
+        hearing.next_word(tuple(hearing.language.vocabulary.words[:1]))
+
+    def losses(self, samples_uv: Floats, rate_hz: float, text: str) -> Floats:
+        """For each word in the vocabulary, less its log posterior after the words before it."""
+        words, numbers = tokens(text), self.decoder.language.numbers
+        known = [k for k, word in enumerate(words) if word in numbers]
+        emissions = self.emissions(self.front_end(samples_uv, rate_hz))
+        if not (known and len(emissions)):
+            return np.full(len(known), MOST_LOSS)
+        logs = self.decoder.hear(emissions, neural=False).posteriors([words[:k] for k in known])
+        return np.minimum(-logs[range(len(known)), [numbers[words[k]] for k in known]], MOST_LOSS)
+
+    def emissions(self, utterance: Utterance) -> Floats:
+        """What the acoustic model makes of it: (frames, dimensions), perhaps with no frames."""
+        return self.acoustic_model.encode(utterance) if len(utterance.frames) else np.zeros((0, 0))
+
+    def draft_of(self, result: RecognitionResult, samples_uv: Floats, rate_hz: float) -> Draft:
+        """The draft of these samples' result. It has no words if they were no speech."""
+        if result.draft:
+            return result.draft()
+        return self.draft_so_far(Hypothesis(), samples_uv, rate_hz)
+
+    def draft_so_far(self, heard: Hypothesis, samples_uv: Floats, rate_hz: float) -> Draft:
+        """A stream's words as a draft. Mending it searches all these samples."""
+        words, shares = (word.text for word in heard.words), (w.posterior for w in heard.words)
+        mouthing = Mouthing(
+            samples_uv, rate_hz, lambda: self._hear(self.front_end(samples_uv, rate_hz))
+        )
+        return Draft(tuple(words), tuple(shares), mouthing)
+
+    def mouthed_again(self, draft: Draft, k: int, samples_uv: Floats, rate_hz: float) -> Draft:
+        """Mend place k by an utterance of that word alone. One without movement changes nothing."""
+        utterance, language = self.front_end(samples_uv, rate_hz), draft.mouthing.hearing.language
+        if not utterance.is_usable:
+            return draft
+        decoder = self.decoder
+        if language is not decoder.language:  # the vocabulary has grown since
+            decoder = DraftDecoder(self.acoustic_model, language, self._calibration)
+        return draft.mouthed_again(k, decoder.alone(self.emissions(utterance)))
+
+    def said(self, text: str) -> None:
+        """Note a sentence that was spoken, as context and as the person's own text."""
+        self.decoder.language.said(text)
+        self.resources = replace(self.resources, text=[*self.resources.text, text])
+
+    def add_words(self, text: str) -> None:
+        """Let a text's new words join the vocabulary. That takes seconds; any thread may do it."""
+        language, own = self.decoder.language, self.resources
+        if new := [word for word in written_tokens(text) if word.lower() not in language.numbers]:
+            self.resources = replace(own, entries=[*own.entries, *new])
+            grown = Language(self.resources)
+            grown.context = language.context
+            self.decoder = DraftDecoder(self.acoustic_model, grown, self._calibration)
+
+    def _hear(self, utterance: Utterance) -> tuple[Hearing, Confidence]:
+        hearing = self.decoder.hear(self.emissions(utterance))
+        return hearing, Confidence(hearing, self._regression, utterance.frames)
+
+    def _result(
+        self, emissions: Floats, utterance: Utterance, mouthing: Mouthing
+    ) -> RecognitionResult:
+        hearing = mouthing.hearing
+        decoded, write = hearing.decode(hearing.beginning(())), hearing.language.write
+        if not (best := decoded.best[0]):
+            return RecognitionResult.of_nothing((), self.threshold)
+        texts = [" ".join(map(write, each)) for each in decoded.best[:OFFERED]]
+        confidences = mouthing.confidence(best, decoded.drawn)
+        sure = confidences.mean() if self.by_share else all_right(confidences, self._calibration)
+        is_speech = utterance.is_usable and mouthing.confidence.match([]).is_speech
+        phrase = ""
+        if is_speech and self.resources.phrases:
+            found, posterior = bank.likeliest_phrase(hearing, decoded, self.resources.phrases)
+            if posterior >= max(self.threshold, SPEAK_ABOVE):
+                phrase, best, sure = found, tuple(filter(hearing.phones, tokens(found))), posterior
+                texts = [found, *(text for text in texts if tokens(text) != tokens(found))][
+                    :OFFERED
+                ]
+                confidences = np.full(len(best), posterior)
+        odds = np.full(len(texts), _RUNNER_UP_ODDS)
+        odds[0] = special.logit(np.clip(sure, 1e-9, 1 - 1e-9))
+        scores = Scores(odds, -np.arange(len(odds), dtype=float))
+        if not is_speech:
+            scores, confidences = scores.ruled_out(), 0 * confidences
+        written = tuple(map(write, best))
+        phones = list(map(hearing.phones, best))
+        times = word_times(self.acoustic_model, emissions, phones, utterance.start_s)
+        words = tuple(
+            TimedWord(word, *own, float(confidence))
+            for word, own, confidence in zip(written, times, confidences, strict=True)
+        )
+        draft = Draft((), (), mouthing)
+        if is_speech:
+            draft = Draft(written, tuple(confidences.tolist()), mouthing)
+        hypothesis = Hypothesis(words, len(words))
+        return RecognitionResult(
+            tuple(texts), scores, self.threshold, hypothesis, lambda: draft, bool(phrase)
+        )
+
+
+def _token_passing_draft(
+    result: RecognitionResult, utterance: Utterance, mouthing: Mouthing
+) -> Draft:
+    """A draft of the words that token passing found."""
+    if not (utterance.is_usable and result.guess):
+        return Draft((), (), mouthing)
+    hearing = mouthing.hearing
+    words = tuple(" ".join(tokens(word.text)) for word in result.hypothesis.words)
+    confidences = mouthing.confidence(words, hearing.decode(hearing.beginning(())).drawn)
+    return Draft(tuple(map(hearing.language.write, words)), tuple(confidences.tolist()), mouthing)
+
 
 class _SentenceStream:
-    """Searches from the start whenever the encoder gives more, and commits nothing till the end."""
+    """Encodes all that it has a few times a second, and commits nothing till the end."""
 
     def __init__(self, recogniser: SentenceRecogniser, rate_hz: float) -> None:
-        self._recogniser, self._decoder, self._rate_hz = recogniser, recogniser.decoder, rate_hz
-        self._encoder = recogniser.acoustic_model.encoder(rate_hz)
+        self._recogniser, self._rate_hz = recogniser, rate_hz
+        self._search = PartialSearch(recogniser.decoder, recogniser.acoustic_model.frame_s)
         self._blocks: list[Floats] = []
-        self._emissions: list[Floats] = []
-        self._text = ""
+        self._waiting, self._text = 0, ""
 
     def push(self, samples_uv: Floats) -> Hypothesis | None:
         self._blocks.append(samples_uv)
-        if not len(more := self._encoder.push(samples_uv)):
+        self._waiting += len(samples_uv)
+        if self._waiting < _PARTIAL_EVERY_S * self._rate_hz:
             return None
-        self._emissions.append(more)
-        emissions, decoder = np.vstack(self._emissions), self._decoder
-        found = Hypothesis(
-            decoder.words(decoder.search(emissions), emissions, self._encoder.start_s)
-        )
+        self._blocks, self._waiting = [np.concatenate(self._blocks)], 0
+        utterance = self._recogniser.front_end(self._blocks[0], self._rate_hz)
+        if not utterance.is_usable:
+            return None
+        found = Hypothesis(self._search(self._recogniser.emissions(utterance), utterance.start_s))
         before, self._text = self._text, found.text
         return None if found.text == before else found
 
     def finish(self) -> RecognitionResult:
-        decoder, threshold = self._decoder, self._recogniser.threshold
-        parts = [part for part in (*self._emissions, self._encoder.finish()) if len(part)]
-        utterance = self._recogniser.front_end(np.concatenate(self._blocks), self._rate_hz)
-        if not (parts and len(utterance.frames)):
-            return RecognitionResult.of_nothing((), threshold)
-        emissions = np.vstack(parts)
-        if not (n_best := decoder.search(emissions)).sentences:
-            return RecognitionResult.of_nothing((), threshold)
-        texts = tuple(map(decoder.vocabulary.text, n_best.sentences[:OFFERED]))
-        scores = decoder.scores(n_best, utterance)
-        scores = scores if utterance.is_usable else scores.ruled_out()
-        words = decoder.words(n_best, emissions, self._encoder.start_s)
-        return RecognitionResult(texts, scores, threshold, Hypothesis(words, len(words)), emissions)
+        return self._recogniser.recognise_samples(np.concatenate(self._blocks), self._rate_hz)

@@ -2,7 +2,8 @@
 
 from emgvoice.models.acoustic.front_end import Utterance
 from emgvoice.models.decoding.isolated_words import IsolatedWordDecoder
-from emgvoice.models.decoding.result import SPEAK_ABOVE, Scores
+from emgvoice.models.decoding.result import SPEAK_ABOVE
+from emgvoice.models.decoding.scores import Scores
 from emgvoice.models.lm.vocabulary import LanguageResources
 from emgvoice.models.recognisers.closed_set import ClosedSetRecogniser
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser

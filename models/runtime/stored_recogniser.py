@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, ClassVar, Protocol, TypeVar
 
@@ -83,6 +83,8 @@ class StoredRecogniser:
     takes: tuple[TakeFeatures, ...] = ()
     # The entries that it was trained on, if it knows no others.
     vocabulary: tuple[str, ...] = ()
+    # The keys of the confirmed takes that it has learnt from. The profile holds those, not it.
+    confirmed: tuple[str, ...] = ()
 
     def extract(self, samples_uv: Floats, rate_hz: float) -> Floats:
         """From (samples, channels) to this model's features: (frames, channels, kinds)."""
@@ -91,6 +93,10 @@ class StoredRecogniser:
     def part(self, kind: type[_Part]) -> _Part:
         """Build that dataclass from its stored arrays. Raises TypeError if one is missing."""
         return kind(**self._arrays_of(kind))
+
+    def has(self, kind: type[StoredPart]) -> bool:
+        """Whether it was stored with a part of that kind."""
+        return bool(self._arrays_of(kind))
 
     def numbers(self, default: _Part) -> _Part:
         """A part that holds single numbers, or `default` for a model stored without it."""
@@ -108,12 +114,17 @@ class StoredRecogniser:
         }
         return replace(self, arrays={**self.arrays, **added})
 
+    def with_takes(self, takes: Iterable[TakeFeatures]) -> "StoredRecogniser":
+        """A copy that holds these after its own, to be trained on."""
+        return replace(self, takes=(*self.takes, *takes))
+
     def packed(self) -> dict[str, Any]:
         """All but the spec, as plain arrays."""
         stored: dict[str, Any] = dict(self.arrays)
         labels = {
             "features": self.features,
             "vocabulary": self.vocabulary,
+            "confirmed": self.confirmed,
             "takes": [(each.text, each.language, each.sitting) for each in self.takes],
             "modes": [each.mode for each in self.takes],
         }
@@ -151,7 +162,8 @@ class StoredRecogniser:
         )
         arrays = {name: array for name, array in stored.items() if "/" not in name}
         networks = {k[5:]: array.tobytes() for k, array in stored.items() if k.startswith("onnx/")}
-        return cls(spec, features, arrays, networks, takes, tuple(labels["vocabulary"]))
+        vocabulary, confirmed = tuple(labels["vocabulary"]), tuple(labels.get("confirmed", ()))
+        return cls(spec, features, arrays, networks, takes, vocabulary, confirmed)
 
     def _arrays_of(self, kind: type[StoredPart]) -> dict[str, Floats]:
         prefix = f"{kind.STORED_AS}."

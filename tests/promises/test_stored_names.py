@@ -8,11 +8,13 @@ import pytest
 
 from emgvoice.app.fitting.exercise import Fitting, SiteResult
 from emgvoice.app.gui.state.stored.autosaved import Preferences, Setup
+from emgvoice.app.profile.confirmed import ConfirmedTake
 from emgvoice.app.profile.settings import Settings
 from emgvoice.drivers.datasets.sitting import Prompt, Sitting
 from emgvoice.dsp.emg.drift import Levels
 from emgvoice.dsp.emg.frontend import FrontEndSettings
 from emgvoice.dsp.speech.gate import GateSettings
+from emgvoice.models.acoustic.articulatory import Diphones
 from emgvoice.models.acoustic.front_end import PcaVadWeights
 from emgvoice.models.acoustic.regression import ArticulatoryRegression
 from emgvoice.models.acoustic.wand.mapping import SpectralMapping
@@ -20,6 +22,7 @@ from emgvoice.models.acoustic.wand.model import BundledFeatures, LdaTransform
 from emgvoice.models.acoustic.words.gmm_hmm import WordGmmHmm
 from emgvoice.models.acoustic.words.templates import WordTemplates
 from emgvoice.models.decoding.calibration import (
+    DraftCalibration,
     PhraseCalibration,
     SentenceCalibration,
     WordCalibration,
@@ -28,7 +31,7 @@ from emgvoice.models.inputs.normaliser import FeatureNormaliser
 from emgvoice.models.inputs.spec import InputSpec
 from emgvoice.models.lm.ngrams import Level
 from emgvoice.models.runtime.stored_recogniser import RecogniserSpec
-from emgvoice.models.training.recognisers.sentence_network import frame_and_state_networks
+from emgvoice.models.training.recognisers.network.layers import frame_and_state_networks
 from emgvoice.models.training.voice.recipes import RECIPES
 from emgvoice.models.voice.spec import VoiceSpec
 
@@ -44,6 +47,9 @@ ARRAYS = {
     PhraseCalibration: "phrase_calibration: sharpness offset loss_weight handicap needed_share "
     "most_usual_gain",
     WordCalibration: "word_calibration: sharpness offset needed_share",
+    Diphones: "diphones: skip",
+    DraftCalibration: "draft_calibration: acoustic_weight language_weight word_bonus sharpness "
+    "offset agreement posterior sentence gain loss joint",
     SentenceCalibration: "sentence_calibration: language_weight word_bonus rescorer_share "
     "rescorer_word_bonus n_best_sharpness offset disagreement gain fluency",
 }
@@ -64,6 +70,8 @@ KEYS = {
     FrontEndSettings: "rate_hz channels split_hz features mains_hz",
     GateSettings: "speaking_uv still_below quiet_below_c0",
     Levels: "rest_uv speaking_uv loud_uv",
+    ConfirmedTake: "number when text language sitting source channels rate_hz seconds simulated "
+    "fingerprint",
     Level: "keys logs backoffs",
 }
 WEIGHTS = json.loads((Path(__file__).parent / "format-1/weights.json").read_text())

@@ -3,6 +3,7 @@
 import argparse
 import inspect
 import json
+from dataclasses import fields
 from pathlib import Path
 
 from emgvoice.app import api
@@ -14,11 +15,16 @@ PINNED = json.loads((Path(__file__).parents[1] / "promises/surface.json").read_t
 def python_names():
     """For each callable, its parameters with their kinds and defaults."""
     found = {name: getattr(api, name) for name in api.__all__}
-    found |= {f"Voice.{k}": v for k, v in vars(api.Voice).items() if not k.startswith("_")}
+    for kind in (api.Voice, api.Recogniser, api.Draft):
+        found |= {f"{kind.__name__}.{k}": v for k, v in vars(kind).items() if k[0] != "_"}
+    # Programs are given drafts, and make none.
+    found["Draft"] = " ".join(each.name for each in fields(api.Draft) if each.repr)
     return {name: " ".join(_parameters(each)) for name, each in found.items()}
 
 
 def _parameters(thing):
+    if isinstance(thing, str | property):
+        return thing.split() if isinstance(thing, str) else []
     if thing is api.EmgvoiceError or not callable(thing):
         return [] if callable(thing) else [repr(thing)]
     return [

@@ -137,6 +137,8 @@ def _run(request: Request, record: str | None = None) -> None:
 
 def _why_silent(engine: Engine) -> str:
     if isinstance(engine, TextEngine) and engine.conversation.unsure:
+        if engine.conversation.drafting and engine.conversation.draft:
+            return "a draft is said only when you confirm it."
         return (
             "the face moved, but nothing was recognised surely. Check that what you mouthed is in "
             "the list. If it is, refit with 'emgvoice adapt'."

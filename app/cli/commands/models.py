@@ -37,6 +37,7 @@ def train(args: Namespace) -> None:
         voice=args.voice,
         pitch=args.pitch,
         seed=args.seed,
+        trial=args.trial,
         progress=True,
         **_data_options(args, "train"),
     )
@@ -52,6 +53,9 @@ def train(args: Namespace) -> None:
             print(f"Trained {entries} {model} {how}")
         case Entries.VOCABULARY:
             print(f"Trained {model} {how} 'emgvoice vocabulary' edits its {entries} words.")
+            if held := result.get("held_aside_takes"):
+                right = round(10 * max(1 - result["held_aside_wer"], 0))
+                print(f"In {held} takes held aside, about {right} words in 10 were right.")
         case Entries.BANK:
             print(f"Trained {model} {how} 'emgvoice phrases' edits its bank of {entries}.")
 
@@ -77,6 +81,8 @@ def evaluate(args: Namespace) -> None:
         print(f"{title}, {scores['words']} words, a vocabulary of {scores['entries']}")
         _print_shares(scores)
         print(f"{'Perplexity of their text':30}{scores['perplexity']:8.1f}")
+        print(f"{'Touches a word to mend':30}{scores['touches_per_word']:8.2f}")
+        print(f"{'By word prediction alone':30}{scores['prediction_touches_per_word']:8.2f}")
     else:
         listed = f"{scores['entries']} {scores['model']}"
         print(f"{title}, {scores['takes_in_list']} of them among the {listed}")

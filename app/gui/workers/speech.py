@@ -184,7 +184,8 @@ class SpeechService:
             engine.conversation.report = self._note
 
     def _note(self, event: Event) -> None:
-        self._missed = event.kind is EventKind.MISSED
+        if event.kind is not EventKind.HEARING:
+            self._missed = event.kind is EventKind.MISSED
         if event.kind is EventKind.SAID:
             self._spoken += 1
             if not (self._desired.request and self._desired.request.rehearsal):

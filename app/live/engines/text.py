@@ -18,7 +18,7 @@ from threadpoolctl import threadpool_limits
 
 from emgvoice.app.inference.synthetic_voice import SyntheticVoice
 from emgvoice.app.live.engines.base import Engine
-from emgvoice.app.live.engines.conversation import Conversation
+from emgvoice.app.live.engines.conversation import Conversation, Event, EventKind
 from emgvoice.app.live.engines.source import Source
 from emgvoice.drivers.audio.mixer import Clip, Mixer
 from emgvoice.drivers.system import sleep
@@ -30,6 +30,7 @@ from emgvoice.models.decoding.spelling import Speller
 from emgvoice.models.inputs.adapter import InputAdapter
 from emgvoice.models.recognisers.base import Recogniser
 from emgvoice.models.recognisers.endpointer import Endpointer, RecognisedUtterance
+from emgvoice.models.recognisers.sentences import SentenceRecogniser
 
 log = logging.getLogger(__name__)
 
@@ -44,7 +45,8 @@ _MISSES_FOR_A_REFIT = 5  # so many misses in a row bring the advice to refit
 class TextEngine(Engine):
     """Finds utterances in the signal, recognises them, and speaks their text.
 
-    Other threads may also call `choose` and `hold`, and read the conversation.
+    Other threads may also call `choose`, `hold` and `later`, and read the conversation. They may
+    set `recogniser` to another of the same signal, which is used from the next pause.
     """
 
     def __init__(
@@ -57,14 +59,13 @@ class TextEngine(Engine):
         *,
         speller: Speller | None = None,
         push_to_talk: bool = False,
-        learning: bool = False,
     ) -> None:
         super().__init__(adapter, source, mixer, recogniser.spec.simulated)
-        self.conversation = Conversation(self._say, speller, learning=learning)
+        self.conversation = Conversation(self._say, speller)
         self.push_to_talk, self.held = push_to_talk, False
         # Also told of each text that is said, with its sound.
         self.on_speech: Callable[[str, Floats], None] = lambda text, sound: None
-        self._recogniser, self._voice, self._mixer = recogniser, voice, mixer
+        self.recogniser, self._voice, self._mixer = recogniser, voice, mixer
         self._clips: list[Clip] = []
         self._endpointer = self._new_endpointer()
         self._jobs: queue.Queue[Callable[[], object]] = queue.Queue()
@@ -80,6 +81,10 @@ class TextEngine(Engine):
         if not self.muted:
             self._jobs.put(partial(self.conversation.choose, text))
 
+    def later(self, job: Callable[[], object]) -> None:
+        """Have the recogniser's thread do something, such as mend a draft, after what waits."""
+        self._jobs.put(job)
+
     def hold(self, held: bool) -> None:
         """Note that the push-to-talk key has gone down or up."""
         if self.push_to_talk and held != self.held:
@@ -91,7 +96,7 @@ class TextEngine(Engine):
         self.output.wait_until_ready()
         work: dict[str, Callable[[threading.Event], None]] = {
             "recogniser": self._work,
-            "synthesis": partial(self._voice.prepare, self._recogniser.entries),
+            "synthesis": partial(self._voice.prepare, self.recogniser.entries),
         }
         with ExitStack() as running:
             running.enter_context(threadpool_limits(1))
@@ -156,7 +161,7 @@ class TextEngine(Engine):
             self._jobs.task_done()
 
     def _new_endpointer(self) -> Endpointer:
-        return Endpointer(self._recogniser, self.adapter.rate_hz, manual=self.push_to_talk)
+        return Endpointer(self.recogniser, self.adapter.rate_hz, manual=self.push_to_talk)
 
     def _start_afresh(self) -> None:
         """Drop the utterance in progress: half of one could pass for another."""
@@ -170,8 +175,14 @@ class TextEngine(Engine):
         self._behind = late_s > (_STALE_S / 10 if self._behind else _STALE_S)
         if self._behind:
             self.status.dropped_samples += len(samples)
-        else:
-            self._hear(self._endpointer.push(self.adapter(samples)))
+            return
+        endpointer, before = self._endpointer, self._endpointer.hypothesis
+        if not endpointer.mouthing:
+            endpointer.recogniser = self.recogniser
+        self._hear(endpointer.push(self.adapter(samples)))
+        if endpointer.hypothesis not in (None, before) and not self.muted:
+            assert endpointer.hypothesis
+            self.conversation.report(Event(EventKind.HEARING, (endpointer.hypothesis.text,)))
 
     def _press(self) -> None:
         self._endpointer.press()
@@ -181,17 +192,26 @@ class TextEngine(Engine):
 
     def _hear(self, utterances: Iterable[RecognisedUtterance]) -> None:
         for heard in utterances:
-            if not (self.muted or self._too_late):
-                self.conversation.hear(heard)
+            if self.muted or self._too_late:
+                continue
+            talk, recogniser = self.conversation, self.recogniser
+            draft, k = talk.draft, talk.repeating
+            if draft and k is not None and isinstance(recogniser, SentenceRecogniser):
+                again = recogniser.mouthed_again(draft, k, heard.samples_uv, self.adapter.rate_hz)
+                if again is not draft:
+                    talk.mend(again)
+            else:
+                talk.hear(heard)
                 self._update_advice(heard)
 
     def _update_advice(self, heard: RecognisedUtterance) -> None:
         """Count misses and look for a failed electrode. Twitches and swallows are no misses."""
-        if heard.result.text or heard.result.offers:
+        talk = self.conversation
+        if heard.result.text or heard.result.offers or talk.offers or talk.draft:
             self._misses = 0
         elif heard.decided_s - heard.began_s > _UTTERANCE_S:
             self._misses += 1
-        failed = self._recogniser.front_end.has_failed_channel(
+        failed = self.recogniser.front_end.has_failed_channel(
             heard.samples_uv, self.adapter.rate_hz
         )
         self._advise(failed=failed, due=self._misses >= _MISSES_FOR_A_REFIT)

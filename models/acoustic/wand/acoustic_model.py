@@ -4,8 +4,8 @@ from functools import partial
 
 from emgvoice.dsp.emg import td
 from emgvoice.dsp.kernel import Floats, Ints
-from emgvoice.models.acoustic.front_end import Utterance, UtteranceFrontEnd
-from emgvoice.models.acoustic.model import Encoder, Scorer, Topology, WholeUtteranceEncoder
+from emgvoice.models.acoustic.front_end import Utterance
+from emgvoice.models.acoustic.model import Scorer, Topology
 from emgvoice.models.acoustic.wand import states as thirds
 from emgvoice.models.acoustic.wand.mapping import SpectralMapping
 from emgvoice.models.acoustic.wand.model import BundledFeatures, LdaTransform
@@ -16,21 +16,17 @@ class WandModel:
     """An `AcousticModel` with three states a phone, which reads TD features from the samples."""
 
     frame_s = 0.01
-    look_ahead_s: float | None = None
     topology = Topology(
         thirds.chain, thirds.junction, lambda distinct, which: thirds.arcs(distinct[which])
     )
 
-    def __init__(self, model: StoredRecogniser, front_end: UtteranceFrontEnd) -> None:
-        self._front_end, self._bundles = front_end, model.part(BundledFeatures)
+    def __init__(self, model: StoredRecogniser) -> None:
+        self._bundles = model.part(BundledFeatures)
         self._mapping, self._lda = model.part(SpectralMapping), model.part(LdaTransform)
-
-    def encoder(self, rate_hz: float) -> Encoder:
-        return WholeUtteranceEncoder(self._front_end, self._encode, rate_hz)
 
     def scorer(self, rows: Ints) -> Scorer:
         return partial(self._bundles.scores, targets=self._bundles.targets(rows))
 
-    def _encode(self, utterance: Utterance) -> Floats:
+    def encode(self, utterance: Utterance) -> Floats:
         x = td.at_rate(utterance.framed_samples_uv, utterance.rate_hz)
         return self._lda(td.features(self._mapping(x)))

@@ -1,4 +1,4 @@
-"""From an utterance to its n-best sentences, and how much of the best is likely right.
+"""From an utterance to its n-best sentences, for models of format 1 and the recipe `wand`.
 
 The beam search proposes sentences. A second pass scores them as phrases are, by the forward
 algorithm with each phone's full triphone context. A neural language model may rescore the best.
@@ -17,9 +17,10 @@ from emgvoice.models.acoustic.front_end import Utterance
 from emgvoice.models.acoustic.model import AcousticModel
 from emgvoice.models.acoustic.regression import ArticulatoryRegression
 from emgvoice.models.decoding.calibration import FORMAT_1_SENTENCES
-from emgvoice.models.decoding.hypothesis import TimedWord, word_times
+from emgvoice.models.decoding.hypothesis import Hypothesis, TimedWord, word_times
 from emgvoice.models.decoding.phrases import PhraseDecoder
-from emgvoice.models.decoding.result import OFFERED, Scores
+from emgvoice.models.decoding.result import OFFERED, RecognitionResult
+from emgvoice.models.decoding.scores import Scores
 from emgvoice.models.decoding.sentences import beam, lattice, prefix_tree
 from emgvoice.models.decoding.sentences.compiled_ngrams import compile_ngrams
 from emgvoice.models.lm.vocabulary import LanguageResources, Vocabulary
@@ -70,7 +71,19 @@ class SentenceDecoder:
         ngrams = compile_ngrams(vocabulary.model, tree, c.language_weight, self._bonus)
         self._space = beam.SearchSpace(which, arcs, tree, ngrams, _BEAM, _MOST_TOKENS)
 
-    def search(self, emissions: Floats) -> NBestList:
+    def result(
+        self, emissions: Floats, utterance: Utterance, threshold: float
+    ) -> RecognitionResult:
+        """Recognise an utterance from its (frames, dimensions)."""
+        if not (n_best := self._search(emissions)).sentences:
+            return RecognitionResult.of_nothing((), threshold)
+        texts = tuple(map(self.vocabulary.text, n_best.sentences[:OFFERED]))
+        scores = self._scores(n_best, utterance)
+        scores = scores if utterance.is_usable else scores.ruled_out()
+        words = self._words(n_best, emissions, utterance.start_s)
+        return RecognitionResult(texts, scores, threshold, Hypothesis(words, len(words)))
+
+    def _search(self, emissions: Floats) -> NBestList:
         """The likeliest sentences for (frames, dimensions); none if no word fits into them."""
         sentences = self._proposed(emissions)
         if not sentences:
@@ -86,10 +99,8 @@ class SentenceDecoder:
         posteriors = special.softmax(self._calibration.n_best_sharpness * scores[order])
         return NBestList([sentences[k] for k in order], posteriors)
 
-    def words(self, n_best: NBestList, emissions: Floats, start_s: float) -> tuple[TimedWord, ...]:
+    def _words(self, n_best: NBestList, emissions: Floats, start_s: float) -> tuple[TimedWord, ...]:
         """The best sentence's words. A word's posterior is that of the sentences that share it."""
-        if not n_best.sentences:
-            return ()
         best, vocabulary = n_best.sentences[0], self.vocabulary
         shares, matcher = np.zeros(len(best)), SequenceMatcher(None, best, best)
         for sentence, posterior in zip(*n_best, strict=True):
@@ -103,7 +114,7 @@ class SentenceDecoder:
             for k, own, share in zip(best, times, shares, strict=True)
         )
 
-    def scores(self, n_best: NBestList, utterance: Utterance) -> Scores:
+    def _scores(self, n_best: NBestList, utterance: Utterance) -> Scores:
         """Log odds of the first OFFERED sentences.
 
         The best one's posterior is the expected share of its words that are right.

@@ -1,6 +1,7 @@
 """Muon (Jordan et al. 2024): momentum whose update to each matrix is made nearly orthogonal.
 
-torch's own Muon computes in bfloat16, which many CPUs only emulate. This one stays in float32.
+torch's own Muon computes in bfloat16, which many CPUs only emulate. This one stays in float32,
+unless it is stepped under autocast.
 """
 
 from collections.abc import Iterable

@@ -10,10 +10,18 @@ from emgvoice.dsp.emg import td
 from emgvoice.dsp.errors import train_extra
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.messages import N_
+from emgvoice.models.acoustic import states
+from emgvoice.models.acoustic.articulatory import Diphones
 from emgvoice.models.acoustic.recipes import ACOUSTIC_MODELS
-from emgvoice.models.decoding.calibration import FORMAT_1_SENTENCES
+from emgvoice.models.acoustic.regression import ArticulatoryRegression
+from emgvoice.models.decoding.calibration import (
+    FORMAT_1_SENTENCES,
+    DraftCalibration,
+)
+from emgvoice.models.lexicon.pronunciation import pronounce
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 from emgvoice.models.training.recognisers import wand
+from emgvoice.models.training.recognisers.em import EmTrainer
 from emgvoice.models.training.recognisers.phrases import with_regression
 from emgvoice.models.training.recognisers.trainer import RecogniserTrainer, TrainingData
 
@@ -21,6 +29,35 @@ log = logging.getLogger(__name__)
 
 # Choosing among all sentences needs finer distinctions than choosing among phrases.
 _DIMENSIONS = 32
+_SKIP = 0.08  # the probability of skipping half a phone
+# docs/sentences.md says how these were fitted. The recipe `wand` keeps its paper's search.
+_NETWORK = DraftCalibration(
+    acoustic_weight=0.6,
+    language_weight=1.7,
+    word_bonus=-1.0,
+    sharpness=0.5,
+    offset=-1.4,
+    agreement=0.46,
+    posterior=0.14,
+    sentence=0.32,
+    gain=2.2,
+    loss=-0.23,
+    joint=0.7,
+)
+_ARTICULATION = DraftCalibration(
+    acoustic_weight=0.6,
+    language_weight=1.9,
+    word_bonus=-1.0,
+    sharpness=0.42,
+    offset=-2.45,
+    agreement=0.35,
+    posterior=0.2,
+    sentence=0.27,
+    gain=3.8,
+    loss=0.0,
+    joint=0.7,
+)
+_CALIBRATIONS = {"network": _NETWORK, "articulation": _ARTICULATION}
 
 
 class SentenceTrainer(RecogniserTrainer):
@@ -28,15 +65,18 @@ class SentenceTrainer(RecogniserTrainer):
 
     KIND = "sentences"
     RECIPES = tuple(ACOUSTIC_MODELS)
-    QUICK_RECIPE = "articulation"
     CALIBRATION = FORMAT_1_SENTENCES
     USES_AUDIO = True
+    LEARNS_SENTENCES = True
 
     def usual_recipe(self) -> str:
         """The recipe `network` if torch is installed; else `articulation`, with a warning."""
         if importlib.util.find_spec("torch"):
             return "network"
-        log.warning("Using the recipe 'articulation'. With the extra 'train', sentences do better.")
+        log.warning(
+            "Using the recipe 'articulation'. Sentences are understood far better with torch: in "
+            "emgvoice's source folder, run pip install '.[train]', and train again."
+        )
         return "articulation"
 
     def waveform(self, recipe: str, samples_uv: Floats, rate_hz: float) -> Floats:
@@ -54,10 +94,24 @@ class SentenceTrainer(RecogniserTrainer):
             for k, span in enumerate(data.spans):
                 phones[k][span] = em.phones(k)
             model = model.with_parts(*wand.train(model.takes, [np.repeat(p, 2) for p in phones]))
-        elif model.spec.recipe == "network":
-            with train_extra(N_("The recipe 'network'")):
-                from emgvoice.models.training.recognisers.sentence_network import train_network
-            known = data.earlier.arrays if data.earlier else {}
-            graphs, weights = train_network(em.segments, em.chains, em.posteriors, data.seed, known)
-            model = replace(model, arrays={**model.arrays, **weights}, networks=graphs)
-        return model, spoken
+            return model, spoken
+        if model.spec.recipe == "network":
+            model = _with_network(model, em, data)
+        return model.with_parts(_CALIBRATIONS[model.spec.recipe]), spoken
+
+
+def _with_network(model: StoredRecogniser, em: EmTrainer, data: TrainingData) -> StoredRecogniser:
+    with train_extra(N_("The recipe 'network'")):
+        from emgvoice.models.training.recognisers.network.fitting import train_network
+    regression = model.part(ArticulatoryRegression)
+    fitted = zip(em.segments, em.chains, em.posteriors, strict=True)
+    pairs = [(segment, chain) for segment, chain, aligned in fitted if aligned.any()]
+    for segment in data.more:
+        chain = states.chain(pronounce(segment.text, segment.language))
+        if regression.align(segment.frames, chain).any():
+            pairs.append((replace(segment, frames=segment.frames.astype(np.float32)), chain))
+    segments, chains = zip(*pairs, strict=True)
+    known = data.earlier.arrays if data.earlier else {}
+    graphs, weights = train_network(segments, chains, regression, data.seed, known)
+    model = replace(model, arrays={**model.arrays, **weights}, networks=graphs)
+    return model.with_parts(Diphones(_SKIP))

@@ -2,7 +2,7 @@
 
 import logging
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import count
 from typing import ClassVar, NamedTuple
@@ -10,6 +10,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from emgvoice.dsp import limits
 from emgvoice.dsp.emg.utterance import HOP_S, TOP_HZ
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats, Ints
@@ -31,9 +32,14 @@ from emgvoice.models.runtime.stored_recogniser import (
 
 log = logging.getLogger(__name__)
 
-MOST_TAKES = 1000  # a model holds its takes, and each refit learns from them all
+MOST_HOURS = 20  # of takes that a model holds, or learns from
+MOST_FITTED = 1000  # takes, for the steps that hold all their alignments in memory
+_MOST_BYTES = 0.8 * limits.MODEL  # of the takes in a model's file
+# A refit costs no more than these: the newest takes, and as many drawn from the others.
+_REFIT_NEWEST = 250
 _SHORTEST_S = 0.3
 _LEAST_TAKES = 3
+_LEAST_SITTING_S = 6.0
 _EARLIER_WEIGHT = 1.5  # earlier sittings together count this many times the present one
 _EARLIER_BOUNDS = (0.15, 0.5)  # and each of their takes within these bounds
 _ACTIVE_ABOVE = 0.3  # of a take's range of levels
@@ -51,6 +57,8 @@ class TrainingData(NamedTuple):
     seed: int
     # In a refit, the model before it.
     earlier: StoredRecogniser | None
+    # Of further takes, beyond MOST_FITTED, for a network to learn from.
+    more: Iterable[TrainingSegment] = ()
 
 
 class RecogniserTrainer(ABC):
@@ -60,13 +68,14 @@ class RecogniserTrainer(ABC):
     KIND: ClassVar[str]
     # The first is the default.
     RECIPES: ClassVar[tuple[str, ...]]
-    # For trials, where the default is slow to train.
-    QUICK_RECIPE: ClassVar[str | None] = None
-    # What a new model is given. A refit keeps what the model has.
+    # What a new model is given. A refit keeps what the model has, unless `fit` replaces it.
     FEATURES: ClassVar[str] = FORMAT_1_FEATURES
     CALIBRATION: ClassVar[StoredPart | None] = None
     # Whether audio, or a corpus's alignments, give training a better start.
     USES_AUDIO: ClassVar[bool] = False
+    # Whether its recogniser can judge any sentence. Every update is then tried on a take held
+    # aside, and confirmed takes may begin a new sitting.
+    LEARNS_SENTENCES: ClassVar[bool] = False
 
     @abstractmethod
     def fit(
@@ -91,9 +100,12 @@ class RecogniserTrainer(ABC):
         """What to keep of a take's samples, for a recipe that reads more than the features."""
         return np.zeros(0)
 
-    def newest(self, takes: Sequence[TakeFeatures]) -> list[TakeFeatures]:
-        """Which to keep of more than MOST_TAKES."""
-        return list(takes[-MOST_TAKES:])
+    def fitted(self, takes: Sequence[TakeFeatures], *, is_refit: bool) -> list[int]:
+        """The numbers of the takes that `fit` is given, so that its cost is bounded."""
+        newest = _REFIT_NEWEST if is_refit else MOST_FITTED // 2
+        older = max(len(takes) - newest, 0)
+        drawn = np.random.default_rng(len(takes)).permutation(older)[:newest]
+        return [*sorted(drawn.tolist()), *range(older, len(takes))]
 
     def keeps_pca(self, recipe: str) -> bool:
         """Whether a refit goes on from weights that depend on the earlier PCA."""
@@ -159,13 +171,33 @@ class RecogniserTrainer(ABC):
         spec = replace(spec, current=tuple(dict.fromkeys(each.sitting for each in measured)))
         return self._trained(replace(model, spec=spec), [*model.takes, *measured], 0, model)
 
-    def learn_confirmed(
-        self, model: StoredRecogniser, said: Sequence[tuple[str, Floats, float]], language: str
-    ) -> StoredRecogniser:
-        """Add confirmed utterances to the present sitting: each a text, µV and a rate."""
-        labels = language, model.spec.current[-1]
-        new = [TakeFeatures(text, *labels, *self._arrays(model, x, hz)) for text, x, hz in said]
-        return self._trained(model, [*model.takes, *new], 0, model)
+    def confirmed(
+        self, model: StoredRecogniser, take: TakeFeatures, samples_uv: Floats, rate_hz: float
+    ) -> TakeFeatures | None:
+        """A confirmed take's labels with the features of its samples; None if they cannot serve."""
+        seconds, phones = len(samples_uv) / rate_hz, pronounce(take.text, take.language)
+        if not (phones and max(_SHORTEST_S, 2 * HOP_S * sum(map(len, phones))) <= seconds):
+            return None
+        features, waveform = self._arrays(model, samples_uv, rate_hz)
+        return replace(take, features=features, waveform=waveform)
+
+    def learn(self, model: StoredRecogniser, *, afresh: bool = False) -> StoredRecogniser:
+        """Train again on the model's takes, to which confirmed ones have been added.
+
+        With `afresh`, nothing is left of what the model has learnt from any others.
+        """
+        spec, takes = model.spec, model.takes
+        # A model that has been refitted since is at a later sitting than those that it knows.
+        known, newest = set(model.confirmed), takes[-1]
+        is_later = newest.confirmed and newest.confirmed not in known
+        if is_later and self.LEARNS_SENTENCES and _is_sitting(takes, newest.sitting):
+            spec = replace(spec, current=(newest.sitting,))
+        elif is_later:
+            spec = replace(spec, current=tuple(dict.fromkeys((*spec.current, newest.sitting))))
+        if not any(take.sitting in spec.current for take in takes):  # all were deleted
+            spec = replace(spec, current=(newest.sitting,))
+        model = replace(model, spec=spec, confirmed=() if afresh else model.confirmed)
+        return self._trained(model, takes, 0, None if afresh else model)
 
     def _arrays(self, model: StoredRecogniser, x: Floats, rate_hz: float) -> tuple[Floats, Floats]:
         features = model.extract(x, rate_hz).astype(np.float32)
@@ -187,9 +219,9 @@ class RecogniserTrainer(ABC):
             if not phones:
                 log.warning("Leaving out %s: it has no text.", name)
             elif not _SHORTEST_S <= seconds <= LONGEST_S:
-                limits = _SHORTEST_S, LONGEST_S
+                bounds = _SHORTEST_S, LONGEST_S
                 log.warning(
-                    "Leaving out %s: it lasts %.1f s, not %g to %g.", name, seconds, *limits
+                    "Leaving out %s: it lasts %.1f s, not %g to %g.", name, seconds, *bounds
                 )
             elif seconds < 2 * HOP_S * phones:
                 log.warning("Leaving out %s: its text cannot be said in %.1f s.", name, seconds)
@@ -228,31 +260,59 @@ class RecogniserTrainer(ABC):
         seed: int,
         earlier: StoredRecogniser | None,
     ) -> StoredRecogniser:
-        if len(takes) > MOST_TAKES:
-            log.warning("Keeping the newest %d of %d takes.", MOST_TAKES, len(takes))
-            takes = self.newest(takes)
+        takes = _within_bounds(takes)
+        numbers = self.fitted(takes, is_refit=earlier is not None)
+        further = [] if earlier else sorted(set(range(len(takes))) - set(numbers))
+        used, count = [takes[k] for k in (*numbers, *further)], len(numbers)
         # These matrices are small: more threads only wait for each other.
         with threadpool_limits(1):
-            normalisers, scaled, weights = _normalised(model.spec, takes)
+            normalisers, weights = _normalisers(model.spec, used)
+
+            def scale(k: int) -> Floats:
+                return normalisers[k](used[k].features.astype(float))
+
+            def segment(k: int, x: Floats) -> TrainingSegment:
+                take, span = used[k], self.span(level(x))
+                frames, labels = normalisers[k].evened(x[span]), _phone_labels(take)[span]
+                return TrainingSegment(
+                    take.text, frames @ reduction, weights[k], labels, take.language
+                )
+
+            scaled = list(map(scale, range(count)))
             reduction = subspace.reduction(scaled)
             if earlier and self.keeps_pca(model.spec.recipe):
                 reduction = earlier.part(PcaVadWeights).reduction
             levels = list(map(level, scaled))
-            spans = list(map(self.span, levels))
-            segments = [
-                TrainingSegment(
-                    take.text, own.evened(x[span]) @ reduction, weight, _phone_labels(take)[span]
-                )
-                for take, own, x, span, weight in zip(
-                    takes, normalisers, scaled, spans, weights, strict=True
-                )
-            ]
-            data = TrainingData(segments, levels, spans, seed, earlier)
-            model, spoken = self.fit(replace(model, takes=tuple(takes)), data)
+            segments, spans = list(map(segment, range(count), scaled)), list(map(self.span, levels))
+            more = (segment(k, scale(k)) for k in range(count, len(used)))
+            data = TrainingData(segments, levels, spans, seed, earlier, more)
+            model, spoken = self.fit(replace(model, takes=tuple(used[:count])), data)
             pca_and_vad = PcaVadWeights(
                 reduction, vad.learn([x @ reduction for x in scaled], spoken)
             )
-        return self.finished(model.with_parts(normalisers[-1], pca_and_vad), seed)
+        present = normalisers[max(range(count), key=lambda k: (weights[k], k))]
+        model = self.finished(model.with_parts(present, pca_and_vad), seed)
+        keys = dict.fromkeys([*model.confirmed, *(take.confirmed for take in used)])
+        own = tuple(take for take in takes if not take.confirmed)
+        return replace(model, takes=own, confirmed=tuple(filter(None, keys)))
+
+
+def _is_sitting(takes: Sequence[TakeFeatures], name: str) -> bool:
+    """Whether enough of them bear that name to be normalised on their own."""
+    frames = [len(take.features) for take in takes if take.sitting == name]
+    return len(frames) >= _LEAST_TAKES and sum(frames) * HOP_S >= _LEAST_SITTING_S
+
+
+def _within_bounds(takes: Sequence[TakeFeatures]) -> Sequence[TakeFeatures]:
+    """The newest takes that last MOST_HOURS together, and fit into a model's file."""
+    sizes = [
+        (len(t.features) * HOP_S, 0 if t.confirmed else t.features.nbytes + t.waveform.nbytes)
+        for t in reversed(takes)
+    ]
+    count = int((np.cumsum(sizes, axis=0) <= (3600 * MOST_HOURS, _MOST_BYTES)).all(axis=1).sum())
+    if count < len(takes):
+        log.warning("Keeping the newest %d of %d takes.", count, len(takes))
+    return takes[len(takes) - count :]
 
 
 def not_yet_learnt(takes: Sequence[Take], seen: Sequence[str], name: Message) -> list[Take]:
@@ -268,25 +328,24 @@ def not_yet_learnt(takes: Sequence[Take], seen: Sequence[str], name: Message) ->
     return fresh
 
 
-def _normalised(
+def _normalisers(
     spec: RecogniserSpec, takes: Sequence[TakeFeatures]
-) -> tuple[list[FeatureNormaliser], list[Floats], Floats]:
-    """Each take's normaliser, normalised frames and weight. The last take is new.
+) -> tuple[list[FeatureNormaliser], Floats]:
+    """Each take's normaliser and weight, which is 1 in the present sitting and less in others.
 
     Each earlier sitting is brought to the common scale on its own.
     """
     groups = [None if each.sitting in spec.current else each.sitting for each in takes]
-    features = [each.features.astype(float) for each in takes]
+    features: dict[str | None, list[Floats]] = {}
+    for take, group in zip(takes, groups, strict=True):
+        features.setdefault(group, []).append(take.features)
     normalisers = {
-        group: FeatureNormaliser.fitted(
-            [x for x, own in zip(features, groups, strict=True) if own == group]
-        )
-        for group in dict.fromkeys(groups)
+        group: FeatureNormaliser.fitted([x.astype(float) for x in own[:MOST_FITTED]])
+        for group, own in features.items()
     }
     now = np.array([group is None for group in groups])
     earlier = np.clip(_EARLIER_WEIGHT * now.sum() / max((~now).sum(), 1), *_EARLIER_BOUNDS)
-    scaled = [normalisers[group](x) for group, x in zip(groups, features, strict=True)]
-    return [normalisers[group] for group in groups], scaled, np.where(now, 1.0, earlier)
+    return [normalisers[group] for group in groups], np.where(now, 1.0, earlier)
 
 
 def _phone_labels(take: TakeFeatures) -> Ints:

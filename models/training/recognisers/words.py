@@ -15,7 +15,11 @@ from emgvoice.models.decoding.calibration import FORMAT_1_WORDS
 from emgvoice.models.inputs.takes import TakeFeatures
 from emgvoice.models.lexicon.pronunciation import tokens
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
-from emgvoice.models.training.recognisers.trainer import MOST_TAKES, RecogniserTrainer, TrainingData
+from emgvoice.models.training.recognisers.trainer import (
+    MOST_FITTED,
+    RecogniserTrainer,
+    TrainingData,
+)
 
 log = logging.getLogger(__name__)
 
@@ -34,11 +38,10 @@ class WordTrainer(RecogniserTrainer):
         is_read = bool(classifiers.RECIPES[recipe])
         return classifiers.waveform(samples_uv, rate_hz) if is_read else np.zeros(0)
 
-    def newest(self, takes: Sequence[TakeFeatures]) -> list[TakeFeatures]:
-        """A word's last take stays however old it is, or the word would be forgotten."""
+    def fitted(self, takes: Sequence[TakeFeatures], *, is_refit: bool) -> list[int]:
+        """The newest; and each word's last however old it is, or the word would be forgotten."""
         last = {tokens(each.text): k for k, each in enumerate(takes)}
-        kept = {*last.values(), *range(len(takes) - MOST_TAKES, len(takes))}
-        return [takes[k] for k in sorted(kept)]
+        return sorted({*last.values(), *range(max(len(takes) - MOST_FITTED, 0), len(takes))})
 
     def fit(
         self, model: StoredRecogniser, data: TrainingData

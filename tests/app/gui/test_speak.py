@@ -5,6 +5,7 @@ import pytest
 from PyQt6.QtCore import Qt
 from PyQt6.QtTest import QTest
 
+from emgvoice.app.profile import confirmed
 from emgvoice.app.profile.bank import load_bank
 from emgvoice.app.profile.models import load_recogniser, save_recogniser
 from emgvoice.app.profile.settings import change_settings, load_settings
@@ -106,7 +107,8 @@ def test_offers_are_said_when_chosen_and_learnt_from(listening, talking, face, s
         user.until(lambda: page.said.text() == twins[0])
         user.until(sounded)
         user.leave()
-    assert load_recogniser(talking, "phrases").takes[-1].text == twins[0]
+    (take,) = confirmed.listed(talking)
+    assert (take.text, load_recogniser(talking, "phrases").confirmed) == (twins[0], (take.key,))
 
 
 def test_sentences_are_a_way_of_speaking(listening, talking, sentences_model, face, sounded):

@@ -10,7 +10,8 @@ from emgvoice.app.live.engines import conversation
 from emgvoice.app.live.engines.conversation import Conversation
 from emgvoice.app.live.request import Request
 from emgvoice.app.live.speakers import Speakers
-from emgvoice.models.decoding.result import RecognitionResult, Scores
+from emgvoice.models.decoding.result import RecognitionResult
+from emgvoice.models.decoding.scores import Scores
 from emgvoice.models.recognisers.endpointer import Endpointer, RecognisedUtterance
 from support.mouthing import BANK, RATE_HZ
 from support.recognisers import opened
@@ -73,15 +74,15 @@ def unsure():
     return RecognisedUtterance(result, np.zeros((9, 6)), 0, 1)
 
 
-@pytest.mark.parametrize("learning", [False, True])
-def test_an_offer_is_said_once_and_kept_only_if_allowed(learning):
-    said = []
-    talk = Conversation(said.append, learning=learning)
+def test_an_offer_is_said_and_confirmed_once():
+    said, confirmed = [], []
+    talk = Conversation(said.append)
+    talk.on_confirmed = lambda text, _: confirmed.append(text)
     talk.hear(unsure())
     assert (talk.offers, said) == (("b", "a", "c"), [])
     for text in "daa":
         talk.choose(text)
-    assert (talk.offers, said, len(talk.confirmed)) == ((), ["a"], learning)
+    assert (talk.offers, said, confirmed) == ((), ["a"], ["a"])
 
 
 def test_an_old_offer_cannot_be_taken_up(monkeypatch):

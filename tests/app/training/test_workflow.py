@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from emgvoice.app import api
-from emgvoice.app.profile.folder import learning
+from emgvoice.app.profile.folder import training
 from emgvoice.app.profile.models import load_recogniser
 from emgvoice.app.training.workflow import Start, TrainingOptions, train
 from emgvoice.dsp.errors import EmgvoiceError
@@ -55,11 +55,11 @@ def test_no_take_is_tried_on_a_model_that_saw_it(talking, monkeypatch, kind, tex
 def test_a_fresh_training_waits_for_a_refit_that_is_under_way(talking, tmp_path, caplog):
     takes = write_takes(tmp_path / "new", Face(4).takes(SENTENCES[:4]))
     with ThreadPoolExecutor() as pool:
-        with learning(talking):
-            training = pool.submit(api.train, takes, talking, model="phrases")
-            until(lambda: training.done() or "Waiting for another training" in caplog.text, 60)
+        with training(talking):
+            started = pool.submit(api.train, takes, talking, model="phrases")
+            until(lambda: started.done() or "Waiting for another training" in caplog.text, 60)
             assert len(load_recogniser(talking, "phrases").takes) == len(SENTENCES)
-        assert training.result()["takes"] == len(load_recogniser(talking, "phrases").takes) == 4
+        assert started.result()["takes"] == len(load_recogniser(talking, "phrases").takes) == 4
 
 
 def test_a_failed_training_saves_none_of_its_models(talking):

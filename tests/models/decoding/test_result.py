@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from emgvoice.models.decoding.result import RecognitionResult, Scores
+from emgvoice.models.decoding.result import RecognitionResult
+from emgvoice.models.decoding.scores import Scores
 
 
 @pytest.mark.parametrize(

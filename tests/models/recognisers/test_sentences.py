@@ -12,7 +12,7 @@ from emgvoice.models.lexicon.pronunciation import tokens
 from emgvoice.models.lm.builtin import builtin_ngrams
 from emgvoice.models.lm.vocabulary import LanguageResources
 from emgvoice.models.recognisers.sentences import SentenceRecogniser
-from emgvoice.models.training.recognisers import sentence_network as network
+from emgvoice.models.training.recognisers.network import fitting as network
 from support.mouthing import BANK, RATE_HZ, SENTENCES, Face, signal
 from support.recognisers import adapted, enrol
 
@@ -49,6 +49,23 @@ def test_any_signal_gets_a_verdict(sentences_model, length, gain):
     assert 0 <= result.confidence <= 1
 
 
+class Favouring:
+    """Stands in for a neural language model that expects one word."""
+
+    def __init__(self, word):
+        self.word = word
+
+    def over(self, words, _):
+        self.logs = np.float32([0 if word == self.word else -20 for word in (*words, "")])
+        return self
+
+    def after(self, _):
+        return lambda beginnings: (
+            np.array([-20.0 * sum(word != self.word for word in each) for each in beginnings]),
+            np.tile(self.logs, (len(beginnings), 1)),
+        )
+
+
 def test_own_text_and_a_rescorer_decide_between_words_that_sound_the_same(sentences_model, face):
     take, words = signal(face.mouth("good night")), ["good", "night", "Knight"]
 
@@ -57,7 +74,7 @@ def test_own_text_and_a_rescorer_decide_between_words_that_sound_the_same(senten
 
     assert guess() == "good night"
     assert guess(text=["Good knight!"] * 9) == "good Knight"
-    assert guess(rescorer=lambda texts: 30.0 * np.equal(texts, "good knight")) == "good Knight"
+    assert guess(rescorer=Favouring("knight")) == "good Knight"
 
 
 def test_a_refit_follows_moved_electrodes(sentences_model):

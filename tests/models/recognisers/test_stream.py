@@ -1,12 +1,8 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from emgvoice.models.acoustic.articulatory import ArticulatoryModel
-from emgvoice.models.acoustic.recipes import ACOUSTIC_MODELS
 from emgvoice.models.lexicon.pronunciation import tokens
 from emgvoice.models.recognisers.endpointer import Endpointer
 from support.mouthing import BANK, RATE_HZ, SENTENCES, Face
@@ -32,7 +28,7 @@ def test_the_result_is_the_same_however_the_samples_are_cut(case, shares):
     recogniser, text = case
     samples, stream = Face(seed=1).mouth(text), recogniser.stream(RATE_HZ)
     for block in np.split(samples, sorted(int(share * len(samples)) for share in shares)):
-        assert stream.push(block) is None
+        stream.push(block)
     result, whole = stream.finish(), recogniser.recognise_samples(samples, RATE_HZ)
     assert (result.guess, result.hypothesis) == (text, whole.hypothesis)
     assert np.array_equal(result.posteriors, whole.posteriors)
@@ -49,51 +45,12 @@ def test_words_come_with_the_times_at_which_they_were_mouthed(case):
     assert all(0.5 < word.posterior <= 1 for word in found.words)
 
 
-def test_a_result_can_be_searched_again_without_its_samples(sentences_model):
-    result = opened(sentences_model, WORDS).recognise_samples(Face(seed=1).mouth(SAID), RATE_HZ)
-    decoder = opened(sentences_model, ["could", "I", "have", "sum", "water"]).decoder
-    best = decoder.search(result.emissions).sentences[0]
-    assert decoder.vocabulary.text(best) == "could I have sum water"
-
-
-class Eager(ArticulatoryModel):
-    """Encodes all that it has so far, and gives out the frames that are old enough."""
-
-    look_ahead_s = 0.2
-
-    def encoder(self, rate_hz):
-        return EagerEncoder(self, rate_hz)
-
-
-class EagerEncoder:
-    start_s = 0.0
-
-    def __init__(self, model, rate_hz):
-        self.model, self.rate_hz, self.blocks, self.given = model, rate_hz, [], 0
-
-    def push(self, samples_uv):
-        self.blocks.append(samples_uv)
-        return self.until(-round(self.model.look_ahead_s / self.model.frame_s))
-
-    def finish(self):
-        return self.until(None)
-
-    def until(self, stop):
-        utterance = self.model._front_end.uncut(np.vstack(self.blocks), self.rate_hz)
-        new = self.model.encode(utterance)[self.given : stop]
-        self.given += len(new)
-        return new
-
-
-def test_a_model_with_a_bounded_look_ahead_gives_words_during_the_mouthing(
-    sentences_model, monkeypatch
-):
-    monkeypatch.setitem(ACOUSTIC_MODELS, "eager", Eager)
-    model = replace(sentences_model, spec=replace(sentences_model.spec, recipe="eager"))
-    endpointer, so_far, heard = Endpointer(opened(model, WORDS), RATE_HZ), [], []
+def test_words_appear_during_the_mouthing(sentences_model):
+    endpointer, so_far, heard = Endpointer(opened(sentences_model, WORDS), RATE_HZ), [], []
     for block in np.array_split(Face(seed=1).mouth(SAID, rest_s=1.2), 40):
         heard += endpointer.push(block)
         so_far += [endpointer.hypothesis] if endpointer.hypothesis else []
     assert [each.result.guess for each in heard] == [SAID]
-    assert "could I have" in [each.text for each in so_far]
+    texts = list(dict.fromkeys(each.text for each in so_far))
+    assert sum(SAID.startswith(text) for text in texts) >= 3
     assert {each.committed for each in so_far} == {0}

@@ -16,7 +16,7 @@ from emgvoice.app.training.workflow import TrainingOptions, voice_config
 from emgvoice.drivers.downloads import hub
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.metrics import warped_distortion_db
-from emgvoice.models.training.recognisers import sentence_network as network
+from emgvoice.models.training.recognisers.network import fitting as network
 from emgvoice.models.training.transcriber import Transcriber
 from emgvoice.models.training.voice import refit
 from emgvoice.models.training.voice.recipes import RECIPES

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from emgvoice.models.decoding.result import Scores
+from emgvoice.models.decoding.scores import Scores
 from emgvoice.models.recognisers.closed_set import ClosedSetRecogniser
 from emgvoice.models.training.recognisers.trainer import RecogniserTrainer
 

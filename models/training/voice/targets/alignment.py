@@ -73,7 +73,7 @@ class FaceAligner:
 
     def __init__(self, model: StoredRecogniser) -> None:
         self._front_end = UtteranceFrontEnd(model)
-        self._acoustic_model = ArticulatoryModel(model, self._front_end)
+        self._acoustic_model = ArticulatoryModel(model)
         self._regression = model.part(ArticulatoryRegression)
 
     def __call__(self, samples_uv: Floats, rate_hz: float, chain: Ints) -> Timing | None:

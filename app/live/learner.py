@@ -1,0 +1,101 @@
+"""Learning in use, beside a running engine: keeps what is confirmed, and brings in new models.
+
+Sentences are trained in a process of their own, on one thread and at low priority, so that speech
+is not disturbed. Other kinds train in seconds, once the engine has stopped.
+"""
+
+import logging
+import os
+import subprocess
+import sys
+import threading
+from functools import partial
+
+from emgvoice.app.inference.recognisers import successor
+from emgvoice.app.live.engines.text import TextEngine
+from emgvoice.app.live.request import Request
+from emgvoice.app.profile import confirmed
+from emgvoice.app.training import learning, learning_process
+from emgvoice.drivers.system.background import TaskQueue
+from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import N_
+from emgvoice.models.recognisers.sentences import SentenceRecogniser
+
+log = logging.getLogger(__name__)
+
+_POLL_S = 0.2
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+class Learner:
+    """Follows an engine's conversation. Without `keeping`, nothing of it reaches the disk.
+
+    A failure is a warning: speech goes on.
+    """
+
+    def __init__(self, request: Request, engine: TextEngine, *, keeping: bool) -> None:
+        self._folder, self._listed, self._engine = request.profile, request.listed, engine
+        self._kind, self._has_kept = engine.recogniser.spec.kind, False
+        self._chores, self._updates = TaskQueue(), TaskQueue()
+        self._is_continuous = isinstance(engine.recogniser, SentenceRecogniser)
+        engine.conversation.on_said = self._said
+        if keeping:
+            engine.conversation.on_confirmed = self._confirmed
+            if self._is_continuous:
+                self._updates.add(self._update)
+
+    def close(self) -> None:
+        """Store what still waits. An update that is cut short is made again at the next start."""
+        self._chores.finish()
+        self._updates.close()
+        if self._has_kept and not self._is_continuous:
+            log.info("Learning from what was confirmed.")
+            learning.learn(self._folder, self._kind)
+
+    def _said(self, text: str) -> None:
+        if isinstance(recogniser := self._engine.recogniser, SentenceRecogniser):
+            recogniser.said(text)
+            self._chores.add(lambda _: recogniser.add_words(text))
+
+    def _confirmed(self, text: str, samples_uv: Floats) -> None:
+        self._chores.add(partial(self._keep, text, samples_uv))
+
+    def _keep(self, text: str, samples_uv: Floats, _: threading.Event) -> None:
+        engine, recogniser = self._engine, self._engine.recogniser
+        said, rate_hz = (text, recogniser.resources.language), engine.adapter.rate_hz
+        simulated = engine.layout.simulated
+        confirmed.add(self._folder, recogniser.spec, said, samples_uv, rate_hz, simulated=simulated)
+        self._has_kept = True
+        if self._is_continuous:
+            self._updates.add(self._update)
+
+    def _update(self, stop: threading.Event) -> None:
+        if not learning.is_due(self._folder, self._kind):
+            return
+        # -P keeps the working folder's files from being imported.
+        command = [sys.executable, "-P", "-m", learning_process.__name__]
+        with subprocess.Popen(
+            [*command, str(self._folder), self._kind],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | _ONE_THREAD,
+            start_new_session=True,  # or Ctrl-C would reach it first
+        ) as process:
+            while process.poll() is None:
+                if stop.wait(_POLL_S):
+                    process.kill()
+                    return
+            assert process.stdout
+            answer = process.stdout.read().decode(errors="replace").strip()
+        if process.returncode:
+            raise EmgvoiceError(
+                N_("Learning failed, and the model stays as it is. {cause}"),
+                values={"cause": answer or f"({process.returncode})"},
+            )
+        if answer == learning_process.REPLACED:
+            old = self._engine.recogniser
+            assert isinstance(old, SentenceRecogniser)
+            self._engine.recogniser = successor(self._folder, old, self._listed)
+            log.info("It has learnt from what you confirmed. 'emgvoice learn --undo' goes back.")

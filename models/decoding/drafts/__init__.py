@@ -1,0 +1,1 @@
+"""Drafts: a stack decoder whose search can go on from any words that the person has fixed."""
