@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -45,7 +44,7 @@ def evaluate(
             began_s = time.process_time()
             result = recogniser.recognise(take.emg, chosen)
             spent_s += time.process_time() - began_s
-            results.append(replace(result, draft=None))  # each holds megabytes
+            results.append(result)
             if with_touches:
                 draft = recogniser.draft_of(result, *recogniser.adapted(take.emg, chosen))
                 mending += touches.mended(draft, meant)[1]

@@ -1,7 +1,7 @@
 """Recognises the words of a vocabulary in any order, as a draft that can be mended."""
 
 from dataclasses import replace
-from functools import cache, cached_property, partial
+from functools import cache, cached_property, lru_cache, partial
 
 import numpy as np
 from scipy import special
@@ -28,6 +28,7 @@ from emgvoice.models.recognisers.base import MOST_LOSS, Recogniser, RecognitionS
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 
 _PARTIAL_EVERY_S = 0.3
+_HEARINGS = 2  # are kept: the draft that is being mended, and what was mouthed since
 _RUNNER_UP_ODDS = -30.0  # only the best sentence is ever spoken unasked
 
 
@@ -56,7 +57,7 @@ class SentenceRecogniser(Recogniser):
         self.acoustic_model = ACOUSTIC_MODELS[model.spec.recipe](model)
         self._calibration, self.by_share = model.numbers(FORMAT_1_DRAFTS), by_share
         self._regression = model.part(ArticulatoryRegression)
-        self._format_1 = None
+        self._format_1, self._remembered = None, lru_cache(_HEARINGS)(self._hear)
         if model.has(DraftCalibration):
             _ = self.decoder  # so that a damaged model fails here
         else:
@@ -74,7 +75,7 @@ class SentenceRecogniser(Recogniser):
         utterance = self.front_end(samples_uv, rate_hz)
         if not len(emissions := self.emissions(utterance)):
             return RecognitionResult.of_nothing((), self.threshold)
-        mouthing = Mouthing(samples_uv, rate_hz, partial(self._hear, utterance))
+        mouthing = self._mouthing(samples_uv, rate_hz)
         if self._format_1:
             result = self._format_1.result(emissions, utterance, self.threshold)
             return replace(
@@ -84,7 +85,7 @@ class SentenceRecogniser(Recogniser):
 
     def warm_up(self, samples_uv: Floats, rate_hz: float) -> None:
         super().warm_up(samples_uv, rate_hz)
-        hearing, _ = self._hear(self.front_end(samples_uv, rate_hz))
+        hearing = self._mouthing(samples_uv, rate_hz).hearing
         hearing.next_word(tuple(hearing.language.vocabulary.words[:1]))
 
     def losses(self, samples_uv: Floats, rate_hz: float, text: str) -> Floats:
@@ -110,20 +111,13 @@ class SentenceRecogniser(Recogniser):
     def draft_so_far(self, heard: Hypothesis, samples_uv: Floats, rate_hz: float) -> Draft:
         """A stream's words as a draft. Mending it searches all these samples."""
         words, shares = (word.text for word in heard.words), (w.posterior for w in heard.words)
-        mouthing = Mouthing(
-            samples_uv, rate_hz, lambda: self._hear(self.front_end(samples_uv, rate_hz))
-        )
-        return Draft(tuple(words), tuple(shares), mouthing)
+        return Draft(tuple(words), tuple(shares), self._mouthing(samples_uv, rate_hz))
 
     def mouthed_again(self, draft: Draft, k: int, samples_uv: Floats, rate_hz: float) -> Draft:
         """Mend place k by an utterance of that word alone. One without movement changes nothing."""
-        utterance, language = self.front_end(samples_uv, rate_hz), draft.mouthing.hearing.language
-        if not utterance.is_usable:
+        if not (utterance := self.front_end(samples_uv, rate_hz)).is_usable:
             return draft
-        decoder = self.decoder
-        if language is not decoder.language:  # the vocabulary has grown since
-            decoder = DraftDecoder(self.acoustic_model, language, self._calibration)
-        return draft.mouthed_again(k, decoder.alone(self.emissions(utterance)))
+        return draft.mouthed_again(k, draft.mouthing.decoder.alone(self.emissions(utterance)))
 
     def said(self, text: str) -> None:
         """Note a sentence that was spoken, as context and as the person's own text."""
@@ -139,8 +133,12 @@ class SentenceRecogniser(Recogniser):
             grown.context = language.context
             self.decoder = DraftDecoder(self.acoustic_model, grown, self._calibration)
 
-    def _hear(self, utterance: Utterance) -> tuple[Hearing, Confidence]:
-        hearing = self.decoder.hear(self.emissions(utterance))
+    def _mouthing(self, samples_uv: Floats, rate_hz: float) -> Mouthing:
+        return Mouthing(samples_uv, rate_hz, self.decoder, self._remembered)
+
+    def _hear(self, mouthing: Mouthing) -> tuple[Hearing, Confidence]:
+        utterance = self.front_end(mouthing.samples_uv, mouthing.rate_hz)
+        hearing = mouthing.decoder.hear(self.emissions(utterance))
         return hearing, Confidence(hearing, self._regression, utterance.frames)
 
     def _result(

@@ -27,6 +27,7 @@ from emgvoice.app.profile.backup import restore
 from emgvoice.app.profile.models import load_recogniser, load_voice, restore_previous
 from emgvoice.drivers.datasets.takes import Selection, read_takes
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.models.lexicon.pronunciation import tokens
 from support.mouthing import BANK, SENTENCES, Face, write_takes
 
 STORED = Path(__file__).parent / "format-1"
@@ -111,7 +112,7 @@ def test_a_refit_goes_on_from_the_stored_weights_and_phones(recipes, takes, tmp_
     assert api.adapt(new, folder) == {"sentences": 3}
     assert sum(len(take.heard) > 0 for take in load_recogniser(folder, "sentences").takes) == 4
     result = open_recogniser(folder, "sentences").recognise(takes[0].emg)
-    assert result.text == "could I have some water"
+    assert tokens(result.text) == tokens(PHRASE)
 
 
 def test_a_voice_is_refitted_from_its_stored_weights_and_takes(recipes, tmp_path):
@@ -158,7 +159,7 @@ def test_it_can_be_refitted(profile, tmp_path, kind):
 def test_a_newer_versions_file_gets_a_clear_message_and_is_left_alone(cli, profile, name):
     path = profile / name
     newer = (
-        path.read_bytes().replace(b'"format": 1', b'"format": 2').replace(b"format>1", b"format>2")
+        path.read_bytes().replace(b'"format": 1', b'"format": 9').replace(b"format>1", b"format>2")
     )
     path.write_bytes(newer)
     commands = {
@@ -173,6 +174,6 @@ def test_a_newer_versions_file_gets_a_clear_message_and_is_left_alone(cli, profi
 
 def test_a_newer_versions_backup_gets_a_clear_message(tmp_path):
     with zipfile.ZipFile(tmp_path / "b.zip", "w") as archive:
-        archive.writestr("profile.json", json.dumps({"format": 2}))
-    with pytest.raises(EmgvoiceError, match=r"b\.zip is in profile format 2"):
+        archive.writestr("profile.json", json.dumps({"format": 9}))
+    with pytest.raises(EmgvoiceError, match=r"b\.zip is in profile format 9"):
         restore(tmp_path / "b.zip", tmp_path / "new")

@@ -19,6 +19,7 @@ UNSEEN_FRAMES = 4
 _BEAM = Beam(most=48, width=16.0)
 _NEURAL_BEAM = Beam(most=32, width=16.0)
 _QUICK_BEAM = Beam(most=6, width=10.0)
+_HARDLY_EVER = 1e-18  # not 0, since the trellis looks for a word only where one may begin
 
 
 class DraftDecoder:
@@ -49,7 +50,8 @@ class DraftDecoder:
 
     def alone(self, emissions: Floats) -> Floats:
         """For an utterance of one word, each word's log likelihood: (words,)."""
-        trellis = self._trellis(emissions, (UNSEEN_FRAMES, UNSEEN_FRAMES), 0 * self._unigrams)
+        no_more = np.full(len(self._unigrams), _HARDLY_EVER)
+        trellis = self._trellis(emissions, (UNSEEN_FRAMES, UNSEEN_FRAMES), no_more)
         fits = trellis.next_words(trellis.start()[None], np.zeros(1, np.int64))[0, :-1]
         return np.asarray(self.calibration.sharpness * (fits - fits.max()))
 

@@ -3,12 +3,12 @@
 import operator
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cache
 
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.messages import N_
 from emgvoice.models.decoding.drafts.confidence import Confidence
+from emgvoice.models.decoding.drafts.decoder import DraftDecoder
 from emgvoice.models.decoding.drafts.hearing import Hearing
 from emgvoice.models.lexicon.pronunciation import tokens, written_tokens
 from emgvoice.models.lm.prediction import Words
@@ -18,26 +18,25 @@ _LONGEST_TEXT = 500  # letters, in what is typed for one place
 _AGAIN_WEIGHT = 0.7  # a word mouthed alone differs from those in the sentences that were learnt
 
 
+@dataclass(frozen=True, eq=False)
 class Mouthing:
-    """The EMG of a draft, as (samples, channels) in µV, and what the decoder makes of it.
+    """The EMG of a draft, as (samples, channels) in µV, and what a decoder makes of it."""
 
-    `hear` is called once, when that is first needed.
-    """
-
-    def __init__(
-        self, samples_uv: Floats, rate_hz: float, hear: Callable[[], tuple[Hearing, Confidence]]
-    ) -> None:
-        self.samples_uv, self.rate_hz, self._hear = samples_uv, rate_hz, cache(hear)
+    samples_uv: Floats
+    rate_hz: float
+    decoder: DraftDecoder
+    # A hearing takes tens of megabytes, so this remembers only the last few and makes others anew.
+    hear: Callable[["Mouthing"], tuple[Hearing, Confidence]]
 
     @property
     def hearing(self) -> Hearing:
         """What may follow any beginning."""
-        return self._hear()[0]
+        return self.hear(self)[0]
 
     @property
     def confidence(self) -> Confidence:
         """How sure any words are."""
-        return self._hear()[1]
+        return self.hear(self)[1]
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,9 @@ from emgvoice.models.recognisers.base import Recogniser
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 from emgvoice.models.training.recognisers.trainer import RecogniserTrainer
 
-# Every fifth of the newest fifty takes is held aside. It is learnt from once it is older.
+# Every fifth of the newest thirty takes is held aside. It is learnt from once it is older.
 _ASIDE_EVERY = 5
-_RECENT = 50
+_RECENT = 30
 _TIE = 0.05  # a mean loss that is higher by less than this is no worse
 # A take is doubtful if its mean loss passes this, and the median of the new takes by the margin.
 _DOUBTFUL_LOSS = 6.0

@@ -43,7 +43,7 @@ def test_the_vocabulary_begins_with_common_words_and_all_that_was_typed(cli, pro
     Path("mine.txt").write_text("Ask Xiomara. She knows!", "utf-16")
     words = cli("vocabulary", *profile, "--text", "mine.txt").out.split()
     assert {"I", "the", "xiomara", "breathe"} <= set(words)
-    assert 1900 < len(words) < 2100
+    assert 29_000 < len(words) < 31_000
     edited = cli("vocabulary", *profile, "--add", "Zanzibar", "--remove", "the").out.split()
     assert set(edited) ^ set(words) == {"Zanzibar", "the"}
     undone = cli("vocabulary", *profile, "--vocabulary", "default", "--text", "default").out.split()

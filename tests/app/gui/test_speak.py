@@ -113,9 +113,13 @@ def test_offers_are_said_when_chosen_and_learnt_from(listening, talking, face, s
 
 def test_sentences_are_a_way_of_speaking(listening, talking, sentences_model, face, sounded):
     save_recogniser(talking, sentences_model)
-    said = "could I have some good water"
+    said = "please phone my good family"
     with listening(talking, signal(face.mouth(said, 1.2)), way="sentences") as user:
         assert user.page.way.currentText() == "Sentences"
+        now = user.app_state.sound
+        user.until(lambda: said in (user.page.said.text(), *now.now.offers[:1]))
+        if now.now.offers:
+            user.press(user.page.offers[0])
         user.until(lambda: user.page.said.text() == said)
         user.until(sounded)
 

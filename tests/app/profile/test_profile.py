@@ -73,7 +73,7 @@ def test_a_full_disk_leaves_the_old_voice(folder, model, newer, monkeypatch, wri
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (lambda index: index.update(format=2), "format 2.*Upgrade"),
+        (lambda index: index.update(format=3), "format 3.*Upgrade"),
         (lambda index: index.update(models=[]), "damaged"),
         (lambda index: index.update(models={}), "no voice yet"),
         (lambda index: index["models"]["voice"].update(network="../x.onnx"), "damaged"),

@@ -7,7 +7,8 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from emgvoice.models.studies import channels, material
+from emgvoice.models.studies import channels, learning, material
+from emgvoice.models.training.recognisers.sentences import SentenceTrainer
 from support.mouthing import SENTENCES, WORDS, Face, signal, write_takes
 from support.signals import write_sitting
 
@@ -42,6 +43,17 @@ def test_modes_measures_a_known_weakening(study, face):
     assert float(row["spectral_ratio"]) == pytest.approx(4, rel=0.4)
     assert float(row["weaker_percent_of_time"]) > 90
     assert float(row["entropy_gain_mapped"]) < float(row["entropy_gain"]) / 2
+
+
+def test_learning_draws_a_curve_that_falls(study, face, monkeypatch):
+    monkeypatch.setattr(SentenceTrainer, "usual_recipe", lambda _: "articulation")
+    monkeypatch.setattr(learning, "COMMON_WORDS", 1000)
+    monkeypatch.setattr(learning, "_MOST_ENROLLED", 6)
+    rows = study("learning", face.takes(SENTENCES[:30]))
+    assert column(rows, "confirmed") == [0, 3, 7, 10, 14, 18, 18]
+    assert (rows[0]["training"], rows[-1]["training"]) == ("enrolled", "at once")
+    touches = column(rows, "touches_per_word")
+    assert touches[-2] < touches[0]
 
 
 def test_phones_beats_guessing_and_says_where_its_labels_are_from(study, face):

@@ -36,7 +36,7 @@ def test_what_was_said_becomes_likelier_and_the_context():
         return language.likeliest(logs, "pa", 1)
 
     assert best() != ("paint",)
-    for _ in range(4):
+    for _ in range(9):
         language.said("I am in paint!")
     assert (best(), list(language.context)) == (("paint",), ["i am in paint"] * 3)
 

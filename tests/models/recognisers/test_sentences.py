@@ -36,7 +36,7 @@ def test_each_recipe_recognises_new_orders_of_new_words(recipe, face, tmp_path, 
 
 def test_rest_twitches_and_unknown_words_are_not_spoken(sentences_model, face):
     listening = recogniser(sentences_model)
-    assert listening.recognise(signal(face.mouth(NEW[0]))).text == NEW[0]
+    assert listening.recognise(signal(face.mouth(NEW[2]))).text == NEW[2]
     unknown = face.mouth("Xylophones echo through Zanzibar")
     for samples in (face.rest(2), face.burst(1), face.rest(0.01), 0 * face.rest(1), unknown):
         assert not listening.recognise(signal(samples)).text

@@ -2,16 +2,18 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import special
 
 from emgvoice.app.kinds import KINDS
 from emgvoice.app.profile.models import load_recogniser, save_recogniser
 from emgvoice.dsp.errors import EmgvoiceError
+from emgvoice.models.decoding.calibration import FORMAT_1_DRAFTS
 from emgvoice.models.runtime.stored_recogniser import FEATURE_SETS, FORMAT_1_FEATURES
 from support.mouthing import BANK, RATE_HZ, SENTENCES, WORDS, Face
 from support.recognisers import adapted, enrol, opened
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", ["phrases", "words"])
 def test_a_new_calibration_reaches_only_new_models(kind, request, tmp_path, monkeypatch):
     old, trainer = request.getfixturevalue(f"{kind}_model"), type(KINDS[kind].trainer)
     texts, entries = (WORDS * 4, WORDS) if kind == "words" else (SENTENCES, BANK)
@@ -25,6 +27,20 @@ def test_a_new_calibration_reaches_only_new_models(kind, request, tmp_path, monk
     )
     assert after == pytest.approx(before - 1, abs=1e-3)
     assert adapted(old, Face(seed=2).takes(texts[:9]), "en").numbers(trainer.CALIBRATION) == first
+
+
+def test_a_model_of_sentences_keeps_its_calibration_until_it_is_trained_again(
+    sentences_model, tmp_path, face
+):
+    own = sentences_model.numbers(FORMAT_1_DRAFTS)
+    save_recogniser(tmp_path, sentences_model.with_parts(replace(own, offset=own.offset - 1)))
+    samples, doubting = face.mouth("good water"), load_recogniser(tmp_path, "sentences")
+    before, after = (
+        opened(model, ["good", "water"]).recognise_samples(samples, RATE_HZ).draft().confidences
+        for model in (sentences_model, doubting)
+    )
+    assert special.logit(after) == pytest.approx(special.logit(before) - 1)
+    assert adapted(doubting, face.takes(SENTENCES[:3]), "en").numbers(FORMAT_1_DRAFTS) == own
 
 
 def test_a_model_is_read_with_the_features_that_it_names(tmp_path, monkeypatch, face):

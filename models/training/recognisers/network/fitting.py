@@ -42,7 +42,7 @@ class _Trust(NamedTuple):
 
 
 # For so many training frames, and interpolated in between by their logarithm.
-_TRUST = {7000: _Trust(0.4, 0.5, 0.25), 70_000: _Trust(0.2, 0.65, 0.03)}
+_TRUST = {7000: _Trust(0.4, 0.5, 0.25), 70_000: _Trust(0.12, 0.65, 0.03)}
 
 
 def train_network(
