@@ -7,7 +7,7 @@ from emgvoice.models.acoustic import hmm
 from emgvoice.models.acoustic.model import AcousticModel
 from emgvoice.models.decoding.calibration import DraftCalibration
 from emgvoice.models.decoding.drafts import suffix_tree
-from emgvoice.models.decoding.drafts.hearing import Hearing
+from emgvoice.models.decoding.drafts.hearing import Beams, Hearing
 from emgvoice.models.decoding.drafts.stack import Beam
 from emgvoice.models.decoding.drafts.trellis import Trellis
 from emgvoice.models.lm.prediction import Language
@@ -16,9 +16,9 @@ from emgvoice.models.lm.prediction import Language
 # or end in the middle of a word.
 UNSEEN_FRAMES = 4
 # Chosen on training takes held aside; docs/sentences.md has the method.
-_BEAM = Beam(most=48, width=16.0)
-_NEURAL_BEAM = Beam(most=32, width=16.0)
-_QUICK_BEAM = Beam(most=6, width=10.0)
+_BEAMS = Beams(first=Beam(48, 16.0), mending=Beam(48, 16.0))
+_NEURAL_BEAMS = Beams(first=Beam(32, 16.0), mending=Beam(10, 14.0))
+_QUICK_BEAMS = Beams(first=Beam(6, 10.0), mending=Beam(6, 10.0))
 _HARDLY_EVER = 1e-18  # not 0, since the trellis looks for a word only where one may begin
 
 
@@ -39,14 +39,17 @@ class DraftDecoder:
         """Take a whole utterance's (frames, dimensions). Without `neural`, it is much faster."""
         neural = neural and self.language.is_neural
         trellis = self._trellis(emissions, (UNSEEN_FRAMES, UNSEEN_FRAMES), self._unigrams)
-        predictor, beam = self.language.predictor(neural=neural), _NEURAL_BEAM if neural else _BEAM
-        return Hearing(trellis, self.language, predictor, self.calibration, beam)
+        predictor, beams = (
+            self.language.predictor(neural=neural),
+            _NEURAL_BEAMS if neural else _BEAMS,
+        )
+        return Hearing(trellis, self.language, predictor, self.calibration, beams)
 
     def glimpse(self, emissions: Floats, unseen_frames: int) -> Hearing:
         """Take part of an utterance, for a quick search. So many frames are still to come."""
         trellis = self._trellis(emissions, (0, unseen_frames), self._unigrams)
         predictor = self.language.predictor(neural=False)
-        return Hearing(trellis, self.language, predictor, self.calibration, _QUICK_BEAM)
+        return Hearing(trellis, self.language, predictor, self.calibration, _QUICK_BEAMS)
 
     def alone(self, emissions: Floats) -> Floats:
         """For an utterance of one word, each word's log likelihood: (words,)."""

@@ -21,6 +21,13 @@ from emgvoice.models.lm.prediction import Language, Predictor, Words
 _LOOKED_BEYOND = 16  # so many of the likeliest next words are judged by the word after them too
 
 
+class Beams(NamedTuple):
+    """For a whole sentence; and for the rest of one, which the person waits for after a touch."""
+
+    first: Beam
+    mending: Beam
+
+
 class Decoded(NamedTuple):
     """Sentences, best first; and a sample of all that might have been meant."""
 
@@ -47,10 +54,10 @@ class Hearing:
         language: Language,
         predictor: Predictor,
         calibration: DraftCalibration,
-        beam: Beam,
+        beams: Beams,
     ) -> None:
         self.trellis, self.language, self.calibration = trellis, language, calibration
-        self._predictor, self._beam = predictor, beam
+        self._predictor, self._beams = predictor, beams
         self._beginnings: dict[Words, Beginning] = {(): Beginning((), trellis.start(), 0, 0.0, 0.0)}
         self._next: dict[Words, Floats] = {}
 
@@ -76,8 +83,10 @@ class Hearing:
 
     def decode(self, root: Beginning) -> Decoded:
         """The sentences that go on from a beginning. If it leaves no room, just its own words."""
-        words = self.language.vocabulary.words
-        endings = stack.search(self.trellis, words, self._predict, root, self._beam)
+        beam = self._beams.mending if root.words else self._beams.first
+        endings = stack.search(
+            self.trellis, self.language.vocabulary.words, self._predict, root, beam
+        )
         if not endings:
             return Decoded([root.words], Counter())
         sharpness = self.calibration.sharpness

@@ -36,13 +36,14 @@ class _Trust(NamedTuple):
 
     # The standard deviation of the noise that is added to the training frames.
     noise: float
+    dropout: float
     # The weights of the network's scores and of the regression's.
     own: float
     linear: float
 
 
 # For so many training frames, and interpolated in between by their logarithm.
-_TRUST = {7000: _Trust(0.4, 0.5, 0.25), 70_000: _Trust(0.12, 0.65, 0.03)}
+_TRUST = {7000: _Trust(0.4, 0.2, 0.5, 0.25), 70_000: _Trust(0.12, 0.1, 0.65, 0.03)}
 
 
 def train_network(
@@ -65,12 +66,12 @@ def train_network(
         The ONNX graphs "frames" and "states", and the weights for a later refit.
     """
     torch.manual_seed(seed)
-    fit = _Fit(segments, chains, regression, seed)
-    count, is_refit = len(fit.stretches.frames), any(k.startswith("weights.") for k in earlier)
+    count = sum(len(segment.frames) for segment in segments)
     by_size = zip(*_TRUST.values(), strict=True)
     trust = _Trust(*(float(np.interp(np.log(count), np.log(list(_TRUST)), v)) for v in by_size))
     epochs, most, rate = _EPOCHS, _MOST_STEPS, _RATE
-    if is_refit:
+    fit = _Fit(segments, chains, regression, seed, trust.dropout)
+    if any(name.startswith("weights.") for name in earlier):
         restore(fit.networks, earlier)
         epochs, most, rate = _REFIT_EPOCHS, min(most, _MOST_REFIT_STEPS), _REFIT_RATE_SHARE * rate
     steps = min(epochs * count // (BATCH_SIZE * FRAMES) + 20, most)
@@ -100,10 +101,11 @@ class _Fit:
         chains: Sequence[Ints],
         regression: ArticulatoryRegression,
         seed: int,
+        dropout: float,
     ) -> None:
         self._chains, self._regression = chains, regression
         self.stretches = own = Stretches(segments, chains, seed)
-        self.networks = layers.frame_and_state_networks(own.frames.shape[1])
+        self.networks = layers.frame_and_state_networks(own.frames.shape[1], dropout)
         for_frames, self._for_states = self.networks
         assert isinstance(for_frames, layers.Frames)
         self.for_frames, self._rng = for_frames, np.random.default_rng(seed)

@@ -10,23 +10,23 @@ from emgvoice.models.training.networks.state_embedding import EMBEDDING_SIZE, St
 
 _HIDDEN = 128
 _REACHES = (1, 2, 4)  # the dilation of each residual layer
-_DROPOUT = 0.2
 _MASKS = 16  # the length of the long mask, in batches
 
 
 class _Dropout(nn.Module):
     """Cuts its masks from one long one: on a processor, drawing each costs more than a layer."""
 
-    def __init__(self) -> None:
+    def __init__(self, share: float) -> None:
         super().__init__()
+        self._share = share
         self._masks: dict[torch.dtype, Tensor] = {}
 
     def forward(self, x: Tensor) -> Tensor:
         if not self.training:
             return x
         if x.dtype not in self._masks:
-            kept = torch.rand(_MASKS * x.numel()) > _DROPOUT
-            self._masks[x.dtype] = (kept / (1 - _DROPOUT)).to(x.dtype)
+            kept = torch.rand(_MASKS * x.numel()) > self._share
+            self._masks[x.dtype] = (kept / (1 - self._share)).to(x.dtype)
         masks = self._masks[x.dtype]
         start = int(torch.randint(len(masks) - x.numel(), ()))
         return x * masks[start : start + x.numel()].view(x.shape)
@@ -35,13 +35,13 @@ class _Dropout(nn.Module):
 class Frames(nn.Module):
     """Dilated residual convolutions, from (batch, frames, width) to the frames' embeddings."""
 
-    def __init__(self, width: int) -> None:
+    def __init__(self, width: int, dropout: float) -> None:
         super().__init__()
         self.embed = nn.Linear(width, _HIDDEN // 2)
         self.first = nn.Linear(5 * (_HIDDEN // 2), _HIDDEN)
         self.layers = nn.ModuleList(nn.Linear(3 * _HIDDEN, _HIDDEN) for _ in _REACHES)
         norm = nn.LayerNorm(_HIDDEN, elementwise_affine=False)
-        self.bend = nn.Sequential(norm, nn.GELU(), _Dropout())  # the activation
+        self.bend = nn.Sequential(norm, nn.GELU(), _Dropout(dropout))  # the activation
         self.out = nn.Linear(_HIDDEN, EMBEDDING_SIZE)
 
     def inner_matrices(self) -> list[Tensor]:
@@ -77,9 +77,9 @@ class _Exported(nn.Module):
         return embeddings, torch.tensor(self._linear)
 
 
-def frame_and_state_networks(width: int) -> nn.ModuleList:
+def frame_and_state_networks(width: int, dropout: float = 0.0) -> nn.ModuleList:
     """Untrained, for frames of `width` features. A profile stores the weights of this list."""
-    return nn.ModuleList([Frames(width), StateEmbedding()])
+    return nn.ModuleList([Frames(width, dropout), StateEmbedding()])
 
 
 def exported(networks: nn.ModuleList, own: float, linear: float) -> dict[str, bytes]:
