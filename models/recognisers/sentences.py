@@ -57,11 +57,12 @@ class SentenceRecogniser(Recogniser):
         self.acoustic_model = ACOUSTIC_MODELS[model.spec.recipe](model)
         self._calibration, self.by_share = model.numbers(FORMAT_1_DRAFTS), by_share
         self._regression = model.part(ArticulatoryRegression)
+        self._token_passing = partial(SentenceDecoder, model, self.acoustic_model)
         self._format_1, self._remembered = None, lru_cache(_HEARINGS)(self._hear)
         if model.has(DraftCalibration):
             _ = self.decoder  # so that a damaged model fails here
         else:
-            self._format_1 = SentenceDecoder(model, self.acoustic_model, resources)
+            self._format_1 = self._token_passing(resources)
 
     @cached_property
     def decoder(self) -> DraftDecoder:
@@ -78,9 +79,11 @@ class SentenceRecogniser(Recogniser):
         mouthing = self._mouthing(samples_uv, rate_hz)
         if self._format_1:
             result = self._format_1.result(emissions, utterance, self.threshold)
-            return replace(
-                result, draft=cache(partial(_token_passing_draft, result, utterance, mouthing))
+            draft = cache(partial(_token_passing_draft, result, utterance, mouthing))
+            is_phrase = bool(result.text) and tokens(result.text) in map(
+                tokens, self.resources.phrases
             )
+            return replace(result, draft=draft, is_phrase=is_phrase)
         return self._result(emissions, utterance, mouthing)
 
     def warm_up(self, samples_uv: Floats, rate_hz: float) -> None:
@@ -132,6 +135,7 @@ class SentenceRecogniser(Recogniser):
             grown = Language(self.resources)
             grown.context = language.context
             self.decoder = DraftDecoder(self.acoustic_model, grown, self._calibration)
+            self._format_1 = self._format_1 and self._token_passing(self.resources)
 
     def _mouthing(self, samples_uv: Floats, rate_hz: float) -> Mouthing:
         return Mouthing(samples_uv, rate_hz, self.decoder, self._remembered)
@@ -157,9 +161,8 @@ class SentenceRecogniser(Recogniser):
             found, posterior = bank.likeliest_phrase(hearing, decoded, self.resources.phrases)
             if posterior >= max(self.threshold, SPEAK_ABOVE):
                 phrase, best, sure = found, tuple(filter(hearing.phones, tokens(found))), posterior
-                texts = [found, *(text for text in texts if tokens(text) != tokens(found))][
-                    :OFFERED
-                ]
+                others = [text for text in texts if tokens(text) != tokens(found)]
+                texts = [found, *others[: OFFERED - 1]]
                 confidences = np.full(len(best), posterior)
         odds = np.full(len(texts), _RUNNER_UP_ODDS)
         odds[0] = special.logit(np.clip(sure, 1e-9, 1 - 1e-9))

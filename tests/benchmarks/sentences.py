@@ -1,4 +1,4 @@
-"""Sentences on the test takes: PYTHONPATH=tests python -m benchmarks.sentences UKA [PART…]"""
+"""The corpus's 83 words: PYTHONPATH=tests python -m benchmarks.sentences UKA [PART…]"""
 
 import sys
 from dataclasses import replace
@@ -9,7 +9,6 @@ from joblib import Parallel, delayed
 
 from benchmarks import uka
 from emgvoice.app.profile.language_resources import read_vocabulary
-from emgvoice.drivers.downloads import hub
 from emgvoice.dsp.emg import td
 from emgvoice.dsp.signals import MODES
 from emgvoice.models.acoustic.recipes import ACOUSTIC_MODELS as RECIPES
@@ -17,7 +16,6 @@ from emgvoice.models.acoustic.wand.mapping import SpectralMapping
 from emgvoice.models.evaluation.sentences import evaluate
 from emgvoice.models.lexicon.pronunciation import tokens
 from emgvoice.models.lm.builtin import builtin_ngrams
-from emgvoice.models.lm.neural.model import NeuralLanguageModel
 from emgvoice.models.lm.ngrams import BITS, perplexity
 from emgvoice.models.lm.vocabulary import LanguageResources
 from emgvoice.models.recognisers.sentences import SentenceRecogniser
@@ -27,21 +25,10 @@ LARGE = "002-101"
 AUDIBLE_ONLY = LARGE, "008-001", "008-004", "008-005", "008-006"
 
 
-def listed(root, name):
-    return read_vocabulary(root / "Supplementary" / f"dictionary.{name}", "en")
-
-
-def two_thousand(root):
-    """The test vocabulary, then the rest of the corpus's, then the commonest words."""
-    every = [*listed(root, "test"), *listed(root, "full"), *builtin_ngrams("en").commonest(2000)]
-    return list({tokens(word): word for word in every}.values())[:2000]
-
-
-def scored(root, model, sitting, mode, words=None, rescorer=None):
-    resources = LanguageResources(
-        words or listed(root, "test"), "en", builtin_ngrams("en"), rescorer=rescorer
-    )
-    return evaluate(SentenceRecogniser(model, resources), uka.takes(root, sitting, mode, "test"))
+def scored(root, model, sitting, mode):
+    words = read_vocabulary(root / "Supplementary" / "dictionary.test", "en")
+    recogniser = SentenceRecogniser(model, LanguageResources(words))
+    return evaluate(recogniser, uka.takes(root, sitting, mode, "test"), with_touches=False)
 
 
 def training(root, sitting, mode):
@@ -50,18 +37,7 @@ def training(root, sitting, mode):
 
 def alone(root, sitting, mode, recipe):
     model = enrol(training(root, sitting, mode), "sentences", "en", recipe=recipe)
-    found = {(recipe, mode): scored(root, model, sitting, mode)}
-    if sitting == LARGE:
-        found[recipe, "2000 words"] = scored(root, model, sitting, mode, two_thousand(root))
-    if recipe == "network":
-        gpt2 = NeuralLanguageModel(hub.download("gpt2"))
-        found["with GPT-2", mode] = scored(root, model, sitting, mode, None, gpt2)
-        words = two_thousand(root)
-        if sitting == LARGE:
-            found["with GPT-2", "2000 words"] = scored(root, model, sitting, mode, words, gpt2)
-        elif mode == "silent":
-            found[recipe, "2000 words, silent"] = scored(root, model, sitting, mode, words)
-    return sitting, found
+    return sitting, {(recipe, mode): scored(root, model, sitting, mode)}
 
 
 def together(root, sitting, recipe, mapped):
@@ -98,7 +74,7 @@ def jobs(root):
     ways = ("network", True), ("wand", True), ("wand", False)
     pairs = ("audible", "silent"), ("silent", "audible")
     return {
-        "alone": [delayed(alone)(root, *group, recipe) for group in groups for recipe in RECIPES],
+        **{name: [delayed(alone)(root, *group, name) for group in groups] for name in RECIPES},
         "together": [delayed(together)(root, s, *way) for way in ways for s in uka.SITTINGS],
         "crossed": [delayed(crossed)(root, s, *pair) for pair in pairs for s in uka.SITTINGS],
     }
@@ -124,7 +100,8 @@ def report(results):
 def perplexities(root):
     """The second lets only the test vocabulary and the sentence's end compete."""
     said = sorted({tokens(take.text) for take in uka.takes(root, LARGE, "audible", "test")})
-    words = sorted({word for entry in listed(root, "test") for word in tokens(entry)})
+    listed = read_vocabulary(root / "Supplementary" / "dictionary.test", "en")
+    words = sorted({word for entry in listed for word in tokens(entry)})
     model, logs = builtin_ngrams("en").over(words), []
     start, end = len(words), len(words) + 1
     for sentence in said:

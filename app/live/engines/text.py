@@ -170,7 +170,10 @@ class TextEngine(Engine):
     def _listen(self, samples: Floats, queued_at: float) -> None:
         late_s = sleep.elapsed_s() - queued_at
         if late_s > _STALE_S and not self._behind:
-            log.warning("Recognition fell behind. Use fewer channels or phrases.")
+            log.warning(
+                "Recognition fell behind. Close other programs, or use fewer channels or phrases, "
+                "or no neural language model."
+            )
             self._start_afresh()
         self._behind = late_s > (_STALE_S / 10 if self._behind else _STALE_S)
         if self._behind:
