@@ -20,7 +20,6 @@ from emgvoice.app.api.arguments import (
 from emgvoice.app.inference.recognisers import open_recogniser, successor
 from emgvoice.app.kinds import KINDS, Entries, usual_kind
 from emgvoice.app.profile import confirmed
-from emgvoice.app.profile.models import restore_previous
 from emgvoice.app.training import learning
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
@@ -111,7 +110,7 @@ class Recogniser:
         The new utterance goes on counting in that place's choices.
         """
         samples = self._utterance(self._samples(emg))
-        return self._recogniser.mouthed_again(_checked(draft), k, samples, self._rate_hz)
+        return _checked(draft).mouthed_again(k, samples, self._rate_hz)
 
     def confirm(self, draft: Draft) -> None:
         """Note that a draft was spoken: keep it as context and as a take, whatever `learn` is.
@@ -138,7 +137,7 @@ class Recogniser:
 
     def undo(self) -> None:
         """Go back to the model before the last update. Doing it again undoes that."""
-        restore_previous(self._folder, self._recogniser.spec.kind)
+        learning.undo(self._folder, self._recogniser.spec.kind)
         self._reopen()
 
     def takes(self) -> list[dict[str, Any]]:

@@ -14,7 +14,7 @@ from functools import partial
 from emgvoice.app.inference.recognisers import successor
 from emgvoice.app.live.engines.text import TextEngine
 from emgvoice.app.live.request import Request
-from emgvoice.app.profile import confirmed
+from emgvoice.app.profile import confirmed, store
 from emgvoice.app.training import learning, learning_process
 from emgvoice.drivers.system.background import TaskQueue
 from emgvoice.dsp.errors import EmgvoiceError
@@ -25,6 +25,8 @@ from emgvoice.models.recognisers.sentences import SentenceRecogniser
 log = logging.getLogger(__name__)
 
 _POLL_S = 0.2
+_WATCH_S = 2.0  # between looks at the profile
+_RETRY_S = 60.0  # after a failure
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -42,8 +44,10 @@ class Learner:
         engine.conversation.on_said = self._said
         if keeping:
             engine.conversation.on_confirmed = self._confirmed
-            if self._is_continuous:
-                self._updates.add(self._update)
+        # Whether there may be enough to learn from.
+        self._is_new = keeping
+        if self._is_continuous:
+            self._updates.add(self._follow)
 
     def close(self) -> None:
         """Store what still waits. An update that is cut short is made again at the next start."""
@@ -66,9 +70,37 @@ class Learner:
         said, rate_hz = (text, recogniser.resources.language), engine.adapter.rate_hz
         simulated = engine.layout.simulated
         confirmed.add(self._folder, recogniser.spec, said, samples_uv, rate_hz, simulated=simulated)
-        self._has_kept = True
-        if self._is_continuous:
-            self._updates.add(self._update)
+        self._has_kept = self._is_new = True
+
+    def _follow(self, stop: threading.Event) -> None:
+        """Make updates, and take up each new model, whoever made it, and each deletion."""
+        seen = None
+        while seen is None or not stop.wait(_WATCH_S):
+            try:
+                seen = self._take_up(seen or self._stored())
+                if self._is_new:
+                    self._is_new = False
+                    self._update(stop)
+            except EmgvoiceError as error:
+                log.warning("%s", error)
+                if stop.wait(_RETRY_S):
+                    return
+
+    def _stored(self) -> tuple[object, int]:
+        return store.read_index(self._folder)["models"].get(self._kind), confirmed.size(
+            self._folder
+        )
+
+    def _take_up(self, seen: tuple[object, int]) -> tuple[object, int]:
+        now, old = self._stored(), self._engine.recogniser
+        assert isinstance(old, SentenceRecogniser)
+        if has_deleted := now[1] < seen[1]:
+            old.decoder.language.context.clear()
+        if now[0] != seen[0] or has_deleted:
+            new = successor(self._folder, old, self._listed)
+            if (new.spec.source, new.spec.channels) == (old.spec.source, old.spec.channels):
+                self._engine.recogniser = new
+        return now
 
     def _update(self, stop: threading.Event) -> None:
         if not learning.is_due(self._folder, self._kind):
@@ -95,7 +127,4 @@ class Learner:
                 values={"cause": answer or f"({process.returncode})"},
             )
         if answer == learning_process.REPLACED:
-            old = self._engine.recogniser
-            assert isinstance(old, SentenceRecogniser)
-            self._engine.recogniser = successor(self._folder, old, self._listed)
             log.info("It has learnt from what you confirmed. 'emgvoice learn --undo' goes back.")

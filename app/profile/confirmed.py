@@ -64,7 +64,9 @@ class ConfirmedTake:
     def summary(self) -> dict[str, Any]:
         """What a person or a program is shown of it."""
         names = "number", "text", "language", "sitting", "seconds", "simulated"
-        return {name: getattr(self, name) for name in names} | {"when": self.when.isoformat()}
+        return {name: getattr(self, name) for name in names} | {
+            "when": self.when.isoformat("T", "seconds")
+        }
 
     def suits(self, spec: RecogniserSpec) -> bool:
         """Whether it is of the signal that such a model reads."""
@@ -90,17 +92,19 @@ def add(
 
     The same samples again change nothing, or with another text replace the first take.
     """
-    path, now = folder / FOLDER / _LIST, datetime.now(UTC).replace(microsecond=0)
+    path, now = folder / FOLDER / _LIST, datetime.now(UTC)
     with locked(folder), file_errors("write", path):
         if store.read_index(folder)["format"] < store.FORMAT:
             with store.changing(folder):
                 pass
-        before, sitting = listed(folder), f"in use {now:%Y-%m-%d %H:%M}"
-        if before and now - before[-1].when < _NEW_SITTING_AFTER:
+        before = listed(folder)
+        number = before[-1].number + 1 if before else 1
+        sitting = f"in use {now:%Y-%m-%d}, from take {number}"
+        if before and before[-1].when > max(now - _NEW_SITTING_AFTER, fitted_at(folder, spec.kind)):
             sitting = before[-1].sitting
         fingerprint = Signal(Layout("", (), rate_hz, "uV"), samples_uv).fingerprint()
         take = ConfirmedTake(
-            number=before[-1].number + 1 if before else 1,
+            number=number,
             when=now,
             text=said[0],
             language=said[1],
@@ -125,6 +129,26 @@ def add(
             raise
         if same:
             delete(folder, [each.number for each in same])
+
+
+def note_fitting(folder: Path, kind: str) -> None:
+    """Record that a model has just been trained or refitted. Earlier takes are of other days."""
+    if (folder / FOLDER).exists():
+        with store.changing(folder) as index, store.damage_in(folder / store.INDEX):
+            index.setdefault("fitted", {})[kind] = datetime.now(UTC).isoformat()
+
+
+def fitted_at(folder: Path, kind: str) -> datetime:
+    """The time of the last `note_fitting`, or one before any take."""
+    index = store.read_index(folder)
+    with store.damage_in(folder / store.INDEX):
+        return datetime.fromisoformat(index.get("fitted", {}).get(kind, "2000-01-02")).astimezone()
+
+
+def size(folder: Path) -> int:
+    """The length of the list in bytes, which falls only when takes are deleted."""
+    path = folder / FOLDER / _LIST
+    return path.stat().st_size if path.exists() else 0
 
 
 def listed(folder: Path) -> list[ConfirmedTake]:

@@ -38,7 +38,12 @@ _SENTENCE_END = re.compile(r"(?<=[.?!])\s+|[\r\n]+")
 
 
 def load_resources(
-    folder: Path, listed: Path | None = None, *, rescoring: bool = True, common: int | None = None
+    folder: Path,
+    listed: Path | None = None,
+    *,
+    rescoring: bool = True,
+    common: int | None = None,
+    with_confirmed: bool = True,
 ) -> LanguageResources:
     """The profile's vocabulary, text and language models, for recognising sentences.
 
@@ -50,6 +55,7 @@ def load_resources(
         listed: A vocabulary file to use in place of the profile's.
         rescoring: Whether to load the neural language model, if the settings name one.
         common: How many of the commonest words; by default as suits the profile's model.
+        with_confirmed: False for a list that will be saved, and so outlast a deletion.
     """
     settings, model = load_settings(folder), load_language_model(folder)
     text = read_sentences(folder / TEXT) if (folder / TEXT).exists() else []
@@ -60,7 +66,7 @@ def load_resources(
         entries = read_vocabulary(listed or folder / VOCABULARY, settings.language)
     else:
         entries = common_and_own(model, common or _usual_count(folder), text, settings.language)
-    if not listed:
+    if with_confirmed and not listed:
         known = {" ".join(tokens(entry)) for entry in entries}
         words = {word.lower(): word for each in said for word in written_tokens(each)}
         entries += [word for plain, word in words.items() if plain not in known]

@@ -57,13 +57,14 @@ def learn(folder: Path, kind: str) -> Learnt:
     store.check_writable(folder)
     with training(folder):
         every = confirmed.listed(folder)
-        outcome, model = Learnt(_purge(folder, kind, every)), models.load_recogniser(folder, kind)
+        outcome, model = Learnt(kind in _purge(folder)), models.load_recogniser(folder, kind)
         if (takes := _takes_for(model, every)).new:
             resources = resources_for(folder, model, rescoring=False)
             result = update.updated(
                 KINDS[kind].trainer,
                 with_learnt(folder, model),
                 _read(folder, model, takes.new[-_MOST_NEW:]),
+                _sittings_since(folder, kind, takes),
                 # Without their own text, which holds that of the takes held aside.
                 lambda each: recogniser_for(folder, each, replace(resources, text=(), phrases=())),
             )
@@ -93,13 +94,15 @@ def forget(folder: Path, numbers: Collection[int]) -> None:
     """
     confirmed.delete(folder, numbers)
     with training(folder):
-        every = confirmed.listed(folder)
-        for kind in models.recognisers(folder):
-            previous = models.previous_recogniser(folder, kind)
-            if previous and _takes_for(previous, every).has_deleted:
-                models.drop_previous(folder, kind)
-        for kind in models.recognisers(folder):
-            _purge(folder, kind, every)
+        _purge(folder)
+
+
+def undo(folder: Path, kind: str) -> None:
+    """Swap a model with the one that it replaced, unless that has learnt from a deleted take."""
+    store.read_index(folder)
+    with training(folder):
+        _purge(folder)
+        models.restore_previous(folder, kind)
 
 
 def with_learnt(folder: Path, model: StoredRecogniser) -> StoredRecogniser:
@@ -110,17 +113,31 @@ def with_learnt(folder: Path, model: StoredRecogniser) -> StoredRecogniser:
     return _with(folder, model, [*(known[k] for k in sorted(drawn)), *known[older:]])
 
 
-def _purge(folder: Path, kind: str, every: Sequence[ConfirmedTake]) -> bool:
-    """Train a model afresh if it has learnt from a take that is gone. Gives whether it had."""
-    model = models.load_recogniser(folder, kind)
-    if not (takes := _takes_for(model, every)).has_deleted:
-        return False
-    log.info("Training the %s afresh, without what was deleted.", kind)
-    model = KINDS[kind].trainer.learn(_with(folder, model, takes.known), afresh=True)
-    with store.changing(folder):
-        models.save_recogniser(folder, model)
-        models.drop_previous(folder, kind)
-    return True
+def _purge(folder: Path) -> list[str]:
+    """Rid every model of the takes that are gone. Gives the kinds that were trained afresh."""
+    every, purged = confirmed.listed(folder), []
+    for kind in models.recognisers(folder):
+        previous = models.previous_recogniser(folder, kind)
+        if previous and _takes_for(previous, every).has_deleted:
+            models.drop_previous(folder, kind)
+    for kind in models.recognisers(folder):
+        model = models.load_recogniser(folder, kind)
+        if (takes := _takes_for(model, every)).has_deleted:
+            log.info("Training the %s afresh, without what was deleted.", kind)
+            whole, since = _with(folder, model, takes.known), _sittings_since(folder, kind, takes)
+            model = KINDS[kind].trainer.learn(whole, since, afresh=True)
+            with store.changing(folder):
+                models.save_recogniser(folder, model)
+                models.drop_previous(folder, kind)
+            purged.append(kind)
+    return purged
+
+
+def _sittings_since(folder: Path, kind: str, takes: _Takes) -> list[str]:
+    """The sittings of use since that model was last trained or refitted, oldest first."""
+    fitted = confirmed.fitted_at(folder, kind)
+    later = sorted((t.number, t.sitting) for t in takes.known + takes.new if t.when > fitted)
+    return list(dict.fromkeys(sitting for _, sitting in later))
 
 
 def _tried(index: dict[str, object]) -> dict[str, str]:

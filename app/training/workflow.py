@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from emgvoice.app.inference.direct_voice import synthesiser
 from emgvoice.app.kinds import KINDS, VOICE, Entries
-from emgvoice.app.profile import bank, language_resources, store
+from emgvoice.app.profile import bank, confirmed, language_resources, store
 from emgvoice.app.profile.folder import training
 from emgvoice.app.profile.models import (
     load_recogniser,
@@ -110,6 +110,7 @@ def train(
                     save_voice(folder, model)
                 else:
                     save_recogniser(folder, model)
+                    confirmed.note_fitting(folder, model.spec.kind)
             if options.settings:
                 change_settings(folder, **options.settings)
             for file, entries in lists.items() if options.listed else ():

@@ -116,12 +116,6 @@ class SentenceRecogniser(Recogniser):
         words, shares = (word.text for word in heard.words), (w.posterior for w in heard.words)
         return Draft(tuple(words), tuple(shares), self._mouthing(samples_uv, rate_hz))
 
-    def mouthed_again(self, draft: Draft, k: int, samples_uv: Floats, rate_hz: float) -> Draft:
-        """Mend place k by an utterance of that word alone. One without movement changes nothing."""
-        if not (utterance := self.front_end(samples_uv, rate_hz)).is_usable:
-            return draft
-        return draft.mouthed_again(k, draft.mouthing.decoder.alone(self.emissions(utterance)))
-
     def said(self, text: str) -> None:
         """Note a sentence that was spoken, as context and as the person's own text."""
         self.decoder.language.said(text)
@@ -138,7 +132,11 @@ class SentenceRecogniser(Recogniser):
             self._format_1 = self._format_1 and self._token_passing(self.resources)
 
     def _mouthing(self, samples_uv: Floats, rate_hz: float) -> Mouthing:
-        return Mouthing(samples_uv, rate_hz, self.decoder, self._remembered)
+        return Mouthing(samples_uv, rate_hz, self.decoder, self._remembered, self._if_speech)
+
+    def _if_speech(self, samples_uv: Floats, rate_hz: float) -> Floats | None:
+        utterance = self.front_end(samples_uv, rate_hz)
+        return self.emissions(utterance) if utterance.is_usable else None
 
     def _hear(self, mouthing: Mouthing) -> tuple[Hearing, Confidence]:
         utterance = self.front_end(mouthing.samples_uv, mouthing.rate_hz)

@@ -25,6 +25,7 @@ _MOST_CONFIRMED = 100
 _UPDATES = 5
 _LEAST_TAKES = 20  # to train on, in one sitting and mode
 _MOST_TRIED = 100
+_IN_USE = "in use"
 _AT_ONCE = "at once"
 _MEASURES = {"wer_percent": "Word error rate, %", "touches_per_word": "Touches a word"}
 _METHOD = (
@@ -92,7 +93,7 @@ def _curve(group: Group, language: str, chosen: Sequence[str] | None) -> list[Ro
         so_far, learnt = [each for each in takes if each.number <= number], set(model.confirmed)
         known = [each.take for each in so_far if each.take.confirmed in learnt]
         new = [each for each in so_far if each.take.confirmed not in learnt]
-        better = update.updated(trainer, model.with_takes(known), new, opened).model
+        better = update.updated(trainer, model.with_takes(known), new, [_IN_USE], opened).model
         rows.append(row(model := better or model, number, "updated" if better else "kept"))
     return [*rows, row(enrol([*enrolment, *used]), len(used), _AT_ONCE)]
 
@@ -107,9 +108,7 @@ def _confirmed(
     found, nothing = [], np.zeros(0)
     for number, take in enumerate(takes, 1):
         adapter = model.spec.adapter(take.emg.layout, chosen)
-        labels = TakeFeatures(
-            take.text, language, "in use", nothing, nothing, confirmed=str(number)
-        )
+        labels = TakeFeatures(take.text, language, _IN_USE, nothing, nothing, confirmed=str(number))
         samples = adapter(take.emg.samples)
         if own := trainer.confirmed(model, labels, samples, adapter.rate_hz):
             found.append(update.Confirmed(number, own, samples, adapter.rate_hz))

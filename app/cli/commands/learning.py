@@ -6,7 +6,6 @@ from argparse import Namespace
 
 from emgvoice.app.kinds import VOICE, Entries, usual_kind
 from emgvoice.app.profile import confirmed, models, store
-from emgvoice.app.profile.folder import training
 from emgvoice.app.training import learning
 from emgvoice.dsp.errors import EmgvoiceError
 
@@ -44,8 +43,7 @@ def learn(args: Namespace) -> None:
     if args.undo:
         usual = usual_kind(Entries.VOCABULARY)
         kind = args.model or (usual if usual in kinds else models.only_recogniser(folder))
-        with training(folder):
-            models.restore_previous(folder, kind)
+        learning.undo(folder, kind)
         print(f"The {kind} are as before their last change. The same command undoes this.")
         return
     for kind in kinds or [models.only_recogniser(folder)]:

@@ -36,7 +36,8 @@ def vocabulary(args: Namespace) -> None:
     editing = args.add or args.remove
     with locked(folder) if editing else nullcontext():
         if editing:
-            old = words or language_resources.load_resources(folder, rescoring=False).entries
+            own = language_resources.load_resources(folder, rescoring=False, with_confirmed=False)
+            old = words or own.entries
             words = bank.edited(old, args.add, args.remove, language, f"the vocabulary of {folder}")
             name = "The changed vocabulary"
             words = bank.checked(words, language, name, "word", language_resources.MOST_WORDS)

@@ -138,7 +138,7 @@ class Conversation:
             return
         self.unsure += 1
         if draft.words:
-            self._is_mending = False
+            self._is_mending, self.repeating = False, None
             self._keep(draft)
         else:
             self.report(Event(EventKind.MISSED))

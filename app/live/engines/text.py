@@ -30,7 +30,6 @@ from emgvoice.models.decoding.spelling import Speller
 from emgvoice.models.inputs.adapter import InputAdapter
 from emgvoice.models.recognisers.base import Recogniser
 from emgvoice.models.recognisers.endpointer import Endpointer, RecognisedUtterance
-from emgvoice.models.recognisers.sentences import SentenceRecogniser
 
 log = logging.getLogger(__name__)
 
@@ -197,10 +196,10 @@ class TextEngine(Engine):
         for heard in utterances:
             if self.muted or self._too_late:
                 continue
-            talk, recogniser = self.conversation, self.recogniser
+            talk = self.conversation
             draft, k = talk.draft, talk.repeating
-            if draft and k is not None and isinstance(recogniser, SentenceRecogniser):
-                again = recogniser.mouthed_again(draft, k, heard.samples_uv, self.adapter.rate_hz)
+            if draft and k is not None:
+                again = draft.mouthed_again(k, heard.samples_uv, self.adapter.rate_hz)
                 if again is not draft:
                     talk.mend(again)
             else:

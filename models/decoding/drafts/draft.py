@@ -27,6 +27,8 @@ class Mouthing:
     decoder: DraftDecoder
     # A hearing takes tens of megabytes, so this remembers only the last few and makes others anew.
     hear: Callable[["Mouthing"], tuple[Hearing, Confidence]]
+    # The same model's emissions for other samples and their rate; None if the face hardly moved.
+    encode: Callable[[Floats, float], Floats | None]
 
     @property
     def hearing(self) -> Hearing:
@@ -95,12 +97,15 @@ class Draft:
         """Take the word at place k out. The others stay as they are."""
         return self._spliced(self._place(k, len(self.words) - 1), k + 1, ())
 
-    def mouthed_again(self, k: int, likelihoods: Floats) -> "Draft":
+    def mouthed_again(self, k: int, samples_uv: Floats, rate_hz: float) -> "Draft":
         """Fix place k with the other word that best fits both this utterance and a new one.
 
-        `likelihoods` are from `DraftDecoder.alone`. They go on counting in that place's choices.
+        The new one goes on counting in that place's choices. Without movement, it changes nothing.
         """
         before = _plain(self.words[: self._place(k)])
+        if (emissions := self.mouthing.encode(samples_uv, rate_hz)) is None:
+            return self
+        likelihoods = self.mouthing.decoder.alone(emissions)
         evidence = self._again.get(before, 0.0) + _AGAIN_WEIGHT * likelihoods
         informed = replace(self, _again={**self._again, before: evidence})
         return informed.fix(k, best[0]) if (best := informed.choices(k)) else informed

@@ -181,21 +181,23 @@ class RecogniserTrainer(ABC):
         features, waveform = self._arrays(model, samples_uv, rate_hz)
         return replace(take, features=features, waveform=waveform)
 
-    def learn(self, model: StoredRecogniser, *, afresh: bool = False) -> StoredRecogniser:
+    def learn(
+        self, model: StoredRecogniser, since: Sequence[str], *, afresh: bool = False
+    ) -> StoredRecogniser:
         """Train again on the model's takes, to which confirmed ones have been added.
 
-        With `afresh`, nothing is left of what the model has learnt from any others.
+        Args:
+            model: With those takes.
+            since: The sittings of use since its last enrolment or refit, oldest first. The newest
+                that is long enough becomes its present one, and any after that join it.
+            afresh: Whether to leave nothing of what the model has learnt from any other takes.
         """
-        spec, takes = model.spec, model.takes
-        # A model that has been refitted since is at a later sitting than those that it knows.
-        known, newest = set(model.confirmed), takes[-1]
-        is_later = newest.confirmed and newest.confirmed not in known
-        if is_later and self.LEARNS_SENTENCES and _is_sitting(takes, newest.sitting):
-            spec = replace(spec, current=(newest.sitting,))
-        elif is_later:
-            spec = replace(spec, current=tuple(dict.fromkeys((*spec.current, newest.sitting))))
-        if not any(take.sitting in spec.current for take in takes):  # all were deleted
-            spec = replace(spec, current=(newest.sitting,))
+        own = [take.sitting for take in model.takes if not take.confirmed]
+        current = [name for name in model.spec.current if name in own] or own[-1:]
+        for name in since:
+            is_new = self.LEARNS_SENTENCES and _is_sitting(model.takes, name)
+            current = [name] if is_new else [*current, name]
+        spec, takes = replace(model.spec, current=tuple(current)), model.takes
         model = replace(model, spec=spec, confirmed=() if afresh else model.confirmed)
         return self._trained(model, takes, 0, None if afresh else model)
 
@@ -260,7 +262,7 @@ class RecogniserTrainer(ABC):
         seed: int,
         earlier: StoredRecogniser | None,
     ) -> StoredRecogniser:
-        takes = _within_bounds(takes)
+        takes = _within_bounds(sorted(takes, key=lambda take: take.sitting in model.spec.current))
         numbers = self.fitted(takes, is_refit=earlier is not None)
         further = [] if earlier else sorted(set(range(len(takes))) - set(numbers))
         used, count = [takes[k] for k in (*numbers, *further)], len(numbers)

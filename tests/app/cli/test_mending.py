@@ -10,6 +10,7 @@ import pytest
 
 from emgvoice.app.cli import mending
 from emgvoice.app.cli.commands import live
+from emgvoice.app.live import learner
 from emgvoice.app.live.engines import conversation
 from emgvoice.app.live.engines.conversation import Conversation
 from emgvoice.app.profile import confirmed, store
@@ -70,6 +71,13 @@ def test_movement_replaces_a_draft_but_not_one_that_is_being_mended(mended):
     assert mended(["please phone"], [SAID], "6", ["please phone"], "y")[0] == [SAID]
 
 
+def test_a_word_that_was_never_mouthed_again_is_not_awaited_in_the_next_draft(mended, monkeypatch):
+    monkeypatch.setattr(conversation, "DRAFTED_FOR_S", 0)
+    mended.talk.repeating = 4
+    mended(["please phone"])
+    assert mended.talk.repeating is None
+
+
 def test_a_draft_that_was_dropped_has_expired_or_was_not_seen_is_not_said(mended, monkeypatch):
     mended([SAID], "x", "y", [SAID])
     seen = mended.talk.draft
@@ -113,14 +121,17 @@ def test_speak_says_a_phrase_at_once_and_a_sentence_when_told(
     assert (profile / "confirmed").exists() == learn
 
 
-def test_speak_learns_in_the_background(cli, profile, face, caplog, monkeypatch):
+def test_speak_learns_in_the_background(cli, profile, face, monkeypatch):
     change_settings(profile, learn=True)
     spec, finish = load_recogniser(profile, "sentences").spec, threading.Event()
     for text in SENTENCES[:5]:
         confirmed.add(profile, spec, (text, "en"), face.mouth(text), RATE_HZ)
+    opened_anew, successor = [], learner.successor
+    monkeypatch.setattr(learner, "successor", lambda *a: opened_anew.append(0) or successor(*a))
     monkeypatch.setattr(live, "stop_request", lambda: nullcontext(finish))
     with ThreadPoolExecutor() as pool:
-        waiting = pool.submit(until, lambda: "It has learnt" in caplog.text, 190)
+        waiting = pool.submit(until, lambda: len(opened_anew) == 1, 190)
         waiting.add_done_callback(lambda _: finish.set())
         assert "It has learnt" in speak(cli, profile, face.rest(200)).err
+    waiting.result()
     assert len(load_recogniser(profile, "sentences").confirmed) == 4

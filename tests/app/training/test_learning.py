@@ -4,6 +4,7 @@ import errno
 import json
 import os
 from dataclasses import replace
+from datetime import timedelta
 from pathlib import Path
 
 import numpy as np
@@ -63,6 +64,38 @@ def test_confirmed_sentences_teach_a_new_morning_and_that_can_be_undone(profile)
     assert not learning.is_due(profile, "sentences")
 
 
+def test_a_new_morning_is_judged_by_its_own_takes(profile, face, monkeypatch):
+    keep(profile, face, SENTENCES[:15])
+    assert learning.learn(profile, "sentences").held_aside == 3
+    with monkeypatch.context() as patch:
+        patch.setattr(confirmed, "_NEW_SITTING_AFTER", timedelta(0))
+        keep(profile, Face(seed=2, placing=1), SENTENCES[15:16])
+    keep(profile, Face(seed=3, placing=1), SENTENCES[16:20])
+    assert learning.learn(profile, "sentences") == learning.Learnt(True, 3 + 4, 1, 0)
+    today = confirmed.listed(profile)[-1].sitting
+    assert load_recogniser(profile, "sentences").spec.current == (today,)
+
+
+def test_takes_from_before_a_refit_do_not_undo_it(profile, face, tmp_path):
+    def present():
+        return load_recogniser(profile, "sentences").spec.current
+
+    keep(profile, face, SENTENCES[:5])
+    refit = write_takes(tmp_path / "new", face.takes(SENTENCES[5:10], "today"))
+    api.adapt(refit, profile, model="sentences")
+    assert learning.learn(profile, "sentences").new == 4
+    assert present() == ("today",)
+    keep(profile, face, SENTENCES[10:15])
+    assert learning.learn(profile, "sentences").replaced
+    assert (
+        present()
+        == (confirmed.listed(profile)[-1].sitting,)
+        != (confirmed.listed(profile)[0].sitting,)
+    )
+    learning.forget(profile, range(6, 11))
+    assert present() == ("today",)
+
+
 def test_a_take_is_stored_at_once_raw_and_a_new_name_joins_the_vocabulary(profile, face):
     recogniser, emg = api.Recogniser(profile), face.mouth("please phone Zofia")
     draft = recogniser.hear(emg).fix(0, None).insert(0, "please phone Zofia")
@@ -99,6 +132,7 @@ def test_what_is_deleted_is_gone_from_every_model_and_file(profile, face, cli, s
     learning.learn(profile, "sentences")
     key = confirmed.listed(profile)[0].key
     assert key in previous_recogniser(profile, "sentences").confirmed
+    assert "Zofia" in cli("vocabulary", "--profile", profile, "--add", "teapot").out
     assert "1\t" in cli("takes", "--profile", profile).out
     assert cli("takes", "--profile", profile, "--delete", 1, 99).status == 2
     kept = json.loads(cli("takes", "--profile", profile, "--delete", 1, "--json").out)
@@ -183,7 +217,7 @@ def test_a_model_holds_hours_of_takes_and_a_refit_fits_a_bounded_part(face, monk
     model = SentenceTrainer().refit(model, face.takes(BANK))
     assert (sizes, len(model.takes)) == ([(30, 10), (16, 0)], 44)
     monkeypatch.setattr(trainer, "MOST_HOURS", 1 / 60)
-    seconds = [0.02 * len(take.features) for take in SentenceTrainer().learn(model).takes]
+    seconds = [0.02 * len(take.features) for take in SentenceTrainer().learn(model, []).takes]
     assert 55 < sum(seconds) <= 60
 
 
