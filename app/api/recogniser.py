@@ -78,7 +78,7 @@ class Recogniser:
         self._so_far = Hypothesis()
 
     def hear(self, emg: ArrayLike) -> Draft:
-        """Recognise one whole utterance, of at most 30 s. One with no speech has no words."""
+        """Recognise one whole utterance, of at most 30 s. Rest gives a draft with no words."""
         return self._heard(self._utterance(self._samples(emg)))
 
     def push(self, emg: ArrayLike) -> Draft:

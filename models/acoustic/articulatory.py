@@ -39,7 +39,7 @@ class ArticulatoryModel:
     frame_s = HOP_S
 
     def __init__(self, model: StoredRecogniser) -> None:
-        self.topology = Topology(states.chain, states.junction, self._arcs)
+        self.topology = Topology(states.chain, states.junction, self._arcs, states.pauses)
         self._regression = model.part(ArticulatoryRegression)
         self._diphones = model.numbers(_FORMAT_1) if model.has(Diphones) else None
         self._networks = {

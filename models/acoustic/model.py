@@ -27,6 +27,9 @@ class Topology(NamedTuple):
     # For the states `distinct[which]`, in chains one after another: (states, 3), the
     # probabilities to stay, step and skip.
     arcs: Callable[[Ints, Ints], Floats]
+    # For distinct states, a row for each pause: its number, and those of the silences that it may
+    # look like. None if all silences are alike anyway.
+    pauses: Callable[[Ints], Ints] | None = None
 
 
 class AcousticModel(Protocol):

@@ -50,6 +50,24 @@ def as_diphones(chain: Ints) -> Ints:
     return chain
 
 
+def pauses(distinct: Ints) -> Ints:
+    """Each pause's number among all the states of `junction`, with those of four silences.
+
+    Read sentences hold few pauses to learn from. But a hesitation looks like one sentence's end
+    and the next one's beginning: letting go, rest, and making ready.
+    """
+    rows = enumerate(distinct[:, [PART, BEFORE, AFTER]].tolist())
+    numbers = {tuple(row): k for k, row in rows if row[0] >= RESTING}
+    rests = numbers[RESTED, 0, 0], numbers[RESTING, 0, 0]
+    return np.array(
+        [
+            (k, numbers[RELEASING, before, 0], *rests, numbers[READYING, 0, after])
+            for (part, before, after), k in numbers.items()
+            if part == PAUSING
+        ]
+    )
+
+
 def hinted(chain_phones: Ints, heard: Ints) -> Floats:
     """Likelihoods (frames, states) from phone labels alone, to start an alignment.
 

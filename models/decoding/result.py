@@ -27,8 +27,8 @@ class RecognitionResult:
     threshold: float
     # The best entry, word by word. Empty if the utterance had no frames.
     hypothesis: Hypothesis = field(default_factory=Hypothesis)
-    # Gives the best entry's words to mend, for a recogniser of sentences. A draft of what was no
-    # speech has none.
+    # Gives the best entry's words to mend, for a recogniser of sentences. It has none if the face
+    # hardly moved.
     draft: Callable[[], Draft] | None = None
     # Whether a recogniser of sentences is sure that this was a phrase of the bank.
     is_phrase: bool = False

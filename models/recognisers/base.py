@@ -33,7 +33,8 @@ class RecognitionStream(Protocol):
     def finish(self) -> RecognitionResult:
         """The result if the utterance ends here; the same however the samples were cut.
 
-        It follows at least one push. If the recogniser has `may_end_early`, more may follow it.
+        It follows at least one push. If the recogniser `may_end_early` or `is_slow`, more may
+        follow it.
         """
 
 
@@ -48,6 +49,8 @@ class Recogniser(ABC):
 
     # Whether a short pause is worth a trial, which ends the utterance if `is_complete`.
     may_end_early = False
+    # Whether a search takes so long that it should begin before the pause has proved to be the end.
+    is_slow = False
 
     def __init__(
         self, model: StoredRecogniser, resources: LanguageResources, threshold: float = SPEAK_ABOVE

@@ -5,7 +5,7 @@ only if the recogniser is sure; a long one ends it whatever the result.
 """
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,6 +24,7 @@ _WINDOW = 40  # on this much of the past
 _SMOOTHING = 4  # most of so many must be speech
 _LEAD = 25  # an utterance begins this long before its onset is seen
 _EARLY_ENDPOINTS = (10, 20)  # pauses of 200 and 400 ms end an utterance if the result is sure
+_HEAD_START = 14  # a slow search begins after 280 ms, and stands if the pause goes on
 _ENDPOINT = 32  # a pause of 640 ms always does
 _LONGEST = 750  # 15 s without a pause are not speech
 
@@ -54,6 +55,7 @@ class Endpointer:
         # Of the utterance under way: its stream, its first frame, and the next sample it needs.
         self._stream: RecognitionStream | None = None
         self._began = self._fed_until = 0
+        self._ahead: RecognisedUtterance | None = None
         # Its words so far, if the recogniser can tell.
         self.hypothesis: Hypothesis | None = None
 
@@ -87,7 +89,7 @@ class Endpointer:
             if self._stream and now - self._began > _LONGEST:
                 log.warning("No pause in %.0f s of movement: starting afresh.", _LONGEST * HOP_S)
                 self._stream = self.hypothesis = None
-            elif self._stream:
+            elif self._stream and not self._ahead:
                 self._feed(self._stream, now)
         self._forget(min(self._frame - _WINDOW, self._began if self._stream else self._frame))
         return ended
@@ -95,15 +97,17 @@ class Endpointer:
     def _step(self, posterior: float, now: int) -> list[RecognisedUtterance]:
         self._recent = [*self._recent[1:], posterior]
         if sum(self._recent) > _SMOOTHING / 2:
-            self._quiet = 0
+            self._quiet, self._ahead = 0, None
             if self._stream is None:
                 self._begin(max(now - _LEAD, self._free_from))
             return []
         self._quiet += 1
+        if self._stream and self._quiet == _HEAD_START and self.recogniser.is_slow:
+            self._ahead = self._finish(self._stream, now)
         trials = _EARLY_ENDPOINTS if self.recogniser.may_end_early else ()
         if self._stream is None or self._quiet not in (*trials, _ENDPOINT):
             return []
-        utterance = self._finish(self._stream, now)
+        utterance = replace(self._ahead or self._finish(self._stream, now), decided_s=now * HOP_S)
         if self._quiet < _ENDPOINT and not self.recogniser.is_complete(utterance.result):
             return []
         self._stream = self.hypothesis = None
@@ -112,7 +116,7 @@ class Endpointer:
 
     def _begin(self, frame: int) -> None:
         self._stream, self.hypothesis = self.recogniser.stream(self._rate_hz), None
-        self._began, self._fed_until = frame, self._sample(frame)
+        self._began, self._fed_until, self._ahead = frame, self._sample(frame), None
 
     def _feed(self, stream: RecognitionStream, until: int) -> None:
         samples = self._between(self._fed_until, until)

@@ -27,7 +27,10 @@ from emgvoice.models.lm.vocabulary import LanguageResources
 from emgvoice.models.recognisers.base import MOST_LOSS, Recogniser, RecognitionStream
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 
-_PARTIAL_EVERY_S = 0.3
+_PARTIAL_EVERY_S = 0.35
+# What is left of the confidences if the signal is unlike the training's, as on a new morning. It is
+# then never spoken unasked, but can still be mended.
+_UNLIKE_SPEECH = 0.4
 _HEARINGS = 2  # are kept: the draft that is being mended, and what was mouthed since
 _RUNNER_UP_ODDS = -30.0  # only the best sentence is ever spoken unasked
 
@@ -61,6 +64,7 @@ class SentenceRecogniser(Recogniser):
         self._format_1, self._remembered = None, lru_cache(_HEARINGS)(self._hear)
         if model.has(DraftCalibration):
             _ = self.decoder  # so that a damaged model fails here
+            self.is_slow = resources.rescorer is not None
         else:
             self._format_1 = self._token_passing(resources)
 
@@ -106,7 +110,7 @@ class SentenceRecogniser(Recogniser):
         return self.acoustic_model.encode(utterance) if len(utterance.frames) else np.zeros((0, 0))
 
     def draft_of(self, result: RecognitionResult, samples_uv: Floats, rate_hz: float) -> Draft:
-        """The draft of these samples' result. It has no words if they were no speech."""
+        """The draft of these samples' result. It has no words if the face hardly moved."""
         if result.draft:
             return result.draft()
         return self.draft_so_far(Hypothesis(), samples_uv, rate_hz)
@@ -166,7 +170,7 @@ class SentenceRecogniser(Recogniser):
         odds[0] = special.logit(np.clip(sure, 1e-9, 1 - 1e-9))
         scores = Scores(odds, -np.arange(len(odds), dtype=float))
         if not is_speech:
-            scores, confidences = scores.ruled_out(), 0 * confidences
+            scores, confidences = scores.ruled_out(), _UNLIKE_SPEECH * confidences
         written = tuple(map(write, best))
         phones = list(map(hearing.phones, best))
         times = word_times(self.acoustic_model, emissions, phones, utterance.start_s)
@@ -175,7 +179,7 @@ class SentenceRecogniser(Recogniser):
             for word, own, confidence in zip(written, times, confidences, strict=True)
         )
         draft = Draft((), (), mouthing)
-        if is_speech:
+        if utterance.is_usable:
             draft = Draft(written, tuple(confidences.tolist()), mouthing)
         hypothesis = Hypothesis(words, len(words))
         return RecognitionResult(

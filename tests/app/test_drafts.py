@@ -44,6 +44,12 @@ def test_a_take_that_was_cut_within_its_first_word_keeps_it(recogniser):
     assert recogniser.hear(emg).text == "please open the window"
 
 
+def test_a_hesitation_loses_no_word_and_adds_none(recogniser):
+    face = Face(seed=1)
+    emg = np.vstack([face.mouth("please open", rest_s=0.3), face.mouth("the window", rest_s=0.3)])
+    assert recogniser.hear(emg).text == "please open the window"
+
+
 def test_choices_are_other_words_and_the_signal_ranks_those_that_are_typed(draft):
     wrong = draft.remove(4).insert(4, "money")
     assert wrong.choices(4)[0] == wrong.choices(4, typed="W")[0] == "water"

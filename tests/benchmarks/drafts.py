@@ -229,29 +229,34 @@ def morning(bench, sittings):
 
 
 def live(bench):
-    """The corpus's files end at the sound, so the rest that follows is from before other takes."""
-    rests = [take.emg.samples[:72] for take in bench.pool[:9]]
-    rest = uka.spliced([part for each in rests for part in (each[::-1], each)])
+    """The silent test takes, through the endpointer, on a clock that the processor holds back.
+
+    The corpus's files end too soon for a pause, so each is followed by its own opening rest.
+    """
     for rescore in ("none", NEURAL):
-        folder = bench.copy(bench.profile("140", bench.pool[:140]), "live", rescore)
-        recogniser, lags_s, spent_s, seconds = open_recogniser(folder, "sentences"), [], 0.0, 0.0
-        recogniser.warm_up(rest, uka.RATE_HZ)
-        for take in bench.scored:
-            samples, _, last = uka.uncut(take)
-            endpointer, busy_until_s, final_s = Endpointer(recogniser, uka.RATE_HZ), 0.0, np.inf
-            signal = uka.spliced([rest[-300:], samples, rest])
-            for stop in range(12, len(signal), 12):
-                began_s = time.process_time()
-                ended = endpointer.push(signal[stop - 12 : stop])
-                spent_s += (took_s := time.process_time() - began_s)
-                busy_until_s = max(busy_until_s, stop / uka.RATE_HZ) + took_s
-                final_s = busy_until_s if ended else final_s
-            lags_s.append(final_s - (300 + last) / uka.RATE_HZ)
-            seconds += take.emg.seconds
+        lags_s, spent_s, seconds = [], 0.0, 0.0
+        for name, training, sets in bench.cases("silent"):
+            folder = bench.copy(bench.profile(name, training), "live", rescore)
+            recogniser = open_recogniser(folder, "sentences")
+            recogniser.warm_up(training[0].emg.samples[: uka.RATE_HZ], uka.RATE_HZ)
+            for samples, first, last in filter(None, map(uka.uncut, sets["test"])):
+                rest = samples[: max(first - 150, 60)]
+                signal = uka.spliced([rest[::-1], samples, *[rest, rest[::-1]] * 20])
+                endpointer, done_s, lag_s = Endpointer(recogniser, uka.RATE_HZ), 0.0, np.inf
+                for stop in range(12, len(rest) + last + 3 * uka.RATE_HZ, 12):
+                    began_s = time.process_time()
+                    ended = endpointer.push(signal[stop - 12 : stop])
+                    spent_s += (took_s := time.process_time() - began_s)
+                    done_s = max(done_s, stop / uka.RATE_HZ) + took_s
+                    if ended and stop > len(rest) + last:
+                        lag_s = done_s - (len(rest) + last) / uka.RATE_HZ
+                        break
+                lags_s.append(lag_s)
+                seconds += stop / uka.RATE_HZ
         print(
-            f"Live, {rescore}: final {np.median(lags_s):.2f} s after the last word;",
-            f"90th percentile {np.sort(lags_s)[int(0.9 * len(lags_s))]:.2f};",
-            f"{spent_s / seconds:.2f} of the takes' time",
+            f"Live, {rescore}: final {np.median(lags_s):.2f} s after the last word at the median;",
+            f"{spent_s / seconds:.2f} of real time; each:",
+            np.round(lags_s, 1),
         )
 
 

@@ -1,5 +1,7 @@
 """Prepares a vocabulary and an acoustic model for hearing utterances."""
 
+from functools import reduce
+
 import numpy as np
 
 from emgvoice.dsp.kernel import Floats
@@ -32,6 +34,8 @@ class DraftDecoder:
         pronunciations = language.vocabulary.pronunciations
         self._tree, distinct = suffix_tree.grow(pronunciations, acoustic_model.topology)
         self._scorer, self._states = acoustic_model.scorer(distinct), len(distinct)
+        pauses = acoustic_model.topology.pauses
+        self._pauses = pauses(distinct) if pauses else np.zeros((0, 1), np.int64)
         weighted = calibration.language_weight * language.unigrams
         self._unigrams = np.exp(np.minimum(weighted + calibration.word_bonus, 0))
 
@@ -61,6 +65,7 @@ class DraftDecoder:
     def _trellis(self, emissions: Floats, unseen: tuple[int, int], unigrams: Floats) -> Trellis:
         scores = self._scorer(emissions) if len(emissions) else np.zeros((0, self._states))
         scores = np.nan_to_num(scores, copy=False)
+        scores[:, self._pauses[:, 0]] = reduce(np.maximum, (scores[:, k] for k in self._pauses.T))
         scores = hmm.floored(scores, scores.max(axis=1))
         likely = np.ones((len(scores) + sum(unseen), scores.shape[1]), np.float32)
         scores *= self.calibration.acoustic_weight

@@ -45,6 +45,20 @@ def test_words_come_with_the_times_at_which_they_were_mouthed(case):
     assert all(0.5 < word.posterior <= 1 for word in found.words)
 
 
+def test_a_slow_search_begins_within_the_pause_and_gives_way_if_speech_goes_on(sentences_model):
+    recogniser, face, searched_s = opened(sentences_model, WORDS), Face(seed=1), []
+    recogniser.is_slow, search = True, recogniser.recognise_samples
+    recogniser.recognise_samples = lambda x, hz: searched_s.append(len(x) / hz) or search(x, hz)
+    halves = face.mouth("could I have", rest_s=0.25), face.mouth("some water", rest_s=0.25)
+    signal, endpointer = (
+        np.vstack([face.rest(1), *halves, face.rest(1)]),
+        Endpointer(recogniser, RATE_HZ),
+    )
+    (heard,) = [each for block in np.array_split(signal, 50) for each in endpointer.push(block)]
+    assert (heard.result.guess, len(searched_s)) == (SAID, 2)
+    assert heard.decided_s - heard.began_s - searched_s[-1] == pytest.approx(0.36, abs=0.05)
+
+
 def test_words_appear_during_the_mouthing(sentences_model):
     endpointer, so_far, heard = Endpointer(opened(sentences_model, WORDS), RATE_HZ), [], []
     for block in np.array_split(Face(seed=1).mouth(SAID, rest_s=1.2), 40):
