@@ -181,6 +181,15 @@ def variants(bench):
     show("Without torch", measured(core, bench.scored), details=True)
 
 
+def short_list(bench):
+    """The silent test takes, among the corpus's own test vocabulary of 83 words."""
+    listed, rows = bench.root / "Supplementary" / "dictionary.test", []
+    for name, training, sets in bench.cases("silent"):
+        recogniser = api.Recogniser(bench.profile(name, training), vocabulary=listed)
+        rows += measured(recogniser, sets["test"])
+    show("83 words", rows)
+
+
 def confirm(recogniser, takes, texts=None):
     for take, text in zip(takes, texts or [take.text for take in takes], strict=True):
         recogniser.confirm(recogniser.hear(take.emg.samples).fix(0, None).insert(0, text.lower()))
@@ -286,6 +295,7 @@ PARTS = {
     **{str(size): lambda b, size=size: accuracy(b, size) for size in ("silent", 140, 420)},
     **{f"released-{n}": lambda b, n=n: as_released(b, n) for n in ("silent", 140, 420)},
     "variants": variants,
+    "short-list": short_list,
     "learning": lambda b: learning(b, False),
     "mislabelled": lambda b: learning(b, True),
     "morning": lambda b: morning(b, MORNINGS[2:]),

@@ -19,7 +19,7 @@ from emgvoice.models.lm.prediction import Language
 UNSEEN_FRAMES = 4
 # Chosen on training takes held aside; docs/sentences.md has the method.
 _BEAMS = Beams(first=Beam(48, 16.0), mending=Beam(48, 16.0))
-_NEURAL_BEAMS = Beams(first=Beam(32, 16.0), mending=Beam(10, 14.0))
+_NEURAL_BEAMS = Beams(first=Beam(22, 16.0), mending=Beam(10, 14.0))
 _QUICK_BEAMS = Beams(first=Beam(6, 10.0), mending=Beam(6, 10.0))
 _HARDLY_EVER = 1e-18  # not 0, since the trellis looks for a word only where one may begin
 
