@@ -17,7 +17,8 @@ def python_names():
     found = {name: getattr(api, name) for name in api.__all__}
     for kind in (api.Voice, api.Recogniser, api.Draft):
         found |= {f"{kind.__name__}.{k}": v for k, v in vars(kind).items() if k[0] != "_"}
-    # Programs are given drafts, and make none.
+    # Programs are given drafts, and make none. They mouth a word again through the recogniser.
+    del found["Draft.mouthed_again"]
     found["Draft"] = " ".join(each.name for each in fields(api.Draft) if each.repr)
     return {name: " ".join(_parameters(each)) for name, each in found.items()}
 
