@@ -19,11 +19,11 @@ from emgvoice.models.inputs.takes import TakeFeatures
 from emgvoice.models.lexicon.pronunciation import tokens
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 from emgvoice.models.training.recognisers import update
-from emgvoice.models.training.recognisers.trainer import MOST_HOURS
+from emgvoice.models.training.recognisers.trainer import MOST_HOURS, newest_and_drawn
 
 log = logging.getLogger(__name__)
 
-DUE_AFTER = 5  # new takes, since the last update was tried
+_DUE_AFTER = 5  # new takes, since the last update was tried
 _MOST_NEW = 250  # in one update; the others wait for the next
 _MOST_RECALLED = 400  # of the takes that the model has learnt: half the newest, half drawn
 
@@ -77,14 +77,14 @@ def learn(folder: Path, kind: str) -> Learnt:
     return outcome
 
 
-def is_due(folder: Path, kind: str, after: int = DUE_AFTER) -> bool:
-    """Whether so many takes have come since an update was last tried, or one was deleted."""
+def is_due(folder: Path, kind: str) -> bool:
+    """Whether enough takes have come since an update was last tried, or one was deleted."""
     if not (folder / confirmed.FOLDER).exists():
         return False
     every, last = confirmed.listed(folder), _tried(store.read_index(folder)).get(kind)
     takes = _takes_for(models.load_recogniser(folder, kind), every)
     since = max((take.number for take in every if take.key == last), default=0)
-    return takes.has_deleted or sum(take.number > since for take in takes.new) >= after
+    return takes.has_deleted or sum(take.number > since for take in takes.new) >= _DUE_AFTER
 
 
 def forget(folder: Path, numbers: Collection[int]) -> None:
@@ -108,9 +108,8 @@ def undo(folder: Path, kind: str) -> None:
 def with_learnt(folder: Path, model: StoredRecogniser) -> StoredRecogniser:
     """The model, holding also a bounded sample of the confirmed takes that it has learnt from."""
     known = _takes_for(model, confirmed.listed(folder)).known
-    older = max(len(known) - _MOST_RECALLED // 2, 0)
-    drawn = np.random.default_rng(len(known)).permutation(older)[: _MOST_RECALLED // 2]
-    return _with(folder, model, [*(known[k] for k in sorted(drawn)), *known[older:]])
+    numbers = newest_and_drawn(len(known), _MOST_RECALLED // 2)
+    return _with(folder, model, [known[k] for k in numbers])
 
 
 def _purge(folder: Path) -> list[str]:

@@ -1,7 +1,8 @@
 """Recognised words with their times, whether the utterance has ended or not."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
+from difflib import SequenceMatcher
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +39,18 @@ class Hypothesis:
     def text(self) -> str:
         """All the words, committed or not, joined by spaces."""
         return " ".join(word.text for word in self.words)
+
+
+def word_support(
+    words: Sequence[Hashable], sentences: Iterable[tuple[Sequence[Hashable], float]]
+) -> Floats:
+    """For each word, the summed weights of the sentences that have it in its place: (words,)."""
+    support, matcher = np.zeros(len(words)), SequenceMatcher(None, words, words)
+    for sentence, weight in sentences:
+        matcher.set_seq1(sentence)
+        for _, start, count in matcher.get_matching_blocks():
+            support[start : start + count] += weight
+    return support
 
 
 def word_times(

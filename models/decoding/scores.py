@@ -2,7 +2,11 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from emgvoice.dsp.kernel import Floats
+
+_RUNNER_UP_ODDS = -30.0
 
 
 class Scores(NamedTuple):
@@ -11,6 +15,13 @@ class Scores(NamedTuple):
     odds: Floats
     # What ranks the entries, if not their odds.
     preference: Floats | None = None
+
+    @classmethod
+    def of_sentences(cls, best_odds: float, count: int) -> "Scores":
+        """For so many sentences, best first. Only the best can ever be spoken unasked."""
+        odds = np.full(count, _RUNNER_UP_ODDS)
+        odds[0] = best_odds
+        return cls(odds, -np.arange(count, dtype=float))
 
     def ruled_out(self) -> "Scores":
         """With posteriors near 0 but the same ranking, for when a guess is wanted anyway."""

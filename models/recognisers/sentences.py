@@ -32,7 +32,6 @@ _PARTIAL_EVERY_S = 0.35
 # then never spoken unasked, but can still be mended.
 _UNLIKE_SPEECH = 0.4
 _HEARINGS = 2  # are kept: the draft that is being mended, and what was mouthed since
-_RUNNER_UP_ODDS = -30.0  # only the best sentence is ever spoken unasked
 
 
 class SentenceRecogniser(Recogniser):
@@ -166,9 +165,7 @@ class SentenceRecogniser(Recogniser):
                 others = [text for text in texts if tokens(text) != tokens(found)]
                 texts = [found, *others[: OFFERED - 1]]
                 confidences = np.full(len(best), posterior)
-        odds = np.full(len(texts), _RUNNER_UP_ODDS)
-        odds[0] = special.logit(np.clip(sure, 1e-9, 1 - 1e-9))
-        scores = Scores(odds, -np.arange(len(odds), dtype=float))
+        scores = Scores.of_sentences(special.logit(np.clip(sure, 1e-9, 1 - 1e-9)), len(texts))
         if not is_speech:
             scores, confidences = scores.ruled_out(), _UNLIKE_SPEECH * confidences
         written = tuple(map(write, best))

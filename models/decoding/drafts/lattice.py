@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from difflib import SequenceMatcher
 from functools import cache
 
 import numpy as np
@@ -11,6 +10,7 @@ from scipy import special
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.metrics import word_errors
 from emgvoice.models.decoding.drafts.stack import Beginning, Ending
+from emgvoice.models.decoding.hypothesis import word_support
 from emgvoice.models.lm.prediction import Words
 
 _DRAWS = 200
@@ -57,12 +57,7 @@ def least_risky(sentences: Counter[Words], best: Words) -> list[Words]:
 
 def agreement(words: Words, sentences: Counter[Words]) -> Floats:
     """For each word, the share of the sentences that have it in its place: (words,)."""
-    counts, matcher = np.zeros(len(words)), SequenceMatcher(None, words, words)
-    for sentence, count in sentences.items():
-        matcher.set_seq1(sentence)
-        for _, start, length in matcher.get_matching_blocks():
-            counts[start : start + length] += count
-    return (counts + 0.5) / (sentences.total() + 1)
+    return (word_support(words, sentences.items()) + 0.5) / (sentences.total() + 1)
 
 
 def _cumulated(scores: Sequence[float], sharpness: float) -> Floats:

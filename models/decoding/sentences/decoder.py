@@ -4,7 +4,6 @@ The beam search proposes sentences. A second pass scores them as phrases are, by
 algorithm with each phone's full triphone context. A neural language model may rescore the best.
 """
 
-from difflib import SequenceMatcher
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +16,7 @@ from emgvoice.models.acoustic.front_end import Utterance
 from emgvoice.models.acoustic.model import AcousticModel
 from emgvoice.models.acoustic.regression import ArticulatoryRegression
 from emgvoice.models.decoding.calibration import FORMAT_1_SENTENCES
-from emgvoice.models.decoding.hypothesis import Hypothesis, TimedWord, word_times
+from emgvoice.models.decoding.hypothesis import Hypothesis, TimedWord, word_support, word_times
 from emgvoice.models.decoding.phrases import PhraseDecoder
 from emgvoice.models.decoding.result import OFFERED, RecognitionResult
 from emgvoice.models.decoding.scores import Scores
@@ -31,7 +30,6 @@ _BEAM = 40.0
 _MOST_TOKENS = 6000
 _PROPOSED = 100  # the length of the n-best list
 _RESCORED = 24  # a neural language model is too slow for all that are proposed
-_RUNNER_UP_ODDS = -30.0  # only the best sentence is ever spoken unasked
 
 
 class ConfidenceFeatures(NamedTuple):
@@ -102,11 +100,7 @@ class SentenceDecoder:
     def _words(self, n_best: NBestList, emissions: Floats, start_s: float) -> tuple[TimedWord, ...]:
         """The best sentence's words. A word's posterior is that of the sentences that share it."""
         best, vocabulary = n_best.sentences[0], self.vocabulary
-        shares, matcher = np.zeros(len(best)), SequenceMatcher(None, best, best)
-        for sentence, posterior in zip(*n_best, strict=True):
-            matcher.set_seq1(sentence)
-            for _, start, count in matcher.get_matching_blocks():
-                shares[start : start + count] += posterior
+        shares = word_support(best, zip(*n_best, strict=True))
         pronunciations = [vocabulary.pronunciations[k] for k in best]
         times = word_times(self._acoustic_model, emissions, pronunciations, start_s)
         return tuple(
@@ -128,9 +122,8 @@ class SentenceDecoder:
         features = ConfidenceFeatures(
             disagreement**0.5, gain, self._language_score(best) / len(best)
         )
-        odds = np.full(len(n_best.sentences[:OFFERED]), _RUNNER_UP_ODDS)
-        odds[0] = c.offset + np.dot((c.disagreement, c.gain, c.fluency), features)
-        scores = Scores(odds, -np.arange(len(odds), dtype=float))
+        odds = c.offset + np.dot((c.disagreement, c.gain, c.fluency), features)
+        scores = Scores.of_sentences(odds, len(n_best.sentences[:OFFERED]))
         return scores if match.is_speech else scores.ruled_out()
 
     def _proposed(self, emissions: Floats) -> list[lattice.Sentence]:

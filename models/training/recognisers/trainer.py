@@ -102,10 +102,7 @@ class RecogniserTrainer(ABC):
 
     def fitted(self, takes: Sequence[TakeFeatures], *, is_refit: bool) -> list[int]:
         """The numbers of the takes that `fit` is given, so that its cost is bounded."""
-        newest = _REFIT_NEWEST if is_refit else MOST_FITTED // 2
-        older = max(len(takes) - newest, 0)
-        drawn = np.random.default_rng(len(takes)).permutation(older)[:newest]
-        return [*sorted(drawn.tolist()), *range(older, len(takes))]
+        return newest_and_drawn(len(takes), _REFIT_NEWEST if is_refit else MOST_FITTED // 2)
 
     def keeps_pca(self, recipe: str) -> bool:
         """Whether a refit goes on from weights that depend on the earlier PCA."""
@@ -297,6 +294,13 @@ class RecogniserTrainer(ABC):
         keys = dict.fromkeys([*model.confirmed, *(take.confirmed for take in used)])
         own = tuple(take for take in takes if not take.confirmed)
         return replace(model, takes=own, confirmed=tuple(filter(None, keys)))
+
+
+def newest_and_drawn(count: int, each: int) -> list[int]:
+    """Of `count` takes, the numbers of the newest `each` and of as many others, oldest first."""
+    older = max(count - each, 0)
+    drawn = np.random.default_rng(count).permutation(older)[:each]
+    return [*sorted(drawn.tolist()), *range(older, count)]
 
 
 def _is_sitting(takes: Sequence[TakeFeatures], name: str) -> bool:
