@@ -107,7 +107,7 @@ KINDS = {
         N_("Words"),
         Entries.TRAINED_WORDS,
         "emgvoice.models.recognisers.words:WordRecogniser",
-        "emgvoice.models.training.recognisers.words:WordTrainer",
+        "emgvoice.models.training.recognisers.words.trainer:WordTrainer",
         "emgvoice.models.evaluation.closed_set",
         least_takes=6,
     ),

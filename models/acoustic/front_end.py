@@ -34,6 +34,8 @@ class Utterance(NamedTuple):
     # (samples, channels), uncut.
     samples_uv: Floats
     rate_hz: float
+    # (frames, channels, kinds): the features of all the samples, before normalisation.
+    features: Floats
     # Where in the samples the first frame begins.
     start_s: float
     # (frames, channels × kinds): features on the person's usual scale.
@@ -73,17 +75,19 @@ class UtteranceFrontEnd:
             normalised = self._normaliser.evened(normalised)
             is_usable = len(moving) * HOP_S >= _LEAST_SPEECH_S and self._normaliser.usable(features)
         frames = normalised @ self._weights.reduction
-        return Utterance(samples_uv, rate_hz, start * HOP_S, normalised, frames, is_usable)
+        return Utterance(samples_uv, rate_hz, features, start * HOP_S, normalised, frames, is_usable)
 
     def uncut(self, samples_uv: Floats, rate_hz: float) -> Utterance:
         """Frame all of a take, rest included, as forced alignment needs."""
-        normalised = self._normaliser.evened(self._normaliser(self._extract(samples_uv, rate_hz)))
+        features = self._extract(samples_uv, rate_hz)
+        normalised = self._normaliser.evened(self._normaliser(features))
         frames = normalised @ self._weights.reduction
-        return Utterance(samples_uv, rate_hz, 0.0, normalised, frames, True)
+        return Utterance(samples_uv, rate_hz, features, 0.0, normalised, frames, True)
 
     def speech_posterior(self, samples_uv: Floats, rate_hz: float) -> Floats:
         """Estimate, for each 20 ms frame, whether the face is mouthing a word: (frames,)."""
-        return self._speech_posterior(self._normaliser(self._extract(samples_uv, rate_hz)))
+        features = self._extract(samples_uv, rate_hz, is_whole=False)
+        return self._speech_posterior(self._normaliser(features))
 
     def has_failed_channel(self, samples_uv: Floats, rate_hz: float) -> bool:
         """Whether a flat or wild channel is being filled in from the others."""

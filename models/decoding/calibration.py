@@ -7,6 +7,10 @@ trainer new ones instead. docs/recognition.md and docs/sentences.md say how they
 from dataclasses import dataclass
 from typing import ClassVar
 
+import numpy as np
+
+from emgvoice.dsp.kernel import Floats
+
 
 @dataclass(frozen=True)
 class PhraseCalibration:
@@ -28,7 +32,7 @@ class PhraseCalibration:
 
 @dataclass(frozen=True)
 class WordCalibration:
-    """From a word's log likelihood ratio to its log odds.
+    """From a word's log likelihood ratio to its log odds, in format 1.
 
     The ratio is against the vocabulary's states in any order.
     """
@@ -39,6 +43,38 @@ class WordCalibration:
     offset: float
     # Of the person's usual gain.
     needed_share: float
+
+
+@dataclass(frozen=True)
+class UsualWords:
+    """What is usual for one person's words, in takes held out. See `WordEvidence`."""
+
+    STORED_AS: ClassVar[str] = "usual_words"
+
+    # The fewest frames that are cut out for a word.
+    least_frames: float
+    # From gains to posteriors among the vocabulary.
+    sharpness: float
+    # The best gain, and the same when the word is taken out of the vocabulary.
+    gain: float
+    outside_gain: float
+    order: float
+    nearness: float
+    nearness_spread: float
+    loudness: float
+    loudness_spread: float
+
+
+@dataclass(frozen=True)
+class WordPrior:
+    """The weights of two logistic fits over many people, on the cues of `word_evidence`."""
+
+    STORED_AS: ClassVar[str] = "word_prior"
+
+    # That it is a word of the vocabulary, and not another.
+    known: Floats
+    # That it is a word, and not rest or another movement.
+    speech: Floats
 
 
 @dataclass(frozen=True)
@@ -88,6 +124,11 @@ class DraftCalibration:
     joint: float
 
 
+# `benchmarks.confidence` fits these.
+WORDS = WordPrior(
+    known=np.array([2.6, 2.27, -1.46, -0.89]),
+    speech=np.array([1.8, 3.6, -2.42, 0.57, 0.76, 0.64]),
+)
 FORMAT_1_PHRASES = PhraseCalibration(
     sharpness=0.1,
     offset=5.7,

@@ -6,12 +6,16 @@ import numpy as np
 
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.messages import N_
-from emgvoice.models.acoustic.front_end import Utterance
+from emgvoice.dsp.kernel import Floats
+from emgvoice.models.acoustic.front_end import PcaVadWeights, Utterance
 from emgvoice.models.acoustic.words import classifiers
-from emgvoice.models.acoustic.words.templates import WordTemplates, word_span
-from emgvoice.models.decoding.calibration import FORMAT_1_WORDS
+from emgvoice.models.acoustic.words.frames import WordFrames
+from emgvoice.models.acoustic.words.spans import format_1_span
+from emgvoice.models.acoustic.words.templates import WordTemplates
+from emgvoice.models.decoding.calibration import FORMAT_1_WORDS, UsualWords, WordPrior
 from emgvoice.models.decoding.scores import Scores
-from emgvoice.models.inputs.normaliser import level
+from emgvoice.models.decoding.word_evidence import WordEvidence, log_posteriors, weigh
+from emgvoice.models.inputs.normaliser import FeatureNormaliser, level
 from emgvoice.models.lexicon.pronunciation import tokens
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 
@@ -36,20 +40,47 @@ class IsolatedWordDecoder:
                 ),
             )
         self._chosen = [known[tokens(entry)] for entry in entries]
-        self._calibration = model.numbers(FORMAT_1_WORDS)
-        self._templates = model.part(WordTemplates)
+        self._odds = Confidence(model).odds if model.has(UsualWords) else _Format1(model).odds
         self._members = classifiers.members(model)
 
     def scores(self, utterance: Utterance) -> Scores:
         """Each entry's log odds, and the classifiers' votes if the recipe has any."""
-        c, normalised = self._calibration, utterance.normalised
-        match = self._templates.match(utterance.frames[word_span(level(normalised))])
-        needed = c.needed_share * max(float(self._templates.usual_gain), 0) * match.frames
-        usual_frames = self._templates.lengths.sum(axis=1).mean()
-        odds = c.sharpness * (match.gains - needed) / usual_frames + c.offset
+        odds = self._odds(utterance, self._chosen)
         if not self._members:
-            return Scores(odds[self._chosen])
+            return Scores(odds)
         waveform = classifiers.waveform(utterance.samples_uv, utterance.rate_hz)
         features = classifiers.features(waveform)
         votes = np.mean([member(features) for member in self._members], axis=0)
-        return Scores(odds[self._chosen], votes[self._chosen])
+        return Scores(odds, votes[self._chosen])
+
+
+class Confidence:
+    """A model's templates, with the person's usual evidence."""
+
+    def __init__(self, model: StoredRecogniser) -> None:
+        self.usual, self._prior = model.part(UsualWords), model.part(WordPrior)
+        self._templates, self._frames = model.part(WordTemplates), model.part(WordFrames)
+        self._normaliser = model.part(FeatureNormaliser)
+        self._reduction = model.part(PcaVadWeights).reduction
+
+    def evidence(self, features: Floats) -> WordEvidence:
+        """Of a whole take's raw (frames, channels, kinds)."""
+        normalised, frames = self._frames(features, self._normaliser, self._reduction)
+        return weigh(self._templates, level(normalised), frames, int(self.usual.least_frames))
+
+    def odds(self, utterance: Utterance, chosen: Sequence[int]) -> Floats:
+        """Of the words with those numbers. Any other word is none of them."""
+        logs = log_posteriors(self.evidence(utterance.features), self.usual, self._prior)[chosen]
+        return np.asarray(logs - np.log(max(1 - np.exp(logs).sum(), 1e-12)))
+
+
+class _Format1:
+    def __init__(self, model: StoredRecogniser) -> None:
+        self._calibration = model.numbers(FORMAT_1_WORDS)
+        self._templates = model.part(WordTemplates)
+
+    def odds(self, utterance: Utterance, chosen: Sequence[int]) -> Floats:
+        c, templates = self._calibration, self._templates
+        match = templates.match(utterance.frames[format_1_span(level(utterance.normalised))])
+        needed = c.needed_share * max(float(templates.usual_gain), 0) * match.frames
+        return c.sharpness * (match.gains[chosen] - needed) / templates.usual_frames + c.offset

@@ -12,6 +12,9 @@ from emgvoice.dsp.kernel import Floats
 
 _FLOOR_PERCENTILE = 3  # of each band's power, taken as its power at rest
 _LEAST_UV = 1e-3  # keeps the floors of a flat channel above zero
+_LEAST_SPREAD = 0.05
+_FLAT = 1e-5  # a frame is flat if its power is under this share of a typical channel's
+_MOST_FLAT = 0.25  # of a sitting's frames; with more, the channel is left out
 # A channel has failed in an utterance if its power is this many times its usual one, beyond what
 # the other channels show.
 _WILD = 30.0
@@ -28,7 +31,7 @@ _OWN_SHARE = 0.7  # the weight of a channel's own excess, against the mean of al
 class FeatureNormaliser:
     """Compresses one sitting's features (log powers, arcsinh waveform), and standardises them.
 
-    `floor`, `mean` and `spread` are (channels, KINDS).
+    `floor`, `mean` and `spread` are (channels, KINDS). It reads no features beyond the KINDS.
     """
 
     STORED_AS: ClassVar[str] = "scaler"
@@ -46,15 +49,27 @@ class FeatureNormaliser:
     @classmethod
     def fitted(cls, takes: Sequence[Floats]) -> "FeatureNormaliser":
         """Estimate the statistics from each take's (frames, channels, KINDS) features."""
-        every = np.concatenate(takes)
-        floor = np.maximum(np.percentile(every, _FLOOR_PERCENTILE, axis=0), _LEAST_UV**2)
-        floor[:, BANDS] = np.maximum(np.median(np.abs(every[:, :, BANDS]), axis=0), _LEAST_UV)
-        compressed = _compressed(every, floor)
-        mean, spread = compressed.mean(axis=0), np.maximum(compressed.std(axis=0), 0.05)
-        flat = ((compressed - mean) / spread).reshape(len(every), -1)
+        every = np.concatenate([take[:, :, :KINDS] for take in takes])
+        is_flat = _is_flat(every)
+        floor = np.tile([*[_LEAST_UV**2] * BANDS, _LEAST_UV], (every.shape[1], 1))
+        mean, spread = np.zeros_like(floor), np.full_like(floor, _LEAST_SPREAD)
+        for c in np.flatnonzero(is_flat.mean(axis=0) <= _MOST_FLAT):
+            own = every[~is_flat[:, c], c : c + 1]
+            powers = np.percentile(own[:, 0, :BANDS], _FLOOR_PERCENTILE, axis=0)
+            floor[c] = np.maximum([*powers, np.median(np.abs(own[:, 0, BANDS]))], floor[c])
+            compressed = _compressed(own, floor[c : c + 1])[:, 0]
+            mean[c], spread[c] = compressed.mean(axis=0), compressed.std(axis=0).clip(_LEAST_SPREAD)
+        scaled = (_compressed(every, floor) - mean) / spread
+        scaled[is_flat | _is_left_out(floor, spread)] = 0
+        flat = scaled.reshape(len(every), -1)
         each = np.split(flat, np.cumsum([len(take) for take in takes[:-1]], dtype=int))
         usual = np.concatenate([_loud(take) for take in each]).mean(axis=0)
         return cls(floor, mean, spread, flat.T @ flat / len(flat), usual)
+
+    @property
+    def left_out(self) -> NDArray[np.bool_]:
+        """(channels,): which were dead or railed in training. They read as zero, whatever comes."""
+        return _is_left_out(self.floor, self.spread)
 
     def __call__(self, features: Floats) -> Floats:
         """From (frames, channels, KINDS) to normalised (frames, channels × KINDS).
@@ -62,9 +77,11 @@ class FeatureNormaliser:
         Failed channels, if they are few, are predicted from the others by ridge regression.
         """
         scaled = (_compressed(features, self.floor) - self.mean) / self.spread
+        scaled[:, self.left_out] = 0
         flat = scaled.clip(-_CLIP, _CLIP).reshape(len(features), self.mean.size)
-        failed = np.repeat(self.failed(features), KINDS)
-        if 0 < failed.mean() <= _MOST_FAILED:
+        failed = self.failed(features)
+        if failed.any() and self._are_few(failed):
+            failed = np.repeat(failed, KINDS)
             known = self.covariance[~failed]
             guess = np.linalg.solve(known[:, ~failed] + 0.05 * np.eye(len(known)), known[:, failed])
             flat[:, failed] = flat[:, ~failed] @ guess
@@ -77,22 +94,30 @@ class FeatureNormaliser:
         """
         loud = _loud(scaled)
         excess = loud.mean(axis=0) - self.usual
-        excess = _OWN_SHARE * excess + (1 - _OWN_SHARE) * excess.mean()
+        used = ~self.left_out
+        excess = used * (_OWN_SHARE * excess + (1 - _OWN_SHARE) * excess[used].mean())
         shift = np.outer(excess, np.arange(KINDS) < BANDS).ravel()
         return np.asarray(scaled - len(loud) / (len(loud) + _PRIOR_FRAMES) * shift)
 
     def usable(self, features: Floats) -> bool:
         """Whether few enough channels of (frames, channels, KINDS) have failed to be imputed."""
-        return bool(self.failed(features).mean() <= _MOST_FAILED)
+        return self._are_few(self.failed(features))
 
     def failed(self, features: Floats) -> NDArray[np.bool_]:
-        """For raw (frames, channels, KINDS), whether each channel is flat or wild: (channels,)."""
+        """For raw (frames, channels, KINDS), whether each channel is flat or wild: (channels,).
+
+        One that was left out cannot fail.
+        """
         if not len(features):
             return np.zeros(len(self.floor), bool)
-        powers, floor = features[:, :, :BANDS], self.floor[:, :BANDS]
+        powers, floor, used = features[:, :, :BANDS], self.floor[:, :BANDS], ~self.left_out
         dead = powers.sum(axis=2).mean(axis=0) < _DEAD * floor.sum(axis=1)
         excess = (_compressed(features, self.floor) - self.mean)[:, :, :BANDS].mean(axis=(0, 2))
-        return np.asarray(dead | (excess - max(np.median(excess), 0) > np.log(_WILD)))
+        wild = excess - max(np.median(excess[used]), 0) > np.log(_WILD)
+        return np.asarray(used & (dead | wild))
+
+    def _are_few(self, failed: NDArray[np.bool_]) -> bool:
+        return bool(failed[~self.left_out].mean() <= _MOST_FAILED)
 
 
 def level(scaled: Floats) -> Floats:
@@ -107,6 +132,22 @@ def _loud(scaled: Floats) -> Floats:
     return np.asarray(louder.reshape(len(louder), -1, KINDS)[:, :, :BANDS].mean(axis=2))
 
 
+def _is_flat(features: Floats) -> NDArray[np.bool_]:
+    """(frames, channels): where a channel is dead or railed. One channel at least never is."""
+    powers = features[:, :, :BANDS].sum(axis=2)
+    typical = np.median(powers, axis=0)
+    alive = typical[typical >= min(_LEAST_UV**2, typical.max())]
+    is_flat = powers < _FLAT * np.quantile(alive, 0.5, method="lower")
+    is_flat[:, is_flat.sum(axis=0).argmin()] &= is_flat.mean(axis=0).min() <= _MOST_FLAT
+    return np.asarray(is_flat)
+
+
+def _is_left_out(floor: Floats, spread: Floats) -> NDArray[np.bool_]:
+    is_still = (floor[:, 0] <= _LEAST_UV**2) & (spread[:, 0] <= _LEAST_SPREAD)
+    return np.asarray(is_still & ~is_still.all())
+
+
 def _compressed(features: Floats, floor: Floats) -> Floats:
     powers = np.log(features[:, :, :BANDS] + floor[:, :BANDS])
-    return np.concatenate([powers, np.arcsinh(features[:, :, BANDS:] / floor[:, BANDS:])], axis=2)
+    slow = np.arcsinh(features[:, :, BANDS:KINDS] / floor[:, BANDS:])
+    return np.concatenate([powers, slow], axis=2)

@@ -10,6 +10,7 @@ from emgvoice.dsp import limits
 from emgvoice.dsp.emg import ctd
 from emgvoice.dsp.emg.filters import Cleaner
 from emgvoice.dsp.emg.frontend import FrontEndSettings
+from emgvoice.dsp.emg.utterance import repaired
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
 from emgvoice.dsp.messages import N_
@@ -73,7 +74,7 @@ def describe(
     )
     slowest = [take.emg.samples for take in takes if take.emg.layout.rate_hz == rate_hz]
     cleaned = [
-        Cleaner(rate_hz, len(columns), mains_hz)(samples[:, columns])
+        Cleaner(rate_hz, len(columns), mains_hz)(repaired(samples[:, columns], rate_hz))
         for samples in slowest[:: len(slowest) // 40 + 1]
     ]
     pooled = np.concatenate(cleaned)

@@ -8,7 +8,7 @@ import numpy as np
 from emgvoice.dsp.emg.utterance import HOP_S
 from emgvoice.dsp.kernel import Floats
 from emgvoice.models.acoustic.front_end import Utterance
-from emgvoice.models.acoustic.words.templates import word_span
+from emgvoice.models.acoustic.words.spans import bursts
 from emgvoice.models.decoding.hypothesis import Hypothesis, TimedWord
 from emgvoice.models.decoding.result import SPEAK_ABOVE, RecognitionResult
 from emgvoice.models.decoding.scores import Scores
@@ -41,8 +41,8 @@ class ClosedSetRecogniser(Recogniser):
         """Each entry's log odds against being none of them. The utterance has frames."""
 
     def timed_words(self, utterance: Utterance, entry: str, posterior: float) -> list[TimedWord]:
-        """The entry's words with their times. By default it is one word: all that moves."""
-        span = word_span(level(utterance.normalised), (0, 1))
+        """The entry's words with their times. By default it is one word: the strongest burst."""
+        span = bursts(level(utterance.normalised))[0].active
         start_s, end_s = (float(utterance.start_s + HOP_S * k) for k in (span.start, span.stop))
         return [TimedWord(entry, start_s, end_s, posterior)]
 

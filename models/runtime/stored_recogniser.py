@@ -21,10 +21,12 @@ from emgvoice.models.inputs.takes import TakeFeatures
 
 # What a model has if it names no features.
 FORMAT_1_FEATURES = "utterance-bands"
+COVARIANCE_FEATURES = "utterance-covariance"
 # From (samples in µV, their rate, the top of the band) to features. Stored models depend on what
 # each computes, so add a set rather than change one.
 FEATURE_SETS: dict[str, Callable[[Floats, float, float], Floats]] = {
     FORMAT_1_FEATURES: utterance.features,
+    COVARIANCE_FEATURES: utterance.with_covariance,
 }
 
 
@@ -86,8 +88,12 @@ class StoredRecogniser:
     # The keys of the confirmed takes that it has learnt from. The profile holds those, not it.
     confirmed: tuple[str, ...] = ()
 
-    def extract(self, samples_uv: Floats, rate_hz: float) -> Floats:
-        """From (samples, channels) to this model's features: (frames, channels, kinds)."""
+    def extract(self, samples_uv: Floats, rate_hz: float, *, is_whole: bool = True) -> Floats:
+        """From (samples, channels) to this model's features: (frames, channels, kinds).
+
+        A window of a running signal is not whole: its ends cannot ring.
+        """
+        samples_uv = utterance.repaired(samples_uv, rate_hz, is_whole=is_whole)
         return FEATURE_SETS[self.features](samples_uv, rate_hz, self.spec.source.band_hz)
 
     def part(self, kind: type[_Part]) -> _Part:

@@ -2,6 +2,7 @@
 
 from emgvoice.app.kinds import KINDS
 from emgvoice.models.lm.vocabulary import LanguageResources
+from emgvoice.models.recognisers.endpointer import Endpointer
 
 
 def enrol(takes, kind, language, **options):
@@ -15,3 +16,10 @@ def adapted(model, takes, language):
 def opened(model, entries=None, language="en"):
     resources = LanguageResources(entries or model.vocabulary, language)
     return KINDS[model.spec.kind].recogniser(model, resources)
+
+
+def heard_live(recogniser, samples_uv, rate_hz):
+    """Every utterance that is found in a running signal, which comes a tenth of a second at a time."""
+    endpointer, step = Endpointer(recogniser, rate_hz), round(rate_hz / 10)
+    blocks = (samples_uv[k : k + step] for k in range(0, len(samples_uv), step))
+    return [heard for block in blocks for heard in endpointer.push(block)] + endpointer.release()

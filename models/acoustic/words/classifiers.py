@@ -7,7 +7,7 @@ import numpy as np
 import onnxruntime
 import soxr
 
-from emgvoice.dsp.emg.utterance import centred
+from emgvoice.dsp.emg.utterance import centred, repaired
 from emgvoice.dsp.kernel import Floats
 from emgvoice.models.acoustic.words.gmm_hmm import WordGmmHmm
 from emgvoice.models.runtime.sessions import open_session
@@ -29,7 +29,7 @@ _PEAK_WIDTH = 25  # samples of smoothing, to find the strongest activation
 
 def waveform(samples_uv: Floats, rate_hz: float) -> Floats:
     """Cut (LENGTH, channels) at RATE_HZ, with the strongest activation in its middle."""
-    x = soxr.resample(centred(samples_uv), rate_hz, RATE_HZ)
+    x = soxr.resample(centred(repaired(samples_uv, rate_hz)), rate_hz, RATE_HZ)
     strength = (np.abs(x) / (x.std(axis=0) + 1e-9)).sum(axis=1)
     peak = np.convolve(strength, np.hanning(_PEAK_WIDTH))[_PEAK_WIDTH // 2 :][: len(x)].argmax()
     padded = np.pad(x, ((LENGTH // 2, LENGTH // 2), (0, 0)), "edge")

@@ -54,6 +54,12 @@ class TrainingData(NamedTuple):
     levels: list[Floats]
     # The frames of the whole take that its segment holds.
     spans: list[slice]
+    # That of its sitting.
+    normalisers: list[FeatureNormaliser]
+    # The number of a take of the present sitting.
+    present: int
+    # The PCA.
+    reduction: Floats
     seed: int
     # In a refit, the model before it.
     earlier: StoredRecogniser | None
@@ -284,13 +290,15 @@ class RecogniserTrainer(ABC):
             levels = list(map(level, scaled))
             segments, spans = list(map(segment, range(count), scaled)), list(map(self.span, levels))
             more = (segment(k, scale(k)) for k in range(count, len(used)))
-            data = TrainingData(segments, levels, spans, seed, earlier, more)
+            present = max(range(count), key=lambda k: (weights[k], k))
+            data = TrainingData(
+                segments, levels, spans, normalisers[:count], present, reduction, seed, earlier, more
+            )
             model, spoken = self.fit(replace(model, takes=tuple(used[:count])), data)
             pca_and_vad = PcaVadWeights(
                 reduction, vad.learn([x @ reduction for x in scaled], spoken)
             )
-        present = normalisers[max(range(count), key=lambda k: (weights[k], k))]
-        model = self.finished(model.with_parts(present, pca_and_vad), seed)
+        model = self.finished(model.with_parts(normalisers[present], pca_and_vad), seed)
         keys = dict.fromkeys([*model.confirmed, *(take.confirmed for take in used)])
         own = tuple(take for take in takes if not take.confirmed)
         return replace(model, takes=own, confirmed=tuple(filter(None, keys)))

@@ -10,16 +10,18 @@ import numpy as np
 from emgvoice.dsp.errors import EmgvoiceError, train_extra
 from emgvoice.dsp.kernel import Floats, Ints
 from emgvoice.dsp.messages import N_
-from emgvoice.models.acoustic.words import classifiers, gmm_hmm, templates
-from emgvoice.models.decoding.calibration import FORMAT_1_WORDS
+from emgvoice.models.acoustic.words import classifiers, gmm_hmm
+from emgvoice.models.acoustic.words.frames import WordFrames
+from emgvoice.models.decoding.calibration import WORDS
 from emgvoice.models.inputs.takes import TakeFeatures
 from emgvoice.models.lexicon.pronunciation import tokens
-from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
+from emgvoice.models.runtime.stored_recogniser import COVARIANCE_FEATURES, StoredRecogniser
 from emgvoice.models.training.recognisers.trainer import (
     MOST_FITTED,
     RecogniserTrainer,
     TrainingData,
 )
+from emgvoice.models.training.recognisers.words import fitting
 
 log = logging.getLogger(__name__)
 
@@ -29,10 +31,7 @@ class WordTrainer(RecogniserTrainer):
 
     KIND = "words"
     RECIPES = tuple(classifiers.RECIPES)
-    CALIBRATION = FORMAT_1_WORDS
-
-    def span(self, levels: Floats) -> slice:
-        return templates.word_span(levels)
+    FEATURES = COVARIANCE_FEATURES
 
     def waveform(self, recipe: str, samples_uv: Floats, rate_hz: float) -> Floats:
         is_read = bool(classifiers.RECIPES[recipe])
@@ -63,10 +62,13 @@ class WordTrainer(RecogniserTrainer):
             log.warning(
                 "Words mouthed only once, so hard to recognise: %d.", len(once), extra=named
             )
+        framings, frames = _framed(model.takes, data)
+        weights = np.array([segment.weight for segment in data.segments])
+        fitted = fitting.fitted(data.levels, frames, numbers, weights)
         spoken: list[Floats] = [np.zeros(len(levels)) for levels in data.levels]
-        for marks, levels in zip(spoken, data.levels, strict=True):
-            marks[templates.word_span(levels, (0, 1))] = 1
-        model = model.with_parts(templates.learn(data.segments, numbers))
+        for marks, burst in zip(spoken, fitted.bursts, strict=True):
+            marks[burst.active] = 1
+        model = model.with_parts(framings[data.present], fitted.templates, fitted.usual, WORDS)
         return replace(model, vocabulary=vocabulary), spoken
 
     def finished(self, model: StoredRecogniser, seed: int) -> StoredRecogniser:
@@ -78,10 +80,24 @@ class WordTrainer(RecogniserTrainer):
                 model = model.with_parts(gmm_hmm.learn(features, words, seed))
             else:
                 with train_extra(N_("A recipe with a network")):
-                    from emgvoice.models.training.recognisers.word_networks import train_network
+                    from emgvoice.models.training.recognisers.words.networks import train_network
                 graph = train_network(name, features, words, seed)
                 model = replace(model, networks={**model.networks, name: graph})
         return model
+
+
+def _framed(
+    takes: Sequence[TakeFeatures], data: TrainingData
+) -> tuple[list[WordFrames], list[Floats]]:
+    """For each take, its sitting's `WordFrames`, and its (frames, width)."""
+    pairs = list(zip((t.features.astype(float) for t in takes), data.normalisers, strict=True))
+    sittings = {
+        key: WordFrames.fitted([x for x, own in pairs if own is normaliser], normaliser)
+        for key, normaliser in {id(each): each for each in data.normalisers}.items()
+    }
+    framings = [sittings[id(each)] for each in data.normalisers]
+    frames = [own(*pair, data.reduction)[1] for own, pair in zip(framings, pairs, strict=True)]
+    return framings, frames
 
 
 def _numbered(takes: Sequence[TakeFeatures]) -> tuple[tuple[str, ...], Ints]:

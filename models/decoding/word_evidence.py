@@ -1,0 +1,74 @@
+"""What the templates make of a take, and the odds that follow for a person's own usual evidence."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from emgvoice.dsp.kernel import Floats
+from emgvoice.models.acoustic.words.spans import Burst, bursts
+from emgvoice.models.acoustic.words.templates import WordTemplates
+from emgvoice.models.decoding.calibration import UsualWords, WordPrior
+
+_STRENGTH_WEIGHT = 0.2  # of a burst's log strength beside its gain, in choosing among bursts
+_LEAST_SHARE = 0.8  # of a word's usual frames. A shorter stretch has that much less evidence
+_LOUD_PERCENTILE = 85
+
+
+class WordEvidence(NamedTuple):
+    """Of the burst that is most like a word. The log likelihood ratios are for each frame."""
+
+    # (words,), as in `templates.Match`.
+    gains: Floats
+    # That of the best word.
+    order: float
+    nearness: float
+    # The level of its louder frames.
+    loudness: float
+    burst: Burst
+
+
+def weigh(
+    templates: WordTemplates, level: Floats, frames: Floats, least: int, word: int | None = None
+) -> WordEvidence:
+    """Match each burst of a whole take, and keep the one that fits any word, or `word`, best.
+
+    Args:
+        templates: The vocabulary.
+        level: (frames,), from `normaliser.level`.
+        frames: (frames, width), from `WordFrames`.
+        least: The fewest frames that are cut out for a burst.
+        word: Its number, in training.
+    """
+
+    def of(burst: Burst) -> WordEvidence:
+        match = templates.match(frames[burst.span])
+        count = max(match.frames, _LEAST_SHARE * templates.usual_frames)
+        order = float(match.orders[match.gains.argmax()]) / count
+        loudness = float(np.percentile(level[burst.span], _LOUD_PERCENTILE))
+        return WordEvidence(match.gains / count, order, match.nearness, loudness, burst)
+
+    def merit(each: WordEvidence) -> float:
+        gain = each.gains.max() if word is None else each.gains[word]
+        return float(gain + _STRENGTH_WEIGHT * np.log(each.burst.strength))
+
+    return max(map(of, bursts(level, least)), key=merit)
+
+
+def known_cues(evidence: WordEvidence, usual: UsualWords) -> Floats:
+    """What tells a word of the vocabulary from another word, in the order of `WordPrior.known`."""
+    return np.array([1, evidence.gains.max(), usual.gain, usual.outside_gain])
+
+
+def speech_cues(evidence: WordEvidence, usual: UsualWords) -> Floats:
+    """What tells a word from rest, chewing or a swallow, in the order of `WordPrior.speech`."""
+    far = min(evidence.nearness - usual.nearness, 0) / usual.nearness_spread
+    faint = min(evidence.loudness - usual.loudness, 0) / usual.loudness_spread
+    return np.array([1, evidence.order, usual.order, evidence.gains.max(), far, faint])
+
+
+def log_posteriors(evidence: WordEvidence, usual: UsualWords, prior: WordPrior) -> Floats:
+    """(words,). What their exponentials lack of 1 is another word, or no speech at all."""
+    others = -prior.known @ known_cues(evidence, usual), -prior.speech @ speech_cues(evidence, usual)
+    among = special.log_softmax(usual.sharpness * evidence.gains)
+    return np.asarray(among - np.logaddexp.reduce([0, *others]))
