@@ -155,7 +155,7 @@ class Recogniser:
 
     def _heard(self, samples_uv: Floats) -> Draft:
         with self._threads.limit(limits=1):  # these matrices are small
-            result = self._recogniser.recognise_samples(samples_uv, self._rate_hz)
+            result = self._recogniser.hear(samples_uv, self._rate_hz)
             return self._recogniser.draft_of(result, samples_uv, self._rate_hz)
 
     def _samples(self, emg: ArrayLike) -> Floats:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from emgvoice.app.kinds import KINDS, Entries
 from emgvoice.app.profile import bank, language_resources, store
+from emgvoice.app.profile.emergency import is_emergency
 from emgvoice.app.profile.models import load_recogniser
 from emgvoice.app.profile.settings import load_settings
 from emgvoice.models.decoding.spelling import can_spell, plain_words
@@ -62,5 +63,6 @@ def recogniser_for(
 ) -> Recogniser:
     """Make a model ready, with the profile's confidence setting. It need not be saved there."""
     threshold = load_settings(folder).confidence
+    resources = replace(resources, is_emergency=is_emergency)
     with store.damage_in(folder):
         return KINDS[model.spec.kind].recogniser(model, resources, threshold)

@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from emgvoice.app.live.emergency import is_emergency
+from emgvoice.app.profile.emergency import is_emergency
 from emgvoice.drivers.audio.devices import is_for_calls
 from emgvoice.drivers.audio.mixer import CLIP_MARGIN_S, Mixer, Priority
 from emgvoice.drivers.audio.speaker import Speaker

@@ -57,8 +57,7 @@ class ArticulatoryModel:
         return partial(log_likelihoods, means=means)
 
     def _arcs(self, distinct: Ints, which: Ints) -> Floats:
-        frames = self._regression.state_frames(distinct)[which]
-        return states.arcs(distinct[which], frames, (self._diphones or _FORMAT_1).skip)
+        return self._regression.arcs(distinct, which, (self._diphones or _FORMAT_1).skip)
 
     def _beside(self, linear: Floats, network: str, given: Floats) -> Floats:
         """Append a network's embedding of `given`, if there is one, to the regression's.

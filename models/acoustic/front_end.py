@@ -7,8 +7,12 @@ import numpy as np
 
 from emgvoice.dsp.emg.utterance import HOP_S
 from emgvoice.dsp.kernel import Floats
+from emgvoice.dsp.messages import Message
 from emgvoice.models.acoustic import vad
+from emgvoice.models.inputs.drift import LevelFollower, UsualLevels
+from emgvoice.models.inputs.mismatch import SignalCheck, Spectra
 from emgvoice.models.inputs.normaliser import FeatureNormaliser
+from emgvoice.models.inputs.spatial import SpatialFeatures
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 
 _LEAST_SPEECH_S = 0.1  # anything shorter is a twitch
@@ -26,6 +30,8 @@ class PcaVadWeights:
     reduction: Floats
     # The weights of `vad.speech_posterior`.
     activity: Floats
+    # A scalar: the longest pause that the person usually makes within an utterance, in frames.
+    longest_pause: Floats | float = 0.0
 
 
 class Utterance(NamedTuple):
@@ -61,11 +67,19 @@ class UtteranceFrontEnd:
 
     def __init__(self, model: StoredRecogniser) -> None:
         self._extract = model.extract
+        self._levels = LevelFollower(model.part(UsualLevels)) if model.has(UsualLevels) else None
         self._normaliser, self._weights = model.part(FeatureNormaliser), model.part(PcaVadWeights)
+        spectra = model.part(Spectra) if model.has(Spectra) else None
+        self._check = SignalCheck(self._normaliser, spectra, model.spec.rate_hz)
+
+    @property
+    def longest_pause(self) -> float:
+        """As in `PcaVadWeights`."""
+        return float(self._weights.longest_pause)
 
     def __call__(self, samples_uv: Floats, rate_hz: float) -> Utterance:
         """Frame the mouthing, with a little rest around it. Under 40 ms give no frames."""
-        features = self._extract(samples_uv, rate_hz)
+        features = self._features(samples_uv, rate_hz)
         normalised, start, is_usable = self._normaliser(features), 0, False
         if len(features):
             moving = np.flatnonzero(self._speech_posterior(normalised) > 0.5)
@@ -75,7 +89,9 @@ class UtteranceFrontEnd:
             normalised = self._normaliser.evened(normalised)
             is_usable = len(moving) * HOP_S >= _LEAST_SPEECH_S and self._normaliser.usable(features)
         frames = normalised @ self._weights.reduction
-        return Utterance(samples_uv, rate_hz, features, start * HOP_S, normalised, frames, is_usable)
+        return Utterance(
+            samples_uv, rate_hz, features, start * HOP_S, normalised, frames, is_usable
+        )
 
     def uncut(self, samples_uv: Floats, rate_hz: float) -> Utterance:
         """Frame all of a take, rest included, as forced alignment needs."""
@@ -86,13 +102,46 @@ class UtteranceFrontEnd:
 
     def speech_posterior(self, samples_uv: Floats, rate_hz: float) -> Floats:
         """Estimate, for each 20 ms frame, whether the face is mouthing a word: (frames,)."""
-        features = self._extract(samples_uv, rate_hz, is_whole=False)
+        features = self._features(samples_uv, rate_hz, is_whole=False)
         return self._speech_posterior(self._normaliser(features))
 
     def has_failed_channel(self, samples_uv: Floats, rate_hz: float) -> bool:
         """Whether a flat or wild channel is being filled in from the others."""
-        features = self._extract(samples_uv, rate_hz)
+        features = self._features(samples_uv, rate_hz)
         return bool(self._normaliser.failed(features).any()) and self._normaliser.usable(features)
+
+    def follow(self, samples_uv: Floats, rate_hz: float) -> None:
+        """Note the levels of an utterance that was understood, to correct those that follow."""
+        if self._levels:
+            self._levels.follow(self._extract(samples_uv, rate_hz))
+
+    def mismatch(self, samples_uv: Floats, rate_hz: float) -> Message | None:
+        """How the unit, the rate or the channels' order differs from training, if it does."""
+        return self._check.mismatch(samples_uv, rate_hz, self._extract(samples_uv, rate_hz))
+
+    def is_unlike_training(self, samples_uv: Floats, rate_hz: float) -> bool:
+        """Whether the signal has changed, so that a refit would help."""
+        has_drifted = bool(self._levels and self._levels.has_drifted)
+        return has_drifted or self._check.is_unlike(samples_uv, rate_hz)
+
+    def _features(self, samples_uv: Floats, rate_hz: float, *, is_whole: bool = True) -> Floats:
+        features = self._extract(samples_uv, rate_hz, is_whole=is_whole)
+        if not self._levels:
+            return features
+        failed = self._normaliser.failed(features) & self._normaliser.usable(features)
+        return self._levels(features, failed | self._normaliser.left_out, is_whole=is_whole)
 
     def _speech_posterior(self, normalised: Floats) -> Floats:
         return vad.speech_posterior(normalised @ self._weights.reduction, self._weights.activity)
+
+
+class SpatialFrontEnd:
+    """A stored model's `SpatialFeatures`, with what they need of its other parts."""
+
+    def __init__(self, model: StoredRecogniser) -> None:
+        self._spatial, self._normaliser = model.part(SpatialFeatures), model.part(FeatureNormaliser)
+        self._reduction = model.part(PcaVadWeights).reduction
+
+    def __call__(self, features: Floats) -> tuple[Floats, Floats]:
+        """From raw (frames, channels, kinds): the normalised features, and (frames, width)."""
+        return self._spatial(features, self._normaliser, self._reduction)

@@ -102,6 +102,16 @@ def chain_steps(likely: Floats, which: Ints, arcs: Floats, starts: Ints) -> Floa
 
 
 @checked_kernel
+def chain_totals(likely: Floats, which: Ints, arcs: Floats, starts: Ints, chosen: Ints) -> Floats:
+    """As the sums of `chain_steps`, for the chains with the `chosen` numbers: (chosen,)."""
+    totals = np.empty(len(chosen))
+    for j, k in enumerate(chosen):
+        a, b = starts[k], starts[k + 1]
+        totals[j] = _forward(likely, which[a:b], arcs[a:b], np.zeros((2, b - a))).sum()
+    return np.maximum(totals, _IMPOSSIBLE)
+
+
+@checked_kernel
 def forward_backward(likely: Floats, arcs: Floats) -> Floats:
     """The state posteriors of one chain, as (frames, states). All zero if no path fits.
 

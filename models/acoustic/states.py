@@ -23,7 +23,7 @@ PARTS = 7
 ANY = len(NAMES)
 _NEIGHBOURS = np.vstack([ATTRIBUTES, ATTRIBUTES[1:].mean(axis=0)])
 SKIP = 0.02  # the probability of skipping half a phone
-_PAUSE = 0.02  # the probability of a pause between two words
+PAUSE = 0.02  # the probability of a pause between two words, in fluent speech
 
 
 def chain(words: Sequence[Word]) -> Ints:
@@ -41,6 +41,14 @@ def chain(words: Sequence[Word]) -> Ints:
             at += 1
     states += [(0, RELEASING, numbers[-2], 0, 0, 0), (0, RESTED, 0, 0, 0, 0)]
     return np.array(states, np.int64)
+
+
+def chain_of_single_words(words: Sequence[Word]) -> Ints:
+    """As `chain`, for a person who goes word by word: each begins from rest and returns to it."""
+    parts = [np.array([(0, RESTING, 0, 0, 0, 0)])]
+    for word in words:
+        parts += [chain([word])[1:-1], np.array([(0, PAUSING, 0, 0, 0, 0)])]
+    return np.concatenate([*parts[: max(len(parts) - 1, 1)], [(0, RESTED, 0, 0, 0, 0)]])
 
 
 def as_diphones(chain: Ints) -> Ints:
@@ -110,11 +118,11 @@ def describe(states: Ints) -> Floats:
 WIDTH = describe(np.zeros((1, 6), np.int64)).shape[1]
 
 
-def arcs(states: Ints, frames: Floats, skip: float = SKIP) -> Floats:
+def arcs(states: Ints, frames: Floats, skip: float = SKIP, pause: float = PAUSE) -> Floats:
     """Transition probabilities (states, 3) of a chain whose states last so many frames."""
     part = states[:, PART]
     following = np.append(part[1:], RESTED)
-    skips = np.where(following == PAUSING, 1 - _PAUSE, np.where(following > 1, 0.0, skip))
+    skips = np.where(following == PAUSING, 1 - pause, np.where(following > 1, 0.0, skip))
     skips[part == RESTING] = 0.0
     return hmm.arcs(frames, skips)
 

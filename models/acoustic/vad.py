@@ -18,6 +18,8 @@ AHEAD = 2  # and after it: its look-ahead
 _RIDGE = 0.01
 _NEWTON_STEPS = 7
 _MOST_FRAMES = 20_000  # more training frames are subsampled
+_MOST_TIMED = 100  # takes, the newest, whose pauses are measured
+_MOST_PERCENTILE = 90
 
 
 def _regressors(frames: Floats) -> Floats:
@@ -53,6 +55,19 @@ def learn(takes: Sequence[Floats], spoken: Sequence[Floats]) -> Floats:
         hessian = (described.T * (counts * posterior * (1 - posterior))) @ described
         weights -= linalg.solve(hessian + _RIDGE * np.eye(len(hessian)), gradient, assume_a="pos")
     return weights
+
+
+def longest_pause(takes: Sequence[Floats], spoken: Sequence[Floats], weights: Floats) -> float:
+    """For how many frames the VAD hears nothing between a take's words, at most, in most takes.
+
+    `takes` and `spoken` are as for `learn`.
+    """
+    pauses = [0]
+    for frames, targets in zip(takes[-_MOST_TIMED:], spoken[-_MOST_TIMED:], strict=True):
+        if len(said := np.flatnonzero(targets > 0.5)):
+            heard = np.flatnonzero(speech_posterior(frames, weights)[said[0] : said[-1]] > 0.5)
+            pauses.append(np.diff(heard).max(initial=0))
+    return float(np.percentile(pauses, _MOST_PERCENTILE))
 
 
 def _logistic(odds: Floats) -> Floats:

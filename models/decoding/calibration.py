@@ -28,6 +28,26 @@ class PhraseCalibration:
     # The more a person's right phrases usually gain, up to a limit, the more is asked of one.
     needed_share: float
     most_usual_gain: float
+    # A shorter utterance gets only a share of the offset, so that a twitch or a fragment does not
+    # speak. The defaults are those of format 1.
+    least_frames: float = 35.0
+    constant: float = 0.0
+
+
+@dataclass(frozen=True)
+class NeighbourCalibration:
+    """From the leads of a phrase's one-word neighbours to the log odds that it is none of them."""
+
+    STORED_AS: ClassVar[str] = "neighbour_calibration"
+
+    sharpness: float
+    # The prior weights of the other changes, beside that of a word replaced.
+    added: float
+    left_out: float
+    negated: float
+    # A logistic fit to the log of all the neighbours' weighted odds.
+    slope: float
+    offset: float
 
 
 @dataclass(frozen=True)
@@ -124,6 +144,16 @@ class DraftCalibration:
     joint: float
 
 
+PHRASES = PhraseCalibration(
+    sharpness=0.23,
+    offset=5.4,
+    loss_weight=0.0,
+    handicap=0.35,
+    needed_share=0.3,
+    most_usual_gain=0.45,
+    least_frames=100.0,
+    constant=-1.7,
+)
 # `benchmarks.confidence` fits these.
 WORDS = WordPrior(
     known=np.array([2.6, 2.27, -1.46, -0.89]),
@@ -136,6 +166,9 @@ FORMAT_1_PHRASES = PhraseCalibration(
     handicap=0.32,
     needed_share=0.75,
     most_usual_gain=0.45,
+)
+FORMAT_1_NEIGHBOURS = NeighbourCalibration(
+    sharpness=0.3, added=0.4, left_out=0.3, negated=0.7, slope=0.6, offset=1.75
 )
 FORMAT_1_WORDS = WordCalibration(sharpness=5.0, offset=-1.95, needed_share=0.69)
 # For mending the drafts of a model that has none of its own.

@@ -48,7 +48,7 @@ class RecognitionResult:
     @cached_property
     def best(self) -> tuple[int, ...]:
         """The best few entries' numbers, best first."""
-        odds, preference = self.scores
+        odds, preference, _ = self.scores
         order = np.argsort(-(odds if preference is None else preference), kind="stable")
         return tuple(map(int, order[:OFFERED]))
 
@@ -57,10 +57,13 @@ class RecognitionResult:
         """The top-ranked entry, however unsure."""
         return self.entries[self.best[0]]
 
-    @property
+    @cached_property
     def confidence(self) -> float:
-        """The posterior of the top-ranked entry, from 0 to 1."""
-        return float(self.posteriors[self.best[0]])
+        """The posterior of the top-ranked entry, from 0 to 1; less if it may be a near miss."""
+        posterior, exactly = float(self.posteriors[self.best[0]]), self.scores.exactly
+        if exactly is None or posterior < min(OFFER_ABOVE, self.threshold):
+            return posterior
+        return min(posterior, exactly(self.best[0]))
 
     @property
     def text(self) -> str:

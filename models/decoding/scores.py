@@ -1,5 +1,6 @@
 """The odds that a decoder gives its entries."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,9 @@ class Scores(NamedTuple):
     odds: Floats
     # What ranks the entries, if not their odds.
     preference: Floats | None = None
+    # For an entry's number, the probability that it was said exactly, if anything near it was.
+    # It can be slow. None is 1.
+    exactly: Callable[[int], float] | None = None
 
     @classmethod
     def of_sentences(cls, best_odds: float, count: int) -> "Scores":

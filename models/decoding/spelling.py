@@ -2,14 +2,14 @@
 
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from functools import cache
+from collections.abc import Iterable, Sequence
 from string import ascii_lowercase
 
 import numpy as np
 
 from emgvoice.dsp.kernel import Floats
 from emgvoice.models.lexicon.pronunciation import tokens
+from emgvoice.models.lm.builtin import word_frequencies
 
 _ALPHABET = (
     "alpha alfa bravo charlie delta echo eco foxtrot golf hotel india juliett juliet juliette kilo "
@@ -53,14 +53,6 @@ def plain_words(vocabulary: Sequence[str]) -> list[str]:
     return [word for word in vocabulary if not (letter(word) or command(word))]
 
 
-@cache
-def _frequencies(language: str) -> Mapping[str, float]:
-    from spellchecker import SpellChecker
-
-    counts = SpellChecker(language=language).word_frequency
-    return {word: n / counts.total_words for word, n in counts.dictionary.items()}
-
-
 class Speller:
     """Gathers letters into words, and corrects each to the likeliest listed word of its length.
 
@@ -69,7 +61,7 @@ class Speller:
 
     def __init__(self, language: str, own: Iterable[str] = ()) -> None:
         self._unlisted = _UNLISTED[language]
-        shares = dict(_frequencies(language))
+        shares = dict(word_frequencies(language))
         for word in (word for text in own for word in tokens(text)):
             shares[word] = max(shares.get(word, 0), _OWN_SHARE)
         by_length = defaultdict(list)

@@ -75,6 +75,10 @@ def evaluate(
 
 def _without(result: RecognitionResult, number: int) -> RecognitionResult:
     entries = result.entries[:number] + result.entries[number + 1 :]
-    return RecognitionResult(
-        entries, Scores(np.delete(result.scores.odds, number)), result.threshold
+    odds, preference, exactly = result.scores
+    scores = Scores(
+        np.delete(odds, number),
+        None if preference is None else np.delete(preference, number),
+        None if exactly is None else lambda k: exactly(k + (k >= number)),
     )
+    return RecognitionResult(entries, scores, result.threshold)

@@ -41,6 +41,8 @@ class TrainingSegment:
     # (frames,): the phone number in each, or empty.
     heard: Ints = field(default_factory=_no_labels)
     language: str = "en"
+    # (frames,): how active the face is; or empty.
+    level: Floats = field(default_factory=lambda: np.zeros(0))
 
 
 def active_span(level: Floats, share: float, margins: Sequence[int]) -> slice:

@@ -1,6 +1,7 @@
 """The language model that comes with each language."""
 
 import struct
+from collections.abc import Mapping
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -19,12 +20,19 @@ _UNIGRAM = np.dtype([("log", "<f4"), ("backoff", "<f4"), ("next", "<u4")])
 
 
 @cache
+def word_frequencies(language: str) -> Mapping[str, float]:
+    """Each word's share of all that is said in films, by pyspellchecker's counts."""
+    from spellchecker import SpellChecker
+
+    counts = SpellChecker(language=language).word_frequency
+    return {word: n / counts.total_words for word, n in counts.dictionary.items()}
+
+
+@cache
 def builtin_ngrams(language: str) -> Ngrams:
     """PocketSphinx's trigrams for English; for Spanish, only unigrams from word frequencies."""
     if language != "en":
-        from spellchecker import SpellChecker
-
-        return Ngrams.of_counts(dict(SpellChecker(language).word_frequency.items()))
+        return Ngrams.of_counts(dict(word_frequencies(language)))
     package = find_spec("pocketsphinx")
     cure = N_("Run: pip install --force-reinstall 'pocketsphinx>=5,<6'")
     if not (package and package.origin):

@@ -123,6 +123,22 @@ class Ngrams:
                 own[level.keys[low:high] & MASK] = level.logs[low:high] + more
         return np.asarray(logs)
 
+    def between(self, before: Sequence[int], after: Sequence[int]) -> Floats:
+        """For each word, the log probability of a sentence that has it between these: (words,).
+
+        It is for a model from `over`, and lacks a constant that all share.
+        """
+        count = len(self.words) - 2
+        before, after = [count, *before][-2:], [*after, count + 1][:2]
+        line = [np.full(count, k) for k in before] + [np.arange(count)]
+        line += [np.full(count, k) for k in after]
+        logs = np.zeros(count, np.float32)
+        for last in range(len(before), len(line)):
+            gram = line[max(last - 2, 0) : last + 1]
+            keys = sum(word << BITS * k for k, word in enumerate(reversed(gram)))
+            logs += self.logs(np.asarray(keys), len(gram))
+        return logs
+
     def with_text(self, sentences: Sequence[Sequence[int]]) -> "Ngrams":
         """Interpolate a model from `over` with the n-gram frequencies of these sentences.
 

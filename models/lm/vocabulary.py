@@ -1,6 +1,6 @@
 """A recogniser's vocabulary, with its pronunciations and its language model."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -18,6 +18,7 @@ COMMON_WORDS = 30_000  # of the language's commonest, for a person with no vocab
 # A word is compared with those from this many times rarer to this many times commoner.
 _PEERS = np.log(3.0)
 _MOST_BONUS = 8.0  # as a natural log
+_EMERGENCY_CAUTION = float(np.log(2))  # a confidence of 0.8 then needs what 0.89 would
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,12 @@ class LanguageResources:
     rescorer: "NeuralLanguageModel | None" = None
     # Their phrase bank, beside a vocabulary.
     phrases: Sequence[str] = ()
+    # Tells the phrases that would raise an alarm. They must pass a stricter test to be spoken.
+    is_emergency: Callable[[str], bool] | None = None
+
+    def caution(self, phrase: str) -> float:
+        """How much is taken off the log odds that it was this phrase."""
+        return _EMERGENCY_CAUTION if self.is_emergency and self.is_emergency(phrase) else 0.0
 
     @property
     def ngrams(self) -> Ngrams:

@@ -1,5 +1,6 @@
 """What every kind of recogniser offers. Files and live speech go through the same stream."""
 
+import logging
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Protocol
@@ -12,11 +13,13 @@ from emgvoice.dsp.messages import N_
 from emgvoice.dsp.signals import Signal
 from emgvoice.models.acoustic.front_end import UtteranceFrontEnd
 from emgvoice.models.decoding.hypothesis import Hypothesis
-from emgvoice.models.decoding.result import SPEAK_ABOVE, RecognitionResult
+from emgvoice.models.decoding.result import OFFER_ABOVE, SPEAK_ABOVE, RecognitionResult
 from emgvoice.models.inputs.takes import LONGEST_S
 from emgvoice.models.lexicon.pronunciation import tokens
 from emgvoice.models.lm.vocabulary import LanguageResources
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
+
+log = logging.getLogger(__name__)
 
 MOST_LOSS = 9.0  # of one choice, so that a take that was labelled wrongly decides nothing
 
@@ -59,6 +62,7 @@ class Recogniser(ABC):
         self.front_end = UtteranceFrontEnd(model)
         # The texts that it can give, where they are known in advance.
         self.entries: tuple[str, ...] = ()
+        self._told: set[str] = set()
 
     @abstractmethod
     def stream(self, rate_hz: float) -> RecognitionStream:
@@ -73,6 +77,25 @@ class Recogniser(ABC):
         stream = self.stream(rate_hz)
         stream.push(samples_uv)
         return stream.finish()
+
+    def hear(self, samples_uv: Floats, rate_hz: float) -> RecognitionResult:
+        """As `recognise_samples`, for the next utterance of the day.
+
+        It is followed. If it is not spoken and its signal is wrong, that is logged once.
+        """
+        result = self.recognise_samples(samples_uv, rate_hz)
+        self.follow(samples_uv, rate_hz, result)
+        told = None if result.text else self.front_end.mismatch(samples_uv, rate_hz)
+        if told and told.text not in self._told:
+            self._told.add(told.text)
+            log.warning(told)
+        return result
+
+    def follow(self, samples_uv: Floats, rate_hz: float, result: RecognitionResult) -> None:
+        """Let an utterance that has ended move the levels, if it was understood at all."""
+        sureness = [word.posterior for word in result.hypothesis.words]
+        if result.text or result.offers or (sureness and np.mean(sureness) >= OFFER_ABOVE):
+            self.front_end.follow(samples_uv, rate_hz)
 
     def warm_up(self, samples_uv: Floats, rate_hz: float) -> None:
         """Load or compile the kernels on a second of any signal, so that no speech waits for it."""
@@ -89,7 +112,7 @@ class Recogniser(ABC):
 
     def recognise(self, signal: Signal, chosen: Sequence[str] | None = None) -> RecognitionResult:
         """Recognise a take in any unit. `chosen` replaces the channels that the model remembers."""
-        return self.recognise_samples(*self.adapted(signal, chosen))
+        return self.hear(*self.adapted(signal, chosen))
 
     def adapted(self, signal: Signal, chosen: Sequence[str] | None = None) -> tuple[Floats, float]:
         """A take as `recognise_samples` needs it, with its rate."""

@@ -1,14 +1,22 @@
 """Recognises any phrase that was typed into the bank, though it was never recorded."""
 
+from functools import cache
+
+import numpy as np
+from scipy import special
+
+from emgvoice.dsp.emg.utterance import HOP_S
+from emgvoice.dsp.kernel import Floats
 from emgvoice.models.acoustic.articulatory import ArticulatoryModel
-from emgvoice.models.acoustic.front_end import Utterance
+from emgvoice.models.acoustic.front_end import SpatialFrontEnd, Utterance
 from emgvoice.models.acoustic.regression import ArticulatoryRegression
-from emgvoice.models.acoustic.states import chain
-from emgvoice.models.decoding.calibration import FORMAT_1_PHRASES
+from emgvoice.models.decoding.calibration import FORMAT_1_NEIGHBOURS, FORMAT_1_PHRASES
 from emgvoice.models.decoding.hypothesis import TimedWord, word_times
-from emgvoice.models.decoding.phrases import PhraseDecoder
+from emgvoice.models.decoding.phrases.decoder import PhraseDecoder
+from emgvoice.models.decoding.phrases.neighbours import Neighbours
 from emgvoice.models.decoding.result import SPEAK_ABOVE
 from emgvoice.models.decoding.scores import Scores
+from emgvoice.models.inputs.spatial import SpatialFeatures
 from emgvoice.models.lexicon.pronunciation import pronounce, tokens
 from emgvoice.models.lm.vocabulary import LanguageResources
 from emgvoice.models.recognisers.closed_set import ClosedSetRecogniser
@@ -24,18 +32,45 @@ class PhraseRecogniser(ClosedSetRecogniser):
         self, model: StoredRecogniser, resources: LanguageResources, threshold: float = SPEAK_ABOVE
     ) -> None:
         super().__init__(model, resources, threshold)
-        chains = [chain(pronounce(entry, resources.language)) for entry in self.entries]
-        self._decoder = PhraseDecoder(model.part(ArticulatoryRegression), chains)
-        self._calibration = model.numbers(FORMAT_1_PHRASES)
+        regression = model.part(ArticulatoryRegression)
+        chains = [regression.chain(pronounce(each, resources.language)) for each in self.entries]
+        self._decoder = PhraseDecoder(regression, chains)
+        self._neighbours = Neighbours(regression, resources)
+        self._calibration = model.numbers(FORMAT_1_PHRASES), model.numbers(FORMAT_1_NEIGHBOURS)
+        self._caution = np.array([resources.caution(entry) for entry in self.entries])
+        self._spatial = SpatialFrontEnd(model) if model.has(SpatialFeatures) else None
         self._acoustic_model = ArticulatoryModel(model)
 
     def score(self, utterance: Utterance) -> Scores:
-        return self._decoder.scores(utterance.frames, self._calibration)
+        frames = self._decoder.frames(self._framed(utterance).frames)
+        against_loop, against_neighbours = self._calibration
+
+        @cache
+        def exactly(k: int) -> float:
+            odds = self._neighbours.log_odds(frames, self.entries[k], against_neighbours)
+            return float(special.expit(odds - self._caution[k]))
+
+        odds = self._decoder.scores(frames, against_loop).odds
+        return Scores(odds - self._caution, odds, exactly)
+
+    def warm_up(self, samples_uv: Floats, rate_hz: float) -> None:
+        super().warm_up(samples_uv, rate_hz)
+        frames = self._framed(self.front_end(samples_uv, rate_hz)).frames
+        self._neighbours.rivals(self._decoder.frames(frames), self.entries[0])
+
+    def _framed(self, utterance: Utterance) -> Utterance:
+        """With the frames that the regression was trained on."""
+        if not self._spatial:
+            return utterance
+        frames = self._spatial(utterance.features)[1][round(utterance.start_s / HOP_S) :]
+        return utterance._replace(frames=frames[: len(utterance.frames)])
 
     def timed_words(self, utterance: Utterance, entry: str, posterior: float) -> list[TimedWord]:
         """By forced alignment. Each word has the posterior of the whole phrase."""
         said = ((word, sum(pronounce(word, self.resources.language), ())) for word in tokens(entry))
         words = [(word, phones) for word, phones in said if phones]
         model, pronunciations = self._acoustic_model, [phones for _, phones in words]
-        times = word_times(model, model.encode(utterance), pronunciations, utterance.start_s)
+        times = word_times(
+            model, model.encode(self._framed(utterance)), pronunciations, utterance.start_s
+        )
         return [TimedWord(w, *own, posterior) for (w, _), own in zip(words, times, strict=True)]

@@ -160,6 +160,7 @@ class SentenceRecogniser(Recogniser):
         phrase = ""
         if is_speech and self.resources.phrases:
             found, posterior = bank.likeliest_phrase(hearing, decoded, self.resources.phrases)
+            posterior = special.expit(special.logit(posterior) - self.resources.caution(found))
             if posterior >= max(self.threshold, SPEAK_ABOVE):
                 phrase, best, sure = found, tuple(filter(hearing.phones, tokens(found))), posterior
                 others = [text for text in texts if tokens(text) != tokens(found)]

@@ -1,9 +1,9 @@
 """Recognises the few words that were trained, one at a time."""
 
 from emgvoice.models.acoustic.front_end import Utterance
-from emgvoice.models.decoding.isolated_words import IsolatedWordDecoder
 from emgvoice.models.decoding.result import SPEAK_ABOVE
 from emgvoice.models.decoding.scores import Scores
+from emgvoice.models.decoding.words.decoder import IsolatedWordDecoder
 from emgvoice.models.lm.vocabulary import LanguageResources
 from emgvoice.models.recognisers.closed_set import ClosedSetRecogniser
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser

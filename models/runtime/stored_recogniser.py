@@ -120,6 +120,11 @@ class StoredRecogniser:
         }
         return replace(self, arrays={**self.arrays, **added})
 
+    def without(self, kind: type[StoredPart]) -> "StoredRecogniser":
+        """A copy that holds no part of that kind."""
+        kept = {k: v for k, v in self.arrays.items() if not k.startswith(f"{kind.STORED_AS}.")}
+        return replace(self, arrays=kept)
+
     def with_takes(self, takes: Iterable[TakeFeatures]) -> "StoredRecogniser":
         """A copy that holds these after its own, to be trained on."""
         return replace(self, takes=(*self.takes, *takes))

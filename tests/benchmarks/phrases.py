@@ -9,6 +9,7 @@ import numpy as np
 from benchmarks import uka
 from emgvoice.app.profile.bank import load_bank
 from emgvoice.models.evaluation.closed_set import MEASURES, evaluate
+from emgvoice.models.lexicon.pronunciation import tokens
 from emgvoice.models.recognisers.endpointer import Endpointer
 from support.recognisers import enrol, opened
 
@@ -43,6 +44,39 @@ def accuracies(root, sizes=(100, 400)):
         print(*key, {m: round(100 * np.mean([s[m] for s in scores]).item(), 1) for m in MEASURES})
 
 
+def near_misses(root):
+    """The bank has the sentence with one word changed, or it is mouthed only in part."""
+    starter, counts = load_bank(Path("no profile"), "en"), {}
+    pool = [w for take in uka.takes(root, "002-101", None, "train") for w in tokens(take.text)]
+    for sitting in uka.SITTINGS:
+        rng = np.random.default_rng(0)
+        model = enrol(uka.takes(root, sitting, "silent", "train"), "phrases", "en")
+        test = uka.takes(root, sitting, "silent", "test")
+        said = [tokens(take.text) for take in test]
+        changes = {
+            "itself": lambda words, k: words,
+            "a word swapped": lambda words, k: (*words[:k], rng.choice(pool), *words[k + 1 :]),
+            "'not' put in": lambda words, k: (*words[:k], "not", *words[k:]),
+            "a word left out": lambda words, k: words[:k] + words[k + 1 :],
+        }
+        for name, change in changes.items():
+            for _ in range(1 if name == "itself" else 4):
+                bank = [change(words, rng.integers(len(words))) for words in said]
+                recogniser = opened(model, [*starter, *map(" ".join, bank)])
+                for take, words, entry in zip(test, said, bank, strict=True):
+                    if name == "itself" or entry != words:
+                        counts.setdefault(name, []).append(recogniser.recognise(take.emg))
+        recogniser = opened(model, starter)
+        for samples, rate_hz in (recogniser.adapted(take.emg) for take in test):
+            pieces = (piece for parts in (2, 3, 4, 5) for piece in np.array_split(samples, parts))
+            counts.setdefault("a piece", []).extend(
+                recogniser.recognise_samples(piece, rate_hz) for piece in pieces
+            )
+    for name, results in counts.items():
+        spoken, offered = (sum(bool(getattr(r, k)) for r in results) for k in ("text", "offers"))
+        print(f"{name}: of {len(results)}, {spoken} spoken and {offered} offered")
+
+
 def false_activations(root):
     """With the starter bank, whose short phrases are the easiest to set off."""
     starter = load_bank(Path("no profile"), "en")
@@ -75,4 +109,5 @@ def false_activations(root):
 
 if __name__ == "__main__":
     accuracies(Path(sys.argv[1]))
+    near_misses(Path(sys.argv[1]))
     false_activations(Path(sys.argv[1]))

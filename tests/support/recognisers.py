@@ -1,6 +1,7 @@
 """Short ways to train and open any kind of recogniser, with no profile."""
 
 from emgvoice.app.kinds import KINDS
+from emgvoice.app.profile.emergency import is_emergency
 from emgvoice.models.lm.vocabulary import LanguageResources
 from emgvoice.models.recognisers.endpointer import Endpointer
 
@@ -14,7 +15,7 @@ def adapted(model, takes, language):
 
 
 def opened(model, entries=None, language="en"):
-    resources = LanguageResources(entries or model.vocabulary, language)
+    resources = LanguageResources(entries or model.vocabulary, language, is_emergency=is_emergency)
     return KINDS[model.spec.kind].recogniser(model, resources)
 
 

@@ -1,7 +1,8 @@
 """Tells whether an utterance is a phrase of the bank, beside everything else that could be said.
 
 The hardest rivals are a phrase's near neighbours: "I am not in pain" beside "I am in pain". So a
-phrase competes with free speech, with the other phrases, and with itself changed by one word.
+phrase competes with free speech, with the other phrases, with itself changed by one word, and
+always with its own negation.
 """
 
 from collections.abc import Iterator, Sequence
@@ -10,12 +11,14 @@ import numpy as np
 from scipy import special
 
 from emgvoice.models.decoding.drafts.hearing import Decoded, Hearing
+from emgvoice.models.lexicon.negation import negations
 from emgvoice.models.lexicon.pronunciation import tokens
 from emgvoice.models.lm.prediction import Words
 
 # The prior: the shares of all utterances that are phrases, and phrases changed by one word.
 _PHRASES = 0.3
 _CHANGED = 0.1
+_NEGATED = 0.05  # and phrases negated
 _LEAST_PHRASES = 50  # a smaller bank makes none of its phrases likelier
 _RIVALS = 8  # words that are tried in each place
 
@@ -56,5 +59,8 @@ def likeliest_phrase(hearing: Hearing, free: Decoded, bank: Sequence[str]) -> tu
         for other, prior in dict(changed()).items()
         if other != words
     ]
+    negated = negations(words, language.code)
+    share = np.log(_NEGATED / _PHRASES / len(negated))
+    rivals += [each + c.language_weight * share + fit(other) for other in negated]
     posteriors = special.softmax(c.sharpness * np.array([free.total, *scores, *rivals]))
     return bank[best], float(own * posteriors[0] + posteriors[1 + best])

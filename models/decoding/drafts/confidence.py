@@ -12,7 +12,7 @@ from emgvoice.models.acoustic.regression import ArticulatoryRegression
 from emgvoice.models.decoding.calibration import DraftCalibration
 from emgvoice.models.decoding.drafts import lattice
 from emgvoice.models.decoding.drafts.hearing import Hearing
-from emgvoice.models.decoding.phrases import Match, PhraseDecoder
+from emgvoice.models.decoding.phrases.decoder import Match, PhraseDecoder
 from emgvoice.models.lexicon.phones import Word
 from emgvoice.models.lm.prediction import Words
 

@@ -17,7 +17,7 @@ from emgvoice.models.acoustic.model import AcousticModel
 from emgvoice.models.acoustic.regression import ArticulatoryRegression
 from emgvoice.models.decoding.calibration import FORMAT_1_SENTENCES
 from emgvoice.models.decoding.hypothesis import Hypothesis, TimedWord, word_support, word_times
-from emgvoice.models.decoding.phrases import PhraseDecoder
+from emgvoice.models.decoding.phrases.decoder import PhraseDecoder
 from emgvoice.models.decoding.result import OFFERED, RecognitionResult
 from emgvoice.models.decoding.scores import Scores
 from emgvoice.models.decoding.sentences import beam, lattice, prefix_tree

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg
+from scipy import linalg, ndimage
 
 from emgvoice.dsp.kernel import Floats, Ints
 from emgvoice.models.acoustic import hmm, states, subspace
@@ -15,11 +15,17 @@ from emgvoice.models.acoustic.regression import (
     chain_arcs,
     with_silences,
 )
-from emgvoice.models.decoding.phrases import PhraseDecoder
+from emgvoice.models.decoding.phrases.decoder import PhraseDecoder
 from emgvoice.models.inputs.takes import TrainingSegment
 
 _DURATION_RIDGE = 30.0
 _SLOWEST_FRAMES = 3.0  # the longest mean duration of a state in the flat start
+# Takes with more frames than this for each state are mouthed slowly, or word by word. EMG-UKA's
+# silent sittings have under 2.
+_SLOW_FRAMES = 3.0
+_FLUENT_FRAMES = 2.0  # for each state of a word
+_ACTIVE_ABOVE = 0.35  # of the way from a slow take's rest to its peaks
+_HINT = 3.0  # the log odds of speech at the peaks, less those at rest
 _UNSEEN_PAIRS = 30.0  # pseudo-counts that smooth each row of the phone bigram
 
 
@@ -65,10 +71,10 @@ class EmTrainer:
         self._described = [states.describe(chain) for chain in chains]
         self._stacked = [subspace.in_context(segment.frames, CONTEXT) for segment in segments]
         self._scatter = self._scatter_of(range(len(segments)))
+        pairs = list(zip(segments, chains, strict=True))
+        self._is_slow = np.median([_pace(*pair) for pair in pairs]) > _SLOW_FRAMES
         # For each segment, (frames, states): its present alignment. All zero if no path fits.
-        self.posteriors = [
-            _initial_posteriors(*each) for each in zip(segments, chains, strict=True)
-        ]
+        self.posteriors = [_initial_posteriors(*pair, self._is_slow) for pair in pairs]
 
     def learn(self) -> ArticulatoryRegression:
         """Run every iteration, which updates `posteriors`, and give the final model.
@@ -120,9 +126,18 @@ class EmTrainer:
         )
         spoken = chains[:, states.PART] < states.RESTING
         lengths = _lengths(described[spoken], frames[spoken], weights[spoken])
-        return ArticulatoryRegression(
+        model = ArticulatoryRegression(
             projection, regression @ projection, lengths, _phone_bigram(chains), np.zeros(())
         )
+        is_pause = chains[:, states.PART] == states.PAUSING
+        if self._is_slow:
+            model = replace(model, slowness=max(frames[spoken].mean() / _FLUENT_FRAMES, 1.0))
+        if not (self._is_slow and is_pause.any()):
+            return model
+        entered = np.concatenate([self.posteriors[k].max(axis=0) for k in used])[is_pause]
+        pause = np.clip(entered.mean(), states.PAUSE, 1 - states.PAUSE)
+        pause_frames = (frames[is_pause].sum() + model.pause_frames) / (entered.sum() + 1)
+        return replace(model, pause=pause, pause_frames=pause_frames)
 
 
 def _phone_bigram(chains: Ints) -> Floats:
@@ -143,14 +158,38 @@ def _lengths(described: Floats, frames: Floats, weights: Floats) -> Floats:
     return np.asarray(lengths)
 
 
-def _initial_posteriors(segment: TrainingSegment, chain: Ints) -> Floats:
-    """Align by the segment's phone labels; with none, by durations alone (a flat start)."""
-    frames = len(segment.frames)
+def _activity(segment: TrainingSegment) -> Floats:
+    """(frames,): the smoothed level, from 0 at the take's rest to 1 at its peaks."""
+    smooth = ndimage.uniform_filter1d(ndimage.median_filter(segment.level, 9), 9)
+    rest, peak = np.percentile(smooth, (15, 95))
+    return np.asarray(((smooth - rest) / max(peak - rest, 1e-6)).clip(0, 1))
+
+
+def _pace(segment: TrainingSegment, chain: Ints) -> float:
+    """Frames for each state, from the first activity to the last. Zero if that is not known."""
+    active = np.flatnonzero(_activity(segment) > _ACTIVE_ABOVE) if len(segment.level) else []
+    return float(np.ptp(active) / len(chain)) if len(active) else 0.0
+
+
+def _initial_posteriors(segment: TrainingSegment, chain: Ints, is_slow: bool) -> Floats:
+    """Align by the segment's phone labels; with none, by durations alone (a flat start).
+
+    Slow speech has too much rest for that, so its words are put where the face is active.
+    """
+    frames, spoken = len(segment.frames), chain[:, states.PART] < states.RESTING
     each = min(0.8 * frames / len(chain), _SLOWEST_FRAMES)
     arcs = chain_arcs(chain, with_silences(chain, np.full(len(chain), each)), frames)
+    likely = np.ones((frames, len(chain)))
+    if is_slow:
+        above = _activity(segment) - _ACTIVE_ABOVE
+        active, rests = (above > 0).sum(), (chain[:, states.PART] == states.PAUSING).sum() + 2
+        lengths = np.full(len(chain), active / spoken.sum())
+        lengths = with_silences(chain, lengths, (frames - active) / rests)
+        arcs = chain_arcs(chain, lengths, frames, pause=0.5)
+        likely = np.exp(_HINT * np.outer(above, spoken - 0.5))
     if len(segment.heard):
-        return hmm.forward_backward(states.hinted(chain[:, states.PHONE], segment.heard), arcs)
-    return hmm.forward_backward(np.ones((frames, len(chain))), arcs)
+        likely = states.hinted(chain[:, states.PHONE], segment.heard)
+    return hmm.forward_backward(likely, arcs)
 
 
 def calibrated(em: EmTrainer) -> ArticulatoryRegression:

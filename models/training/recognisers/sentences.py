@@ -65,7 +65,7 @@ class SentenceTrainer(RecogniserTrainer):
 
     KIND = "sentences"
     RECIPES = tuple(ACOUSTIC_MODELS)
-    CALIBRATION = FORMAT_1_SENTENCES
+    CALIBRATION = (FORMAT_1_SENTENCES,)
     USES_AUDIO = True
     LEARNS_SENTENCES = True
 

@@ -2,6 +2,7 @@
 
 import logging
 from abc import ABC, abstractmethod
+from collections import deque
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import count
@@ -18,7 +19,10 @@ from emgvoice.dsp.messages import N_, Message
 from emgvoice.dsp.signals import Take
 from emgvoice.models.acoustic import subspace, vad
 from emgvoice.models.acoustic.front_end import PcaVadWeights
+from emgvoice.models.inputs.drift import UsualLevels
+from emgvoice.models.inputs.mismatch import Spectra
 from emgvoice.models.inputs.normaliser import FeatureNormaliser, level
+from emgvoice.models.inputs.spatial import SpatialFeatures
 from emgvoice.models.inputs.survey import describe
 from emgvoice.models.inputs.takes import LONGEST_S, TakeFeatures, TrainingSegment, active_span
 from emgvoice.models.lexicon.forced_alignment import heard_phones
@@ -39,6 +43,7 @@ _MOST_BYTES = 0.8 * limits.MODEL  # of the takes in a model's file
 _REFIT_NEWEST = 250
 _SHORTEST_S = 0.3
 _LEAST_TAKES = 3
+_SURVEYED = 200  # takes, the newest, whose spectra are kept
 _LEAST_SITTING_S = 6.0
 _EARLIER_WEIGHT = 1.5  # earlier sittings together count this many times the present one
 _EARLIER_BOUNDS = (0.15, 0.5)  # and each of their takes within these bounds
@@ -66,6 +71,16 @@ class TrainingData(NamedTuple):
     # Of further takes, beyond MOST_FITTED, for a network to learn from.
     more: Iterable[TrainingSegment] = ()
 
+    def spatial(self, takes: Sequence[TakeFeatures]) -> tuple[SpatialFeatures, list[Floats]]:
+        """Those of the present sitting; and each whole take's (frames, width), by its own."""
+        pairs = list(zip((t.features.astype(float) for t in takes), self.normalisers, strict=True))
+        sittings = {
+            key: SpatialFeatures.fitted([x for x, own in pairs if own is normaliser], normaliser)
+            for key, normaliser in {id(each): each for each in self.normalisers}.items()
+        }
+        frames = [sittings[id(own)](x, own, self.reduction)[1] for x, own in pairs]
+        return sittings[id(self.normalisers[self.present])], frames
+
 
 class RecogniserTrainer(ABC):
     """Features, normalisation, PCA and VAD are the same for every kind. A subclass adds `fit`."""
@@ -76,7 +91,7 @@ class RecogniserTrainer(ABC):
     RECIPES: ClassVar[tuple[str, ...]]
     # What a new model is given. A refit keeps what the model has, unless `fit` replaces it.
     FEATURES: ClassVar[str] = FORMAT_1_FEATURES
-    CALIBRATION: ClassVar[StoredPart | None] = None
+    CALIBRATION: ClassVar[tuple[StoredPart, ...]] = ()
     # Whether audio, or a corpus's alignments, give training a better start.
     USES_AUDIO: ClassVar[bool] = False
     # Whether its recogniser can judge any sentence. Every update is then tried on a take held
@@ -97,6 +112,10 @@ class RecogniserTrainer(ABC):
     def usual_recipe(self) -> str:
         """The recipe to use when none is named."""
         return self.RECIPES[0]
+
+    def features(self, takes: Sequence[Take], language: str) -> str:
+        """The key in FEATURE_SETS for a new model of these takes."""
+        return self.FEATURES
 
     def span(self, levels: Floats) -> slice:
         """The frames of a take that hold its text, from how active each is."""
@@ -141,8 +160,8 @@ class RecogniserTrainer(ABC):
         spec = RecogniserSpec(
             self.KIND, recipe, source, signal.channels, signal.rate_hz, (), (), False
         )
-        model = StoredRecogniser(spec, self.FEATURES).with_parts(*filter(None, [self.CALIBRATION]))
-        spec, measured = self._measured(model, takes, language, chosen)
+        model = StoredRecogniser(spec, self.features(takes, language)).with_parts(*self.CALIBRATION)
+        spec, measured, spectra = self._measured(model, takes, language, chosen)
         spec = replace(spec, current=tuple(dict.fromkeys(each.sitting for each in measured)))
         if len(spec.current) > 1:
             sittings = ", ".join(spec.current)
@@ -152,7 +171,8 @@ class RecogniserTrainer(ABC):
                 terminal_cure="Choose one with --sitting.",
             )
             log.warning(notice)
-        return self._trained(replace(model, spec=spec), measured, seed, None)
+        model = replace(model, spec=spec).with_parts(spectra)
+        return self._trained(model, measured, seed, None)
 
     def refit(
         self,
@@ -167,12 +187,13 @@ class RecogniserTrainer(ABC):
         """
         model_name = Message(N_("{kind} model"), {"kind": model.spec.kind})
         fresh = not_yet_learnt(takes, model.spec.seen, model_name)
-        spec, measured = self._measured(model, fresh, language, chosen)
+        spec, measured, spectra = self._measured(model, fresh, language, chosen)
         used = {each.sitting for each in model.takes}
         unnamed = next(name for k in count(1) if (name := f"refit {k}") not in used)
         measured = [replace(each, sitting=each.sitting or unnamed) for each in measured]
         spec = replace(spec, current=tuple(dict.fromkeys(each.sitting for each in measured)))
-        return self._trained(replace(model, spec=spec), [*model.takes, *measured], 0, model)
+        refitted = replace(model, spec=spec).with_parts(spectra)
+        return self._trained(refitted, [*model.takes, *measured], 0, model)
 
     def confirmed(
         self, model: StoredRecogniser, take: TakeFeatures, samples_uv: Floats, rate_hz: float
@@ -214,9 +235,10 @@ class RecogniserTrainer(ABC):
         takes: Sequence[Take],
         language: str,
         chosen: Sequence[str] | None,
-    ) -> tuple[RecogniserSpec, list[TakeFeatures]]:
-        """The features of the takes that can serve, and a spec that counts those as seen."""
+    ) -> tuple[RecogniserSpec, list[TakeFeatures], Spectra]:
+        """A spec that counts as seen the takes that can serve; their features; their spectra."""
         spec, measured, seen = model.spec, [], list(model.spec.seen)
+        signals: deque[tuple[Floats, float]] = deque(maxlen=_SURVEYED)
         for take in takes:
             adapter, name = spec.adapter(take.emg.layout, chosen), take.emg.layout.name
             seconds = len(take.emg.samples) / adapter.rate_hz
@@ -231,7 +253,8 @@ class RecogniserTrainer(ABC):
             elif seconds < 2 * HOP_S * phones:
                 log.warning("Leaving out %s: its text cannot be said in %.1f s.", name, seconds)
             else:
-                arrays = self._arrays(model, adapter(take.emg.samples), adapter.rate_hz)
+                signals.append((adapter(take.emg.samples), adapter.rate_hz))
+                arrays = self._arrays(model, *signals[-1])
                 own = TakeFeatures(take.text.strip(), language, take.sitting, *arrays, take.mode)
                 if self.USES_AUDIO:
                     own = replace(own, heard=heard_phones(take, language, seconds))
@@ -256,7 +279,8 @@ class RecogniserTrainer(ABC):
                 ),
             )
         simulated = spec.simulated or any(take.emg.layout.simulated for take in takes)
-        return replace(spec, seen=tuple(seen), simulated=simulated), measured
+        spectra = Spectra.fitted(list(signals), spec.source.band_hz)
+        return replace(spec, seen=tuple(seen), simulated=simulated), measured, spectra
 
     def _trained(
         self,
@@ -280,7 +304,7 @@ class RecogniserTrainer(ABC):
                 take, span = used[k], self.span(level(x))
                 frames, labels = normalisers[k].evened(x[span]), _phone_labels(take)[span]
                 return TrainingSegment(
-                    take.text, frames @ reduction, weights[k], labels, take.language
+                    take.text, frames @ reduction, weights[k], labels, take.language, level(frames)
                 )
 
             scaled = list(map(scale, range(count)))
@@ -292,13 +316,24 @@ class RecogniserTrainer(ABC):
             more = (segment(k, scale(k)) for k in range(count, len(used)))
             present = max(range(count), key=lambda k: (weights[k], k))
             data = TrainingData(
-                segments, levels, spans, normalisers[:count], present, reduction, seed, earlier, more
+                segments,
+                levels,
+                spans,
+                normalisers[:count],
+                present,
+                reduction,
+                seed,
+                earlier,
+                more,
             )
             model, spoken = self.fit(replace(model, takes=tuple(used[:count])), data)
-            pca_and_vad = PcaVadWeights(
-                reduction, vad.learn([x @ reduction for x in scaled], spoken)
-            )
-        model = self.finished(model.with_parts(normalisers[present], pca_and_vad), seed)
+            frames = [x @ reduction for x in scaled]
+            activity = vad.learn(frames, spoken)
+            now = [k for k in range(count) if weights[k] == weights[present]]
+            pause = vad.longest_pause([frames[k] for k in now], [spoken[k] for k in now], activity)
+            usual = UsualLevels.fitted([used[k].features for k in now])
+            pca_and_vad = PcaVadWeights(reduction, activity, pause)
+        model = self.finished(model.with_parts(normalisers[present], pca_and_vad, usual), seed)
         keys = dict.fromkeys([*model.confirmed, *(take.confirmed for take in used)])
         own = tuple(take for take in takes if not take.confirmed)
         return replace(model, takes=own, confirmed=tuple(filter(None, keys)))

@@ -5,8 +5,8 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication
 
-from emgvoice.app.live.emergency import is_emergency
 from emgvoice.app.profile.bank import load_bank
+from emgvoice.app.profile.emergency import is_emergency
 from emgvoice.drivers.lsl.broadcast import broadcasting
 from emgvoice.drivers.streams.player import Player
 from support.mouthing import BANK, signal

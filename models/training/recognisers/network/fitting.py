@@ -9,7 +9,7 @@ from torch import Tensor, nn
 
 from emgvoice.dsp.kernel import Floats, Ints
 from emgvoice.models.acoustic import hmm, states
-from emgvoice.models.acoustic.regression import ArticulatoryRegression, chain_arcs
+from emgvoice.models.acoustic.regression import ArticulatoryRegression
 from emgvoice.models.acoustic.subspace import FRAME_WEIGHT, log_likelihoods
 from emgvoice.models.inputs.takes import TrainingSegment
 from emgvoice.models.training.networks.muon import Muon
@@ -153,7 +153,7 @@ class _Fit:
             points = regression.project(frames.numpy())
             scores = linear * log_likelihoods(points, regression.state_means(chain))
             scores += own / FRAME_WEIGHT * log_likelihoods(embeddings, means[which])
-            arcs = chain_arcs(chain, regression.state_frames(chain), len(frames))
+            arcs = regression.take_arcs(chain, len(frames))
             return hmm.forward_backward(hmm.relative(scores, scores.max(axis=1)), arcs)
 
         self.stretches.align(posteriors)

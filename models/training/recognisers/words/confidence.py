@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from emgvoice.models.decoding.calibration import UsualWords
-from emgvoice.models.decoding.word_evidence import WordEvidence
+from emgvoice.models.decoding.words.evidence import WordEvidence
 
 # The prior, from five sets of recordings: docs/recognition.md has the method.
 _SHARPNESS = 3.0

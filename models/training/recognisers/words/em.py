@@ -15,7 +15,7 @@ _DIMENSIONS = 20  # after LDA
 _SHRINKAGE = 0.4  # of the covariance, toward a sphere
 _NEIGHBOURS = 0.1  # a state's mean borrows this much from its neighbours
 _PRIOR_FRAMES = 1.0  # and this many frames from the other words
-_CENTRING = 0.3
+_CENTRING = 0.5
 # A feature is weighted by this power of how well it repeats, so that shrinkage hides the noisy.
 _RELEVANCE = 0.4
 _LEAST_REPEATING = 0.02  # as a share of its variance

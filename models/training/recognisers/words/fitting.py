@@ -10,7 +10,7 @@ from emgvoice.dsp.kernel import Floats, Ints
 from emgvoice.models.acoustic.words.spans import Burst, bursts
 from emgvoice.models.acoustic.words.templates import WordTemplates
 from emgvoice.models.decoding.calibration import UsualWords
-from emgvoice.models.decoding.word_evidence import WordEvidence, weigh
+from emgvoice.models.decoding.words.evidence import WordEvidence, weigh
 from emgvoice.models.training.recognisers.words import confidence
 from emgvoice.models.training.recognisers.words.confidence import HeldOut
 from emgvoice.models.training.recognisers.words.em import TemplateEm

@@ -11,7 +11,6 @@ from emgvoice.dsp.errors import EmgvoiceError, train_extra
 from emgvoice.dsp.kernel import Floats, Ints
 from emgvoice.dsp.messages import N_
 from emgvoice.models.acoustic.words import classifiers, gmm_hmm
-from emgvoice.models.acoustic.words.frames import WordFrames
 from emgvoice.models.decoding.calibration import WORDS
 from emgvoice.models.inputs.takes import TakeFeatures
 from emgvoice.models.lexicon.pronunciation import tokens
@@ -62,13 +61,13 @@ class WordTrainer(RecogniserTrainer):
             log.warning(
                 "Words mouthed only once, so hard to recognise: %d.", len(once), extra=named
             )
-        framings, frames = _framed(model.takes, data)
+        spatial, frames = data.spatial(model.takes)
         weights = np.array([segment.weight for segment in data.segments])
         fitted = fitting.fitted(data.levels, frames, numbers, weights)
         spoken: list[Floats] = [np.zeros(len(levels)) for levels in data.levels]
         for marks, burst in zip(spoken, fitted.bursts, strict=True):
             marks[burst.active] = 1
-        model = model.with_parts(framings[data.present], fitted.templates, fitted.usual, WORDS)
+        model = model.with_parts(spatial, fitted.templates, fitted.usual, WORDS)
         return replace(model, vocabulary=vocabulary), spoken
 
     def finished(self, model: StoredRecogniser, seed: int) -> StoredRecogniser:
@@ -84,20 +83,6 @@ class WordTrainer(RecogniserTrainer):
                 graph = train_network(name, features, words, seed)
                 model = replace(model, networks={**model.networks, name: graph})
         return model
-
-
-def _framed(
-    takes: Sequence[TakeFeatures], data: TrainingData
-) -> tuple[list[WordFrames], list[Floats]]:
-    """For each take, its sitting's `WordFrames`, and its (frames, width)."""
-    pairs = list(zip((t.features.astype(float) for t in takes), data.normalisers, strict=True))
-    sittings = {
-        key: WordFrames.fitted([x for x, own in pairs if own is normaliser], normaliser)
-        for key, normaliser in {id(each): each for each in data.normalisers}.items()
-    }
-    framings = [sittings[id(each)] for each in data.normalisers]
-    frames = [own(*pair, data.reduction)[1] for own, pair in zip(framings, pairs, strict=True)]
-    return framings, frames
 
 
 def _numbered(takes: Sequence[TakeFeatures]) -> tuple[tuple[str, ...], Ints]:

@@ -1,4 +1,4 @@
-"""The frames that the word templates read: band powers, and what the electrodes share.
+"""Frames for words that are mouthed singly: band powers, and what the electrodes share.
 
 Neighbouring electrodes, and above all those with one reference, mostly show the same thing. What
 tells words apart is their small differences, so the channels are whitened first.
@@ -25,10 +25,10 @@ _LEAST_SPREAD = 0.02
 
 
 @dataclass(frozen=True)
-class WordFrames:
+class SpatialFeatures:
     """One sitting's whitening of the channels, and the scale of the features that it gives."""
 
-    STORED_AS: ClassVar[str] = "word_frames"
+    STORED_AS: ClassVar[str] = "spatial"
 
     # (channels, channels), for the slow waveform. Zero if the amplifier passes none.
     slow: Floats
@@ -38,7 +38,7 @@ class WordFrames:
     spread: Floats
 
     @classmethod
-    def fitted(cls, takes: Sequence[Floats], normaliser: FeatureNormaliser) -> "WordFrames":
+    def fitted(cls, takes: Sequence[Floats], normaliser: FeatureNormaliser) -> "SpatialFeatures":
         """From each take's raw (frames, channels, kinds), and the sitting's normaliser."""
         used = ~normaliser.left_out
         every = np.concatenate(takes)[:, used]

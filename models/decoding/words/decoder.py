@@ -5,17 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from emgvoice.dsp.errors import EmgvoiceError
-from emgvoice.dsp.messages import N_
 from emgvoice.dsp.kernel import Floats
-from emgvoice.models.acoustic.front_end import PcaVadWeights, Utterance
+from emgvoice.dsp.messages import N_
+from emgvoice.models.acoustic.front_end import SpatialFrontEnd, Utterance
 from emgvoice.models.acoustic.words import classifiers
-from emgvoice.models.acoustic.words.frames import WordFrames
 from emgvoice.models.acoustic.words.spans import format_1_span
 from emgvoice.models.acoustic.words.templates import WordTemplates
 from emgvoice.models.decoding.calibration import FORMAT_1_WORDS, UsualWords, WordPrior
 from emgvoice.models.decoding.scores import Scores
-from emgvoice.models.decoding.word_evidence import WordEvidence, log_posteriors, weigh
-from emgvoice.models.inputs.normaliser import FeatureNormaliser, level
+from emgvoice.models.decoding.words.evidence import WordEvidence, log_posteriors, weigh
+from emgvoice.models.inputs.normaliser import level
 from emgvoice.models.lexicon.pronunciation import tokens
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 
@@ -59,13 +58,11 @@ class Confidence:
 
     def __init__(self, model: StoredRecogniser) -> None:
         self.usual, self._prior = model.part(UsualWords), model.part(WordPrior)
-        self._templates, self._frames = model.part(WordTemplates), model.part(WordFrames)
-        self._normaliser = model.part(FeatureNormaliser)
-        self._reduction = model.part(PcaVadWeights).reduction
+        self._templates, self._frames = model.part(WordTemplates), SpatialFrontEnd(model)
 
     def evidence(self, features: Floats) -> WordEvidence:
         """Of a whole take's raw (frames, channels, kinds)."""
-        normalised, frames = self._frames(features, self._normaliser, self._reduction)
+        normalised, frames = self._frames(features)
         return weigh(self._templates, level(normalised), frames, int(self.usual.least_frames))
 
     def odds(self, utterance: Utterance, chosen: Sequence[int]) -> Floats:

@@ -36,7 +36,7 @@ def weigh(
     Args:
         templates: The vocabulary.
         level: (frames,), from `normaliser.level`.
-        frames: (frames, width), from `WordFrames`.
+        frames: (frames, width), from `SpatialFeatures`.
         least: The fewest frames that are cut out for a burst.
         word: Its number, in training.
     """
@@ -69,6 +69,9 @@ def speech_cues(evidence: WordEvidence, usual: UsualWords) -> Floats:
 
 def log_posteriors(evidence: WordEvidence, usual: UsualWords, prior: WordPrior) -> Floats:
     """(words,). What their exponentials lack of 1 is another word, or no speech at all."""
-    others = -prior.known @ known_cues(evidence, usual), -prior.speech @ speech_cues(evidence, usual)
+    others = (
+        -prior.known @ known_cues(evidence, usual),
+        -prior.speech @ speech_cues(evidence, usual),
+    )
     among = special.log_softmax(usual.sharpness * evidence.gains)
     return np.asarray(among - np.logaddexp.reduce([0, *others]))

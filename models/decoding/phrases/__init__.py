@@ -1,0 +1,1 @@
+"""Decoding of the phrases of a bank."""

@@ -1,0 +1,1 @@
+"""Decoding of isolated words."""
