@@ -54,6 +54,8 @@ class Recogniser(ABC):
     may_end_early = False
     # Whether a search takes so long that it should begin before the pause has proved to be the end.
     is_slow = False
+    # How many frames hold any one entry, if entries can be spotted without a pause; else 0.
+    window_frames = 0
 
     def __init__(
         self, model: StoredRecogniser, resources: LanguageResources, threshold: float = SPEAK_ABOVE

@@ -1,7 +1,8 @@
 """Endpointing: finds utterances in a running signal, causally, and has each one recognised.
 
 A pause may be the end or only a breath. So a short pause brings a trial, which ends the utterance
-only if the recogniser is sure; a long one ends it whatever the result.
+only if the recogniser is sure; a long one ends it whatever the result. Single words are also
+spotted without any pause.
 """
 
 import logging
@@ -14,6 +15,8 @@ from emgvoice.dsp.kernel import Floats
 from emgvoice.models.acoustic import vad
 from emgvoice.models.decoding.hypothesis import Hypothesis
 from emgvoice.models.decoding.result import RecognitionResult
+from emgvoice.models.inputs.takes import LONGEST_S
+from emgvoice.models.recognisers import spotter
 from emgvoice.models.recognisers.base import Recogniser, RecognitionStream
 
 log = logging.getLogger(__name__)
@@ -27,6 +30,9 @@ _EARLY_ENDPOINTS = (10, 20)  # pauses of 200 and 400 ms end an utterance if the 
 _HEAD_START = 14  # a slow search begins after 280 ms, and stands if the pause goes on
 _ENDPOINT = 32  # a pause of 640 ms always does
 _LONGEST = 750  # 15 s without a pause are not speech
+# For a person who pauses longer between words, those pauses and that length grow in proportion.
+_BEYOND_USUAL = 1.2  # times their longest usual pause ends an utterance
+_MOST_ENDPOINT = 175
 
 
 @dataclass(frozen=True)
@@ -56,6 +62,7 @@ class Endpointer:
         self._stream: RecognitionStream | None = None
         self._began = self._fed_until = 0
         self._ahead: RecognisedUtterance | None = None
+        self._spotter, self._spotted_until = spotter.Spotter(), -_LONGEST
         # Its words so far, if the recogniser can tell.
         self.hypothesis: Hypothesis | None = None
 
@@ -70,9 +77,9 @@ class Endpointer:
 
     def release(self) -> list[RecognisedUtterance]:
         """End the utterance, if any. Also for the end of a recording, before a pause has come."""
-        ended = [self._finish(self._stream, self._frames())] if self._stream else []
-        self._stream = self.hypothesis = None
-        return ended
+        if self._stream and self._spotter.best:
+            return self._spotted(self._spotter.best, self._frames())
+        return self._end(self._finish(self._stream, self._frames())) if self._stream else []
 
     def push(self, samples_uv: Floats) -> list[RecognisedUtterance]:
         """Take the next (samples, channels), and give the utterances that have ended in them."""
@@ -85,14 +92,44 @@ class Endpointer:
                 posteriors = self.recogniser.front_end.speech_posterior(window, self._rate_hz)
                 for posterior in posteriors[-_STEP - vad.AHEAD : -vad.AHEAD]:
                     ended += self._step(posterior, now)
+                ended += self._spot(now)
             self._frame += _STEP
-            if self._stream and now - self._began > _LONGEST:
-                log.warning("No pause in %.0f s of movement: starting afresh.", _LONGEST * HOP_S)
+            longest = min(_LONGEST * self._slowness, LONGEST_S / HOP_S)
+            if self._stream and now - self._began > longest:
+                log.warning("No pause in %.0f s of movement: starting afresh.", longest * HOP_S)
                 self._stream = self.hypothesis = None
             elif self._stream and not self._ahead:
                 self._feed(self._stream, now)
-        self._forget(min(self._frame - _WINDOW, self._began if self._stream else self._frame))
+        kept = self._frame - max(_WINDOW, self.recogniser.window_frames)
+        self._forget(min(kept, self._began if self._stream else kept))
         return ended
+
+    @property
+    def _slowness(self) -> float:
+        pause = _BEYOND_USUAL * self.recogniser.front_end.longest_pause
+        return float(np.clip(pause, _ENDPOINT, _MOST_ENDPOINT)) / _ENDPOINT
+
+    def _spot(self, now: int) -> list[RecognisedUtterance]:
+        start = now - self.recogniser.window_frames
+        is_due = self._stream and not now % spotter.STEP
+        if not is_due or not max(self._spotted_until + spotter.GAP, 0) <= start < now:
+            return []
+        samples = self._between(self._sample(start), now)
+        result = self.recogniser.recognise_samples(samples, self._rate_hz)
+        found = self._spotter.add(spotter.Window(result, samples, start, now))
+        return self._spotted(found, now) if found else []
+
+    def _spotted(self, window: spotter.Window, now: int) -> list[RecognisedUtterance]:
+        result, samples_uv, start, self._free_from = window
+        return self._end(RecognisedUtterance(result, samples_uv, start * HOP_S, now * HOP_S))
+
+    def _end(self, utterance: RecognisedUtterance) -> list[RecognisedUtterance]:
+        self._stream = self.hypothesis = None
+        if utterance.result.text:
+            self._spotted_until = self._free_from
+        self._spotter = spotter.Spotter()
+        self.recogniser.follow(utterance.samples_uv, self._rate_hz, utterance.result)
+        return [utterance]
 
     def _step(self, posterior: float, now: int) -> list[RecognisedUtterance]:
         self._recent = [*self._recent[1:], posterior]
@@ -102,17 +139,25 @@ class Endpointer:
                 self._begin(max(now - _LEAD, self._free_from))
             return []
         self._quiet += 1
-        if self._stream and self._quiet == _HEAD_START and self.recogniser.is_slow:
+        head_start, endpoint, *early = (
+            round(each * self._slowness) for each in (_HEAD_START, _ENDPOINT, *_EARLY_ENDPOINTS)
+        )
+        if self._stream and self._quiet == head_start and self.recogniser.is_slow:
             self._ahead = self._finish(self._stream, now)
-        trials = _EARLY_ENDPOINTS if self.recogniser.may_end_early else ()
-        if self._stream is None or self._quiet not in (*trials, _ENDPOINT):
+        trials = early if self.recogniser.may_end_early else []
+        if self._stream is None or self._quiet not in (*trials, endpoint):
             return []
+        if self._spotter.best:
+            return self._spotted(self._spotter.best, now)
         utterance = replace(self._ahead or self._finish(self._stream, now), decided_s=now * HOP_S)
-        if self._quiet < _ENDPOINT and not self.recogniser.is_complete(utterance.result):
+        if self._quiet < endpoint and not self.recogniser.is_complete(utterance.result):
             return []
-        self._stream = self.hypothesis = None
         self._free_from = now - self._quiet
-        return [utterance]
+        # What is left of a word that was spotted is no utterance of its own.
+        if self._free_from - self._spotted_until < self.recogniser.window_frames:
+            self._stream = self.hypothesis = None
+            return []
+        return self._end(utterance)
 
     def _begin(self, frame: int) -> None:
         self._stream, self.hypothesis = self.recogniser.stream(self._rate_hz), None

@@ -1,5 +1,8 @@
 """Recognises the few words that were trained, one at a time."""
 
+import numpy as np
+
+from emgvoice.models.decoding.calibration import UsualWords
 from emgvoice.models.acoustic.front_end import Utterance
 from emgvoice.models.decoding.result import SPEAK_ABOVE
 from emgvoice.models.decoding.scores import Scores
@@ -7,6 +10,9 @@ from emgvoice.models.decoding.words.decoder import IsolatedWordDecoder
 from emgvoice.models.lm.vocabulary import LanguageResources
 from emgvoice.models.recognisers.closed_set import ClosedSetRecogniser
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
+
+_NEWEST = 30  # takes
+_REST_FRAMES = 16
 
 
 class WordRecogniser(ClosedSetRecogniser):
@@ -17,6 +23,10 @@ class WordRecogniser(ClosedSetRecogniser):
     ) -> None:
         super().__init__(model, resources, threshold)
         self._decoder = IsolatedWordDecoder(model, self.entries)
+        if model.has(UsualWords) and model.takes:
+            # As long as a take, but for rest beyond a little.
+            usual = np.median([len(take.features) for take in model.takes[-_NEWEST:]])
+            self.window_frames = int(min(usual, model.part(UsualWords).least_frames + _REST_FRAMES))
 
     def score(self, utterance: Utterance) -> Scores:
         return self._decoder.scores(utterance)
