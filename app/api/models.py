@@ -20,13 +20,15 @@ from emgvoice.app.profile import models as profiles
 from emgvoice.app.profile.bank import warn_of_lookalikes
 from emgvoice.app.profile.settings import changed, load_settings
 from emgvoice.app.profile.store import check_writable, read_index
-from emgvoice.app.training import evaluation, shares, workflow
-from emgvoice.app.training.outcome import SentenceTrial
+from emgvoice.app.training import evaluation, shares, verdict, workflow
+from emgvoice.app.training.outcome import ClosedSetTrial, SentenceTrial
 from emgvoice.app.training.workflow import Start, TrainingOptions
 from emgvoice.drivers.datasets.takes import Selection, read_takes
 from emgvoice.drivers.downloads import voices
 from emgvoice.drivers.files.hints import Hints
 from emgvoice.dsp.errors import EmgvoiceError
+
+log = logging.getLogger(__name__)
 
 
 def train(
@@ -81,7 +83,10 @@ def train(
 
     Returns:
         `recipe`, `takes` and `simulated`; for a voice `held_aside_mcd_db`, and else `entries`.
-        After a trial, `held_aside_takes` and `held_aside_wer`.
+        After a trial, `held_aside_takes` and `held_aside_wer`. For phrases and words that have
+        enough takes to try: `held_aside_takes`; the shares `held_aside_accuracy`,
+        `held_aside_spoken_right` and `held_aside_spoken_wrong`; `reliable`, and `verdict` in
+        words. Bad channels and odd takes are logged.
     """
     if not (minutes is None or minutes > 0) or mains_hz not in (None, 50, 60):
         raise EmgvoiceError("Give a positive number of minutes, and mains of 50 or 60 Hz or none.")
@@ -109,6 +114,17 @@ def train(
     result = {"recipe": outcome.recipe, "takes": outcome.takes, "simulated": outcome.simulated}
     if isinstance(tried := outcome.trial, SentenceTrial):
         result |= {"held_aside_takes": tried.takes, "held_aside_wer": tried.wer}
+    elif isinstance(tried, ClosedSetTrial):
+        counts = {
+            "accuracy": tried.guessed,
+            "spoken_right": tried.right,
+            "spoken_wrong": tried.wrong,
+        }
+        result |= {f"held_aside_{key}": count / tried.takes for key, count in counts.items()}
+        result |= {"held_aside_takes": tried.takes, "reliable": tried.is_reliable}
+        result["verdict"] = str(verdict.in_words(tried))
+    for finding in outcome.findings:
+        log.warning(finding)
     if model == VOICE:
         return result | {"held_aside_mcd_db": outcome.held_aside_mcd_db}
     resources = resources_for(folder, profiles.load_recogniser(folder, model), rescoring=False)
@@ -143,6 +159,12 @@ def adapt(
     bars = logging.getLogger("emgvoice").isEnabledFor(logging.INFO)
     options = TrainingOptions(Start.PRESENT_MODEL, named(channels), progress_bars=bars)
     outcomes = workflow.train(folder, shares.by_text(folder, kinds, takes), options)
+    for name, outcome in outcomes.items():
+        for finding in outcome.findings:
+            log.warning(finding)
+        if isinstance(tried := outcome.trial, ClosedSetTrial):
+            level = logging.INFO if tried.is_reliable else logging.WARNING
+            log.log(level, "%s: %s", name.capitalize(), verdict.in_words(tried))
     return {name: outcome.new_takes for name, outcome in outcomes.items()}
 
 

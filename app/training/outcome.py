@@ -1,6 +1,8 @@
-"""What a training tells of the model that it made. Figures only: each front end words them."""
+"""What a training tells of the model that it made."""
 
 from dataclasses import dataclass
+
+from emgvoice.dsp.messages import Message
 
 
 @dataclass(frozen=True)
@@ -11,6 +13,8 @@ class ClosedSetTrial:
     wrong: int = 0
     offered: int = 0
     missed: int = 0
+    # How many of them all had the right best guess.
+    guessed: int = 0
 
     @property
     def takes(self) -> int:
@@ -18,9 +22,15 @@ class ClosedSetTrial:
         return self.right + self.wrong + self.offered + self.missed
 
     @property
+    def is_unsafe(self) -> bool:
+        """Whether over 5 % are spoken wrongly."""
+        return self.wrong > 0.05 * self.takes
+
+    @property
     def is_reliable(self) -> bool:
-        """At most 5 % are spoken wrongly, and at least 70 % spoken rightly or offered."""
-        return self.wrong <= 0.05 * self.takes and self.right + self.offered >= 0.7 * self.takes
+        """Whether it is safe, a third are spoken rightly, and 70 % spoken rightly or offered."""
+        is_heard = self.right >= self.takes / 3 and self.right + self.offered >= 0.7 * self.takes
+        return is_heard and not self.is_unsafe
 
 
 @dataclass(frozen=True)
@@ -57,3 +67,5 @@ class Outcome:
     held_aside_mcd_db: float | None = None
     # None if it was not asked for, or the takes were too few.
     trial: Trial | None = None
+    # Of bad channels and odd takes.
+    findings: tuple[Message, ...] = ()

@@ -17,6 +17,7 @@ from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.signals import Take
 from emgvoice.models.lexicon.pronunciation import pronounce, tokens
 from emgvoice.models.lexicon.word_errors import wrong_words
+from emgvoice.models.recognisers.base import Recogniser
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 from emgvoice.models.voice.model import VoiceModel
 
@@ -50,18 +51,21 @@ def of_recogniser(
     folds = _folds(takes, repeats=entries is Entries.TRAINED_WORDS)
     if entries is Entries.VOCABULARY:
         report(0.5)
-        folds = [fold[-_MOST_SENTENCES:] for fold in folds[:1]]
+        folds = folds[:1]
+    if entries is not Entries.TRAINED_WORDS:
+        folds = [fold[-_MOST_SENTENCES:] for fold in folds]
     counts: Counter[str] = Counter()
     for number, numbers in enumerate(folds, 1):
         held = [takes[k] for k in numbers]
         try:
-            with _without_warnings():
+            with without_warnings():
                 model = fit([take for k, take in enumerate(takes) if k not in numbers])
         except EmgvoiceError:  # too few are left
             continue
         if entries is Entries.VOCABULARY:
             return _of_sentences(folder, model, held, chosen)
-        counts.update(_of_closed_set(folder, model, held, chosen))
+        with without_warnings():
+            counts.update(_of_closed_set(folder, model, held, chosen))
         report(number / len(folds))
     return ClosedSetTrial(**counts) if counts else None
 
@@ -87,18 +91,25 @@ def of_voice(
 def _of_closed_set(
     folder: Path, model: StoredRecogniser, held: Sequence[Take], chosen: Sequence[str] | None
 ) -> Iterator[str]:
-    """For each take, the field of `ClosedSetTrial` that counts it."""
-    resources = resources_for(folder, model)
-    if KINDS[model.spec.kind].entries is Entries.BANK:
-        texts = [*resources.entries, *(take.text for take in held)]
-        resources = replace(resources, entries=list({identity(t): t for t in texts}.values()))
-    recogniser = recogniser_for(folder, model, resources)
+    """For each take, the fields of `ClosedSetTrial` that count it."""
+    recogniser = opened_for(folder, held, model)
     for take in held:
         result, meant = recogniser.recognise(take.emg, chosen), tokens(take.text)
+        if tokens(result.guess) == meant:
+            yield "guessed"
         if result.text:
             yield "right" if tokens(result.text) == meant else "wrong"
         else:
             yield "offered" if meant in map(tokens, result.offers) else "missed"
+
+
+def opened_for(folder: Path, held: Sequence[Take], model: StoredRecogniser) -> Recogniser:
+    """A model of phrases or words, with these takes' texts added to a bank."""
+    resources = resources_for(folder, model)
+    if KINDS[model.spec.kind].entries is Entries.BANK:
+        texts = [*resources.entries, *(take.text for take in held)]
+        resources = replace(resources, entries=list({identity(t): t for t in texts}.values()))
+    return recogniser_for(folder, model, resources)
 
 
 def _of_sentences(
@@ -113,7 +124,7 @@ def _of_sentences(
 
 
 @contextmanager
-def _without_warnings() -> Iterator[None]:
+def without_warnings() -> Iterator[None]:
     """Silence a fold's warnings: the training on all the takes has given them already."""
     logging.disable(logging.WARNING)
     try:
@@ -125,16 +136,19 @@ def _without_warnings() -> Iterator[None]:
 def _folds(takes: Sequence[Take], *, repeats: bool) -> list[list[int]]:
     """The indices of the takes that each fold holds aside.
 
-    A text is held aside together with all its repeats. With `repeats`, these are spread over three
-    folds instead.
+    A text is held aside together with all its repeats. With `repeats`, these are split into thirds
+    instead, the last first, since a model must hold for what comes after its takes.
     """
     folds: list[list[int]] = [[] for _ in range(_WORD_FOLDS if repeats else _SENTENCE_FOLDS)]
+    texts = [tokens(take.text) for take in takes]
     numbers: dict[tuple[str, ...], int] = {}
-    seen: Counter[tuple[str, ...]] = Counter()
-    for k, text in enumerate(tokens(take.text) for take in takes):
-        number = numbers.setdefault(text, len(numbers))
-        folds[(number + seen[text] * repeats) % len(folds)].append(k)
-        seen[text] += 1
+    counts, left = Counter(texts), Counter(texts)
+    for k, text in enumerate(texts):
+        number, left[text] = numbers.setdefault(text, len(numbers)), left[text] - 1
+        is_split = repeats and counts[text] > 1
+        folds[left[text] * len(folds) // counts[text] if is_split else number % len(folds)].append(
+            k
+        )
     folds = [fold for fold in folds if fold]
     while sum(map(len, folds[:-1])) >= _ENOUGH_TRIED:
         folds.pop()

@@ -26,7 +26,10 @@ from emgvoice.app.training.outcome import Outcome
 from emgvoice.dsp.errors import EmgvoiceError, train_extra
 from emgvoice.dsp.messages import N_
 from emgvoice.dsp.signals import Take
+from emgvoice.models.lexicon.pronunciation import pronounce
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
+from emgvoice.models.training.recognisers.refit import change_shown
+from emgvoice.models.training.recognisers.trainer import Change
 from emgvoice.models.voice.model import VoiceModel
 
 if TYPE_CHECKING:
@@ -64,7 +67,8 @@ class TrainingOptions:
     # Saved in one step with the model: changes to the settings, and a file's phrases or words.
     settings: Mapping[str, Any] = field(default_factory=dict)
     listed: Path | None = None
-    # Whether to find out, on takes held aside, how well the model does.
+    # Whether to find out, on takes held aside, how well sentences or a voice do. Phrases and words
+    # are always tried.
     with_trial: bool = False
     progress_bars: bool = False
 
@@ -182,17 +186,27 @@ def _recogniser(
         base = on_other_sittings(load_recogniser(folder, kind), takes, chosen)
     base = base and learning.with_learnt(folder, base)
 
+    is_listed, change = KINDS[kind].entries is not Entries.VOCABULARY, Change.PATTERNS
+
     def fit(some: Sequence[Take]) -> StoredRecogniser:
         if base:
-            return trainer.refit(base, some, language, chosen)
+            return trainer.refit(base, some, language, chosen, change)
         return trainer.enrol(
             some, language, recipe=options.recipe, chosen=chosen, seed=options.seed
         )
 
+    if base and is_listed:
+        seen = set(base.spec.seen)
+        takes = [take for take in takes if not take.is_among(seen)] or takes
+        spoken = [take for take in takes if pronounce(take.text, language)]
+        with trial.without_warnings():
+            opened = partial(trial.opened_for, folder, spoken)
+            change = change_shown(base, spoken, fit, opened, chosen)
     model = fit(takes)
     spec, before = model.spec, len(base.spec.seen) if base else 0
     outcome = Outcome(spec.recipe, len(spec.seen), len(spec.seen) - before, spec.simulated)
-    if options.with_trial:
+    outcome = replace(outcome, findings=model.findings)
+    if options.with_trial or is_listed:
         outcome = replace(
             outcome, trial=trial.of_recogniser(folder, kind, takes, chosen, fit, report)
         )

@@ -74,14 +74,18 @@ class LevelFollower:
             return features
         usual = np.exp(self._usual.mean)
         quiet, loud = usual * np.exp(shifts)
-        gains = np.maximum(loud - quiet, 0.1 * loud) / np.maximum(usual[1] - usual[0], 0.1 * usual[1])
+        gains = np.maximum(loud - quiet, 0.1 * loud) / np.maximum(
+            usual[1] - usual[0], 0.1 * usual[1]
+        )
         if len(heard) < _ENOUGH:  # a change of gain moves the rest as well
             gains = gains.clip(np.exp(np.minimum(shifts[0], 0)), np.exp(np.maximum(shifts[0], 0)))
         gains = gains.clip(_MOST_GAIN**-2, _MOST_GAIN**2)
         noise = np.maximum(quiet - gains * usual[0], 0) * (shifts[0] != 0) / gains
         mended, sizes = features.copy(), np.exp(np.log(gains).mean(axis=1) / 2)
         powers = features[:, :, :BANDS] / gains
-        mended[:, :, :BANDS] = np.maximum(powers - noise, np.minimum(powers, _LEAST_LEFT * usual[0]))
+        mended[:, :, :BANDS] = np.maximum(
+            powers - noise, np.minimum(powers, _LEAST_LEFT * usual[0])
+        )
         mended[:, :, BANDS:] /= sizes[:, None]
         mended[:, :, KINDS:] /= sizes[: features.shape[2] - KINDS]
         return mended

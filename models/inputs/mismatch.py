@@ -32,7 +32,7 @@ _LEAST_VARIANCES = 0.02, 0.02, 0.002  # in the order of `Spectra.variances`
 
 @dataclass(frozen=True)
 class Spectra:
-    """The long-term spectrum of each channel in a sitting's takes, and how the channels correlate."""
+    """Each channel's long-term spectrum in a sitting, and how the channels correlate."""
 
     STORED_AS: ClassVar[str] = "spectra"
 
@@ -123,7 +123,10 @@ class SignalCheck:
             )
         text = N_("The signal is about {times:g} times as strong as in training.")
         if times < 1:
-            text, times = N_("The signal is about {times:g} times as weak as in training."), 1 / times
+            text, times = (
+                N_("The signal is about {times:g} times as weak as in training."),
+                1 / times,
+            )
         return Message(
             text,
             {"times": float(f"{times:.0e}")},
@@ -131,7 +134,9 @@ class SignalCheck:
             terminal_cure="Check --unit, the amplifier's gain and the electrodes.",
         )
 
-    def _other_rate(self, usual: Spectra, own: Spectra, x: Floats, rate_hz: float) -> Message | None:
+    def _other_rate(
+        self, usual: Spectra, own: Spectra, x: Floats, rate_hz: float
+    ) -> Message | None:
         if (distance := usual.distances(own)[0]) < _UNLIKE:
             return None
         rates = self._rate_hz, *(rate_hz * each for each in _RATES if rate_hz * each >= 125)

@@ -28,6 +28,8 @@ class TakeFeatures:
     heard: Ints = field(default_factory=_no_labels)
     # Its key among the profile's confirmed takes, if it is one. No model stores such a take.
     confirmed: str = ""
+    # Of its file, until it is stored.
+    name: str = ""
 
 
 @dataclass(frozen=True)

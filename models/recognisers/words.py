@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from emgvoice.models.decoding.calibration import UsualWords
 from emgvoice.models.acoustic.front_end import Utterance
+from emgvoice.models.decoding.calibration import UsualWords
 from emgvoice.models.decoding.result import SPEAK_ABOVE
 from emgvoice.models.decoding.scores import Scores
 from emgvoice.models.decoding.words.decoder import IsolatedWordDecoder

@@ -13,7 +13,7 @@ from emgvoice.dsp.emg import utterance
 from emgvoice.dsp.emg.frontend import HIGHEST_RATE_HZ, LOWEST_RATE_HZ
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats
-from emgvoice.dsp.messages import N_
+from emgvoice.dsp.messages import N_, Message
 from emgvoice.dsp.signals import MICROVOLTS_PER, Layout
 from emgvoice.models.inputs.adapter import InputAdapter, adapter_for
 from emgvoice.models.inputs.spec import InputSpec
@@ -87,6 +87,8 @@ class StoredRecogniser:
     vocabulary: tuple[str, ...] = ()
     # The keys of the confirmed takes that it has learnt from. The profile holds those, not it.
     confirmed: tuple[str, ...] = ()
+    # What its training has to tell. They are not stored.
+    findings: tuple[Message, ...] = ()
 
     def extract(self, samples_uv: Floats, rate_hz: float, *, is_whole: bool = True) -> Floats:
         """From (samples, channels) to this model's features: (frames, channels, kinds).
@@ -124,6 +126,10 @@ class StoredRecogniser:
         """A copy that holds no part of that kind."""
         kept = {k: v for k, v in self.arrays.items() if not k.startswith(f"{kind.STORED_AS}.")}
         return replace(self, arrays=kept)
+
+    def with_findings(self, findings: Iterable[Message]) -> "StoredRecogniser":
+        """A copy that also tells these."""
+        return replace(self, findings=(*self.findings, *findings))
 
     def with_takes(self, takes: Iterable[TakeFeatures]) -> "StoredRecogniser":
         """A copy that holds these after its own, to be trained on."""

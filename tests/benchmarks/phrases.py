@@ -48,17 +48,17 @@ def near_misses(root):
     """The bank has the sentence with one word changed, or it is mouthed only in part."""
     starter, counts = load_bank(Path("no profile"), "en"), {}
     pool = [w for take in uka.takes(root, "002-101", None, "train") for w in tokens(take.text)]
+    rng = np.random.default_rng(0)
+    changes = {
+        "itself": lambda words, k: words,
+        "a word swapped": lambda words, k: (*words[:k], rng.choice(pool), *words[k + 1 :]),
+        "'not' put in": lambda words, k: (*words[:k], "not", *words[k:]),
+        "a word left out": lambda words, k: words[:k] + words[k + 1 :],
+    }
     for sitting in uka.SITTINGS:
-        rng = np.random.default_rng(0)
         model = enrol(uka.takes(root, sitting, "silent", "train"), "phrases", "en")
         test = uka.takes(root, sitting, "silent", "test")
         said = [tokens(take.text) for take in test]
-        changes = {
-            "itself": lambda words, k: words,
-            "a word swapped": lambda words, k: (*words[:k], rng.choice(pool), *words[k + 1 :]),
-            "'not' put in": lambda words, k: (*words[:k], "not", *words[k:]),
-            "a word left out": lambda words, k: words[:k] + words[k + 1 :],
-        }
         for name, change in changes.items():
             for _ in range(1 if name == "itself" else 4):
                 bank = [change(words, rng.integers(len(words))) for words in said]

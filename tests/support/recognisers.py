@@ -20,7 +20,7 @@ def opened(model, entries=None, language="en"):
 
 
 def heard_live(recogniser, samples_uv, rate_hz):
-    """Every utterance that is found in a running signal, which comes a tenth of a second at a time."""
+    """Every utterance in a running signal, which comes a tenth of a second at a time."""
     endpointer, step = Endpointer(recogniser, rate_hz), round(rate_hz / 10)
     blocks = (samples_uv[k : k + step] for k in range(0, len(samples_uv), step))
     return [heard for block in blocks for heard in endpointer.push(block)] + endpointer.release()

@@ -148,6 +148,7 @@ class SpeechReport:
     missed: bool = False
     spoken: int = 0
     advice: Advice | None = None
+    mismatch: Message | None = None
     seconds: float = 0.0
     # Whether typed text or a take is playing.
     playing: bool = False

@@ -155,6 +155,7 @@ class SpeechService:
             missed=self._missed and conversation is not None,
             spoken=self._spoken if current else 0,
             advice=current.status.advice if current else None,
+            mismatch=current.status.mismatch if current else None,
             seconds=current.status.seconds if current else 0.0,
             playing=self._speech_queue.busy,
             alarm=self._alarm_queue.busy,

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 
 from emgvoice.dsp.kernel import Floats
-from emgvoice.dsp.messages import N_
+from emgvoice.dsp.messages import N_, Message
 
 
 class EngineState(Enum):
@@ -44,5 +44,7 @@ class Status:
     dropped_samples: int = 0
     bad_frames: int = 0
     advice: Advice | None = None
+    # How the signal's unit, rate or channels differ from training.
+    mismatch: Message | None = None
     # The newest blocks of 16 kHz sound, for display. Bounded, so a slow viewer costs nothing.
     recent: deque[Floats] = field(default_factory=lambda: deque(maxlen=200))

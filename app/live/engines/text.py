@@ -19,6 +19,7 @@ from threadpoolctl import threadpool_limits
 from emgvoice.app.inference.synthetic_voice import SyntheticVoice
 from emgvoice.app.live.engines.base import Engine
 from emgvoice.app.live.engines.conversation import Conversation, Event, EventKind
+from emgvoice.app.live.engines.signal_watch import SignalWatch
 from emgvoice.app.live.engines.source import Source
 from emgvoice.drivers.audio.mixer import Clip, Mixer
 from emgvoice.drivers.system import sleep
@@ -37,8 +38,6 @@ _STALE_S = 3.0  # samples that have waited longer for the recogniser are dropped
 # Decoding a long sentence may take a few seconds. Longer than this, the computer has slept.
 _TOO_LATE_S = 10.0
 _POLL_S = 0.02
-_UTTERANCE_S = 2.0  # anything shorter may be a twitch or a swallow, and is no miss
-_MISSES_FOR_A_REFIT = 5  # so many misses in a row bring the advice to refit
 
 
 class TextEngine(Engine):
@@ -69,7 +68,8 @@ class TextEngine(Engine):
         self._endpointer = self._new_endpointer()
         self._jobs: queue.Queue[Callable[[], object]] = queue.Queue()
         self._threads: list[Future[None]] = []
-        self._behind, self._misses, self._job_began_at = False, 0, 0.0
+        self._behind, self._job_began_at = False, 0.0
+        self._signal_watch = SignalWatch(adapter.rate_hz)
 
     def delay_ms(self, percentile: float = 50, hops: int = 0) -> float | None:
         """Always None: the moment at which the mouthing ended is itself a guess."""
@@ -181,7 +181,8 @@ class TextEngine(Engine):
         endpointer, before = self._endpointer, self._endpointer.hypothesis
         if not endpointer.mouthing:
             endpointer.recogniser = self.recogniser
-        self._hear(endpointer.push(self.adapter(samples)))
+        self._hear(endpointer.push(samples_uv := self.adapter(samples)))
+        self.status.mismatch = self._signal_watch.push(self.recogniser.front_end, samples_uv)
         if endpointer.hypothesis not in (None, before) and not self.muted:
             assert endpointer.hypothesis
             self.conversation.report(Event(EventKind.HEARING, (endpointer.hypothesis.text,)))
@@ -207,16 +208,10 @@ class TextEngine(Engine):
                 self._update_advice(heard)
 
     def _update_advice(self, heard: RecognisedUtterance) -> None:
-        """Count misses and look for a failed electrode. Twitches and swallows are no misses."""
-        talk = self.conversation
-        if heard.result.text or heard.result.offers or talk.offers or talk.draft:
-            self._misses = 0
-        elif heard.decided_s - heard.began_s > _UTTERANCE_S:
-            self._misses += 1
-        failed = self.recogniser.front_end.has_failed_channel(
-            heard.samples_uv, self.adapter.rate_hz
-        )
-        self._advise(failed=failed, due=self._misses >= _MISSES_FOR_A_REFIT)
+        talk, watch = self.conversation, self._signal_watch
+        is_understood = bool(heard.result.text or heard.result.offers or talk.offers or talk.draft)
+        watch.note(self.recogniser.front_end, heard, is_understood=is_understood)
+        self._advise(failed=watch.has_failed_channel, due=watch.is_refit_due)
 
     @property
     def _too_late(self) -> bool:

@@ -49,6 +49,9 @@ _REFINING = (Stage(60, 16, 0.3),) * 3
 DIMENSIONS = 20  # after LDA, in the final model
 _FOLDS = 5  # of the cross-validation in `calibrated`
 _MOST_TRIED = 40  # takes, over all folds
+# A misfit's gain is below the median by so many median deviations, and by at least this much.
+_MISFIT_SPREADS = 5.0
+_MISFIT_GAIN = 0.8
 
 
 class EmTrainer:
@@ -192,12 +195,21 @@ def _initial_posteriors(segment: TrainingSegment, chain: Ints, is_slow: bool) ->
     return hmm.forward_backward(likely, arcs)
 
 
-def calibrated(em: EmTrainer) -> ArticulatoryRegression:
-    """Train, and then find `usual_gain` by cross-validation on the newest sentences."""
-    regression, gains = em.learn(), []
+def calibrated(em: EmTrainer) -> tuple[ArticulatoryRegression, list[int]]:
+    """Train, and then find `usual_gain` by cross-validation on the newest sentences.
+
+    Returns:
+        The model, and the numbers of the segments whose gain is far below the others'.
+    """
+    regression, gains = em.learn(), {}
     tried = [k for k, segment in enumerate(em.segments) if segment.weight == 1][-_MOST_TRIED:]
     for held in (tried[fold::_FOLDS] for fold in range(min(_FOLDS, len(tried)))):
         decoder = PhraseDecoder(em.fit(held), [em.chains[k] for k in held])
-        fits = [decoder.match(em.segments[k].frames) for k in held]
-        gains += [fit.gains[k] / max(fit.moving_frames, 1) for k, fit in enumerate(fits)]
-    return replace(regression, usual_gain=np.asarray(np.median(gains)))
+        for j, k in enumerate(held):
+            fit = decoder.match(em.segments[k].frames)
+            gains[k] = fit.gains[j] / max(fit.moving_frames, 1)
+    usual = np.median(list(gains.values()))
+    spread = np.median(np.abs(np.array(list(gains.values())) - usual))
+    least = usual - max(_MISFIT_SPREADS * spread, _MISFIT_GAIN)
+    misfits = sorted(k for k, gain in gains.items() if gain < least)
+    return replace(regression, usual_gain=np.asarray(usual)), misfits

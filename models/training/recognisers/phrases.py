@@ -13,6 +13,7 @@ from emgvoice.models.decoding.calibration import FORMAT_1_NEIGHBOURS, PHRASES
 from emgvoice.models.inputs.spatial import SpatialFeatures
 from emgvoice.models.lexicon.pronunciation import pronounce, tokens
 from emgvoice.models.runtime.stored_recogniser import COVARIANCE_FEATURES, StoredRecogniser
+from emgvoice.models.training.recognisers import findings
 from emgvoice.models.training.recognisers.em import DIMENSIONS, EmTrainer, calibrated
 from emgvoice.models.training.recognisers.trainer import RecogniserTrainer, TrainingData
 
@@ -63,14 +64,16 @@ def with_regression(
     said = [pronounce(each.text, each.language) for each in model.takes]
     chains = list(map(states.chain, said))
     em = EmTrainer(data.segments, chains, dimensions)
-    regression = calibrated(em)
+    regression, misfits = calibrated(em)
     if may_go_word_by_word and regression.pause > _MOSTLY_PAUSING:
         spatial, frames = data.spatial(model.takes)
         wholes = zip(data.segments, frames, data.spans, strict=True)
         segments = [replace(segment, frames=x[span]) for segment, x, span in wholes]
         chains = list(map(states.chain_of_single_words, said))
         em = EmTrainer(segments, chains, dimensions)
-        model, regression = model.with_parts(spatial), replace(calibrated(em), word_by_word=1.0)
+        regression, misfits = calibrated(em)
+        model, regression = model.with_parts(spatial), replace(regression, word_by_word=1.0)
+    model = model.with_findings(findings.of_misfits([model.takes[k] for k in misfits]))
     if regression.usual_gain < _POOR_GAIN:
         log.warning(
             "These takes hardly tell their sentences apart, so little will be spoken. Check the "

@@ -5,14 +5,16 @@ from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from enum import Enum, auto
 from itertools import count
+from pathlib import Path
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from emgvoice.dsp import limits
-from emgvoice.dsp.emg.utterance import HOP_S, TOP_HZ
+from emgvoice.dsp.emg.utterance import HOP_S, TOP_HZ, repaired
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats, Ints
 from emgvoice.dsp.messages import N_, Message
@@ -33,6 +35,7 @@ from emgvoice.models.runtime.stored_recogniser import (
     StoredPart,
     StoredRecogniser,
 )
+from emgvoice.models.training.recognisers import findings
 
 log = logging.getLogger(__name__)
 
@@ -47,8 +50,20 @@ _SURVEYED = 200  # takes, the newest, whose spectra are kept
 _LEAST_SITTING_S = 6.0
 _EARLIER_WEIGHT = 1.5  # earlier sittings together count this many times the present one
 _EARLIER_BOUNDS = (0.15, 0.5)  # and each of their takes within these bounds
+_RESCALED_WEIGHT = 0.9  # or this, if only the levels have changed
 _ACTIVE_ABOVE = 0.3  # of a take's range of levels
 _MARGIN_FRAMES = (25, 40)  # before and after what is active
+
+
+class Change(Enum):
+    """What is new in a new sitting, which decides how a refit treats the earlier ones."""
+
+    # It joins the present sitting.
+    NOTHING = auto()
+    # It gets a scale of its own, and earlier takes count nearly as much as its own.
+    LEVELS = auto()
+    # It gets a scale of its own, and outweighs the earlier takes.
+    PATTERNS = auto()
 
 
 class TrainingData(NamedTuple):
@@ -161,8 +176,8 @@ class RecogniserTrainer(ABC):
             self.KIND, recipe, source, signal.channels, signal.rate_hz, (), (), False
         )
         model = StoredRecogniser(spec, self.features(takes, language)).with_parts(*self.CALIBRATION)
-        spec, measured, spectra = self._measured(model, takes, language, chosen)
-        spec = replace(spec, current=tuple(dict.fromkeys(each.sitting for each in measured)))
+        model, measured = self._measured(model, takes, language, chosen)
+        spec = replace(model.spec, current=tuple(dict.fromkeys(each.sitting for each in measured)))
         if len(spec.current) > 1:
             sittings = ", ".join(spec.current)
             notice = Message(
@@ -171,8 +186,7 @@ class RecogniserTrainer(ABC):
                 terminal_cure="Choose one with --sitting.",
             )
             log.warning(notice)
-        model = replace(model, spec=spec).with_parts(spectra)
-        return self._trained(model, measured, seed, None)
+        return self._trained(replace(model, spec=spec), measured, seed, None)
 
     def refit(
         self,
@@ -180,6 +194,7 @@ class RecogniserTrainer(ABC):
         takes: Sequence[Take],
         language: str = "en",
         chosen: Sequence[str] | None = None,
+        change: Change = Change.PATTERNS,
     ) -> StoredRecogniser:
         """Train again on the model's stored takes and these new ones.
 
@@ -187,13 +202,15 @@ class RecogniserTrainer(ABC):
         """
         model_name = Message(N_("{kind} model"), {"kind": model.spec.kind})
         fresh = not_yet_learnt(takes, model.spec.seen, model_name)
-        spec, measured, spectra = self._measured(model, fresh, language, chosen)
+        surveyed, measured = self._measured(model, fresh, language, chosen)
         used = {each.sitting for each in model.takes}
         unnamed = next(name for k in count(1) if (name := f"refit {k}") not in used)
         measured = [replace(each, sitting=each.sitting or unnamed) for each in measured]
-        spec = replace(spec, current=tuple(dict.fromkeys(each.sitting for each in measured)))
-        refitted = replace(model, spec=spec).with_parts(spectra)
-        return self._trained(refitted, [*model.takes, *measured], 0, model)
+        current = [*model.spec.current] * (change is Change.NOTHING) + [t.sitting for t in measured]
+        spec = replace(surveyed.spec, current=tuple(dict.fromkeys(current)))
+        return self._trained(
+            replace(surveyed, spec=spec), [*model.takes, *measured], 0, model, change
+        )
 
     def confirmed(
         self, model: StoredRecogniser, take: TakeFeatures, samples_uv: Floats, rate_hz: float
@@ -235,9 +252,9 @@ class RecogniserTrainer(ABC):
         takes: Sequence[Take],
         language: str,
         chosen: Sequence[str] | None,
-    ) -> tuple[RecogniserSpec, list[TakeFeatures], Spectra]:
-        """A spec that counts as seen the takes that can serve; their features; their spectra."""
-        spec, measured, seen = model.spec, [], list(model.spec.seen)
+    ) -> tuple[StoredRecogniser, list[TakeFeatures]]:
+        """The model with what it keeps of the takes that can serve, and the features of those."""
+        spec, measured, mended, seen = model.spec, [], [], list(model.spec.seen)
         signals: deque[tuple[Floats, float]] = deque(maxlen=_SURVEYED)
         for take in takes:
             adapter, name = spec.adapter(take.emg.layout, chosen), take.emg.layout.name
@@ -253,13 +270,17 @@ class RecogniserTrainer(ABC):
             elif seconds < 2 * HOP_S * phones:
                 log.warning("Leaving out %s: its text cannot be said in %.1f s.", name, seconds)
             else:
-                signals.append((adapter(take.emg.samples), adapter.rate_hz))
-                arrays = self._arrays(model, *signals[-1])
-                own = TakeFeatures(take.text.strip(), language, take.sitting, *arrays, take.mode)
+                signals.append((x := adapter(take.emg.samples), adapter.rate_hz))
+                arrays = self._arrays(model, x, adapter.rate_hz)
+                labels = take.text.strip(), language, take.sitting
+                own = TakeFeatures(*labels, *arrays, take.mode, name=Path(name).name)
                 if self.USES_AUDIO:
                     own = replace(own, heard=heard_phones(take, language, seconds))
                 measured.append(own)
                 seen.append(take.emg.fingerprint())
+                if repaired(x, adapter.rate_hz) is not x:
+                    mended.append(own)
+                channels = [take.emg.layout.labels[k] for k in adapter.columns]
         if len(measured) < _LEAST_TAKES:
             raise EmgvoiceError(
                 N_(
@@ -280,7 +301,12 @@ class RecogniserTrainer(ABC):
             )
         simulated = spec.simulated or any(take.emg.layout.simulated for take in takes)
         spectra = Spectra.fitted(list(signals), spec.source.band_hz)
-        return replace(spec, seen=tuple(seen), simulated=simulated), measured, spectra
+        normaliser = FeatureNormaliser.fitted(
+            [t.features.astype(float) for t in measured[-_SURVEYED:]]
+        )
+        told = *findings.of_channels(measured, normaliser, channels), *findings.of_mended(mended)
+        spec = replace(spec, seen=tuple(seen), simulated=simulated)
+        return replace(model, spec=spec, findings=told).with_parts(spectra), measured
 
     def _trained(
         self,
@@ -288,6 +314,7 @@ class RecogniserTrainer(ABC):
         takes: Sequence[TakeFeatures],
         seed: int,
         earlier: StoredRecogniser | None,
+        change: Change = Change.PATTERNS,
     ) -> StoredRecogniser:
         takes = _within_bounds(sorted(takes, key=lambda take: take.sitting in model.spec.current))
         numbers = self.fitted(takes, is_refit=earlier is not None)
@@ -296,6 +323,8 @@ class RecogniserTrainer(ABC):
         # These matrices are small: more threads only wait for each other.
         with threadpool_limits(1):
             normalisers, weights = _normalisers(model.spec, used)
+            if change is Change.LEVELS:
+                weights = np.maximum(weights, _RESCALED_WEIGHT)
 
             def scale(k: int) -> Floats:
                 return normalisers[k](used[k].features.astype(float))

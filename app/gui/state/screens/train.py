@@ -16,6 +16,7 @@ from emgvoice.app.gui.workers.messages import Progress, Trained, TrainingJob
 from emgvoice.app.gui.workers.worker import Worker
 from emgvoice.app.kinds import KINDS, VOICE, Entries, usual_kind
 from emgvoice.app.profile.models import restore_previous
+from emgvoice.app.training import verdict
 from emgvoice.app.training.outcome import ClosedSetTrial, Outcome, SentenceTrial, VoiceTrial
 from emgvoice.dsp.messages import N_, Message
 
@@ -177,6 +178,8 @@ def _in_words(outcome: Outcome | Message) -> Message:
     if isinstance(outcome, Message):
         return Message(N_("Not refitted. {reason}"), {"reason": outcome})
     words = _trial_in_words(outcome)
+    for finding in outcome.findings:
+        words = Message(N_("{result}\n{finding}"), {"result": words, "finding": finding})
     if outcome.simulated:
         return Message(N_("{result} This is a simulated speaker."), {"result": words})
     return words
@@ -185,14 +188,7 @@ def _in_words(outcome: Outcome | Message) -> Message:
 def _trial_in_words(outcome: Outcome) -> Message:
     match trial := outcome.trial:
         case ClosedSetTrial():
-            ready = N_("Ready to use.")
-            unreliable = N_("Not reliable yet: check the electrodes, and record more.")
-            text = N_(
-                "{advice} Of {takes} takes held aside, {right} would have been spoken rightly, "
-                "{wrong} wrongly, {offered} offered among three, and {missed} not understood."
-            )
-            advice = Message(ready if trial.is_reliable else unreliable)
-            return Message(text, asdict(trial) | {"takes": trial.takes, "advice": advice})
+            return verdict.in_words(trial)
         case SentenceTrial():
             text = N_(
                 "A quicker model, tried on {takes} takes held aside with a vocabulary of "

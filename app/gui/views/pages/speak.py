@@ -213,7 +213,7 @@ class SpeakPage(Page):
         self.call.setVisible(speak.in_a_call)
         self.error.tell(tr(speak.error))
         hint = tr("Not sure. Which did you mean?") if offers else tr("Not understood.") * now.missed
-        advice = tr(now.advice.value) if now.advice else ""
+        advice = tr(now.mismatch) or (tr(now.advice.value) if now.advice else "")
         self.hint.tell(f"{tr(speak.obstacle) or hint} {advice}".strip())
         said = speak.said
         self.said.setText(said if len(said) <= _LONGEST_SHOWN else f"{said[:_LONGEST_SHOWN]}…")

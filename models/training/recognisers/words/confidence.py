@@ -16,6 +16,7 @@ _NEARNESS_SPREAD = 1.1
 _LOUDNESS_SPREAD = 0.4
 _PRIOR_TAKES = 8  # each spread counts as so many takes
 _WORST_LOG = -6.0  # of one take's posterior, so that a wrong label decides nothing
+_MISFIT_LOG = -4.0
 
 
 class HeldOut(NamedTuple):
@@ -24,6 +25,12 @@ class HeldOut(NamedTuple):
     word: int
     evidence: WordEvidence
     outside_gain: float
+
+    @property
+    def is_misfit(self) -> bool:
+        """Whether another word is far likelier than its own."""
+        gains = self.evidence.gains
+        return bool(_SHARPNESS * (gains[self.word] - gains.max()) < _MISFIT_LOG)
 
 
 def usual(held: Sequence[HeldOut], least_frames: int) -> UsualWords:

@@ -15,6 +15,7 @@ from emgvoice.models.decoding.calibration import WORDS
 from emgvoice.models.inputs.takes import TakeFeatures
 from emgvoice.models.lexicon.pronunciation import tokens
 from emgvoice.models.runtime.stored_recogniser import COVARIANCE_FEATURES, StoredRecogniser
+from emgvoice.models.training.recognisers import findings
 from emgvoice.models.training.recognisers.trainer import (
     MOST_FITTED,
     RecogniserTrainer,
@@ -68,7 +69,8 @@ class WordTrainer(RecogniserTrainer):
         for marks, burst in zip(spoken, fitted.bursts, strict=True):
             marks[burst.active] = 1
         model = model.with_parts(spatial, fitted.templates, fitted.usual, WORDS)
-        return replace(model, vocabulary=vocabulary), spoken
+        odd = [model.takes[k] for k, held in sorted(fitted.held.items()) if held.is_misfit]
+        return replace(model.with_findings(findings.of_misfits(odd)), vocabulary=vocabulary), spoken
 
     def finished(self, model: StoredRecogniser, seed: int) -> StoredRecogniser:
         """Train the recipe's classifiers, if it has any, on the takes' waveforms."""
