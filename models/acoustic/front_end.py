@@ -115,14 +115,18 @@ class UtteranceFrontEnd:
         if self._levels:
             self._levels.follow(self._extract(samples_uv, rate_hz))
 
+    @property
+    def has_drifted(self) -> bool:
+        """Whether the levels that it has followed are unlike the training's."""
+        return bool(self._levels and self._levels.has_drifted)
+
     def mismatch(self, samples_uv: Floats, rate_hz: float) -> Message | None:
         """How the unit, the rate or the channels' order differs from training, if it does."""
         return self._check.mismatch(samples_uv, rate_hz, self._extract(samples_uv, rate_hz))
 
     def is_unlike_training(self, samples_uv: Floats, rate_hz: float) -> bool:
         """Whether the signal has changed, so that a refit would help."""
-        has_drifted = bool(self._levels and self._levels.has_drifted)
-        return has_drifted or self._check.is_unlike(samples_uv, rate_hz)
+        return self.has_drifted or self._check.is_unlike(samples_uv, rate_hz)
 
     def _features(self, samples_uv: Floats, rate_hz: float, *, is_whole: bool = True) -> Floats:
         features = self._extract(samples_uv, rate_hz, is_whole=is_whole)

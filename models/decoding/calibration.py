@@ -79,6 +79,7 @@ class UsualWords:
     gain: float
     outside_gain: float
     order: float
+    likeness: float
     nearness: float
     nearness_spread: float
     loudness: float
@@ -156,8 +157,8 @@ PHRASES = PhraseCalibration(
 )
 # `benchmarks.confidence` fits these.
 WORDS = WordPrior(
-    known=np.array([2.6, 2.27, -1.46, -0.89]),
-    speech=np.array([1.8, 3.6, -2.42, 0.57, 0.76, 0.64]),
+    known=np.array([2.34, 1.3, 0.85]),
+    speech=np.array([1.48, 3.48, -1.05, 1.55, -1.07, 0.64, 1.05, 0.55, -1.33, -0.83]),
 )
 FORMAT_1_PHRASES = PhraseCalibration(
     sharpness=0.1,

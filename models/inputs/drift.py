@@ -95,7 +95,7 @@ class LevelFollower:
         shifts = np.median(heard, axis=0) - self._usual.mean
         limits = _BEYOND * self._usual.spread * np.sqrt(_LASTING + (1 - _LASTING) / len(heard))
         kept = np.maximum(1 - limits**2 / (shifts.mean(axis=2) ** 2 + 1e-12), 0)
-        return np.asarray(shifts * np.sqrt(kept)[:, :, None])
+        return np.asarray(shifts * np.sqrt(kept.max(axis=0))[:, None])
 
 
 def _levels(features: Floats) -> Floats:

@@ -1,5 +1,7 @@
 """Recognises any phrase that was typed into the bank, though it was never recorded."""
 
+from collections import deque
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -14,13 +16,16 @@ from emgvoice.models.decoding.calibration import FORMAT_1_NEIGHBOURS, FORMAT_1_P
 from emgvoice.models.decoding.hypothesis import TimedWord, word_times
 from emgvoice.models.decoding.phrases.decoder import PhraseDecoder
 from emgvoice.models.decoding.phrases.neighbours import Neighbours
-from emgvoice.models.decoding.result import SPEAK_ABOVE
+from emgvoice.models.decoding.result import SPEAK_ABOVE, RecognitionResult
 from emgvoice.models.decoding.scores import Scores
 from emgvoice.models.inputs.spatial import SpatialFeatures
 from emgvoice.models.lexicon.pronunciation import pronounce, tokens
 from emgvoice.models.lm.vocabulary import LanguageResources
 from emgvoice.models.recognisers.closed_set import ClosedSetRecogniser
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
+
+_FOLLOWED = 9  # utterances
+_MOST_FALLEN = 0.3  # of the gain for each frame
 
 
 class PhraseRecogniser(ClosedSetRecogniser):
@@ -38,6 +43,8 @@ class PhraseRecogniser(ClosedSetRecogniser):
         self._neighbours = Neighbours(regression, resources)
         self._calibration = model.numbers(FORMAT_1_PHRASES), model.numbers(FORMAT_1_NEIGHBOURS)
         self._caution = np.array([resources.caution(entry) for entry in self.entries])
+        self._usual_gain = float(regression.usual_gain)
+        self._gains: deque[float] = deque(maxlen=_FOLLOWED)
         self._spatial = SpatialFrontEnd(model) if model.has(SpatialFeatures) else None
         self._acoustic_model = ArticulatoryModel(model)
 
@@ -45,13 +52,24 @@ class PhraseRecogniser(ClosedSetRecogniser):
         frames = self._decoder.frames(self._framed(utterance).frames)
         against_loop, against_neighbours = self._calibration
 
+        if len(self._gains) > _FOLLOWED / 2 and self.front_end.has_drifted:
+            fallen = np.clip(self._usual_gain - np.median(self._gains), 0, _MOST_FALLEN)
+            against_loop = replace(against_loop, handicap=against_loop.handicap + fallen)
+        odds = self._decoder.scores(frames, against_loop).odds
+
         @cache
         def exactly(k: int) -> float:
-            odds = self._neighbours.log_odds(frames, self.entries[k], against_neighbours)
-            return float(special.expit(odds - self._caution[k]))
+            own = self._neighbours.log_odds(frames, self.entries[k], against_neighbours)
+            return float(special.expit(min(own, odds[k]) - self._caution[k]))
 
-        odds = self._decoder.scores(frames, against_loop).odds
-        return Scores(odds - self._caution, odds, exactly)
+        return Scores(odds, exactly=exactly)
+
+    def follow(self, samples_uv: Floats, rate_hz: float, result: RecognitionResult) -> None:
+        """Also note a phrase's gain, which falls as noise grows. Less is then asked of the next."""
+        super().follow(samples_uv, rate_hz, result)
+        if (result.text or result.offers) and self.front_end.has_drifted:
+            match = self._decoder.match(self._framed(self.front_end(samples_uv, rate_hz)).frames)
+            self._gains.append(match.gains[result.best[0]] / max(match.moving_frames, 1))
 
     def warm_up(self, samples_uv: Floats, rate_hz: float) -> None:
         super().warm_up(samples_uv, rate_hz)

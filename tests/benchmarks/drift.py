@@ -9,7 +9,6 @@ import numpy as np
 from benchmarks import uka
 from emgvoice.models.inputs.drift import UsualLevels
 from emgvoice.models.inputs.normaliser import FeatureNormaliser
-from emgvoice.models.lexicon.pronunciation import tokens
 from support.recognisers import enrol, opened
 
 TRAINING, BLOCKS, EACH = 40, 5, 20
@@ -56,15 +55,8 @@ def sittings(root):
     """Speaker 008's, of other days, with no refit between them."""
     first, *later = (f"008-00{k}" for k in (1, 2, 4, 5, 6))
     training = uka.takes(root, first, "audible", "train")
-    model, known = enrol(training, "phrases", "en"), {tokens(take.text) for take in training}
-    tests = [
-        [
-            take
-            for take in uka.takes(root, name, "audible", "train")
-            if tokens(take.text) not in known
-        ]
-        for name in later
-    ]
+    model = enrol(training, "phrases", "en")
+    tests = [uka.takes(root, name, "audible", "train") for name in later]
     blocks = [[(samples(model, take), take.text) for take in test[:EACH]] for test in tests]
     bank = uka.bank(root, [take for test in tests for take in test[:EACH]], training, 100)
     show(", ".join(name[-3:] for name in later), model, bank, blocks)

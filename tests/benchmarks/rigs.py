@@ -14,7 +14,7 @@ from sklearn.preprocessing import StandardScaler
 
 from emgvoice.drivers.datasets.takes import Selection, read_takes
 from emgvoice.models.evaluation.closed_set import evaluate
-from support.recognisers import adapted, enrol, heard_live, opened
+from support.recognisers import best_adapted, enrol, heard_live, opened
 
 SHOWN = "accuracy", "spoken_right", "spoken_wrong", "offered_right", "outside_spoken"
 
@@ -29,9 +29,10 @@ def baseline(training, test):
     def described(take):
         x, rate_hz = take.emg.samples, take.emg.layout.rate_hz
         x = x[len(x) // 20 : len(x) - len(x) // 20]
-        spectra = [signal.periodogram(part, rate_hz, axis=0) for part in np.array_split(x, 4)]
-        bands = (1, 15), (15, 45), (65, 125)
-        powers = [p[(hz >= a) & (hz <= b)].sum(axis=0) for hz, p in spectra for a, b in bands]
+        bands = (1, 15), (15, 45), (65, 0.495 * rate_hz)
+        filters = (signal.butter(4, band, "bandpass", fs=rate_hz, output="sos") for band in bands)
+        squares = [signal.sosfiltfilt(sos, x - x.mean(axis=0), axis=0) ** 2 for sos in filters]
+        powers = [part.mean(axis=0) for each in squares for part in np.array_split(each, 4)]
         return np.log(np.ravel(powers) + 1e-9)
 
     lda = make_pipeline(StandardScaler(), LinearDiscriminantAnalysis("lsqr", shrinkage=0.3))
@@ -51,7 +52,7 @@ def newday(task):
     model = enrol(training, "words", "en")
     more = {"LDA": baseline(training + refit, test)}
     more["before"] = evaluate(opened(model), test)["accuracy"]
-    return evaluate(opened(adapted(model, refit, "en")), test) | more
+    return evaluate(opened(best_adapted(model, refit, "en")), test) | more
 
 
 def phrases(task):

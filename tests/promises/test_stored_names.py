@@ -23,11 +23,17 @@ from emgvoice.models.acoustic.words.gmm_hmm import WordGmmHmm
 from emgvoice.models.acoustic.words.templates import WordTemplates
 from emgvoice.models.decoding.calibration import (
     DraftCalibration,
+    NeighbourCalibration,
     PhraseCalibration,
     SentenceCalibration,
+    UsualWords,
     WordCalibration,
+    WordPrior,
 )
+from emgvoice.models.inputs.drift import UsualLevels
+from emgvoice.models.inputs.mismatch import Spectra
 from emgvoice.models.inputs.normaliser import FeatureNormaliser
+from emgvoice.models.inputs.spatial import SpatialFeatures
 from emgvoice.models.inputs.spec import InputSpec
 from emgvoice.models.lm.ngrams import Level
 from emgvoice.models.runtime.stored_recogniser import RecogniserSpec
@@ -37,15 +43,23 @@ from emgvoice.models.voice.spec import VoiceSpec
 
 ARRAYS = {
     FeatureNormaliser: "scaler: floor mean spread covariance usual",
-    PcaVadWeights: "front: reduction activity",
-    ArticulatoryRegression: "articulation: projection means lengths follows usual_gain",
-    WordTemplates: "templates: projection means lengths usual_gain",
+    PcaVadWeights: "front: reduction activity longest_pause",
+    ArticulatoryRegression: "articulation: projection means lengths follows usual_gain pause "
+    "pause_frames word_by_word slowness",
+    WordTemplates: "templates: projection means lengths usual_gain centring",
+    SpatialFeatures: "spatial: slow fast mean spread",
+    UsualLevels: "levels: mean spread",
+    Spectra: "spectra: logs correlations variances",
+    UsualWords: "usual_words: least_frames sharpness gain outside_gain order likeness nearness "
+    "nearness_spread loudness loudness_spread",
+    WordPrior: "word_prior: known speech",
+    NeighbourCalibration: "neighbour_calibration: sharpness added left_out negated slope offset",
     WordGmmHmm: "mixtures: means variances frames",
     SpectralMapping: "mapping: spectra",
     LdaTransform: "discriminant: mean spread reduction projection",
     BundledFeatures: "bundles: splits components",
     PhraseCalibration: "phrase_calibration: sharpness offset loss_weight handicap needed_share "
-    "most_usual_gain",
+    "most_usual_gain least_frames constant",
     WordCalibration: "word_calibration: sharpness offset needed_share",
     Diphones: "diphones: skip",
     DraftCalibration: "draft_calibration: acoustic_weight language_weight word_bonus sharpness "

@@ -1,9 +1,12 @@
 """Short ways to train and open any kind of recogniser, with no profile."""
 
+from functools import partial
+
 from emgvoice.app.kinds import KINDS
 from emgvoice.app.profile.emergency import is_emergency
 from emgvoice.models.lm.vocabulary import LanguageResources
 from emgvoice.models.recognisers.endpointer import Endpointer
+from emgvoice.models.training.recognisers.refit import change_shown
 
 
 def enrol(takes, kind, language, **options):
@@ -12,6 +15,12 @@ def enrol(takes, kind, language, **options):
 
 def adapted(model, takes, language):
     return KINDS[model.spec.kind].trainer.refit(model, takes, language)
+
+
+def best_adapted(model, takes, language):
+    """As `emgvoice adapt` refits words."""
+    refit = partial(KINDS[model.spec.kind].trainer.refit, model, language=language)
+    return refit(takes, change=change_shown(model, takes, refit, opened, None))
 
 
 def opened(model, entries=None, language="en"):

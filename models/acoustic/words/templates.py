@@ -27,6 +27,9 @@ class Match(NamedTuple):
     orders: Floats
     # The mean log likelihood of each frame in its nearest state.
     nearness: float
+    # The cosine between the frames and the best word's states, once what all words share is taken
+    # from both. It does not grow with effort, as the gains do.
+    likeness: float
     frames: int
 
 
@@ -57,7 +60,8 @@ class WordTemplates:
         """Score one word's (frames, width) by the forward algorithm. It trains nothing."""
         words, count = self.lengths.shape
         means = self.means.reshape(words * count, -1)
-        scores = log_likelihoods(stacked(frames, float(self.centring)) @ self.projection, means)
+        points = stacked(frames, float(self.centring)) @ self.projection
+        scores = log_likelihoods(points, means)
         nearest = scores.max(axis=1)
         likely = hmm.relative(scores, nearest)
         arcs = hmm.arcs(self.lengths.ravel(), SKIP)
@@ -65,7 +69,13 @@ class WordTemplates:
         chains = hmm.chain_steps(likely, np.arange(len(means)), arcs, starts).sum(axis=1)
         own = likely.reshape(len(frames), words, count).mean(axis=2)
         anything, unordered = np.log(own.mean(axis=1)).sum(), np.log(own).sum(axis=0)
-        return Match(chains - anything, chains - unordered, float(nearest.mean()), len(frames))
+        best = slice(*starts[chains.argmax() :][:2])
+        aligned = hmm.forward_backward(np.ascontiguousarray(likely[:, best]), arcs[best])
+        common = aligned @ self.means.mean(axis=0)
+        heard, meant = points - common, aligned @ means[best] - common
+        likeness = np.vdot(heard, meant) / (np.linalg.norm(heard) * np.linalg.norm(meant) + 1e-9)
+        fits = float(nearest.mean()), float(likeness)
+        return Match(chains - anything, chains - unordered, *fits, len(frames))
 
 
 def stacked(frames: Floats, centring: float) -> Floats:

@@ -51,6 +51,7 @@ class SentenceHmms:
     ) -> None:
         distinct, self._which = hmm.distinct(np.concatenate(chains))
         self._rests = self._which[[0, -1] if has_rests else []]
+        self._regression, self._distinct = regression, distinct
         self._starts = np.cumsum([0, *map(len, chains)])
         self._arcs = regression.arcs(distinct, self._which)
         self._means = regression.state_means(distinct)
@@ -69,6 +70,18 @@ class SentenceHmms:
         """(chains, frames + 1): what each frame gains on the phone loop."""
         steps = hmm.chain_steps(self.likely(frames), self._which, self._arcs, self._starts)
         return np.asarray(steps - frames.background)
+
+    def hesitant_totals(self, frames: Frames) -> Floats:
+        """Each chain's log likelihood, if a pause may also look as `states.pauses` says."""
+        pauses = np.flatnonzero(self._distinct[:, states.PART] == states.PAUSING)
+        likely = self.likely(frames)
+        likely[:, pauses] = np.maximum(likely[:, pauses], frames.resting[:, None])
+        for part, unknown in ((states.RELEASING, states.AFTER), (states.READYING, states.BEFORE)):
+            like = self._distinct[pauses]
+            like[:, states.PART], like[:, unknown] = part, 0
+            scores = log_likelihoods(frames.points, self._regression.state_means(like))
+            likely[:, pauses] = np.maximum(likely[:, pauses], hmm.relative(scores, frames.nearest))
+        return self.totals(likely, np.arange(len(self._starts) - 1))
 
     def lengths(self, frames: Frames) -> Floats:
         """For a single chain, how many frames each state takes: (states,)."""

@@ -80,7 +80,7 @@ class Neighbours:
         sounds = [phone.name for word in words for phone in word]
         found = [each for each in found if [p.name for word in each[0] for p in word] != sounds]
         chains = map(self._regression.chain, (words, *(each for each, *_ in found)))
-        fits = SentenceHmms(self._regression, list(chains)).steps(frames).sum(axis=1)
+        fits = SentenceHmms(self._regression, list(chains)).hesitant_totals(frames)
         _, priors, changes = zip(*found, strict=True)
         return Rivals(fits[1:] - fits[0], np.array(priors), np.array(changes))
 

@@ -23,8 +23,11 @@ class WordEvidence(NamedTuple):
     # That of the best word.
     order: float
     nearness: float
+    likeness: float
     # The level of its louder frames.
     loudness: float
+    # The log of its frames over those of the best word.
+    length: float
     burst: Burst
 
 
@@ -44,9 +47,11 @@ def weigh(
     def of(burst: Burst) -> WordEvidence:
         match = templates.match(frames[burst.span])
         count = max(match.frames, _LEAST_SHARE * templates.usual_frames)
-        order = float(match.orders[match.gains.argmax()]) / count
+        best = match.gains.argmax()
+        fits = float(match.orders[best]) / count, match.nearness, match.likeness
+        length = float(np.log(match.frames / templates.lengths[best].sum()))
         loudness = float(np.percentile(level[burst.span], _LOUD_PERCENTILE))
-        return WordEvidence(match.gains / count, order, match.nearness, loudness, burst)
+        return WordEvidence(match.gains / count, *fits, loudness, length, burst)
 
     def merit(each: WordEvidence) -> float:
         gain = each.gains.max() if word is None else each.gains[word]
@@ -57,14 +62,17 @@ def weigh(
 
 def known_cues(evidence: WordEvidence, usual: UsualWords) -> Floats:
     """What tells a word of the vocabulary from another word, in the order of `WordPrior.known`."""
-    return np.array([1, evidence.gains.max(), usual.gain, usual.outside_gain])
+    unlike = 10 * (evidence.likeness - usual.likeness)
+    return np.array([1, evidence.gains.max() - usual.outside_gain, unlike])
 
 
 def speech_cues(evidence: WordEvidence, usual: UsualWords) -> Floats:
     """What tells a word from rest, chewing or a swallow, in the order of `WordPrior.speech`."""
     far = min(evidence.nearness - usual.nearness, 0) / usual.nearness_spread
-    faint = min(evidence.loudness - usual.loudness, 0) / usual.loudness_spread
-    return np.array([1, evidence.order, usual.order, evidence.gains.max(), far, faint])
+    loud = (evidence.loudness - usual.loudness) / usual.loudness_spread
+    shape = evidence.order, usual.order, evidence.gains.max(), usual.gain
+    unlike = 10 * (evidence.likeness - usual.likeness)
+    return np.array([1, *shape, unlike, far, min(loud, 0), max(loud, 0), max(evidence.length, 0)])
 
 
 def log_posteriors(evidence: WordEvidence, usual: UsualWords, prior: WordPrior) -> Floats:

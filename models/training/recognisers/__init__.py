@@ -1,1 +1,1 @@
-"""Trains and refits the recognisers. Only `sentence_network` and `word_networks` need torch."""
+"""Trains and refits the recognisers. Only `network` and `words.networks` need torch."""

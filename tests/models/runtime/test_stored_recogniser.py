@@ -17,16 +17,18 @@ from support.recognisers import adapted, enrol, opened
 def test_a_new_calibration_reaches_only_new_models(kind, request, tmp_path, monkeypatch):
     old, trainer = request.getfixturevalue(f"{kind}_model"), type(KINDS[kind].trainer)
     texts, entries = (WORDS * 4, WORDS) if kind == "words" else (SENTENCES, BANK)
-    first = trainer.CALIBRATION
-    monkeypatch.setattr(trainer, "CALIBRATION", replace(first, offset=first.offset - 1))
+    first, *others = trainer.CALIBRATION
+    lower = {"known": first.known - 1} if kind == "words" else {"constant": first.constant - 1}
+    monkeypatch.setattr(trainer, "CALIBRATION", (replace(first, **lower), *others))
     save_recogniser(tmp_path, enrol(Face().takes(texts), kind, "en", recipe=old.spec.recipe))
     samples = Face(seed=1).mouth(entries[1])
     before, after = (
         opened(model, entries).recognise_samples(samples, RATE_HZ).scores.odds.max()
         for model in (old, load_recogniser(tmp_path, kind))
     )
-    assert after == pytest.approx(before - 1, abs=1e-3)
-    assert adapted(old, Face(seed=2).takes(texts[:9]), "en").numbers(trainer.CALIBRATION) == first
+    assert after < before - 0.9
+    kept = adapted(old, Face(seed=2).takes(texts[:9]), "en").part(type(first))
+    assert all(np.array_equal(getattr(kept, name), getattr(first, name)) for name in lower)
 
 
 def test_a_model_of_sentences_keeps_its_calibration_until_it_is_trained_again(

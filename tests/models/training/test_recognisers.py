@@ -7,7 +7,7 @@ from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.models.acoustic.words import classifiers
 from emgvoice.models.evaluation.closed_set import evaluate
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
-from emgvoice.models.training.recognisers import word_networks
+from emgvoice.models.training.recognisers.words import networks
 from support.mouthing import BANK, RATE_HZ, SENTENCES, WORDS, Face, signal
 from support.recognisers import adapted, enrol, opened
 
@@ -30,7 +30,7 @@ def test_the_thesis_recipes_learn_slow_movement(monkeypatch):
     rng, time_s = np.random.default_rng(0), np.arange(900)[:, None] / RATE_HZ - 0.75
     shapes = {word: rng.uniform(-1, 1, 6) for word in ("up", "down", "left")}
     face = Face()
-    monkeypatch.setattr(word_networks._Recurrent, "SCHEDULE", ((200, 0.002),))
+    monkeypatch.setattr(networks._Recurrent, "SCHEDULE", ((200, 0.002),))
 
     def take(word):
         wave = 900 * shapes[word] * np.exp(-((time_s / 0.15) ** 2))

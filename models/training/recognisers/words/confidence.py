@@ -48,6 +48,7 @@ def usual(held: Sequence[HeldOut], least_frames: int) -> UsualWords:
         float(np.median(gains.max(axis=1))),
         float(np.median([each.outside_gain for each in held])),
         float(np.median([each.evidence.order for each in held])),
+        float(np.median([each.evidence.likeness for each in held])),
         *nearness,
         *loudness,
     )

@@ -11,7 +11,7 @@ from emgvoice.dsp.errors import EmgvoiceError, train_extra
 from emgvoice.dsp.kernel import Floats, Ints
 from emgvoice.dsp.messages import N_
 from emgvoice.models.acoustic.words import classifiers, gmm_hmm
-from emgvoice.models.decoding.calibration import WORDS
+from emgvoice.models.decoding.calibration import WORDS, WordPrior
 from emgvoice.models.inputs.takes import TakeFeatures
 from emgvoice.models.lexicon.pronunciation import tokens
 from emgvoice.models.runtime.stored_recogniser import COVARIANCE_FEATURES, StoredRecogniser
@@ -32,6 +32,7 @@ class WordTrainer(RecogniserTrainer):
     KIND = "words"
     RECIPES = tuple(classifiers.RECIPES)
     FEATURES = COVARIANCE_FEATURES
+    CALIBRATION = (WORDS,)
 
     def waveform(self, recipe: str, samples_uv: Floats, rate_hz: float) -> Floats:
         is_read = bool(classifiers.RECIPES[recipe])
@@ -68,7 +69,9 @@ class WordTrainer(RecogniserTrainer):
         spoken: list[Floats] = [np.zeros(len(levels)) for levels in data.levels]
         for marks, burst in zip(spoken, fitted.bursts, strict=True):
             marks[burst.active] = 1
-        model = model.with_parts(spatial, fitted.templates, fitted.usual, WORDS)
+        # Format 1's calibration does not suit these templates.
+        prior = () if model.has(WordPrior) else self.CALIBRATION
+        model = model.with_parts(spatial, fitted.templates, fitted.usual, *prior)
         odd = [model.takes[k] for k, held in sorted(fitted.held.items()) if held.is_misfit]
         return replace(model.with_findings(findings.of_misfits(odd)), vocabulary=vocabulary), spoken
 
