@@ -83,10 +83,10 @@ def train(
 
     Returns:
         `recipe`, `takes` and `simulated`; for a voice `held_aside_mcd_db`, and else `entries`.
-        After a trial, `held_aside_takes` and `held_aside_wer`. For phrases and words that have
-        enough takes to try: `held_aside_takes`; the shares `held_aside_accuracy`,
-        `held_aside_spoken_right` and `held_aside_spoken_wrong`; `reliable`, and `verdict` in
-        words. Bad channels and odd takes are logged.
+        After a trial of sentences, `held_aside_takes` and `held_aside_wer`. For phrases and words,
+        `held_aside_takes`; the shares `held_aside_accuracy`, `held_aside_spoken_right` and
+        `held_aside_spoken_wrong`, or None for too few takes; `reliable`, and `verdict` in words.
+        Bad channels and odd takes are logged.
     """
     if not (minutes is None or minutes > 0) or mains_hz not in (None, 50, 60):
         raise EmgvoiceError("Give a positive number of minutes, and mains of 50 or 60 Hz or none.")
@@ -114,15 +114,8 @@ def train(
     result = {"recipe": outcome.recipe, "takes": outcome.takes, "simulated": outcome.simulated}
     if isinstance(tried := outcome.trial, SentenceTrial):
         result |= {"held_aside_takes": tried.takes, "held_aside_wer": tried.wer}
-    elif isinstance(tried, ClosedSetTrial):
-        counts = {
-            "accuracy": tried.guessed,
-            "spoken_right": tried.right,
-            "spoken_wrong": tried.wrong,
-        }
-        result |= {f"held_aside_{key}": count / tried.takes for key, count in counts.items()}
-        result |= {"held_aside_takes": tried.takes, "reliable": tried.is_reliable}
-        result["verdict"] = str(verdict.in_words(tried))
+    elif model != VOICE and KINDS[model].entries is not Entries.VOCABULARY:
+        result |= _figures(tried if isinstance(tried, ClosedSetTrial) else ClosedSetTrial())
     for finding in outcome.findings:
         log.warning(finding)
     if model == VOICE:
@@ -131,6 +124,13 @@ def train(
     if KINDS[model].entries is not Entries.VOCABULARY:
         warn_of_lookalikes(resources.entries, resources.language)
     return result | {"entries": len(resources.entries)}
+
+
+def _figures(tried: ClosedSetTrial) -> dict[str, Any]:
+    counts = {"accuracy": tried.guessed, "spoken_right": tried.right, "spoken_wrong": tried.wrong}
+    of = {f"held_aside_{k}": n / tried.takes if tried.takes else None for k, n in counts.items()}
+    told = {"reliable": tried.is_reliable, "verdict": str(verdict.in_words(tried))}
+    return {"held_aside_takes": tried.takes} | of | told
 
 
 def adapt(

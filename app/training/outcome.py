@@ -30,7 +30,7 @@ class ClosedSetTrial:
     def is_reliable(self) -> bool:
         """Whether it is safe, a third are spoken rightly, and 70 % spoken rightly or offered."""
         is_heard = self.right >= self.takes / 3 and self.right + self.offered >= 0.7 * self.takes
-        return is_heard and not self.is_unsafe
+        return is_heard and self.takes > 0 and not self.is_unsafe
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,14 @@ from dataclasses import asdict
 from emgvoice.app.training.outcome import ClosedSetTrial
 from emgvoice.dsp.messages import N_, Message
 
+TOO_FEW = Message(N_("Trained, but the takes are too few to try it on. Record more of them."))
 _TOLD_APART = 0.7  # of the best guesses right
 
 
 def in_words(trial: ClosedSetTrial) -> Message:
     """The verdict, and then the counts."""
+    if not trial.takes:
+        return TOO_FEW
     text = N_(
         "{advice} Of {takes} takes held aside, {right} would have been spoken rightly, "
         "{wrong} wrongly, {offered} offered among three, and {missed} not understood."

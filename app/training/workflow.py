@@ -195,7 +195,9 @@ def _recogniser(
             some, language, recipe=options.recipe, chosen=chosen, seed=options.seed
         )
 
-    if base and is_listed:
+    if base and takes[0].sitting and takes[0].sitting in base.spec.current:
+        change = Change.NOTHING
+    elif base and is_listed:
         seen = set(base.spec.seen)
         takes = [take for take in takes if not take.is_among(seen)] or takes
         spoken = [take for take in takes if pronounce(take.text, language)]

@@ -4,20 +4,25 @@ Either can be thousands of times the size of the EMG, so that one of them would 
 every feature. A signal without them is left exactly as it is.
 """
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import NDArray
+from scipy import ndimage
 
-from emgvoice.dsp.kernel import Floats, block, kernel
+from emgvoice.dsp.kernel import Floats
 
 # A muscle's burst lasts, so a change between two samples is a jump if it is this many times the
 # `_TYPICAL` of the changes around it.
 _JUMP = 15.0
 _TYPICAL = 0.8  # a quantile
 _AROUND_S = 0.1  # on either side
+_CLOSE = 12  # samples on either side are tried too, since a burst can be brief
 _BESIDE = 2  # samples on either side go with a jump, since a converter's filter smears it
 # An end rings if it is this many times the largest of the middle, until it falls to `_SETTLED`.
 _RINGING = 8.0
 _SETTLED = 1.5
+_FALLING = 0.8  # from one `_END_S` to the next
 _END_S = 0.04  # what counts as the very end
 _MOST_CUT = 1 / 3  # of a take, at either end
 
@@ -28,7 +33,7 @@ def without_jumps(samples: Floats, rate_hz: float) -> Floats:
     A placeholder of zero before the first real sample is such a step. All must be finite.
     """
     around = max(round(_AROUND_S * rate_hz), 8)
-    jumps = _jumps(block(np.diff(samples, axis=0).T), around)
+    jumps = _jumps(np.abs(np.diff(samples, axis=0)).T.copy(), around)
     if not jumps.any():
         return samples
     samples = samples.copy()
@@ -43,21 +48,22 @@ def without_jumps(samples: Floats, rate_hz: float) -> Floats:
     return samples
 
 
-@kernel
-def _jumps(changes: Floats, around: int) -> NDArray[np.bool_]:
-    """Which of (channels, changes) are jumps."""
-    jumps = np.zeros(changes.shape, np.bool_)
-    for c in range(len(changes)):
-        sizes = np.abs(changes[c])
+def _jumps(sizes: Floats, around: int) -> NDArray[np.bool_]:
+    """Which of the sizes of the changes, as (channels, changes), are jumps."""
+    # A quick sieve. Even five jumps in a row stand out of the mean around them.
+    jumps = (
+        sizes > 4 * ndimage.uniform_filter1d(sizes, 2 * _CLOSE + 1, axis=1, mode="constant") + 1e-9
+    )
+    for c in np.flatnonzero(jumps.any(axis=1)):
         # A coarse converter repeats its values at rest, and its least step is no jump.
-        moving = sizes[sizes > 0]
-        if len(moving) < min(around, len(sizes) / 10):  # a railed channel
-            jumps[c] = sizes > 0
-        elif len(moving):
-            for t in np.flatnonzero(sizes > _JUMP * np.median(moving)):
-                near = np.sort(sizes[max(t - around, 0) : t + around + 1])
-                jumps[c, t] = sizes[t] > _JUMP * near[int(_TYPICAL * (len(near) - 1))]
-    return jumps
+        moving = sizes[c, sizes[c] > 0]
+        is_railed = len(moving) < min(around, sizes.shape[1] / 10)
+        jumps[c] &= sizes[c] > _JUMP * (sizes[sizes > 0].min() if is_railed else np.median(moving))
+        for t in np.flatnonzero(jumps[c]):
+            for reach in (_CLOSE, around):
+                near = np.sort(sizes[c, max(t - reach, 0) : t + reach + 1])
+                jumps[c, t] &= sizes[c, t] > _JUMP * near[int(_TYPICAL * (len(near) - 1))]
+    return np.asarray(jumps)
 
 
 def without_ringing(samples: Floats, rate_hz: float) -> Floats:
@@ -66,7 +72,7 @@ def without_ringing(samples: Floats, rate_hz: float) -> Floats:
     It is for a whole take: in a window of a running signal, a word's onset would look the same.
     """
     most, end = int(_MOST_CUT * len(samples)), max(round(_END_S * rate_hz), 2)
-    if most <= end:
+    if most <= 2 * end:
         return samples
     centred = samples - np.median(samples[most:-most], axis=0)
     # A notch rings fast and a high-pass slowly: one shows in the changes, one in the values.
@@ -76,7 +82,10 @@ def without_ringing(samples: Floats, rate_hz: float) -> Floats:
     first, last = (_ringing(each[:most], end) for each in (sizes, sizes[::-1]))
     if not (first or last):
         return samples
-    return np.pad(samples[first : len(samples) - last], ((first, last), (0, 0)), "reflect")
+    kept, short = samples[first : len(samples) - last], 2 * end  # or a word would be mirrored too
+    head = np.pad(kept[:short], ((first, 0), (0, 0)), "reflect")[:first]
+    tail = np.pad(kept[-short:], ((0, last), (0, 0)), "reflect")[short:]
+    return np.concatenate([head, kept, tail[len(tail) - last :]])
 
 
 def _ringing(sizes: Floats, end: int) -> int:
@@ -87,4 +96,11 @@ def _ringing(sizes: Floats, end: int) -> int:
     if rings.sum() <= (at_end > 0).sum() / 2:
         return 0
     unsettled = np.median(sizes[:, rings], axis=1) > _SETTLED
-    return int(np.flatnonzero(unsettled).max(initial=-1)) + 1
+    cut = int(np.flatnonzero(unsettled).max(initial=-1)) + 1
+    # What is left of it would still stand out of rest, for as long as it falls.
+    left = sizes[cut:, rings]
+    peaks = [
+        part.max(axis=0).mean() for part in np.split(left, range(end, len(left), end)) if len(part)
+    ]
+    falling = [later < _FALLING * now for now, later in pairwise(peaks)]
+    return cut + end * [*falling, False].index(False)

@@ -22,7 +22,7 @@ _QUIET_PERCENTILE = 20  # of an utterance's frames
 _BEYOND = 2.5  # standard deviations, within which a level counts as unchanged
 # Of the variance between takes, this share does not average out: a person may repeat one word.
 _LASTING = 0.3
-_LEAST_SPREAD = 0.1  # of a log power
+_LEAST_SPREAD = 0.25  # of a log power
 _MOST_GAIN = 5.0  # the largest correction of an amplitude, up or down
 _LEAST_LEFT = 0.5  # of the usual power at rest, after noise is taken off
 

@@ -24,6 +24,8 @@ _SHORTEST_S = 0.5  # for a guess at the rate or the channels
 _UNLIKE = 2.5
 _MENDED = 0.4  # a guess must leave no more than this share of the distance
 _LIKE = 5.0  # and no more than this distance
+_WELL_MENDED = 0.25  # or else no more than this share
+_CLEARLY = 0.7  # each further swap must leave no more than this share
 _RATES = 1 / 4, 1 / 2, 3 / 5, 5 / 3, 2, 4  # as multiples of the stated one; and the training's own
 _MOST_SWAPPED = 16  # channels; an array's are not tried
 _MOST_TAKES = 60
@@ -129,7 +131,7 @@ class SignalCheck:
             )
         return Message(
             text,
-            {"times": float(f"{times:.0e}")},
+            {"times": 10 ** round(np.log10(times)) if times > 100 else round(times, -1)},
             cure=N_("Check the unit, the amplifier's gain and the electrodes."),
             terminal_cure="Check --unit, the amplifier's gain and the electrodes.",
         )
@@ -163,14 +165,15 @@ class SignalCheck:
             pairs = combinations(range(len(order)), 2)
             swaps = [order[[{a: b, b: a}.get(k, k) for k in range(len(order))]] for a, b in pairs]
             best = min(swaps, key=distance)
-            return climbed(best) if distance(best) < 0.8 * distance(order) else order
+            return climbed(best) if distance(best) < _CLEARLY * distance(order) else order
 
         same = np.arange(own.logs.shape[1])
         if not 1 < len(same) <= _MOST_SWAPPED or distance(same) < _UNLIKE:
             return None
         apart = own.logs[:, None] - usual.logs[: len(own.logs), :, None]
         costs = ((apart - apart.mean()) ** 2).sum(axis=0)
-        order = min(map(climbed, (same, optimize.linear_sum_assignment(costs)[1])), key=distance)
+        order, shuffled = climbed(same), climbed(optimize.linear_sum_assignment(costs)[1])
+        order = shuffled if distance(shuffled) < _CLEARLY * distance(order) else order
         if not _is_mended(distance(same), distance(order)):
             return None
         return Message(
@@ -181,4 +184,4 @@ class SignalCheck:
 
 
 def _is_mended(distance: float, mended: float) -> bool:
-    return mended < min(_MENDED * distance, _LIKE)
+    return mended < max(min(_MENDED * distance, _LIKE), _WELL_MENDED * distance)

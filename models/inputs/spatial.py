@@ -80,7 +80,7 @@ class SpatialFeatures:
 
 
 def _has_pairs(features: Floats) -> bool:
-    return features.shape[2] > KINDS
+    return bool(features.shape[2] > KINDS)
 
 
 def _slow(normalised: Floats, normaliser: FeatureNormaliser) -> Floats:
@@ -101,7 +101,7 @@ def _whitening(takes: Sequence[Floats]) -> Floats:
     means = [take.mean(axis=0) for take in takes]
     typical = np.median([np.trace(each) for each in means])
     if not typical > 0:
-        return np.zeros_like(means[0])
+        return np.zeros(means[0].shape)
     pooled = np.mean([each / max(np.trace(each), typical) for each in means], axis=0)
     used = np.diag(pooled) > 0
     scale = used / np.sqrt(np.diag(pooled) + ~used)

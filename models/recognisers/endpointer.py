@@ -62,7 +62,9 @@ class Endpointer:
         self._stream: RecognitionStream | None = None
         self._began = self._fed_until = 0
         self._ahead: RecognisedUtterance | None = None
-        self._spotter, self._spotted_until = spotter.Spotter(), -_LONGEST
+        self._spotter, self._is_remainder = spotter.Spotter(), False
+        # Where the last word that was spoken ended, and the last that was spotted.
+        self._said_until = self._spotted_until = -_LONGEST
         # Its words so far, if the recogniser can tell.
         self.hypothesis: Hypothesis | None = None
 
@@ -112,7 +114,8 @@ class Endpointer:
     def _spot(self, now: int) -> list[RecognisedUtterance]:
         start = now - self.recogniser.window_frames
         is_due = self._stream and not now % spotter.STEP
-        if not is_due or not max(self._spotted_until + spotter.GAP, 0) <= start < now:
+        is_free = now - self._said_until >= max(spotter.PERIOD, spotter.APART * (now - start))
+        if not (is_due and is_free and 0 <= start < now):
             return []
         samples = self._between(self._sample(start), now)
         result = self.recogniser.recognise_samples(samples, self._rate_hz)
@@ -120,13 +123,14 @@ class Endpointer:
         return self._spotted(found, now) if found else []
 
     def _spotted(self, window: spotter.Window, now: int) -> list[RecognisedUtterance]:
-        result, samples_uv, start, self._free_from = window
+        result, samples_uv, start, stop = window
+        self._free_from = self._spotted_until = stop
         return self._end(RecognisedUtterance(result, samples_uv, start * HOP_S, now * HOP_S))
 
     def _end(self, utterance: RecognisedUtterance) -> list[RecognisedUtterance]:
         self._stream = self.hypothesis = None
         if utterance.result.text:
-            self._spotted_until = self._free_from
+            self._said_until = self._free_from
         self._spotter = spotter.Spotter()
         self.recogniser.follow(utterance.samples_uv, self._rate_hz, utterance.result)
         return [utterance]
@@ -137,6 +141,7 @@ class Endpointer:
             self._quiet, self._ahead = 0, None
             if self._stream is None:
                 self._begin(max(now - _LEAD, self._free_from))
+                self._is_remainder = now - self._spotted_until < spotter.LETTING_GO
             return []
         self._quiet += 1
         head_start, endpoint, *early = (
@@ -154,7 +159,7 @@ class Endpointer:
             return []
         self._free_from = now - self._quiet
         # What is left of a word that was spotted is no utterance of its own.
-        if self._free_from - self._spotted_until < self.recogniser.window_frames:
+        if self._is_remainder and self._free_from - self._spotted_until < spotter.PERIOD:
             self._stream = self.hypothesis = None
             return []
         return self._end(utterance)

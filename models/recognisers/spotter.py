@@ -13,7 +13,11 @@ from emgvoice.dsp.kernel import Floats
 from emgvoice.models.decoding.result import RecognitionResult
 
 STEP = 4  # frames between two windows
-GAP = 20  # frames after a word in which the face lets go, which could pass for it again
+# A face that lets go could pass for another word. So the next one ends at least so many frames
+# later, and so much of a window; and movement within so many frames still belongs to it.
+PERIOD = 60
+APART = 0.8
+LETTING_GO = 24
 _HOLD = 12  # frames, for which no later window may be surer
 _AGREEING = 3  # windows that near, itself among them, must be sure of the same word
 _RIVAL = 0.75  # and no window that overlaps it may give another word this posterior

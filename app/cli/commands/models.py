@@ -58,8 +58,8 @@ def train(args: Namespace) -> None:
                 print(f"In {held} takes held aside, about {right} words in 10 were right.")
         case Entries.BANK:
             print(f"Trained {model} {how} 'emgvoice phrases' edits its bank of {entries}.")
-    if KINDS[model].entries is not Entries.VOCABULARY:
-        print(result.get("verdict", "The takes are too few to try it on. Record more of them."))
+    if "verdict" in result:
+        print(result["verdict"])
 
 
 def adapt(args: Namespace) -> None:

@@ -37,7 +37,7 @@ class Rivals(NamedTuple):
     """Each rival's log likelihood less the phrase's own, and its log prior, as (rivals,)."""
 
     leads: Floats
-    # They sum to at most 1 for each kind of change.
+    # Within its kind of change.
     priors: Floats
     # By CHANGES.
     changes: Ints
@@ -60,7 +60,10 @@ class Neighbours:
         }
         self._words, self._ngrams = list(self._said.values()), resources.ngrams.over([*self._said])
         self._numbers = {word: k for k, word in enumerate(self._said)}
-        self._own = np.array([own[word] for word in self._said]) / max(own.total(), 1)
+        # How much likelier each word is for this person than in the language at large.
+        shares = np.array([own[word] for word in self._said]) / max(own.total(), 1)
+        usual = np.exp(self._ngrams.levels[0].logs[: len(shares)].astype(float))
+        self._boosts = np.log(1 - _OWN_SHARE + _OWN_SHARE * shares / usual)
         self._likeliest = lru_cache(_REMEMBERED)(self._ranked)
         chains = [self._alone(word) for word in self._words]
         self._hmms = SentenceHmms(regression, chains, has_rests=False)
@@ -111,16 +114,23 @@ class Neighbours:
         for k, (stop, start) in enumerate(zip(stops, starts, strict=True)):
             for word, prior in between(k, k, stop - gap, start + gap):
                 yield (*words[:k], word, *words[k:]), prior, ADDED
+        for each, prior in self._negated(written):
+            yield pronounce(" ".join(each), self._language), prior, NEGATED
+
+    def _negated(self, written: Words) -> list[tuple[Words, float]]:
+        """With log priors. A negator can be added in many places, but taken out in only one way."""
         negated = negations(written, self._language)
-        for each in negated:
-            yield pronounce(" ".join(each), self._language), -np.log(len(negated)), NEGATED
+        added = [each for each in negated if len(each) > len(written)]
+        numbers = ([self._numbers[word] for word in each if word in self._said] for each in added)
+        shares = special.softmax([self._ngrams.sentence_log(each) for each in numbers])
+        priors = dict(zip(added, np.log((shares + 1 / len(added)) / 2).tolist(), strict=True))
+        return [(each, priors.get(each, 0.0)) for each in negated]
 
     def _ranked(
         self, before: Sequence[int], after: Sequence[int], count: int
     ) -> tuple[Ints, Floats]:
-        """The likeliest words between those, or for being in the bank, and their log priors."""
-        shares = special.softmax(self._ngrams.between(before, after).astype(float))
-        priors = np.log((1 - _OWN_SHARE) * shares + _OWN_SHARE * self._own + 1e-12)
+        """The likeliest words between those, and their log priors."""
+        priors = special.log_softmax(self._ngrams.between(before, after) + self._boosts)
         chosen = np.argsort(-priors)[:count].copy()
         return chosen, priors[chosen]
 

@@ -82,4 +82,4 @@ def log_posteriors(evidence: WordEvidence, usual: UsualWords, prior: WordPrior) 
         -prior.speech @ speech_cues(evidence, usual),
     )
     among = special.log_softmax(usual.sharpness * evidence.gains)
-    return np.asarray(among - np.logaddexp.reduce([0, *others]))
+    return np.asarray(among - special.logsumexp([0, *others]))

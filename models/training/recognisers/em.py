@@ -170,7 +170,9 @@ def _activity(segment: TrainingSegment) -> Floats:
 
 def _pace(segment: TrainingSegment, chain: Ints) -> float:
     """Frames for each state, from the first activity to the last. Zero if that is not known."""
-    active = np.flatnonzero(_activity(segment) > _ACTIVE_ABOVE) if len(segment.level) else []
+    if not len(segment.level):
+        return 0.0
+    active = np.flatnonzero(_activity(segment) > _ACTIVE_ABOVE)
     return float(np.ptp(active) / len(chain)) if len(active) else 0.0
 
 
@@ -182,7 +184,7 @@ def _initial_posteriors(segment: TrainingSegment, chain: Ints, is_slow: bool) ->
     frames, spoken = len(segment.frames), chain[:, states.PART] < states.RESTING
     each = min(0.8 * frames / len(chain), _SLOWEST_FRAMES)
     arcs = chain_arcs(chain, with_silences(chain, np.full(len(chain), each)), frames)
-    likely = np.ones((frames, len(chain)))
+    likely: Floats = np.ones((frames, len(chain)))
     if is_slow:
         above = _activity(segment) - _ACTIVE_ABOVE
         active, rests = (above > 0).sum(), (chain[:, states.PART] == states.PAUSING).sum() + 2

@@ -17,12 +17,12 @@ def of_channels(
 ) -> Iterator[Message]:
     """For the takes of one sitting, with its normaliser and the labels of the model's channels."""
     cure = N_("Check those electrodes and their leads.")
-    if left_out := [labels[k] for k in np.flatnonzero(normaliser.left_out)]:
+    if left_out := [labels[k] for k in np.flatnonzero(normaliser.left_out).tolist()]:
         text = N_("These channels are flat or railed, and are left out: {channels}.")
         yield Message(text, {"channels": ", ".join(left_out)}, cure)
     failed = np.array([normaliser.failed(take.features) for take in takes])
     is_often = failed.mean(axis=0) >= _OFTEN
-    if often := [labels[k] for k in np.flatnonzero(is_often)]:
+    if often := [labels[k] for k in np.flatnonzero(is_often).tolist()]:
         text = N_("These channels are flat or wild in many takes: {channels}.")
         yield Message(text, {"channels": ", ".join(often)}, cure)
     odd = [take for take, own in zip(takes, failed, strict=True) if own[~is_often].any()]

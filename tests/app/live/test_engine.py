@@ -40,13 +40,16 @@ def started(request):
     assert not controller.error
 
 
-@pytest.mark.parametrize(("misses", "advice"), [(4, None), (5, Advice.REFIT_DUE)])
-def test_a_refit_is_due_after_five_utterances_in_a_row_were_missed(
-    phrases_model, tmp_path, monkeypatch, misses, advice
+@pytest.mark.parametrize(
+    ("misses", "placing", "advice"), [(4, 3, None), (5, 3, Advice.REFIT_DUE), (5, 0, None)]
+)
+def test_a_refit_is_due_after_five_misses_in_a_row_with_a_changed_signal(
+    phrases_model, tmp_path, monkeypatch, misses, placing, advice
 ):
     monkeypatch.setattr(text_engine, "_STALE_S", 600)  # the signal comes faster than it could
-    recogniser, moved = opened(phrases_model, BANK), Face(placing=3)
+    recogniser, moved = opened(phrases_model, BANK), Face(placing=placing)
     samples = np.vstack([moved.mouth(text, 0.8) for text in SENTENCES[:misses]])
+    samples *= [1, 2, 1, 0.5, 2, 0.5] if placing else 1  # moved electrodes differ in contact
     source = Script(LAYOUT, chunks(samples, rate_hz=600))
     adapter, path = recogniser.spec.adapter(LAYOUT), tmp_path / "a.wav"
     engine = TextEngine(

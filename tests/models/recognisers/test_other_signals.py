@@ -1,7 +1,6 @@
 """Signals as cheap amplifiers and other people give them, on the simulated face."""
 
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -29,7 +28,7 @@ def test_railed_channels_are_left_out_and_named_and_may_come_back():
         return x
 
     model = enrol(changed(Face().takes(WORDS[:4] * 5), railed), "words", "en")
-    assert "left out: 4, 5, 6." in str(model.findings[0])
+    assert "left out: EMG4, EMG5, EMG6." in str(model.findings[0])
     test = Face(seed=1).takes(WORDS[:4])
     assert texts(opened(model), changed(test, railed)) == WORDS[:4]
     assert texts(opened(model), test) == WORDS[:4]
@@ -141,10 +140,13 @@ def test_a_wrong_signal_is_named_once(change, told, caplog):
     assert caplog.text.count(told) == 1
 
 
-@pytest.mark.parametrize("placing", [0, 2])
-def test_a_refit_leans_on_new_takes_only_if_they_do_better(words_model, placing):
-    takes = Face(seed=3, placing=placing).takes(WORDS * 2)
-    if not placing:  # a sitting like the last, with slips that would mislead a refit
-        takes[:6] = [replace(a, text=b.text) for a, b in pairwise(takes[:7])]
-    shown = change_shown(words_model, takes, lambda t: adapted(words_model, t, "en"), opened, None)
-    assert (shown is Change.PATTERNS) == bool(placing)
+def test_a_refit_leans_on_new_takes_only_if_that_does_better(words_model):
+    def shown(placing, refit):
+        takes = Face(seed=3, placing=placing).takes(WORDS * 2)
+        return change_shown(words_model, takes, refit, opened, None)
+
+    def misled(_):
+        return enrol(Face(seed=4, placing=3).takes(WORDS * 2), "words", "en")
+
+    assert shown(2, lambda takes: adapted(words_model, takes, "en")) is Change.PATTERNS
+    assert shown(0, misled) is Change.NOTHING

@@ -206,4 +206,4 @@ def _trial_in_words(outcome: Outcome) -> Message:
             return Message(text, asdict(trial))
     if outcome.held_aside_mcd_db is not None:
         return Message(N_("Refitted to {takes} takes."), {"takes": outcome.new_takes})
-    return Message(N_("Trained, but the takes are too few to try it on. Record more of them."))
+    return verdict.TOO_FEW

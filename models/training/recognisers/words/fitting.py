@@ -40,7 +40,7 @@ def fitted(
     # Of the present sitting, unless only earlier ones have a word twice.
     repeated = np.bincount(words)[words] > 1
     present = np.flatnonzero(repeated & (weights == weights[repeated].max()))
-    spans = [bursts(levels[k])[0].span for k in present]
+    spans = [bursts(levels[k])[0].span for k in present.tolist()]
     least = int(_LEAST_SPAN * np.median([span.stop - span.start for span in spans]))
     found = [bursts(level, least) for level in levels]
     chosen = [each[0] for each in found]
