@@ -19,7 +19,8 @@ from emgvoice.models.inputs.takes import TakeFeatures
 from emgvoice.models.lexicon.pronunciation import tokens
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 from emgvoice.models.training.recognisers import update
-from emgvoice.models.training.recognisers.trainer import MOST_HOURS, newest_and_drawn
+from emgvoice.models.training.recognisers.sittings import MOST_HOURS
+from emgvoice.models.training.recognisers.trainer import newest_and_drawn
 
 log = logging.getLogger(__name__)
 

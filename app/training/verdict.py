@@ -30,17 +30,17 @@ def _verdict(trial: ClosedSetTrial) -> Message:
                 "Record more takes, choose texts that look less alike, or raise the confidence."
             ),
         )
-    values = {"guessed": trial.guessed}
+    values = {"guessed": trial.guessed / trial.takes}
     if trial.guessed < _TOLD_APART * trial.takes:
         text = N_(
             "It would seldom speak: the electrodes hardly tell these texts apart, and only "
-            "{guessed} of its best guesses were right."
+            "{guessed:.0%} of its best guesses were right."
         )
         cure = N_("Check the electrodes, and that each text belongs to its take.")
     else:
         text = N_(
-            "It would seldom speak: {guessed} of its best guesses were right, but the takes are "
-            "too few or too uneven for it to be sure."
+            "It would seldom speak: {guessed:.0%} of its best guesses were right, but the takes "
+            "are too few or too uneven for it to be sure."
         )
         cure = N_("Record more takes, mouthed clearly and alike.")
     return Message(text, values, cure)

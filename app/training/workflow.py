@@ -29,7 +29,7 @@ from emgvoice.dsp.signals import Take
 from emgvoice.models.lexicon.pronunciation import pronounce
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
 from emgvoice.models.training.recognisers.refit import change_shown
-from emgvoice.models.training.recognisers.trainer import Change
+from emgvoice.models.training.recognisers.sittings import Change
 from emgvoice.models.voice.model import VoiceModel
 
 if TYPE_CHECKING:

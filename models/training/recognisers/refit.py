@@ -17,7 +17,7 @@ from emgvoice.models.inputs.spatial import SpatialFeatures
 from emgvoice.models.lexicon.pronunciation import tokens
 from emgvoice.models.recognisers.base import Recogniser
 from emgvoice.models.runtime.stored_recogniser import StoredRecogniser
-from emgvoice.models.training.recognisers.trainer import Change
+from emgvoice.models.training.recognisers.sittings import Change
 
 # The refit is judged with half of the new takes, so another must beat its mean loss by this.
 _MARGIN = 0.1

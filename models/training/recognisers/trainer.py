@@ -5,7 +5,6 @@ from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from enum import Enum, auto
 from itertools import count
 from pathlib import Path
 from typing import ClassVar, NamedTuple
@@ -13,7 +12,6 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from emgvoice.dsp import limits
 from emgvoice.dsp.emg.utterance import HOP_S, TOP_HZ, repaired
 from emgvoice.dsp.errors import EmgvoiceError
 from emgvoice.dsp.kernel import Floats, Ints
@@ -36,34 +34,23 @@ from emgvoice.models.runtime.stored_recogniser import (
     StoredRecogniser,
 )
 from emgvoice.models.training.recognisers import findings
+from emgvoice.models.training.recognisers.sittings import (
+    LEAST_TAKES,
+    MOST_FITTED,
+    Change,
+    is_sitting,
+    scales_and_weights,
+    within_bounds,
+)
 
 log = logging.getLogger(__name__)
 
-MOST_HOURS = 20  # of takes that a model holds, or learns from
-MOST_FITTED = 1000  # takes, for the steps that hold all their alignments in memory
-_MOST_BYTES = 0.8 * limits.MODEL  # of the takes in a model's file
 # A refit costs no more than these: the newest takes, and as many drawn from the others.
 _REFIT_NEWEST = 250
 _SHORTEST_S = 0.3
-_LEAST_TAKES = 3
 _SURVEYED = 200  # takes, the newest, whose spectra are kept
-_LEAST_SITTING_S = 6.0
-_EARLIER_WEIGHT = 1.5  # earlier sittings together count this many times the present one
-_EARLIER_BOUNDS = (0.15, 0.5)  # and each of their takes within these bounds
-_RESCALED_WEIGHT = 0.9  # or this, if only the levels have changed
 _ACTIVE_ABOVE = 0.3  # of a take's range of levels
 _MARGIN_FRAMES = (25, 40)  # before and after what is active
-
-
-class Change(Enum):
-    """What is new in a new sitting, which decides how a refit treats the earlier ones."""
-
-    # It joins the present sitting.
-    NOTHING = auto()
-    # It gets a scale of its own, and earlier takes count nearly as much as its own.
-    LEVELS = auto()
-    # It gets a scale of its own, and outweighs the earlier takes.
-    PATTERNS = auto()
 
 
 class TrainingData(NamedTuple):
@@ -236,7 +223,7 @@ class RecogniserTrainer(ABC):
         own = [take.sitting for take in model.takes if not take.confirmed]
         current = [name for name in model.spec.current if name in own] or own[-1:]
         for name in since:
-            is_new = self.LEARNS_SENTENCES and _is_sitting(model.takes, name)
+            is_new = self.LEARNS_SENTENCES and is_sitting(model.takes, name)
             current = [name] if is_new else [*current, name]
         spec, takes = replace(model.spec, current=tuple(current)), model.takes
         model = replace(model, spec=spec, confirmed=() if afresh else model.confirmed)
@@ -281,14 +268,14 @@ class RecogniserTrainer(ABC):
                 if repaired(x, adapter.rate_hz) is not x:
                     mended.append(own)
                 channels = [take.emg.layout.labels[k] for k in adapter.columns]
-        if len(measured) < _LEAST_TAKES:
+        if len(measured) < LEAST_TAKES:
             raise EmgvoiceError(
                 N_(
                     "Recognition learns from at least {least_takes} takes with their text, "
                     "and {usable} of the {given} given can serve (the first is {first})."
                 ),
                 values={
-                    "least_takes": _LEAST_TAKES,
+                    "least_takes": LEAST_TAKES,
                     "usable": len(measured),
                     "given": len(takes),
                     "first": takes[0].emg.layout.name,
@@ -316,15 +303,13 @@ class RecogniserTrainer(ABC):
         earlier: StoredRecogniser | None,
         change: Change = Change.PATTERNS,
     ) -> StoredRecogniser:
-        takes = _within_bounds(sorted(takes, key=lambda take: take.sitting in model.spec.current))
+        takes = within_bounds(sorted(takes, key=lambda take: take.sitting in model.spec.current))
         numbers = self.fitted(takes, is_refit=earlier is not None)
         further = [] if earlier else sorted(set(range(len(takes))) - set(numbers))
         used, count = [takes[k] for k in (*numbers, *further)], len(numbers)
         # These matrices are small: more threads only wait for each other.
         with threadpool_limits(1):
-            normalisers, weights = _normalisers(model.spec, used)
-            if change is Change.LEVELS:
-                weights = np.maximum(weights, _RESCALED_WEIGHT)
+            normalisers, weights = scales_and_weights(model.spec, used, change)
 
             def scale(k: int) -> Floats:
                 return normalisers[k](used[k].features.astype(float))
@@ -375,24 +360,6 @@ def newest_and_drawn(count: int, each: int) -> list[int]:
     return [*sorted(drawn.tolist()), *range(older, count)]
 
 
-def _is_sitting(takes: Sequence[TakeFeatures], name: str) -> bool:
-    """Whether enough of them bear that name to be normalised on their own."""
-    frames = [len(take.features) for take in takes if take.sitting == name]
-    return len(frames) >= _LEAST_TAKES and sum(frames) * HOP_S >= _LEAST_SITTING_S
-
-
-def _within_bounds(takes: Sequence[TakeFeatures]) -> Sequence[TakeFeatures]:
-    """The newest takes that last MOST_HOURS together, and fit into a model's file."""
-    sizes = [
-        (len(t.features) * HOP_S, 0 if t.confirmed else t.features.nbytes + t.waveform.nbytes)
-        for t in reversed(takes)
-    ]
-    count = int((np.cumsum(sizes, axis=0) <= (3600 * MOST_HOURS, _MOST_BYTES)).all(axis=1).sum())
-    if count < len(takes):
-        log.warning("Keeping the newest %d of %d takes.", count, len(takes))
-    return takes[len(takes) - count :]
-
-
 def not_yet_learnt(takes: Sequence[Take], seen: Sequence[str], name: Message) -> list[Take]:
     """Those whose fingerprint is not in `seen`. If none is, the error uses the model's name."""
     known = set(seen)
@@ -404,26 +371,6 @@ def not_yet_learnt(takes: Sequence[Take], seen: Sequence[str], name: Message) ->
             cure=N_("Give takes of the new sitting."),
         )
     return fresh
-
-
-def _normalisers(
-    spec: RecogniserSpec, takes: Sequence[TakeFeatures]
-) -> tuple[list[FeatureNormaliser], Floats]:
-    """Each take's normaliser and weight, which is 1 in the present sitting and less in others.
-
-    Each earlier sitting is brought to the common scale on its own.
-    """
-    groups = [None if each.sitting in spec.current else each.sitting for each in takes]
-    features: dict[str | None, list[Floats]] = {}
-    for take, group in zip(takes, groups, strict=True):
-        features.setdefault(group, []).append(take.features)
-    normalisers = {
-        group: FeatureNormaliser.fitted([x.astype(float) for x in own[:MOST_FITTED]])
-        for group, own in features.items()
-    }
-    now = np.array([group is None for group in groups])
-    earlier = np.clip(_EARLIER_WEIGHT * now.sum() / max((~now).sum(), 1), *_EARLIER_BOUNDS)
-    return [normalisers[group] for group in groups], np.where(now, 1.0, earlier)
 
 
 def _phone_labels(take: TakeFeatures) -> Ints:

@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import huggingface_hub
@@ -190,3 +191,19 @@ def test_a_voice_is_downloaded_only_on_request(cli, monkeypatch, tmp_path):
     assert asked[-1] == "es/es_ES/davefx/medium/es_ES-davefx-medium.onnx"
     assert voices.find("auto", "es") == tmp_path / asked[-1]
     assert voices.find("auto", "en") is None
+
+
+def test_training_ends_with_a_verdict_and_names_a_dead_channel(cli, tmp_path):
+    def trained(name, texts):
+        takes = Face().takes(WORDS[:4] * 6)
+        for take in takes:
+            take.emg.samples[:, 1] = 0
+        takes = [replace(take, text=text) for take, text in zip(takes, texts, strict=True)]
+        manifest = write_takes(tmp_path / name, takes)
+        return cli("train", manifest, "--profile", tmp_path / f"{name}-me", "--model", "words")
+
+    good = trained("good", WORDS[:4] * 6)
+    assert "Ready to use. Of 24 takes held aside" in good.out
+    assert "flat or railed, and are left out: EMG2." in good.err
+    mixed_up = trained("mixed", sorted(WORDS[:4] * 6))
+    assert "It would seldom speak: the electrodes hardly tell these texts apart" in mixed_up.out

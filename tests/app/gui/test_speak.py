@@ -111,6 +111,12 @@ def test_offers_are_said_when_chosen_and_learnt_from(listening, talking, face, s
     assert (take.text, load_recogniser(talking, "phrases").confirmed) == (twins[0], (take.key,))
 
 
+def test_a_wrong_unit_is_named(listening, talking, face):
+    with listening(talking, signal(1000 * face.rest(3)), way="phrases") as user:
+        user.until(lambda: "about 1000 times as strong as in training" in user.page.hint.text())
+        assert not user.page.said.text()
+
+
 def test_sentences_are_a_way_of_speaking(listening, talking, sentences_model, face, sounded):
     save_recogniser(talking, sentences_model)
     said = "please phone my good family"

@@ -17,7 +17,7 @@ from emgvoice.app.profile.models import load_recogniser, previous_recogniser, sa
 from emgvoice.app.training import learning
 from emgvoice.models.lexicon.pronunciation import tokens
 from emgvoice.models.lexicon.word_errors import wrong_words
-from emgvoice.models.training.recognisers import trainer
+from emgvoice.models.training.recognisers import sittings, trainer
 from emgvoice.models.training.recognisers.sentences import SentenceTrainer
 from support import surface
 from support.mouthing import BANK, RATE_HZ, SENTENCES, Face, write_takes
@@ -216,7 +216,7 @@ def test_a_model_holds_hours_of_takes_and_a_refit_fits_a_bounded_part(face, monk
     model = enrol(face.takes(SENTENCES), "sentences", "en", recipe="articulation")
     model = SentenceTrainer().refit(model, face.takes(BANK))
     assert (sizes, len(model.takes)) == ([(30, 10), (16, 0)], 44)
-    monkeypatch.setattr(trainer, "MOST_HOURS", 1 / 60)
+    monkeypatch.setattr(sittings, "MOST_HOURS", 1 / 60)
     seconds = [0.02 * len(take.features) for take in SentenceTrainer().learn(model, []).takes]
     assert 55 < sum(seconds) <= 60
 

@@ -9,7 +9,7 @@ from emgvoice.models.acoustic.regression import ArticulatoryRegression
 from emgvoice.models.inputs.drift import UsualLevels
 from emgvoice.models.lexicon.negation import negations
 from emgvoice.models.training.recognisers.refit import change_shown
-from emgvoice.models.training.recognisers.trainer import Change
+from emgvoice.models.training.recognisers.sittings import Change
 from support.mouthing import BANK, RATE_HZ, SENTENCES, WORDS, Face, signal
 from support.recognisers import adapted, enrol, heard_live, opened
 

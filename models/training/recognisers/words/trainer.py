@@ -16,8 +16,8 @@ from emgvoice.models.inputs.takes import TakeFeatures
 from emgvoice.models.lexicon.pronunciation import tokens
 from emgvoice.models.runtime.stored_recogniser import COVARIANCE_FEATURES, StoredRecogniser
 from emgvoice.models.training.recognisers import findings
+from emgvoice.models.training.recognisers.sittings import MOST_FITTED
 from emgvoice.models.training.recognisers.trainer import (
-    MOST_FITTED,
     RecogniserTrainer,
     TrainingData,
 )
