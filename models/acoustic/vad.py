@@ -20,6 +20,7 @@ _NEWTON_STEPS = 7
 _MOST_FRAMES = 20_000  # more training frames are subsampled
 _MOST_TIMED = 100  # takes, the newest, whose pauses are measured
 _MOST_PERCENTILE = 90
+_LEAST_PAUSE = 12  # frames, in the alignment of a typical take; with less, a person is fluent
 
 
 def _regressors(frames: Floats) -> Floats:
@@ -60,14 +61,17 @@ def learn(takes: Sequence[Floats], spoken: Sequence[Floats]) -> Floats:
 def longest_pause(takes: Sequence[Floats], spoken: Sequence[Floats], weights: Floats) -> float:
     """For how many frames the VAD hears nothing between a take's words, at most, in most takes.
 
-    `takes` and `spoken` are as for `learn`.
+    `takes` and `spoken` are as for `learn`. It is 0 for a fluent person: the VAD's lapses within
+    their words must not delay every sentence.
     """
-    pauses = [0]
+    pauses = []
     for frames, targets in zip(takes[-_MOST_TIMED:], spoken[-_MOST_TIMED:], strict=True):
         if len(said := np.flatnonzero(targets > 0.5)):
             heard = np.flatnonzero(speech_posterior(frames, weights)[said[0] : said[-1]] > 0.5)
-            pauses.append(np.diff(heard).max(initial=0))
-    return float(np.percentile(pauses, _MOST_PERCENTILE))
+            pauses.append([np.diff(each).max(initial=0) for each in (said, heard)])
+    if not pauses or np.median(pauses, axis=0)[0] < _LEAST_PAUSE:
+        return 0.0
+    return float(np.percentile(pauses, _MOST_PERCENTILE, axis=0)[1])
 
 
 def _logistic(odds: Floats) -> Floats:
