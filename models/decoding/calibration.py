@@ -155,7 +155,7 @@ PHRASES = PhraseCalibration(
     least_frames=100.0,
     constant=-1.7,
 )
-# `benchmarks.confidence` fits these.
+# From `benchmarks.confidence`.
 WORDS = WordPrior(
     known=np.array([2.34, 1.3, 0.85]),
     speech=np.array([1.48, 3.48, -1.05, 1.55, -1.07, 0.64, 1.05, 0.55, -1.33, -0.83]),
