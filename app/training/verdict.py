@@ -23,24 +23,22 @@ def in_words(trial: ClosedSetTrial) -> Message:
 def _verdict(trial: ClosedSetTrial) -> Message:
     if trial.is_reliable:
         return Message(N_("Ready to use."))
-    if trial.is_unsafe:
-        return Message(
-            N_("Not safe yet: it takes some texts for others, and would say those."),
-            cure=N_(
-                "Record more takes, choose texts that look less alike, or raise the confidence."
-            ),
-        )
     values = {"guessed": trial.guessed / trial.takes}
-    if trial.guessed < _TOLD_APART * trial.takes:
+    are_alike = trial.guessed < _TOLD_APART * trial.takes
+    if trial.is_unsafe:
+        text = N_("Not safe yet: it takes some texts for others, and would say those.")
+        cure = N_("Record more takes, choose texts that look less alike, or raise the confidence.")
+    elif are_alike:
         text = N_(
             "It would seldom speak: the electrodes hardly tell these texts apart, and only "
             "{guessed:.0%} of its best guesses were right."
         )
-        cure = N_("Check the electrodes, and that each text belongs to its take.")
     else:
         text = N_(
             "It would seldom speak: {guessed:.0%} of its best guesses were right, but the takes "
             "are too few or too uneven for it to be sure."
         )
         cure = N_("Record more takes, mouthed clearly and alike.")
+    if are_alike:
+        cure = N_("Check the electrodes, and that each text belongs to its take.")
     return Message(text, values, cure)

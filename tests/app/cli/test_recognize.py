@@ -206,4 +206,5 @@ def test_training_ends_with_a_verdict_and_names_a_dead_channel(cli, tmp_path):
     assert "Ready to use. Of 24 takes held aside" in good.out
     assert "flat or railed, and are left out: EMG2." in good.err
     mixed_up = trained("mixed", sorted(WORDS[:4] * 6))
-    assert "It would seldom speak: the electrodes hardly tell these texts apart" in mixed_up.out
+    assert "Ready to use" not in mixed_up.out
+    assert "that each text belongs to its take" in mixed_up.out
