@@ -145,10 +145,10 @@ def _folds(takes: Sequence[Take], *, repeats: bool) -> list[list[int]]:
     counts, left = Counter(texts), Counter(texts)
     for k, text in enumerate(texts):
         number, left[text] = numbers.setdefault(text, len(numbers)), left[text] - 1
-        is_split = repeats and counts[text] > 1
-        folds[left[text] * len(folds) // counts[text] if is_split else number % len(folds)].append(
-            k
-        )
+        if repeats and counts[text] > 1:
+            folds[left[text] * len(folds) // counts[text]].append(k)
+        else:
+            folds[number % len(folds)].append(k)
     folds = [fold for fold in folds if fold]
     while sum(map(len, folds[:-1])) >= _ENOUGH_TRIED:
         folds.pop()

@@ -75,10 +75,7 @@ def evaluate(
 
 def _without(result: RecognitionResult, number: int) -> RecognitionResult:
     entries = result.entries[:number] + result.entries[number + 1 :]
-    odds, preference, exactly = result.scores
-    scores = Scores(
-        np.delete(odds, number),
-        None if preference is None else np.delete(preference, number),
-        None if exactly is None else lambda k: exactly(k + (k >= number)),
-    )
+    odds, _, exactly = result.scores
+    shifted = None if exactly is None else lambda k: exactly(k + (k >= number))
+    scores = Scores(np.delete(odds, number), exactly=shifted)
     return RecognitionResult(entries, scores, result.threshold)

@@ -112,11 +112,12 @@ class Endpointer:
         return float(np.clip(pause, _ENDPOINT, _MOST_ENDPOINT)) / _ENDPOINT
 
     def _spot(self, now: int) -> list[RecognisedUtterance]:
-        start = now - self.recogniser.window_frames
+        frames = self.recogniser.window_frames
         is_due = self._stream and not now % spotter.STEP
-        is_free = now - self._said_until >= max(spotter.PERIOD, spotter.APART * (now - start))
-        if not (is_due and is_free and 0 <= start < now):
+        is_free = now - self._said_until >= max(spotter.PERIOD, spotter.APART * frames)
+        if not (is_due and is_free and 0 < frames <= now):
             return []
+        start = now - frames
         samples = self._between(self._sample(start), now)
         result = self.recogniser.recognise_samples(samples, self._rate_hz)
         found = self._spotter.add(spotter.Window(result, samples, start, now))
