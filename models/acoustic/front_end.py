@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from emgvoice.dsp.emg.utterance import HOP_S
 from emgvoice.dsp.kernel import Floats
@@ -108,12 +109,15 @@ class UtteranceFrontEnd:
     def has_failed_channel(self, samples_uv: Floats, rate_hz: float) -> bool:
         """Whether a flat or wild channel is being filled in from the others."""
         features = self._features(samples_uv, rate_hz)
-        return bool(self._normaliser.failed(features).any()) and self._normaliser.usable(features)
+        return bool(self._predicted(features).any())
 
     def follow(self, samples_uv: Floats, rate_hz: float) -> None:
-        """Note the levels of an utterance that was understood, to correct those that follow."""
-        if self._levels:
-            self._levels.follow(self._extract(samples_uv, rate_hz))
+        """Note the levels of an utterance that was understood, to correct those that follow.
+
+        One with a failed channel is passed over, or that channel would stay corrected when back.
+        """
+        if self._levels and not self._predicted(x := self._extract(samples_uv, rate_hz)).any():
+            self._levels.follow(x)
 
     @property
     def has_drifted(self) -> bool:
@@ -132,8 +136,12 @@ class UtteranceFrontEnd:
         features = self._extract(samples_uv, rate_hz, is_whole=is_whole)
         if not self._levels:
             return features
-        failed = self._normaliser.failed(features) & self._normaliser.usable(features)
-        return self._levels(features, failed | self._normaliser.left_out, is_whole=is_whole)
+        passed_over = self._predicted(features) | self._normaliser.left_out
+        return self._levels(features, passed_over, is_whole=is_whole)
+
+    def _predicted(self, features: Floats) -> NDArray[np.bool_]:
+        """(channels,): which have failed, if those are few enough to be filled in."""
+        return self._normaliser.failed(features) & self._normaliser.usable(features)
 
     def _speech_posterior(self, normalised: Floats) -> Floats:
         return vad.speech_posterior(normalised @ self._weights.reduction, self._weights.activity)

@@ -109,6 +109,12 @@ def test_words_are_spotted_without_a_pause(words_model):
     assert list(filter(None, said)) == WORDS[:4]
 
 
+def test_an_electrode_that_was_dead_for_one_phrase_spoils_none_after_it(phrases_model):
+    takes = Face(seed=8).takes(BANK[1:3])
+    takes[:1] = changed(takes[:1], lambda x: x * [1, 0, 1, 1, 1, 1])
+    assert texts(opened(phrases_model, BANK), takes) == BANK[1:3]
+
+
 def test_levels_are_followed(phrases_model):
     gains, takes = np.array([0.3, 0.4, 0.3, 2.5, 0.35, 0.3]), Face(seed=8).takes(BANK * 2)
     dried = changed(takes, lambda x: x * gains)
